@@ -1,0 +1,22 @@
+/* Seeded pseudo-random numbers (SplitMix64), the same on every machine. */
+#ifndef PACXD_MODELS_RANDOM_H
+#define PACXD_MODELS_RANDOM_H
+
+#include <stdint.h>
+
+/* Any value is a good seed: `struct random random = {seed};`. */
+struct random {
+    uint64_t state;
+};
+
+uint64_t random_next(struct random *random);
+
+/* In (0, 1). */
+double random_uniform(struct random *random);
+
+/* In [0, bound), for bound > 0. */
+uint64_t random_below(struct random *random, uint64_t bound);
+
+double random_exponential(struct random *random, double mean);
+
+#endif
