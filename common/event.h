@@ -1,0 +1,75 @@
+/* What every format is turned into: events, and the sessions they are paired into. */
+#ifndef PACXD_COMMON_EVENT_H
+#define PACXD_COMMON_EVENT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/civil.h"
+
+/* The values of both enums are kept in the database. */
+enum event_kind {
+    EVENT_CONNECT,
+    EVENT_QUEUE,
+    EVENT_DISCONNECT,
+    EVENT_ABANDON,
+    EVENT_BUSY,
+    EVENT_RESTART,
+    EVENT_KINDS,
+};
+
+enum outcome {
+    OUTCOME_WAITING,
+    OUTCOME_OPEN,
+    OUTCOME_COMPLETED,
+    OUTCOME_ABANDONED,
+    OUTCOME_REFUSED,
+    OUTCOME_CUT, /* its end was never reported */
+    OUTCOMES,
+};
+
+extern const char *const event_kind_names[EVENT_KINDS + 1];
+extern const char *const outcome_names[OUTCOMES + 1];
+
+/* How an event finds its session. store/pairing.c has the rules. */
+enum pairing {
+    PAIR_BY_TERMINAL, /* a terminal or a port holds one session */
+    PAIR_BY_ID,       /* by class and id */
+    PAIR_OLDEST,      /* a terminal holds a class many times over; `id` names who serves it */
+    PAIR_WHOLE,       /* the line told a whole session */
+};
+
+/*
+ * One decoded report. Labels are clean UTF-8, and "" where the line gave none.
+ *
+ * With PAIR_WHOLE, `at_ms` is the arrival and `kind` is how the session ended: DISCONNECT after
+ * `wait_ms` and `hold_ms` (cut, if the hold is NO_TIME), ABANDON after `wait_ms`, or BUSY. With
+ * PAIR_BY_ID the two are what the line states of the session so far, or NO_TIME.
+ */
+struct log_event {
+    int64_t at_ms, wait_ms, hold_ms;
+    const char *switch_name, *terminal, *class_name, *port, *id;
+    uint32_t units;
+    enum event_kind kind;
+    enum pairing pairing;
+};
+
+/* One request from arrival to end, as the models see it. */
+struct session {
+    int64_t requested_ms;
+    int64_t connected_ms, ended_ms; /* NO_TIME if it has not */
+    uint32_t terminal;              /* a number for its name; 0 if it has none */
+    uint32_t units : 24;
+    uint32_t outcome : 8; /* enum outcome */
+};
+
+/* When the line that told this event was written. */
+int64_t event_told_ms(const struct log_event *event);
+
+/* How many rows of the `events` view it stands for. */
+uint32_t event_rows(const struct log_event *event);
+
+/* The time spent in the queue, or NO_TIME while that is not known. */
+int64_t session_wait_ms(const struct session *session);
+
+#endif

@@ -1,0 +1,26 @@
+/* Every bound on input. docs/limits.md says what happens at each. */
+#ifndef PACXD_COMMON_LIMITS_H
+#define PACXD_COMMON_LIMITS_H
+
+enum {
+    LIMIT_LINE_BYTES = 8192,
+    LIMIT_LABEL_BYTES = 200,
+    LIMIT_UNITS = 1000000,
+    LIMIT_CLASSES = 10000,
+    LIMIT_NAMES = 16000000, /* terminals, and ports */
+    LIMIT_OPEN_SESSIONS = 100000,
+    LIMIT_REJECTS_KEPT = 100000,
+    LIMIT_UNDATED_BYTES = 32 << 20,
+    LIMIT_FEEDS = 256,
+    LIMIT_FEED_CONNECTIONS = 64,
+    LIMIT_PATTERNS = 256,
+    LIMIT_WEBHOOKS = 32,
+    LIMIT_DOCUMENT_BYTES = 1 << 20,
+    LIMIT_DOCUMENT_DEPTH = 16,
+    LIMIT_DOCUMENT_ALIASES = 1000,
+    LIMIT_DOCUMENT_NODES = 200000, /* with aliases written out */
+    LIMIT_PORTS = 1000000,
+    LIMIT_POPULATION = 1000000,
+};
+
+#endif

@@ -1,0 +1,58 @@
+/* What a command is, and how its command line is read from tables of settings. */
+#ifndef PACXD_DAEMON_COMMANDS_CLI_H
+#define PACXD_DAEMON_COMMANDS_CLI_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "daemon/config/setting.h"
+
+enum exit_status {
+    EXIT_DONE,
+    EXIT_FAILED,
+    EXIT_USAGE, /* or a wrong configuration */
+};
+
+struct given_option {
+    const struct setting *table, *setting;
+    const char *value;
+};
+
+struct arguments {
+    const struct command *command;
+    struct given_option *options;
+    size_t option_count;
+    const char **words; /* what is not an option */
+    size_t word_count;
+    bool help;
+};
+
+struct command {
+    const char *name;
+    const char *usage; /* what follows the name */
+    const char *summary;
+    const char *example;
+    const struct setting *tables[5]; /* each row is a --flag; `config` is also -c */
+    bool takes_words;
+    bool own_help; /* `run` is called for --help too */
+    enum exit_status (*run)(const struct arguments *arguments);
+};
+
+/* Reads the words after the command's name, and runs the command or shows its help. */
+enum exit_status cli_run(const struct command *command, int count, char **words);
+void cli_help(const struct command *command);
+
+/* Assigns the options given from one table. On a bad value it says why and returns false. */
+bool cli_apply(const struct arguments *arguments, const struct setting *table, void *target);
+
+/* The table's defaults, then cli_apply(). */
+bool cli_read(const struct arguments *arguments, const struct setting *table, void *target);
+
+/* Says what is wrong and where the help is. Returns EXIT_USAGE. */
+enum exit_status cli_misuse(const struct arguments *arguments, const char *format, ...)
+    PRINTF_LIKE(2, 3);
+
+/* Logs the error. Returns EXIT_FAILED. */
+enum exit_status cli_fail(const struct error *error);
+
+#endif

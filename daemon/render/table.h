@@ -1,0 +1,27 @@
+/* Rows of cells, printed in aligned columns or as CSV. */
+#ifndef PACXD_DAEMON_RENDER_TABLE_H
+#define PACXD_DAEMON_RENDER_TABLE_H
+
+#include <stdio.h>
+
+#include "common/error.h"
+
+struct table;
+
+/* Headings are separated by '|'. One that begins with '<' is set left, with its column. */
+struct table *table_new(const char *headings);
+void table_add_column(struct table *table, const char *heading);
+
+/* Cells fill each row from the left. */
+void table_cell(struct table *table, const char *format, ...) PRINTF_LIKE(2, 3);
+void table_text(struct table *table, const char *text);
+void table_number(struct table *table, const char *format, double value); /* "-" unless finite */
+
+/* Each of these frees the table. In CSV, "-" is an empty cell and no text is a formula. */
+void table_print(struct table *table, const char *indent, FILE *out);
+void table_print_csv(struct table *table, FILE *out);
+
+/* Prints a paragraph, broken at blanks to fit a terminal. `first` begins its first line. */
+void table_paragraph(const char *first, const char *text, FILE *out);
+
+#endif
