@@ -18,8 +18,38 @@ libpacxd_a_SOURCES = \
 	common/memory.c common/memory.h \
 	common/text.c common/text.h \
 	common/zone.c common/zone.h \
+	parsers/asterisk.c \
+	parsers/cells.c parsers/cells.h \
+	parsers/csv.c parsers/csv.h \
+	parsers/detect.c parsers/detect.h \
+	parsers/flexlm.c \
+	parsers/format.c parsers/format.h \
+	parsers/haproxy.c \
+	parsers/ipoffice.c \
 	parsers/lines.c parsers/lines.h \
+	parsers/pacx.c \
+	parsers/parser.c parsers/parser.h \
+	parsers/pattern.c parsers/pattern.h \
+	parsers/stamp.c parsers/stamp.h \
+	parsers/syslog.c parsers/syslog.h \
 	parsers/unicode.c parsers/unicode.h \
+	store/classes.c store/classes.h \
+	store/db.c store/db.h \
+	store/feeds.c store/feeds.h \
+	store/history.c store/history.h \
+	store/ledger.c store/ledger.h \
+	store/names.c store/names.h \
+	store/outbox.c store/outbox.h \
+	store/pairing.c store/pairing.h \
+	store/prune.c store/prune.h \
+	store/repeats.c store/repeats.h \
+	store/results.c store/results.h \
+	store/rows.c store/rows.h \
+	store/schema.c store/schema.h \
+	store/sql.c store/sql.h \
+	store/state.h \
+	store/store.c store/store.h \
+	store/tally.c store/tally.h \
 	models/random.c models/random.h \
 	models/steady.c models/steady.h \
 	daemon/log.c daemon/log.h \
@@ -30,6 +60,14 @@ libpacxd_a_SOURCES = \
 	daemon/render/json.c daemon/render/json.h \
 	daemon/render/table.c daemon/render/table.h
 
+BUILT_SOURCES = store/schema.inc
+CLEANFILES = $(BUILT_SOURCES)
+
+# Texts that are built in, as the bytes of an array.
+embed = $(MKDIR_P) $(@D) && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
+store/schema.inc: store/schema.sql
+	$(AM_V_GEN)$(embed)
+
 if HAVE_CMOCKA
 check_PROGRAMS = \
 	tests/unit/test_steady
@@ -38,4 +76,4 @@ LDADD += $(CMOCKA_LIBS)
 AM_LDFLAGS = -Wl,--as-needed
 endif
 
-EXTRA_DIST = LICENSE bootstrap tests
+EXTRA_DIST = store/schema.sql LICENSE bootstrap tests

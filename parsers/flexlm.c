@@ -1,0 +1,316 @@
+/*
+ * The FlexLM debug log: "H:MM:SS (daemon) message". Lines carry no date. It is counted on from
+ * the last line that stated one, or back from the first.
+ */
+#include <inttypes.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "parsers/format.h"
+
+/* A clock that falls back further than this has passed midnight. Summer time's hour has not. */
+#define NEW_DAY_MS (150 * MINUTE_MS)
+
+/* Two processes write the log, so lines are a little out of order, even across midnight. */
+#define DISORDER_MS MINUTE_MS
+
+struct calendar {
+    int64_t day_ms;  /* local midnight; while undated, counted from the first line's */
+    int64_t time_ms; /* of the last line; only if `timed` */
+    bool timed;
+};
+
+struct state {
+    struct calendar calendar;
+    bool dated;
+    int64_t first_time_ms; /* of the first line held for want of a date */
+    int64_t first_day_ms;
+    bool holding;
+};
+
+static void pass_time(struct calendar *calendar, int64_t time_ms)
+{
+    const int64_t step_ms = calendar->timed ? time_ms - calendar->time_ms : 0;
+
+    calendar->day_ms += step_ms < -NEW_DAY_MS            ? DAY_MS
+                        : step_ms > DAY_MS - DISORDER_MS ? -DAY_MS
+                                                         : 0;
+    calendar->time_ms = time_ms;
+    calendar->timed = true;
+}
+
+/* Says that the current line is of this day. Held lines come again, from their own day. */
+static void set_day(struct parser *parser, int64_t day_ms)
+{
+    struct state *state = parser->state;
+
+    if (state->holding)
+        state->calendar = (struct calendar){day_ms - state->calendar.day_ms + state->first_day_ms,
+                                            state->first_time_ms, true};
+    else
+        state->calendar.day_ms = day_ms;
+    parser->learnt = state->holding;
+    state->holding = false;
+    state->dated = true;
+}
+
+/* The date that a message states, or NO_TIME. */
+static int64_t stated_day_ms(const char *message)
+{
+    static const char *const leads[] = {"TIMESTAMP ",
+                                        "@) Time: ", "Start-Date: ", "System Date and Time: "};
+    const char *date = NULL;
+    struct stamp stamp;
+
+    for (size_t i = 0; !date && i < COUNT_OF(leads); i++)
+        if ((date = strstr(message, leads[i])))
+            date += strlen(leads[i]);
+    if (!date && strstr(message, ") started on "))
+        date = strrchr(message, '(') ? strrchr(message, '(') + 1 : NULL;
+    if (!date || !stamp_scan(date, ORDER_MDY, &stamp) || stamp.date.year == 0)
+        return NO_TIME;
+    return civil_midnight_ms(stamp.date);
+}
+
+/* Takes the handle from "^^^ version user address pid handle ...". */
+static const char *verbose_handle(char *rest)
+{
+    for (size_t place = 0, address = 0; place < 16; place++) {
+        const char *word = text_word(&rest);
+        if (!word || (address > 0 && place == address + 2))
+            return word ? word : "";
+        if (address == 0 && place >= 2 && strpbrk(word, ".:") &&
+            !word[strspn(word, "0123456789abcdefABCDEF.:")])
+            address = place;
+    }
+    return "";
+}
+
+/* Reads "(N licenses)" from what follows the host. */
+static bool read_units(char *tail, uint32_t *units)
+{
+    for (char *at = tail; (at = strchr(at, '('));) {
+        char *count = ++at;
+        at += strspn(at, "0123456789");
+        if (at > count && text_starts(at, " licen")) {
+            *at = '\0';
+            return format_units(count, units);
+        }
+    }
+    return true;
+}
+
+/* The older "DENIED: N feature to user@host" is given the shape of the newer. */
+static char *read_old_denial(char *rest, struct log_event *event)
+{
+    const char *count = text_word(&rest), *feature = text_word(&rest), *to = text_word(&rest);
+
+    if (!to || !text_same(to, "to") || !format_units(count, &event->units))
+        return NULL;
+    event->class_name = feature;
+    return rest;
+}
+
+static char *read_feature(char *rest, struct log_event *event)
+{
+    char *end = *rest == '"' ? strchr(rest + 1, '"') : NULL;
+
+    if (!end)
+        return event->kind == EVENT_BUSY ? read_old_denial(rest, event) : NULL;
+    *end = '\0';
+    event->class_name = rest + 1;
+    return end + 1;
+}
+
+static enum verdict read_request(struct parser *parser, char *rest, struct log_event *event)
+{
+    char *verbose = strstr(rest, "^^^");
+
+    if (verbose) {
+        *verbose = '\0';
+        event->port = event->kind == EVENT_CONNECT || event->kind == EVENT_DISCONNECT
+                          ? verbose_handle(verbose + 3)
+                          : "";
+    }
+
+    const bool old = *rest != '"';
+    char *user = read_feature(rest, event), *at = user ? strchr(user, '@') : NULL;
+    if (!user || !*event->class_name || (!at && !old))
+        return format_reject(parser, "no \"feature\" user@host; the line may be cut or spliced");
+
+    char *tail = at ? at + strcspn(at, " \t") : user + strcspn(user, "(");
+    const char *code = strstr(tail, "(-");
+    const bool all_in_use = code ? text_starts(code, "(-4,") || text_starts(code, "(-4)") : old;
+    if (*tail && !read_units(tail, &event->units))
+        return format_reject(parser, "the count of licences is not from 1 to 1000000");
+    *tail = '\0';
+    event->terminal = text_trim(user);
+    if (event->kind == EVENT_BUSY && !all_in_use)
+        parser->reading.event_count--;
+    return VERDICT_EVENTS;
+}
+
+/* A forked daemon adds _N to its name. */
+static const char *daemon_name(char *name)
+{
+    char *mark = strrchr(name, '_');
+
+    if (mark && text_all_digits(mark + 1))
+        *mark = '\0';
+    return name;
+}
+
+static enum event_kind kind_of(const char *message, size_t *length)
+{
+    static const char *const verbs[] = {"OUT:", "QUEUED:", "IN:", "DEQUEUED:", "DENIED:"};
+
+    for (enum event_kind kind = 0; kind < COUNT_OF(verbs); kind++) {
+        if (text_starts(message, verbs[kind])) {
+            *length = strlen(verbs[kind]);
+            return kind;
+        }
+    }
+    if (message[0] != '(' &&
+        (text_starts(message, "Server started on") ||
+         text_starts(message, "EXITING DUE TO SIGNAL") || strstr(message, " exited with status")))
+        return EVENT_RESTART;
+    return EVENT_KINDS;
+}
+
+static enum verdict read_message(struct parser *parser, int64_t time_ms, char *daemon,
+                                 char *message)
+{
+    struct state *state = parser->state;
+    size_t verb_length = 0;
+    const enum event_kind kind = kind_of(message, &verb_length);
+    const int64_t day_ms = kind == EVENT_KINDS ? stated_day_ms(message) : NO_TIME;
+
+    if (!state->dated && parser->options->first_day_ms != NO_TIME)
+        set_day(parser, parser->options->first_day_ms);
+    pass_time(&state->calendar, time_ms);
+    if (day_ms != NO_TIME)
+        set_day(parser, day_ms);
+    if (kind == EVENT_KINDS)
+        return VERDICT_EVENTS;
+    if (!state->dated) {
+        if (!state->holding) {
+            state->first_time_ms = time_ms;
+            state->first_day_ms = state->calendar.day_ms;
+        }
+        state->holding = true;
+        return format_unsure(parser, "the log states no date; give the first line's with --date");
+    }
+
+    struct log_event *event = format_emit(
+        parser, kind, PAIR_OLDEST, format_local(parser, state->calendar.day_ms + time_ms, 0));
+    if (strstr(message, " exited with status") && kind == EVENT_RESTART)
+        daemon = text_word(&message);
+    event->id = daemon_name(daemon);
+    if (kind == EVENT_RESTART)
+        return VERDICT_EVENTS;
+    return read_request(parser, text_trim(message + verb_length), event);
+}
+
+/* If "H:MM:SS (daemon)" begins at `at`, returns its closing bracket. */
+static char *prefix_end(char *at, int64_t *time_ms)
+{
+    const char *end = text_is_digit(*at) ? stamp_scan_clock(at, time_ms) : NULL;
+
+    if (!end || end - at < 7 || end[0] != ' ' || end[1] != '(')
+        return NULL;
+
+    char *close = at + (end - at) + 2 + strcspn(end + 2, " )");
+    return *close == ')' && close > end + 2 ? close : NULL;
+}
+
+/* Where another process's line begins within this one, or NULL. */
+static char *find_splice(char *message)
+{
+    int64_t time_ms;
+
+    for (char *at = message; (at = strstr(at, " (")); at++) {
+        for (ptrdiff_t back = 8; back >= 7; back--)
+            if (at - message >= back && at[-3] == ':' && prefix_end(at - back, &time_ms))
+                return at - back;
+    }
+    return NULL;
+}
+
+static enum verdict read_bare(struct parser *parser, const char *line, bool indented)
+{
+    struct state *state = parser->state;
+    const int64_t day_ms = text_starts(line, "TIMESTAMP") ? stated_day_ms(line) : NO_TIME;
+
+    if (day_ms != NO_TIME && state->dated && day_ms != state->calendar.day_ms)
+        state->calendar.timed = false;
+    if (day_ms != NO_TIME)
+        set_day(parser, day_ms);
+    if (text_starts(line, "TIMESTAMP"))
+        return VERDICT_CHATTER;
+    if (line[0] == '#' || (indented && !strchr(line, '@')))
+        return VERDICT_BLANK;
+    return format_reject(parser, "it does not begin with 'H:MM:SS (daemon)'");
+}
+
+static enum verdict read_line(struct parser *parser, char *line)
+{
+    char *at = line + strspn(line, " \t");
+    int64_t time_ms, next_time_ms = 0;
+    char *close = prefix_end(at, &time_ms);
+    enum verdict verdict = VERDICT_EVENTS;
+
+    if (!close)
+        return read_bare(parser, at, at > line);
+    for (size_t pieces = 0; close && pieces < READING_EVENTS && !parser->learnt; pieces++) {
+        char *daemon = (char *)memrchr(line, '(', (size_t)(close - line)) + 1;
+        char *message = close + 1, *splice = find_splice(message);
+        *close = '\0';
+        close = splice ? prefix_end(splice, &next_time_ms) : NULL;
+        if (splice)
+            *splice = '\0';
+        verdict = read_message(parser, time_ms, daemon, text_trim(message));
+        if (verdict != VERDICT_EVENTS)
+            return verdict;
+        time_ms = next_time_ms;
+    }
+    return parser->reading.event_count > 0 ? verdict : VERDICT_CHATTER;
+}
+
+/* A log that is being written ends at about the time of its last writing. */
+static bool guess(struct parser *parser)
+{
+    const struct state *state = parser->state;
+    const int64_t latest_ms = zone_local_ms(parser->options->zone, parser->written_ms) + HOUR_MS;
+
+    if (parser->origin != ORIGIN_SAVED)
+        set_day(parser, civil_floor(latest_ms - state->calendar.time_ms, DAY_MS));
+    return state->dated;
+}
+
+static void save(const struct parser *parser, FILE *out)
+{
+    const struct state *state = parser->state;
+
+    /* A stream may have been silent for days by the time it is read again. */
+    if (state->dated && parser->origin != ORIGIN_STREAM)
+        fprintf(out, "%" PRId64 " %" PRId64 "\n", state->calendar.day_ms,
+                state->calendar.timed ? state->calendar.time_ms : -1);
+}
+
+static void restore(struct parser *parser, char *line)
+{
+    struct state *state = parser->state;
+    int64_t values[2];
+
+    if ((state->dated = format_integers(&line, values, 2)))
+        state->calendar = (struct calendar){values[0], values[1], values[1] >= 0};
+}
+
+const struct format format_flexlm = {
+    .expectation = "a line like '9:15:04 (vendor) OUT: \"feature\" user@host'",
+    .state_size = sizeof(struct state),
+    .read = read_line,
+    .guess = guess,
+    .save = save,
+    .restore = restore,
+};

@@ -1,0 +1,264 @@
+#include "parsers/parser.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "parsers/format.h"
+#include "parsers/syslog.h"
+#include "parsers/unicode.h"
+
+#define SCRATCH_BYTES (UNICODE_GROWTH * LIMIT_LINE_BYTES + 1)
+
+const char *const format_names[FORMATS + 1] = {"pacx",    "pattern",  "csv",     "flexlm",
+                                               "haproxy", "asterisk", "ipoffice"};
+
+static const struct format *const formats[FORMATS] = {
+    &format_pacx,    &format_pattern,  &format_csv,     &format_flexlm,
+    &format_haproxy, &format_asterisk, &format_ipoffice};
+
+struct parser *parser_new(const struct parser_options *options, enum origin origin,
+                          reading_handler *handler, void *context)
+{
+    struct parser *parser = mem_array(1, sizeof *parser);
+
+    parser->options = options;
+    parser->origin = origin;
+    parser->last_ms = NO_TIME;
+    parser->date_order = options->date_order;
+    parser->format = formats[options->format];
+    parser->state = mem_array(1, MAX(parser->format->state_size, 1));
+    parser->handler = handler;
+    parser->context = context;
+    parser->scratch = mem_array(SCRATCH_BYTES, 1);
+    parser->may_hold = true;
+    return parser;
+}
+
+static void drop_held(struct parser *parser)
+{
+    for (size_t i = 0; i < parser->held_count; i++)
+        free((char *)parser->held[i].text);
+    free(parser->held);
+    parser->held = NULL;
+    parser->held_count = parser->held_bytes = 0;
+}
+
+void parser_free(struct parser *parser)
+{
+    if (parser->format->release)
+        parser->format->release(parser);
+    drop_held(parser);
+    free(parser->state);
+    free(parser->scratch);
+    free(parser);
+}
+
+void parser_set_time(struct parser *parser, int64_t now_ms, int64_t written_ms)
+{
+    parser->now_ms = now_ms;
+    parser->written_ms = written_ms;
+}
+
+void parser_next_file(struct parser *parser)
+{
+    drop_held(parser);
+    parser->last_ms = NO_TIME;
+    parser->date_order = parser->options->date_order;
+    if (parser->format->unfinished)
+        return;
+    if (parser->format->release)
+        parser->format->release(parser);
+    memset(parser->state, 0, parser->format->state_size);
+}
+
+static bool tidy_label(const char **label)
+{
+    *label = label_plain(*label);
+    return !**label || strlen(*label) <= LIMIT_LABEL_BYTES;
+}
+
+/* Applies the rules that hold for the events of every format. */
+static enum verdict check_events(struct parser *parser)
+{
+    int64_t told_ms = parser->last_ms;
+
+    for (size_t i = 0; i < parser->reading.event_count; i++) {
+        struct log_event *event = &parser->reading.events[i];
+        if (!*event->switch_name)
+            event->switch_name = parser->options->switch_name;
+        if (!tidy_label(&event->switch_name) || !tidy_label(&event->terminal) ||
+            !tidy_label(&event->class_name) || !tidy_label(&event->port) || !tidy_label(&event->id))
+            return format_reject(parser, "a label is longer than the limit of 200 bytes");
+        if (format_is_future(parser, told_ms = event_told_ms(event)))
+            return format_reject(parser, "dated far ahead of the clock and of the lines before it");
+        if (event->at_ms < 0)
+            return format_reject(parser, "dated before 1970");
+    }
+    parser->last_ms = told_ms;
+    return VERDICT_EVENTS;
+}
+
+static enum verdict read_text(struct parser *parser, const char *text)
+{
+    const size_t length = strnlen(text, SCRATCH_BYTES - 1);
+
+    memcpy(parser->scratch, text, length);
+    parser->scratch[length] = '\0';
+    parser->reading.event_count = 0;
+    parser->reading.missing = 0;
+
+    const enum verdict verdict = parser->format->read(parser, parser->scratch);
+    return verdict == VERDICT_EVENTS ? check_events(parser) : verdict;
+}
+
+/* A pattern may be written for the header as well as the message, so it sees both forms. */
+static enum verdict judge(struct parser *parser, const struct line *line)
+{
+    const char *text = line->text, *bare = syslog_after_priority(text);
+
+    parser->sent.time_ms = NO_TIME;
+    if (line->end == LINE_TOO_LONG)
+        return format_reject(parser, "longer than the limit of 8192 bytes");
+    if (!text[strspn(text, " \t")])
+        return VERDICT_BLANK;
+    if (line->end == LINE_UNENDED && parser->origin == ORIGIN_STREAM)
+        return format_reject(parser, "cut off before its line end");
+    if (!bare || parser->options->format == FORMAT_PATTERN) {
+        const enum verdict verdict = read_text(parser, bare ? bare : text);
+        if (verdict != VERDICT_REJECT)
+            return verdict;
+    }
+
+    const char *message = syslog_message(text, &parser->sent);
+    return message ? read_text(parser, message) : VERDICT_REJECT;
+}
+
+static void hand_over(struct parser *parser, const struct line *line, enum verdict verdict)
+{
+    parser->reading.verdict = verdict == VERDICT_UNSURE ? VERDICT_REJECT : verdict;
+    if (verdict != VERDICT_EVENTS)
+        parser->reading.event_count = parser->reading.missing = 0;
+    parser->handler(parser->context, line, &parser->reading);
+}
+
+static void hold(struct parser *parser, const struct line *line)
+{
+    struct line *copy = MEM_APPEND(parser->held, parser->held_count);
+
+    *copy = *line;
+    copy->text = mem_string(line->text);
+    parser->held_bytes += line->length + 2 * sizeof *copy;
+}
+
+/* Hands over the held lines, up to one that raises another doubt. */
+static void release_held(struct parser *parser)
+{
+    size_t done = 0;
+
+    parser->looking_ahead = parser->learnt = false;
+    for (; done < parser->held_count; done++) {
+        const struct line *line = &parser->held[done];
+        const enum verdict verdict = judge(parser, line);
+        if (verdict == VERDICT_UNSURE && parser->may_hold) {
+            parser->doubt = parser->reading.reason;
+            break;
+        }
+        hand_over(parser, line, verdict);
+        parser->held_bytes -= line->length + 2 * sizeof *line;
+        free((char *)line->text);
+    }
+    parser->held_count -= done;
+    memmove(parser->held, parser->held + done, parser->held_count * sizeof *parser->held);
+    if (parser->held_count == 0)
+        drop_held(parser);
+}
+
+bool parser_settle(struct parser *parser, struct error *error)
+{
+    if (parser->held_count == 0)
+        return true;
+
+    const bool guessed = parser->format->guess && parser->format->guess(parser);
+    if (!guessed && parser->origin == ORIGIN_SAVED) {
+        const struct line *line = &parser->held[0];
+        return error_set(error, "line %" PRIu64 ": %s; the line is '%.*s'", line->number,
+                         parser->doubt, (int)text_fit(line->text, 100), line->text);
+    }
+    parser->may_hold = false;
+    release_held(parser);
+    parser->may_hold = true;
+    return true;
+}
+
+bool parser_read(struct parser *parser, const struct line *line, struct error *error)
+{
+    const int64_t last_ms = parser->last_ms;
+
+    parser->learnt = false;
+    parser->looking_ahead = parser->held_count > 0;
+
+    const enum verdict verdict = judge(parser, line);
+    if (parser->held_count == 0 && verdict != VERDICT_UNSURE) {
+        hand_over(parser, line, verdict);
+        return true;
+    }
+    if (parser->held_count == 0)
+        parser->doubt = parser->reading.reason;
+    parser->last_ms = last_ms;
+    hold(parser, line);
+    if (parser->learnt)
+        release_held(parser);
+    if (parser->origin == ORIGIN_STREAM || parser->held_bytes > LIMIT_UNDATED_BYTES)
+        return parser_settle(parser, error);
+    return true;
+}
+
+bool parser_is_holding(const struct parser *parser)
+{
+    return parser->held_count > 0;
+}
+
+size_t parser_unfinished(const struct parser *parser)
+{
+    return parser->format->unfinished ? parser->format->unfinished(parser) : 0;
+}
+
+const char *parser_expectation(enum format_id format)
+{
+    return formats[format]->expectation;
+}
+
+/* The first line is "FORMAT LAST_MS DATE_ORDER". The format's own follow. */
+char *parser_save(const struct parser *parser)
+{
+    char *text;
+    size_t length;
+    FILE *out = mem_stream(&text, &length);
+
+    fprintf(out, "%s %" PRId64 " %s\n", format_names[parser->options->format],
+            MAX(parser->last_ms, -1), date_order_names[parser->date_order]);
+    if (parser->format->save)
+        parser->format->save(parser, out);
+    fclose(out);
+    return text;
+}
+
+void parser_restore(struct parser *parser, const char *saved)
+{
+    char *copy = mem_string(saved), *rest = copy, *words[3];
+    int64_t last_ms;
+
+    if (text_split(strsep(&rest, "\n"), ' ', words, 3) == 3 &&
+        strcmp(words[0], format_names[parser->options->format]) == 0 &&
+        text_to_integer(words[1], &last_ms)) {
+        parser->last_ms = last_ms < 0 ? NO_TIME : last_ms;
+        if (parser->date_order == ORDER_UNKNOWN)
+            parser->date_order = (enum date_order)MAX(text_find(date_order_names, words[2]), 0);
+        while (rest && *rest && parser->format->restore)
+            parser->format->restore(parser, strsep(&rest, "\n"));
+    }
+    free(copy);
+}

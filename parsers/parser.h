@@ -1,0 +1,115 @@
+/*
+ * Lines to events, for every format. No I/O and no clock: the caller says what time it is.
+ *
+ * Some lines cannot be read until a later one tells the date, or which way round dates are. The
+ * parser holds those, and all after them, and hands them over in order once it knows.
+ */
+#ifndef PACXD_PARSERS_PARSER_H
+#define PACXD_PARSERS_PARSER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/error.h"
+#include "common/event.h"
+#include "common/zone.h"
+#include "parsers/lines.h"
+#include "parsers/stamp.h"
+
+enum format_id {
+    FORMAT_PACX,
+    FORMAT_PATTERN,
+    FORMAT_CSV,
+    FORMAT_FLEXLM,
+    FORMAT_HAPROXY,
+    FORMAT_ASTERISK,
+    FORMAT_IPOFFICE,
+    FORMATS,
+};
+
+extern const char *const format_names[FORMATS + 1];
+
+enum decimal_mark {
+    DECIMAL_UNKNOWN,
+    DECIMAL_POINT,
+    DECIMAL_COMMA,
+};
+
+struct patterns;
+struct csv_layout;
+
+/* All that it points to must outlive the parsers made from it. */
+struct parser_options {
+    enum format_id format;
+    const char *switch_name; /* for lines that name none */
+    const char *class_name;  /* likewise, for `pattern` and `csv`; may be NULL */
+    const struct zone *zone;
+    const char *time_format; /* NULL: any usual spelling */
+    enum date_order date_order;
+    enum decimal_mark decimal;
+    int64_t first_day_ms; /* the local midnight before the first line; NO_TIME if not known */
+    const struct patterns *patterns;
+    const struct csv_layout *layout;
+};
+
+enum origin {
+    ORIGIN_STREAM,   /* lines arrive as they are written, and are never held */
+    ORIGIN_FOLLOWED, /* a file that may begin in the past */
+    ORIGIN_SAVED,    /* a line with no time has none */
+};
+
+enum verdict {
+    VERDICT_EVENTS,
+    VERDICT_BLANK,   /* empty, a comment, or nothing to do with the format */
+    VERDICT_CHATTER, /* known to the format, and not about a request */
+    VERDICT_REJECT,
+    VERDICT_UNSURE, /* only between a format and the parser */
+};
+
+enum {
+    READING_EVENTS = 8
+};
+
+/* What one line says. It is valid during the call that hands it over. */
+struct reading {
+    enum verdict verdict;
+    const char *reason; /* of a reject: a string constant */
+    struct log_event events[READING_EVENTS];
+    size_t event_count;
+    uint64_t missing;         /* how many lines the sequence number skipped */
+    struct span missing_span; /* and between which times */
+};
+
+typedef void reading_handler(void *context, const struct line *line, const struct reading *reading);
+
+struct parser;
+
+struct parser *parser_new(const struct parser_options *options, enum origin origin,
+                          reading_handler *handler, void *context);
+void parser_free(struct parser *parser);
+
+/* The time now, and when the input was last written: no line without a year is later than that. */
+void parser_set_time(struct parser *parser, int64_t now_ms, int64_t written_ms);
+
+/* Returns false, with the cause and the setting that settles it, if a saved log is ambiguous. */
+bool parser_read(struct parser *parser, const struct line *line, struct error *error);
+
+/* No more lines are to be had for now: decides about the held ones. Fails as parser_read(). */
+bool parser_settle(struct parser *parser, struct error *error);
+bool parser_is_holding(const struct parser *parser);
+
+/* The next line begins another saved log. Calls that span the two are kept. */
+void parser_next_file(struct parser *parser);
+
+/* How many sessions wait in the parser for their last line. */
+size_t parser_unfinished(const struct parser *parser);
+
+/* What a line of a format looks like, as advice for when none was understood. */
+const char *parser_expectation(enum format_id format);
+
+/* What the parser remembers of past lines, as text for the caller to keep and free. */
+char *parser_save(const struct parser *parser);
+void parser_restore(struct parser *parser, const char *saved);
+
+#endif

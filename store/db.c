@@ -1,0 +1,270 @@
+/* Opening the file: whose it is, whether it is sound, and who may write it. */
+#include "store/db.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "store/schema.h"
+
+enum {
+    FILE_MODE = 0640,
+    HEADER_BYTES = 100,
+    WHOLLY_CHECKED_BYTES = 32 << 20, /* above this a start would slow with the history */
+};
+
+static struct db *connect_to(const char *path, int flags, struct error *error)
+{
+    struct db *db = mem_array(1, sizeof *db);
+    int persist = 1;
+
+    /* "./" keeps SQLite from reading the name as ":memory:" or as a URI. */
+    char *plain = mem_printf("%s%s", path[0] == '/' ? "" : "./", path);
+    *db = (struct db){.path = mem_string(path), .lock_fd = -1};
+    sql_ok(db, sqlite3_open_v2(plain, &db->handle, flags | SQLITE_OPEN_NOMUTEX, NULL));
+    free(plain);
+    if (!db_check(db, error)) {
+        db_close(db);
+        return NULL;
+    }
+    /* A user who cannot write needs the -wal and -shm files to be there already. */
+    sqlite3_file_control(db->handle, "main", SQLITE_FCNTL_PERSIST_WAL, &persist);
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    sqlite3_busy_timeout(db->handle, 5000);
+    return db;
+}
+
+void db_close(struct db *db)
+{
+    if (!db)
+        return;
+    sql_finalize_all(db);
+    sqlite3_close(db->handle);
+    if (db->lock_fd >= 0)
+        close(db->lock_fd);
+    free(db->path);
+    free(db);
+}
+
+static bool refuse_foreign(const char *path, struct error *error)
+{
+    return error_set(error, "%s is not a pacxd database, and is left as it is; give another path",
+                     path);
+}
+
+static bool check_version(const char *path, int64_t version, struct error *error)
+{
+    return version <= schema_version() ||
+           error_set(error,
+                     "%s is of format %" PRId64 ", from a newer pacxd, and is left as it is; "
+                     "this one reads up to format %" PRId64 ", so upgrade it",
+                     path, version, schema_version());
+}
+
+static bool check_readable(struct db *db, bool any_age, struct error *error)
+{
+    const int64_t application = sql_integer(db, "PRAGMA application_id", NULL);
+    const int64_t version = sql_integer(db, "PRAGMA user_version", NULL);
+
+    if (db->failed && sqlite3_errcode(db->handle) == SQLITE_NOTADB)
+        return refuse_foreign(db->path, error);
+    if (!db_check(db, error))
+        return false;
+    if (application != SCHEMA_APPLICATION_ID)
+        return refuse_foreign(db->path, error);
+    if (version < schema_version() && !any_age)
+        return error_set(
+            error, "%s is of an older format; 'pacxd run' or 'pacxd import' upgrades it", db->path);
+    return check_version(db->path, version, error);
+}
+
+static struct db *open_to_read(const char *path, bool any_age, struct error *error)
+{
+    if (access(path, R_OK) != 0) {
+        error_set(error, "cannot read %s: %s; %s", path, strerror(errno),
+                  errno == ENOENT ? "'pacxd import' or 'pacxd run' makes a database"
+                                  : "join the group that owns it");
+        return NULL;
+    }
+
+    struct db *db = connect_to(path, SQLITE_OPEN_READONLY, error);
+    if (!db)
+        return NULL;
+    sql_script(db, "BEGIN");
+    if (check_readable(db, any_age, error)) {
+        sql_script(db, "PRAGMA cache_size = -512");
+        return db;
+    }
+    db_close(db);
+    return NULL;
+}
+
+struct db *db_open_reader(const char *path, struct error *error)
+{
+    return open_to_read(path, false, error);
+}
+
+bool db_has_writer(const char *path)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    const bool held = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) != 0;
+
+    if (fd >= 0)
+        close(fd);
+    return held;
+}
+
+static bool take_lock(int fd, const char *path, struct error *error)
+{
+    /* A shared lock is only db_has_writer() having a look. */
+    for (int tries = 0; tries < 500; tries++, clock_sleep_ms(10)) {
+        if (flock(fd, LOCK_EX | LOCK_NB) == 0)
+            return true;
+        if (flock(fd, LOCK_SH | LOCK_NB) != 0)
+            break;
+        flock(fd, LOCK_UN);
+    }
+
+    struct db *db = db_open_reader(path, error);
+    char *holder = db ? sql_string(db, "SELECT value FROM meta WHERE key = 'writer'", NULL) : NULL;
+    error_set(error, "%s is being written by %s; stop that first, or use another database", path,
+              holder ? holder : "another pacxd");
+    free(holder);
+    db_close(db);
+    return false;
+}
+
+static int64_t header_number(const uint8_t *header, size_t at)
+{
+    return (int64_t)header[at] << 24 | header[at + 1] << 16 | header[at + 2] << 8 | header[at + 3];
+}
+
+/* Looks before SQLite does, since SQLite may repair or checkpoint a file on opening it. */
+static bool check_header(int fd, const char *path, struct error *error)
+{
+    uint8_t header[HEADER_BYTES] = {0};
+
+    if (pread(fd, header, sizeof header, 0) == 0)
+        return true;
+    if (memcmp(header, "SQLite format 3", 16) != 0 ||
+        header_number(header, 68) != SCHEMA_APPLICATION_ID)
+        return refuse_foreign(path, error);
+    return check_version(path, header_number(header, 60), error);
+}
+
+static bool check_soundness(struct db *db, struct error *error)
+{
+    struct stat status;
+    const bool small = fstat(db->lock_fd, &status) == 0 && status.st_size <= WHOLLY_CHECKED_BYTES;
+    char *verdict =
+        sql_string(db, small ? "PRAGMA quick_check(1)" : "PRAGMA quick_check(open_session)", NULL);
+    const bool sound = verdict && strcmp(verdict, "ok") == 0;
+
+    free(verdict);
+    if (!small)
+        sql_script(
+            db,
+            "SELECT min(at_ms) FROM event; SELECT max(at_ms) FROM event;"
+            "SELECT (SELECT max(requested_ms) FROM session WHERE class = c.id) FROM class AS c");
+    return db_check(db, error) &&
+           (sound || error_set(error,
+                               "%s is corrupt, and is left as it is; restore a backup, or try "
+                               "the sqlite3 shell's .recover on a copy",
+                               db->path));
+}
+
+static bool prepare_to_write(struct db *db, const char *role, struct error *error)
+{
+    char holder[64];
+
+    if (!check_version(db->path, sql_integer(db, "PRAGMA user_version", NULL), error) ||
+        !check_soundness(db, error))
+        return false;
+    sql_script(db, "PRAGMA synchronous = FULL");
+    schema_upgrade(db);
+    sql_script(db,
+               "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304;"
+               "PRAGMA cache_size = -4096; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
+    snprintf(holder, sizeof holder, "'pacxd %s', process %ld", role, (long)getpid());
+    meta_set(db, "writer", (struct value)TEXT(holder));
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    sqlite3_busy_timeout(db->handle, 1000);
+    return db_check(db, error);
+}
+
+struct db *db_open_writer(const char *path, const char *role, struct error *error)
+{
+    const int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, FILE_MODE);
+    struct db *db = NULL;
+
+    if (fd < 0) {
+        error_set(error, "cannot write %s: %s; check that its directory exists and may be written",
+                  path, strerror(errno));
+        return NULL;
+    }
+    if (!take_lock(fd, path, error) || !check_header(fd, path, error) ||
+        !(db = connect_to(path, SQLITE_OPEN_READWRITE, error))) {
+        close(fd);
+        return NULL;
+    }
+    db->lock_fd = fd;
+    if (prepare_to_write(db, role, error))
+        return db;
+    db_close(db);
+    return NULL;
+}
+
+static bool copy_pages(struct db *db, const char *path, struct error *error)
+{
+    struct db *copy = connect_to(path, SQLITE_OPEN_READWRITE, error);
+
+    if (!copy)
+        return false;
+
+    sqlite3_backup *backup = sqlite3_backup_init(copy->handle, "main", db->handle, "main");
+    const int code = backup ? sqlite3_backup_step(backup, -1) : SQLITE_ERROR;
+    sqlite3_backup_finish(backup);
+    sql_ok(copy, code);
+
+    /* Out of WAL mode the copy is one file, which can be read from anywhere. */
+    int persist = 0;
+    sqlite3_file_control(copy->handle, "main", SQLITE_FCNTL_PERSIST_WAL, &persist);
+    sql_script(copy, "PRAGMA journal_mode = DELETE");
+
+    const bool copied = db_check(copy, error);
+    db_close(copy);
+    return copied;
+}
+
+bool db_backup(const char *path, const char *copy_path, struct error *error)
+{
+    if (access(copy_path, F_OK) == 0)
+        return error_set(error, "%s exists already; remove it, or give another name", copy_path);
+
+    struct db *db = open_to_read(path, true, error);
+    if (!db)
+        return false;
+
+    /* The copy gets its name only when it is whole. */
+    char *draft = mem_printf("%s.XXXXXX", copy_path);
+    const int fd = mkostemp(draft, O_CLOEXEC);
+    bool done = (fd >= 0 && fchmod(fd, FILE_MODE) == 0) ||
+                error_set(error, "cannot write %s: %s", copy_path, strerror(errno));
+    done = done && copy_pages(db, draft, error) &&
+           (rename(draft, copy_path) == 0 ||
+            error_set(error, "cannot write %s: %s", copy_path, strerror(errno)));
+    if (fd >= 0)
+        close(fd);
+    if (fd >= 0 && !done)
+        unlink(draft);
+    free(draft);
+    db_close(db);
+    return done;
+}

@@ -1,0 +1,47 @@
+/* Reading the recorded traffic. Arrays that are returned are the caller's to free. */
+#ifndef PACXD_STORE_HISTORY_H
+#define PACXD_STORE_HISTORY_H
+
+#include <stddef.h>
+
+#include "common/event.h"
+#include "store/db.h"
+#include "store/tally.h"
+
+struct class_record {
+    uint32_t id, switch_id;
+    char *switch_name, *name;
+    int64_t first_ms; /* of its switch's events */
+    int64_t longest_ms;
+    int64_t in_use, waiting; /* now */
+};
+
+/* Sorted by switch and then by class, as labels sort. */
+struct class_record *history_classes(struct db *db, size_t *count);
+void history_free_classes(struct class_record *classes, size_t count);
+
+/*
+ * The time of the newest event, or NO_TIME. A few that lie far beyond the clock, or a year beyond
+ * all the others, are taken for wrong dates and counted in `strays`.
+ */
+int64_t history_newest_ms(struct db *db, int64_t now_ms, int64_t *strays);
+
+/* The sessions requested in a span, in order of arrival; and, if asked, those in progress at its
+ * start. */
+struct session *history_sessions(struct db *db, const struct class_record *class_record,
+                                 struct span span, bool in_progress, size_t *count);
+
+/* The gaps of a switch's feeds, cut to the span and in order of their starts. They may overlap. */
+struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, size_t *count);
+
+/* Calls `visit` with the time of each event in a span, in order; 0 is any switch, or any feed. */
+void history_event_times(struct db *db, uint32_t switch_id, uint32_t feed, struct span span,
+                         void (*visit)(void *context, int64_t at_ms), void *context);
+
+struct tally history_tally(struct db *db, uint32_t class_id);
+
+/* The zone of the daemon or the import that wrote last; NULL if none was set. */
+char *history_zone(struct db *db);
+void history_set_zone(struct db *db, const char *name);
+
+#endif

@@ -1,0 +1,83 @@
+/*
+ * The sessions that a later event may still change: in memory, found by the keys that pairing
+ * needs, and mirrored in open_session at each commit. One that begins and ends within a
+ * transaction is written once, to `session`. Private to store/.
+ */
+#ifndef PACXD_STORE_LEDGER_H
+#define PACXD_STORE_LEDGER_H
+
+#include "store/classes.h"
+#include "store/rows.h"
+
+enum key_type {
+    KEY_TERMINAL, /* on a switch */
+    KEY_PORT,     /* on a switch */
+    KEY_ID,       /* on a switch */
+    KEY_SECOND,   /* a class's waiting requests, by the second they arrived in */
+    KEY_WAITING,  /* this and the next two: a terminal's sessions in a class, for PAIR_OLDEST */
+    KEY_HOLDING,
+    KEY_LINGERING,
+};
+
+struct key {
+    uint64_t value;
+    uint32_t scope; /* the id of the switch or the class */
+    uint32_t type;  /* enum key_type */
+};
+
+struct link {
+    struct entry *entry;
+    struct bucket *bucket;
+    struct link *prev, *next;
+};
+
+struct entry {
+    int64_t id;
+    struct session session;
+    struct class_row *class_row;
+    uint32_t port;
+    enum pairing pairing;
+    int64_t key;       /* a hash of the event's `id` */
+    uint32_t returned; /* units given back ahead of the rest */
+    bool dequeued;     /* the line that it left the queue has been seen */
+    int64_t linger_ms; /* it has ended, but until then an event may revise it; or NO_TIME */
+
+    /* The ledger's own. */
+    struct link links[3];
+    struct entry *prev, *next;                 /* on its switch */
+    struct entry *changed_prev, *changed_next; /* since the last commit */
+    bool stored, changed;
+};
+
+struct ledger {
+    struct db *db;
+    struct classes *classes;
+    struct rows ended;
+    struct bucket *buckets;
+    struct entry *changed;
+    size_t count, lingering;
+};
+
+void ledger_start(struct ledger *ledger, struct db *db, struct classes *classes);
+
+/* Forget before the classes do, and load after them. */
+void ledger_forget(struct ledger *ledger);
+void ledger_load(struct ledger *ledger);
+void ledger_save(struct ledger *ledger);
+
+/* The entries under a key, oldest first; NULL if there are none. */
+const struct link *ledger_find(const struct ledger *ledger, enum key_type type, uint32_t scope,
+                               uint64_t value);
+
+struct entry *ledger_add(struct ledger *ledger, const struct entry *model);
+
+/* Call after any change to an entry. One that has ended and does not linger is freed. */
+void ledger_update(struct ledger *ledger, struct entry *entry);
+
+/* Writes a session that was never open. */
+void ledger_write(struct ledger *ledger, const struct entry *entry);
+
+/* Reads the columns requested_ms, terminal, units, outcome, wait_ms and length_ms. */
+struct session ledger_read_session(sqlite3_stmt *row, int first_column);
+
+#endif

@@ -1,0 +1,41 @@
+#include "store/schema.h"
+
+#include <stdio.h>
+
+#include "common/memory.h"
+
+static const unsigned char first_format[] = {
+#include "store/schema.inc"
+    0};
+
+/* Step n turns format n into n + 1. Only ever add to the end; CONTRIBUTING.md has the rest. */
+static const char *const migrations[] = {
+    (const char *)first_format,
+};
+
+int64_t schema_version(void)
+{
+    return COUNT_OF(migrations);
+}
+
+void schema_apply(struct db *db, const char *const *steps, size_t step_count)
+{
+    const int64_t version = sql_integer(db, "PRAGMA user_version", NULL);
+    char marks[96];
+
+    if (version < 0 || (size_t)version >= step_count)
+        return;
+    sql_script(db, "BEGIN IMMEDIATE");
+    for (size_t i = (size_t)version; i < step_count; i++)
+        sql_script(db, steps[i]);
+    snprintf(marks, sizeof marks, "PRAGMA application_id = %d; PRAGMA user_version = %zu; COMMIT",
+             SCHEMA_APPLICATION_ID, step_count);
+    sql_script(db, marks);
+    if (!sqlite3_get_autocommit(db->handle))
+        sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
+}
+
+void schema_upgrade(struct db *db)
+{
+    schema_apply(db, migrations, COUNT_OF(migrations));
+}
