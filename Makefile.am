@@ -1,7 +1,7 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -iquote $(srcdir) -iquote $(builddir) $(DEPS_CFLAGS) $(SYSTEMD_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 ARFLAGS = cr
-LDADD = libpacxd.a $(DEPS_LIBS) $(SYSTEMD_LIBS)
+LDADD = libpacxd.a $(DEPS_LIBS) $(SYSTEMD_LIBS) -lm
 
 bin_PROGRAMS = pacxd
 pacxd_SOURCES = daemon/main.c
@@ -50,22 +50,76 @@ libpacxd_a_SOURCES = \
 	store/state.h \
 	store/store.c store/store.h \
 	store/tally.c store/tally.h \
+	models/allocate.c models/allocate.h \
+	models/estimate.c models/estimate.h \
+	models/forecast.c models/forecast.h \
+	models/heap.c models/heap.h \
+	models/observed.c models/observed.h \
+	models/population.c models/population.h \
+	models/profile.c models/profile.h \
 	models/random.c models/random.h \
+	models/replay.c models/replay.h \
+	models/simulator.c models/simulator.h \
+	models/sizing.c models/sizing.h \
 	models/steady.c models/steady.h \
 	daemon/log.c daemon/log.h \
+	daemon/analysis/backtest.c daemon/analysis/backtest.h \
+	daemon/analysis/evidence.c \
+	daemon/analysis/live.c daemon/analysis/live.h \
+	daemon/analysis/network.c \
+	daemon/analysis/report.c daemon/analysis/report.h \
+	daemon/analysis/scope.c daemon/analysis/scope.h \
+	daemon/analysis/share.c \
+	daemon/analysis/status.c daemon/analysis/status.h \
+	daemon/analysis/steps.h \
+	daemon/analysis/warnings.c \
+	daemon/commands/backtest.c \
 	daemon/commands/cli.c daemon/commands/cli.h \
 	daemon/commands/commands.h \
+	daemon/commands/import.c \
+	daemon/commands/report.c \
+	daemon/commands/simulate.c \
+	daemon/commands/site.c daemon/commands/site.h \
+	daemon/commands/status.c \
+	daemon/config/address.c daemon/config/address.h \
+	daemon/config/config.c daemon/config/config.h \
 	daemon/config/document.c daemon/config/document.h \
+	daemon/config/feeds.c \
+	daemon/config/model.c \
+	daemon/config/moment.c daemon/config/moment.h \
+	daemon/config/outlets.c \
+	daemon/config/reading.c daemon/config/reading.h \
+	daemon/config/sections.h \
 	daemon/config/setting.c daemon/config/setting.h \
+	daemon/feeds/batch.c daemon/feeds/batch.h \
+	daemon/feeds/noise.c daemon/feeds/noise.h \
+	daemon/feeds/terminal.c daemon/feeds/terminal.h \
+	daemon/import/importer.c daemon/import/importer.h \
+	daemon/import/input.c daemon/import/input.h \
+	daemon/import/progress.c daemon/import/progress.h \
+	daemon/import/summary.c daemon/import/summary.h \
 	daemon/render/json.c daemon/render/json.h \
-	daemon/render/table.c daemon/render/table.h
+	daemon/render/page.c \
+	daemon/render/render.h \
+	daemon/render/report_csv.c \
+	daemon/render/report_json.c \
+	daemon/render/report_text.c \
+	daemon/render/status.c \
+	daemon/render/table.c daemon/render/table.h \
+	daemon/render/words.c daemon/render/words.h \
+	daemon/service/meter.c daemon/service/meter.h \
+	daemon/service/writer.c daemon/service/writer.h \
+	daemon/simulate/outlet.c daemon/simulate/outlet.h \
+	daemon/simulate/scenario.c daemon/simulate/scenario.h
 
-BUILT_SOURCES = store/schema.inc
+BUILT_SOURCES = store/schema.inc etc/scenario.inc
 CLEANFILES = $(BUILT_SOURCES)
 
 # Texts that are built in, as the bytes of an array.
 embed = $(MKDIR_P) $(@D) && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
 store/schema.inc: store/schema.sql
+	$(AM_V_GEN)$(embed)
+etc/scenario.inc: etc/scenario.yaml
 	$(AM_V_GEN)$(embed)
 
 if HAVE_CMOCKA

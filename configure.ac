@@ -9,7 +9,6 @@ AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_SYS_LARGEFILE
-AC_SEARCH_LIBS([exp], [m])
 AC_CHECK_HEADER([uthash.h], [], [AC_MSG_ERROR([uthash.h is missing; Debian has it in uthash-dev])])
 
 PKG_CHECK_MODULES([DEPS], [libevent_core >= 2.1 libevent_extra libevent_pthreads sqlite3 >= 3.37

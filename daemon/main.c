@@ -11,7 +11,7 @@
 #include "daemon/log.h"
 
 static const struct command *const commands[] = {
-    NULL,
+    &command_import, &command_report, &command_backtest, &command_status, &command_simulate, NULL,
 };
 
 static void print_overview(FILE *out)

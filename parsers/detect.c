@@ -30,11 +30,13 @@ static void try_line(void *context, const struct line *line)
 struct detection detect_fit(const struct parser_options *options, const uint8_t *head, size_t size,
                             int64_t written_ms)
 {
+    struct parser_options tried = *options;
     struct trial trial = {.detection.first_ms = NO_TIME};
     struct lines *lines = lines_new(LIMIT_LINE_BYTES, try_line, &trial);
 
+    tried.switch_name = "";
     /* As a followed file, so that lines without a time count too. */
-    trial.parser = parser_new(options, ORIGIN_FOLLOWED, note_reading, &trial);
+    trial.parser = parser_new(&tried, ORIGIN_FOLLOWED, note_reading, &trial);
     parser_set_time(trial.parser, written_ms, written_ms);
     lines_restart(lines, lines_sniff(head, size));
     lines_push(lines, head, size);

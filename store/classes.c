@@ -133,7 +133,7 @@ void classes_note_event(struct classes *classes, struct switch_row *owner, uint3
 {
     if (owner->last_feed != feed)
         sql_run(classes->db, "INSERT OR IGNORE INTO feed_switch VALUES (?, ?)",
-                WITH(INT(feed), INT(owner->id)));
+                WITH(INT(owner->id), INT(feed)));
     owner->last_feed = feed;
     owner->first_ms = owner->first_ms == NO_TIME ? at_ms : MIN(owner->first_ms, at_ms);
     owner->last_ms = MAX(owner->last_ms, at_ms);

@@ -170,13 +170,14 @@ size_t feeds_reject_reasons(struct db *db, struct reject_count *reasons, size_t 
 bool feeds_find_log(struct db *db, struct saved_log *log)
 {
     bool found = false;
-    sqlite3_stmt *row =
-        sql_query(db, "SELECT lines, unended_hash, zone FROM saved_log WHERE fingerprint = ?",
-                  WITH(INT(log->fingerprint)));
+    sqlite3_stmt *row = sql_query(
+        db, "SELECT lines, unended_hash, zone, first_ms FROM saved_log WHERE fingerprint = ?",
+        WITH(INT(log->fingerprint)));
 
     for (; sql_next(db, row); found = true) {
         log->lines = row_integer(row, 0);
         log->unended_hash = row_integer(row, 1);
+        log->first_ms = row_integer(row, 3);
         snprintf(log->zone, sizeof log->zone, "%s", row_text(row, 2));
     }
     return found;
@@ -185,7 +186,8 @@ bool feeds_find_log(struct db *db, struct saved_log *log)
 void feeds_save_log(struct db *db, const struct saved_log *log)
 {
     sql_run(db,
-            "INSERT INTO saved_log VALUES (?1, ?2, ?3, ?4) "
-            "ON CONFLICT DO UPDATE SET lines = ?3, unended_hash = ?4 WHERE lines <= ?3",
-            WITH(INT(log->fingerprint), TEXT(log->zone), INT(log->lines), INT(log->unended_hash)));
+            "INSERT INTO saved_log VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE "
+            "SET first_ms = ?3, lines = ?4, unended_hash = ?5 WHERE lines <= ?4 OR first_ms != ?3",
+            WITH(INT(log->fingerprint), TEXT(log->zone), INT(log->first_ms), INT(log->lines),
+                 INT(log->unended_hash)));
 }

@@ -72,7 +72,7 @@ size_t feeds_reject_reasons(struct db *db, struct reject_count *reasons, size_t 
 
 /* What import knows of a log that it has read. */
 struct saved_log {
-    int64_t fingerprint, lines, unended_hash;
+    int64_t fingerprint, first_ms, lines, unended_hash;
     char zone[128];
 };
 bool feeds_find_log(struct db *db, struct saved_log *log);

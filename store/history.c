@@ -23,7 +23,7 @@ struct class_record *history_classes(struct db *db, size_t *count)
     struct class_record *classes = NULL;
     sqlite3_stmt *row = sql_query(
         db,
-        "SELECT c.id, s.id, s.name, c.name, first_ms, longest_ms, "
+        "SELECT c.id, s.id, s.name, c.name, first_ms, last_ms, longest_ms, "
         "(SELECT total(units - returned) FROM open_session WHERE class = c.id AND outcome = 1), "
         "(SELECT count(*) FROM open_session WHERE class = c.id AND outcome = 0) "
         "FROM class AS c JOIN switch AS s ON s.id = c.switch WHERE c.name != '' AND first_ms NOT "
@@ -38,7 +38,8 @@ struct class_record *history_classes(struct db *db, size_t *count)
                                                              row_integer(row, 4),
                                                              row_integer(row, 5),
                                                              row_integer(row, 6),
-                                                             row_integer(row, 7)};
+                                                             row_integer(row, 7),
+                                                             row_integer(row, 8)};
     if (classes)
         qsort(classes, *count, sizeof *classes, by_label);
     return classes;

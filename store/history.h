@@ -11,7 +11,7 @@
 struct class_record {
     uint32_t id, switch_id;
     char *switch_name, *name;
-    int64_t first_ms; /* of its switch's events */
+    int64_t first_ms, last_ms; /* of its switch's events */
     int64_t longest_ms;
     int64_t in_use, waiting; /* now */
 };

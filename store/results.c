@@ -42,7 +42,7 @@ void results_save_run(struct db *db, const struct run_record *run)
 void results_save_advice(struct db *db, int64_t run_id, const struct advice *advice)
 {
     sql_run(db, "INSERT INTO advice VALUES (?, ?, ?, ?, ?, ?, ?)",
-            WITH(INT(run_id), INT(advice->class_id), TEXT(advice->basis), INT(advice->ports),
+            WITH(INT(advice->class_id), INT(run_id), TEXT(advice->basis), INT(advice->ports),
                  REAL(advice->p_no_wait), REAL(advice->mean_wait_s), INT(advice->chosen)));
 }
 

@@ -1,4 +1,5 @@
 -- Format 1. Once released this file does not change: add to `migrations` in schema.c instead.
+-- A table WITHOUT ROWID lists its key first, or SQLite 3.40's quick_check finds false faults.
 -- Users query the views at the end. Times are Unix milliseconds.
 
 CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
@@ -34,7 +35,7 @@ CREATE TABLE switch (
     last_ms INTEGER
 );
 
-CREATE TABLE feed_switch (feed INTEGER, switch INTEGER, PRIMARY KEY (switch, feed)) WITHOUT ROWID;
+CREATE TABLE feed_switch (switch INTEGER, feed INTEGER, PRIMARY KEY (switch, feed)) WITHOUT ROWID;
 
 -- An event without a class belongs to the class '' of its switch.
 CREATE TABLE class (
@@ -100,6 +101,7 @@ CREATE INDEX gap_by_end ON gap (ended_ms);
 CREATE TABLE saved_log (
     fingerprint INTEGER PRIMARY KEY,
     zone TEXT NOT NULL,
+    first_ms INTEGER NOT NULL,
     lines INTEGER NOT NULL,
     unended_hash INTEGER NOT NULL -- of the last line, if it gave events without a line end; or 0
 );
@@ -114,7 +116,7 @@ CREATE TABLE run (
     id INTEGER PRIMARY KEY AUTOINCREMENT, run_ms INTEGER, cause TEXT, headline TEXT
 );
 CREATE TABLE advice (
-    run INTEGER, class INTEGER, basis TEXT, ports INTEGER, p_no_wait REAL, mean_wait_s REAL,
+    class INTEGER, run INTEGER, basis TEXT, ports INTEGER, p_no_wait REAL, mean_wait_s REAL,
     chosen INTEGER,
     PRIMARY KEY (class, run, basis)
 ) WITHOUT ROWID;

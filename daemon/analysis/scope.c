@@ -1,0 +1,114 @@
+#include "daemon/analysis/scope.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+
+bool scope_find(struct db *db, const struct model_config *model, struct span asked,
+                struct scope *scope)
+{
+    const int64_t newest_ms = history_newest_ms(db, clock_wall_ms(), &scope->strays);
+
+    scope->closed = asked.to_ms == NO_TIME;
+    scope->from_given = asked.from_ms != NO_TIME;
+    scope->window.to_ms = scope->closed ? MAX(newest_ms, asked.from_ms) + 1 : asked.to_ms;
+    scope->window.from_ms =
+        scope->from_given ? asked.from_ms : scope->window.to_ms - scope->closed - model->window_ms;
+    return newest_ms != NO_TIME;
+}
+
+static void note_event(void *backlog, int64_t at_ms)
+{
+    backlog_add(backlog, at_ms);
+}
+
+static struct spans find_gaps(struct db *db, uint32_t switch_id, struct span window)
+{
+    struct spans recorded = {0}, gaps = {0};
+    size_t count;
+    struct span *list = history_gaps(db, switch_id, window, &count);
+
+    for (size_t i = 0; i < count; i++)
+        spans_add(&recorded, list[i]);
+    for (size_t i = 0; i < recorded.count; i++) {
+        const struct span gap = recorded.list[i];
+        struct backlog backlog = backlog_start(gap);
+        history_event_times(db, switch_id, 0, (struct span){gap.from_ms + 1, gap.to_ms}, note_event,
+                            &backlog);
+        spans_add(&gaps, backlog_remaining_gap(backlog));
+    }
+    free(list);
+    free(recorded.list);
+    return gaps;
+}
+
+struct watch watch_of(struct db *db, const struct config *config, const struct scope *scope,
+                      const struct class_record *any_class)
+{
+    struct watch watch = {.window = scope->window};
+
+    if (!scope->from_given)
+        watch.window.from_ms =
+            MIN(MAX(watch.window.from_ms, any_class->first_ms), watch.window.to_ms - 1);
+
+    const struct span timed = {watch.window.from_ms, watch.window.to_ms - scope->closed};
+    int64_t gap_ms = 0;
+    watch.hours = spans_of_hours(&config->model.hours, config->zone, watch.window);
+    watch.gaps = find_gaps(db, any_class->switch_id, timed);
+    for (size_t i = 0; i < watch.gaps.count; i++)
+        gap_ms += spans_within_ms(&watch.hours, watch.gaps.list[i]);
+    watch.gap_s = civil_seconds(gap_ms);
+    watch.observed_s = civil_seconds(spans_within_ms(&watch.hours, timed) - gap_ms);
+    return watch;
+}
+
+void watch_free(struct watch *watch)
+{
+    free(watch->hours.list);
+    free(watch->gaps.list);
+}
+
+struct sample sample_load(struct db *db, const struct config *config, const struct watch *watch,
+                          const struct class_record *record)
+{
+    size_t count;
+    struct session *sessions = history_sessions(db, record, watch->window, true, &count);
+
+    sessions_as_of(sessions, count, watch->window.to_ms);
+    sessions_settle_ties(sessions, count);
+    return (struct sample){sessions,          count,       watch->window, &watch->hours,
+                           watch->observed_s, config->zone};
+}
+
+void sample_free(struct sample *sample)
+{
+    free((struct session *)sample->sessions);
+    sample->sessions = NULL;
+}
+
+size_t classes_of_switch(const struct class_record *first, size_t count)
+{
+    size_t same = 0;
+
+    while (same < count && first[same].switch_id == first->switch_id)
+        same++;
+    return same;
+}
+
+struct sizing_rules rules_of(const struct model_config *model, const struct class_config *own,
+                             const struct traffic *traffic)
+{
+    const int64_t patience_ms = own->patience_ms != NO_TIME ? own->patience_ms : model->patience_ms;
+    const double patience_s =
+        patience_ms == PATIENCE_MEASURED_MS ? traffic->patience_s : civil_seconds(patience_ms);
+
+    return (struct sizing_rules){
+        .target = own->goal.share > 0 ? own->goal.share : model->goal.share,
+        .within_ms = own->goal.within_ms != NO_TIME ? own->goal.within_ms : model->goal.within_ms,
+        .criterion = model->criterion,
+        .rate = model->rate,
+        .patience_s = isnan(patience_s) ? 0 : patience_s,
+        .no_queue = !model->queue || !own->queue};
+}

@@ -1,0 +1,42 @@
+/* The stretch of history that an analysis looks at, and how much of it was observed. */
+#ifndef PACXD_DAEMON_ANALYSIS_SCOPE_H
+#define PACXD_DAEMON_ANALYSIS_SCOPE_H
+
+#include "daemon/config/config.h"
+#include "store/history.h"
+
+struct scope {
+    struct span window;
+    bool closed;     /* it ends with the newest event, so that its last millisecond is no time */
+    bool from_given; /* it starts where it does even for a switch whose events begin later */
+    int64_t strays;
+};
+
+/* `asked` has NO_TIME at an end that is left to the data. Returns false if there is no event. */
+bool scope_find(struct db *db, const struct model_config *model, struct span asked,
+                struct scope *scope);
+
+/* The same for one switch. */
+struct watch {
+    struct span window;
+    struct spans hours, gaps;
+    double observed_s, gap_s;
+};
+
+struct watch watch_of(struct db *db, const struct config *config, const struct scope *scope,
+                      const struct class_record *any_class);
+void watch_free(struct watch *watch);
+
+/* One class's sessions, as they stood at the window's end. It points into the watch. */
+struct sample sample_load(struct db *db, const struct config *config, const struct watch *watch,
+                          const struct class_record *record);
+void sample_free(struct sample *sample);
+
+/* How many classes from `first` on are of its switch. */
+size_t classes_of_switch(const struct class_record *first, size_t count);
+
+/* A class's settings, with the model's where it has none. The population is left infinite. */
+struct sizing_rules rules_of(const struct model_config *model, const struct class_config *own,
+                             const struct traffic *traffic);
+
+#endif

@@ -1,0 +1,141 @@
+/* The reasons to doubt a figure, in words. */
+#include <math.h>
+
+#include "common/limits.h"
+#include "daemon/analysis/steps.h"
+
+static void warn_unsized(struct class_report *class_report)
+{
+    const int64_t requests = class_report->traffic.requests;
+
+    if (requests == 0)
+        warnings_add(
+            &class_report->warnings,
+            "No request in the window, so there is too little data to size it; no cut is advised.");
+    else
+        warnings_add(
+            &class_report->warnings,
+            "%s request%s but no completed session, so the hold is not known and there is too "
+            "little data to size it; no cut is advised.",
+            text_count(requests).text, text_plural(requests));
+}
+
+static void warn_of_data(const struct switch_report *owner, struct class_report *class_report)
+{
+    struct warnings *warnings = &class_report->warnings;
+    const struct traffic *traffic = &class_report->traffic;
+    const struct watch *watch = &owner->watch;
+    const int64_t length_ms = watch->window.to_ms - watch->window.from_ms;
+    const int64_t completed = traffic->outcomes[OUTCOME_COMPLETED],
+                  cut = traffic->outcomes[OUTCOME_CUT];
+
+    if (class_report->thin)
+        warnings_add(warnings, "Thin data: %s completed session%s in %s is too little to go by%s.",
+                     text_count(completed).text, text_plural(completed),
+                     text_duration(civil_seconds(length_ms)).text,
+                     class_report->current.ports != NO_PORTS &&
+                             class_report->advised.ports < class_report->current.ports
+                         ? ", but the budget or its max forces a cut"
+                         : ", so no cut is advised");
+    else if (length_ms < 6 * DAY_MS)
+        warnings_add(warnings, "Thin data: the window has not seen a whole week.");
+    if (watch->gap_s > 0.01 * watch->observed_s)
+        warnings_add(warnings, "Gaps in the feed cover %s; rates are over the %s observed.",
+                     text_duration(watch->gap_s).text, text_duration(watch->observed_s).text);
+    if (cut > 0 && cut * 200 >= traffic->requests)
+        warnings_add(
+            warnings,
+            "%s of %s sessions %s cut: no end was reported, so the mean hold leaves %s out.",
+            text_count(cut).text, text_count(traffic->requests).text, cut == 1 ? "is" : "are",
+            cut == 1 ? "it" : "them");
+}
+
+static void warn_of_models(const struct report *report, struct class_report *class_report)
+{
+    struct warnings *warnings = &class_report->warnings;
+    const struct traffic *traffic = &class_report->traffic;
+    const struct forecast *forecast = &class_report->forecast;
+
+    if (forecast->surge_ms != NO_TIME)
+        warnings_add(warnings,
+                     "A one-off surge on %s drives the advice: without it, replay asks for %u "
+                     "ports, not %u.",
+                     civil_format(forecast->surge_ms, "%Y-%m-%d").text,
+                     forecast->ports_without_surge, class_report->need[BASIS_REPLAY]);
+    if (traffic->requests >= 50 && traffic->dispersion > 2)
+        warnings_add(warnings,
+                     "Arrivals are bursty, %.1f times as variable as random ones, so the average "
+                     "basis understates the need.",
+                     traffic->dispersion);
+    if (traffic->mean_hold_s > civil_seconds(BUSIEST_MS) &&
+        class_report->need[BASIS_BUSIEST] > class_report->need[BASIS_FORECAST] * 1.25 + 1)
+        warnings_add(warnings,
+                     "Holds are long, %s on average, so the busiest 30 minutes overstate the need.",
+                     text_duration(traffic->mean_hold_s).text);
+    if (traffic->most_units > 1)
+        warnings_add(
+            warnings,
+            "Requests take up to %u ports each, so the average and busiest bases are approximate.",
+            traffic->most_units);
+    if (report->config->model.population == POPULATION_FINITE &&
+        class_report->rules.population == 0)
+        warnings_add(warnings,
+                     "The log names no terminals, so the population is taken as infinite.");
+    for (enum basis basis = 0; basis < BASES; basis++)
+        if (class_report->need[basis] >= LIMIT_PORTS)
+            warnings_add(warnings, "The %s basis reaches the limit of %d ports.",
+                         basis_names[basis], LIMIT_PORTS);
+}
+
+static void warn_of_ports(const struct report *report, struct class_report *class_report)
+{
+    struct warnings *warnings = &class_report->warnings;
+    const uint32_t today = class_report->current.ports, advised = class_report->advised.ports;
+    const double load = class_report->traffic.rate * class_report->traffic.mean_work_s *
+                        (1 + class_report->rules.growth);
+
+    if (today != NO_PORTS && class_report->peak_in_use > today)
+        warnings_add(warnings,
+                     "Use reached %s ports, above the %u configured: check the configuration, and "
+                     "look for lost lines.",
+                     text_count(class_report->peak_in_use).text, today);
+    if (today != NO_PORTS && load >= today && !class_report->rules.no_queue)
+        warnings_add(warnings,
+                     "The load of %.1f erlangs is more than %u port%s can carry, so the queue "
+                     "grows until users leave.",
+                     load, today, text_plural(today));
+    if (class_report->sized && advised < class_report->need[report->config->model.basis])
+        warnings_add(warnings, "Left under its target by %s: %s, not %s, which needs %u ports.",
+                     advised == class_report->config->max ? "its max" : "the budget",
+                     text_percent(class_report->advised.outlook.chance).text,
+                     text_percent(class_report->rules.target).text,
+                     class_report->need[report->config->model.basis]);
+}
+
+void warn_of_class(const struct report *report, const struct switch_report *owner,
+                   struct class_report *class_report)
+{
+    warn_of_ports(report, class_report);
+    if (!class_report->sized) {
+        warn_unsized(class_report);
+        return;
+    }
+    warn_of_data(owner, class_report);
+    warn_of_models(report, class_report);
+}
+
+void warn_of_switch(struct switch_report *owner)
+{
+    const struct watch *watch = &owner->watch;
+
+    if (owner->shortfall > 0)
+        warnings_add(
+            &owner->warnings,
+            "Infeasible: the least ports that carry the load are %s more than the budget of %u.",
+            text_count(owner->shortfall).text, owner->budget);
+    if (watch->gaps.count > 0)
+        warnings_add(
+            &owner->warnings, "The feed was down for %s in %zu gap%s, so rates are over %s.",
+            text_duration(watch->gap_s).text, watch->gaps.count,
+            text_plural((int64_t)watch->gaps.count), text_duration(watch->observed_s).text);
+}

@@ -1,0 +1,200 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/site.h"
+#include "daemon/feeds/noise.h"
+#include "daemon/import/importer.h"
+#include "daemon/log.h"
+#include "parsers/detect.h"
+
+struct flags {
+    const char *feed;
+    bool dry_run, keep_repeats, json;
+};
+
+static const struct setting import_settings[] = {
+    {SETTING("feed", TEXT, struct flags, feed),
+     .help = "Read as this feed of the configuration does", .argument = "NAME"},
+    {SETTING("dry_run", FLAG, struct flags, dry_run),
+     .help = "Show how each line is read, and store nothing"},
+    {SETTING("keep_repeats", FLAG, struct flags, keep_repeats),
+     .help = "Store even the events that look stored already"},
+    {SETTING("json", FLAG, struct flags, json), .help = "Print the summary as JSON"},
+    {0},
+};
+
+struct log_file {
+    const char *path;
+    size_t place; /* on the command line */
+    struct input input;
+    struct parser_options reading;
+    int64_t first_ms;
+    bool empty;
+};
+
+static bool choose_format(struct log_file *file, struct error *error)
+{
+    const struct input *input = &file->input;
+    const char *noise = noise_diagnosis(input->head, input->head_size);
+    const size_t first_line = MIN(strcspn((const char *)input->head, "\r\n"), 60);
+
+    file->reading.format =
+        detect_format(&file->reading, input->head, input->head_size, input->written_ms);
+    if (file->reading.format == FORMATS)
+        return error_set(
+            error,
+            "%s: no line is understood in any format%s%s. Name the format with --format to see "
+            "why, or describe the log in a feed with 'format: pattern' or 'format: csv'%s",
+            input->name, noise ? ": " : "", noise ? noise : "",
+            !noise && memchr(input->head, ',', first_line)
+                ? "; a CSV header needs the columns start, and hold or end"
+                : "");
+    log_info("%s: the format is %s", input->name, format_names[file->reading.format]);
+    return true;
+}
+
+/* Looks at the start of a file. Only a pipe is left open, since it cannot be opened again. */
+static bool survey(struct log_file *file, struct error *error)
+{
+    struct input *input = &file->input;
+
+    if (!input_open(input, file->path, error))
+        return false;
+    file->empty = input->head_size == 0;
+    if (!file->empty && file->reading.format == FORMATS && !choose_format(file, error))
+        return false;
+    if (!file->empty)
+        file->first_ms =
+            detect_fit(&file->reading, input->head, input->head_size, input->written_ms).first_ms;
+    if (input->size > 0 && strcmp(file->path, "-") != 0)
+        input_close(input);
+    return true;
+}
+
+/* A shell lists rotated logs newest first, and sessions can only be paired oldest first. */
+static int by_age(const void *left, const void *right)
+{
+    const struct log_file *a = left, *b = right;
+
+    if (a->first_ms != b->first_ms)
+        return a->first_ms < b->first_ms ? -1 : 1;
+    return (a->place > b->place) - (a->place < b->place);
+}
+
+static enum exit_status read_all(struct log_file *files, size_t count,
+                                 const struct import_options *options, bool json)
+{
+    struct summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
+    struct error error, last_error;
+    struct importer *importer = importer_start(options, &summary, &error);
+    bool whole = true;
+
+    if (!importer)
+        return cli_fail(&error);
+    for (struct log_file *file = files; whole && file < files + count; file++) {
+        if (file->empty)
+            continue;
+        whole = (file->input.stream || input_open(&file->input, file->path, &error)) &&
+                importer_read(importer, &file->input, &file->reading, &error);
+        input_close(&file->input);
+    }
+    if (!importer_finish(importer, whole ? &error : &last_error))
+        whole = false;
+    if (json && (whole || summary.events > 0))
+        summary_print_json(&summary, stdout);
+    else if (whole || summary.events > 0)
+        summary_print(&summary, stdout);
+    if (whole && summary.events == 0)
+        log_warning("the log is of the format %s, but tells of no request", summary.format);
+    free(summary.reasons);
+    return whole ? EXIT_DONE : cli_fail(&error);
+}
+
+static enum exit_status import_files(const struct arguments *arguments,
+                                     const struct parser_options *reading,
+                                     const struct import_options *options, bool json)
+{
+    const size_t count = arguments->word_count;
+    struct log_file *files = mem_array(count, sizeof *files);
+    struct error error;
+    size_t empty = 0;
+    bool sound = true;
+
+    for (size_t i = 0; sound && i < count; i++) {
+        files[i] = (struct log_file){.path = arguments->words[i], .place = i, .reading = *reading};
+        sound = survey(&files[i], &error);
+        empty += files[i].empty;
+    }
+    if (empty == count)
+        sound = error_set(&error, "%s is empty, so no line is understood", files[0].input.name);
+    qsort(files, count, sizeof *files, by_age);
+
+    const enum exit_status status =
+        sound ? read_all(files, count, options, json) : cli_fail(&error);
+    for (size_t i = 0; i < count; i++)
+        input_close(&files[i].input);
+    free(files);
+    return status;
+}
+
+static enum exit_status import_as_configured(const struct arguments *arguments,
+                                             const struct config *config, const struct flags *flags)
+{
+    struct parser_options reading = {
+        .format = FORMATS, .zone = config->zone, .first_day_ms = NO_TIME};
+    const struct feed_config *feed = NULL;
+
+    for (size_t i = 0; flags->feed && i < config->feed_count; i++)
+        if (strcmp(config->feeds[i].name, flags->feed) == 0)
+            feed = &config->feeds[i];
+    if (flags->feed && !feed)
+        return cli_misuse(
+            arguments,
+            "--feed: no feed is named '%s'; give the configuration that has it with -c FILE",
+            flags->feed);
+    if (feed)
+        reading = feed->parser;
+    if (!cli_apply(arguments, reading_settings, &reading))
+        return EXIT_USAGE;
+    if (reading.format == FORMAT_PATTERN && !reading.patterns)
+        return cli_misuse(
+            arguments,
+            "the format 'pattern' takes its patterns from a feed; give -c FILE --feed NAME");
+    if (!config->database && !flags->dry_run)
+        return cli_misuse(arguments, "give the database with --db FILE, or with -c FILE");
+
+    const struct import_options options = {
+        .database = flags->dry_run ? NULL : config->database,
+        .feed = flags->feed,
+        .readings = flags->dry_run && !flags->json ? stdout : NULL,
+        .keep_repeats = flags->keep_repeats,
+        .zone_is_set = config->zone_is_set || reading.zone != config->zone};
+    return import_files(arguments, &reading, &options, flags->json);
+}
+
+static enum exit_status run(const struct arguments *arguments)
+{
+    struct flags flags = {0};
+    struct config *config;
+
+    if (arguments->word_count == 0)
+        return cli_misuse(arguments, "name the logs to import, or - for standard input");
+    if (!cli_read(arguments, import_settings, &flags) || !(config = site_configure(arguments)))
+        return EXIT_USAGE;
+
+    const enum exit_status status = import_as_configured(arguments, config, &flags);
+    config_release(config);
+    return status;
+}
+
+const struct command command_import = {
+    .name = "import",
+    .usage = "--db FILE [OPTION...] LOG...",
+    .summary = "Load saved logs, plain or gzipped, counting no session twice",
+    .example = "pacxd import --db site.db --timezone Europe/Madrid lmgrd.log*",
+    .tables = {site_settings, reading_settings, import_settings},
+    .takes_words = true,
+    .run = run,
+};

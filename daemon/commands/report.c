@@ -1,0 +1,151 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/site.h"
+#include "daemon/config/moment.h"
+#include "daemon/log.h"
+#include "daemon/render/json.h"
+#include "daemon/render/render.h"
+
+struct flags {
+    struct report_request request;
+    const char *from, *to;
+    bool csv, brief;
+    struct what_if *what_ifs;
+    size_t what_if_count;
+};
+
+/* Adds to the list, so the flag may be given several times. */
+static bool parse_what_ifs(const char *text, void *field, struct error *error)
+{
+    struct flags *flags = field;
+    char *copy = mem_string(text), *rest = copy;
+    bool sound = true;
+
+    while (rest && sound) {
+        char *name = strsep(&rest, ","), *equals = strrchr(name, '=');
+        int64_t ports = 0;
+        if (!(sound = equals && equals > name && text_to_integer(text_trim(equals + 1), &ports) &&
+                      ports >= 0 && ports <= LIMIT_PORTS))
+            break;
+        *equals = '\0';
+        *MEM_APPEND(flags->what_ifs, flags->what_if_count) =
+            (struct what_if){mem_string(text_trim(name)), (uint32_t)ports};
+    }
+    free(copy);
+    return sound || error_set(error, "'%s' is not a list like 2=18,17=9, with up to %d ports each",
+                              text, LIMIT_PORTS);
+}
+
+#define FLAG(key, kind, field) SETTING(key, kind, struct flags, field)
+
+static const struct setting report_settings[] = {
+    {FLAG("from", TEXT, from), .help = "The window's start, like 2026-03-02", .argument = "TIME"},
+    {FLAG("to", TEXT, to), .help = "Its end; by default the newest event", .argument = "TIME"},
+    {FLAG("ports", COUNT, request.budget), .help = "Every switch's budget", .most = LIMIT_PORTS},
+    {FLAG("class", TEXT, request.table_for),
+     .help = "Add its table of ports against chance and wait", .argument = "CLASS"},
+    {"what_if", SETTING_CUSTOM, .help = "Try port counts, like 2=18,17=9 or SWITCH/2=18",
+     .parse = parse_what_ifs, .argument = "LIST"},
+    {FLAG("growth", SHARE, request.growth), .help = "Size for more requests, like 20%",
+     .least = -0.9, .most = 10},
+    {FLAG("brief", FLAG, brief), .help = "Leave the evidence out of the text"},
+    {FLAG("csv", FLAG, csv), .help = "Print CSV"},
+    {FLAG("html", FLAG, request.profiles), .help = "Print a self-contained page"},
+    {0},
+};
+
+static bool has_class(const struct report *report, const struct what_if *wanted)
+{
+    for (size_t s = 0; s < report->switch_count; s++)
+        for (size_t c = 0; c < report->switches[s].class_count; c++)
+            if (what_if_names(wanted, &report->switches[s], &report->switches[s].classes[c]))
+                return true;
+    log_error("the window has no class '%s'; the report without this option lists the classes",
+              wanted->name);
+    return false;
+}
+
+static enum exit_status print_page(const struct site *site, const struct report *report)
+{
+    struct status status;
+    struct error error;
+    const bool read = status_read(site->db, site->config, site->has_writer, &status, &error);
+
+    if (read)
+        render_page(report, &status, stdout);
+    status_free(&status);
+    return read ? EXIT_DONE : cli_fail(&error);
+}
+
+static enum exit_status print(const struct site *site, const struct flags *flags,
+                              const struct report *report)
+{
+    if (flags->request.table_for &&
+        !has_class(report, &(struct what_if){.name = flags->request.table_for}))
+        return EXIT_USAGE;
+    for (size_t i = 0; i < flags->what_if_count; i++)
+        if (!has_class(report, &flags->what_ifs[i]))
+            return EXIT_USAGE;
+    if (flags->request.profiles)
+        return print_page(site, report);
+    if (site->json)
+        json_print(render_json(report), stdout);
+    else if (flags->csv)
+        render_csv(report, stdout);
+    else
+        render_text(report, flags->brief ? TEXT_BRIEF : TEXT_FULL, stdout);
+    return EXIT_DONE;
+}
+
+static enum exit_status build_and_print(const struct site *site, struct flags *flags)
+{
+    struct span *asked = &flags->request.asked;
+    struct error error;
+
+    if (site->json + flags->csv + flags->request.profiles > 1)
+        return cli_misuse(site->arguments, "give only one of --json, --csv and --html");
+    if (flags->from && !moment_parse(flags->from, site->config->zone, &asked->from_ms, &error))
+        return cli_misuse(site->arguments, "--from: %s", error.text);
+    if (flags->to && !moment_parse(flags->to, site->config->zone, &asked->to_ms, &error))
+        return cli_misuse(site->arguments, "--to: %s", error.text);
+    if (flags->to && asked->to_ms <= asked->from_ms)
+        return cli_misuse(site->arguments, "--to must be later than --from");
+    flags->request.what_ifs = flags->what_ifs;
+    flags->request.what_if_count = flags->what_if_count;
+
+    struct report *report = report_build(site->db, site->config, &flags->request, &error);
+    const enum exit_status status = report ? print(site, flags, report) : cli_fail(&error);
+    report_free(report);
+    return status;
+}
+
+static enum exit_status work(const struct site *site)
+{
+    struct flags flags = {.request = {REPORT_AS_USUAL}};
+    const enum exit_status status = cli_read(site->arguments, report_settings, &flags)
+                                        ? build_and_print(site, &flags)
+                                        : EXIT_USAGE;
+
+    for (size_t i = 0; i < flags.what_if_count; i++)
+        free((char *)flags.what_ifs[i].name);
+    free(flags.what_ifs);
+    return status;
+}
+
+static enum exit_status run(const struct arguments *arguments)
+{
+    return site_visit(arguments, work);
+}
+
+const struct command command_report = {
+    .name = "report",
+    .usage = "--db FILE [OPTION...]",
+    .summary = "Show the statistics and the recommended ports",
+    .example = "pacxd report --db site.db --ports 256 --class 2",
+    .tables = {site_settings, report_settings, json_setting, model_settings, preset_setting},
+    .run = run,
+};

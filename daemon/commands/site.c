@@ -1,0 +1,131 @@
+#include "daemon/commands/site.h"
+
+#include <stdlib.h>
+
+#include "daemon/log.h"
+#include "store/history.h"
+
+struct flags {
+    const char *config, *database, *timezone;
+};
+
+const struct setting site_settings[] = {
+    {SETTING("db", TEXT, struct flags, database), .help = "The database", .argument = "FILE"},
+    {SETTING("config", TEXT, struct flags, config),
+     .help = "The configuration, which can stand in for --db", .argument = "FILE"},
+    {SETTING("timezone", TEXT, struct flags, timezone),
+     .help = "The site's zone, like Europe/Berlin", .argument = "ZONE"},
+    {0},
+};
+
+const struct setting config_setting[] = {
+    {SETTING("config", TEXT, struct flags, config), .help = "The configuration",
+     .argument = "FILE"},
+    {0},
+};
+
+const struct setting json_setting[] = {{"json", SETTING_FLAG, .help = "Print JSON"}, {0}};
+
+static bool parse_preset(const char *text, void *field, struct error *error)
+{
+    struct model_config *model = field;
+
+    model->population = POPULATION_FINITE;
+    model->criterion = CRITERION_NO_QUEUE;
+    model->rate = RATE_PER_TERMINAL;
+    model->allocator = ALLOCATOR_GREEDY;
+    model->basis = BASIS_BUSIEST;
+    return text_same(text, "1982") ||
+           error_set(error, "'%s' is not known; the only preset is 1982", text);
+}
+
+const struct setting preset_setting[] = {
+    {"preset", SETTING_CUSTOM, .help = "Do as the report's own program did; other flags win",
+     .parse = parse_preset, .argument = "1982"},
+    {0},
+};
+
+static bool set_zone(struct config *config, const char *name, struct error *error)
+{
+    struct zone *zone = zone_load(name, error);
+
+    if (zone) {
+        zone_free(config->zone);
+        config->zone = zone;
+        config->zone_is_set = true;
+    }
+    return zone != NULL;
+}
+
+struct config *site_configure(const struct arguments *arguments)
+{
+    struct flags flags = {0};
+    struct config *config;
+    struct error error;
+
+    if (!cli_read(arguments, site_settings, &flags) ||
+        !(config = config_load(flags.config, CONFIG_TO_READ)))
+        return NULL;
+    if (flags.database)
+        config->database = flags.database;
+    if (flags.timezone && !set_zone(config, flags.timezone, &error)) {
+        cli_misuse(arguments, "--timezone: %s", error.text);
+    } else if (cli_apply(arguments, preset_setting, &config->model) &&
+               cli_apply(arguments, model_settings, &config->model)) {
+        for (struct feed_config *feed = config->feeds;
+             flags.timezone && feed < config->feeds + config->feed_count; feed++)
+            feed->parser.zone = config->zone;
+        return config;
+    }
+    config_release(config);
+    return NULL;
+}
+
+const char *site_config_path(const struct arguments *arguments)
+{
+    struct flags flags = {0};
+
+    cli_read(arguments, config_setting, &flags);
+    return flags.config;
+}
+
+struct config *site_configure_to_run(const struct arguments *arguments)
+{
+    if (site_config_path(arguments))
+        return config_load(site_config_path(arguments), CONFIG_TO_RUN);
+    cli_misuse(arguments, "give the configuration with -c FILE");
+    return NULL;
+}
+
+static enum exit_status open_and_work(struct site *site,
+                                      enum exit_status (*work)(const struct site *site))
+{
+    struct error error;
+
+    if (!site->config->database)
+        return cli_misuse(site->arguments, "give the database with --db FILE, or with -c FILE");
+    site->has_writer = db_has_writer(site->config->database);
+    if (!(site->db = db_open_reader(site->config->database, &error)))
+        return cli_fail(&error);
+
+    char *zone = site->config->zone_is_set ? NULL : history_zone(site->db);
+    if (zone && !set_zone(site->config, zone, &error))
+        log_warning("the database's zone is not used: %s", error.text);
+    free(zone);
+    return work(site);
+}
+
+enum exit_status site_visit(const struct arguments *arguments,
+                            enum exit_status (*work)(const struct site *site))
+{
+    struct site site = {.arguments = arguments};
+
+    if (!cli_read(arguments, json_setting, &site.json) ||
+        !(site.config = site_configure(arguments)))
+        return EXIT_USAGE;
+
+    const enum exit_status status = open_and_work(&site, work);
+    db_close(site.db);
+    config_release(site.config);
+    return status;
+}

@@ -1,0 +1,33 @@
+/* What the commands that work on a database share: --db, -c and --timezone, and the model's flags.
+ */
+#ifndef PACXD_DAEMON_COMMANDS_SITE_H
+#define PACXD_DAEMON_COMMANDS_SITE_H
+
+#include "daemon/commands/cli.h"
+#include "daemon/config/config.h"
+#include "store/db.h"
+
+extern const struct setting site_settings[];  /* --db, -c and --timezone */
+extern const struct setting config_setting[]; /* -c alone */
+extern const struct setting preset_setting[]; /* --preset; goes with model_settings */
+extern const struct setting json_setting[];   /* --json, into a bool */
+
+/* The configuration or the defaults, with the flags applied. NULL once the fault is logged. */
+struct config *site_configure(const struct arguments *arguments);
+
+/* The same for a command that needs -c and the secrets. */
+struct config *site_configure_to_run(const struct arguments *arguments);
+const char *site_config_path(const struct arguments *arguments);
+
+struct site {
+    const struct arguments *arguments;
+    struct config *config; /* without a zone of its own, it has the database's */
+    struct db *db;
+    bool json, has_writer;
+};
+
+/* Configures, opens the database to read, and calls `work`. */
+enum exit_status site_visit(const struct arguments *arguments,
+                            enum exit_status (*work)(const struct site *site));
+
+#endif

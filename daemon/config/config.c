@@ -1,0 +1,187 @@
+#include "daemon/config/config.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "daemon/config/sections.h"
+#include "parsers/pattern.h"
+
+struct top {
+    const char *database, *timezone;
+    int64_t retention_ms;
+    const struct node *feeds, *switches, *model, *schedule, *webhooks, *http, *ingest;
+};
+
+static const struct setting top_settings[] = {
+    {SETTING("database", TEXT, struct top, database)},
+    {SETTING("timezone", TEXT, struct top, timezone)},
+    {SETTING("retention", DURATION, struct top, retention_ms), .least = HOUR_MS,
+     .most = 36500.0 * DAY_MS},
+    {SETTING("feeds", NODE, struct top, feeds)},
+    {SETTING("switches", NODE, struct top, switches)},
+    {SETTING("model", NODE, struct top, model)},
+    {SETTING("schedule", NODE, struct top, schedule)},
+    {SETTING("webhooks", NODE, struct top, webhooks)},
+    {SETTING("http", NODE, struct top, http)},
+    {SETTING("ingest", NODE, struct top, ingest)},
+    {0},
+};
+
+static bool parse_time_of_day(const char *text, void *field, struct error *error)
+{
+    struct stamp stamp;
+    const char *end = stamp_scan(text, ORDER_UNKNOWN, &stamp);
+
+    if (!end || *end || stamp.date.month != 0 || stamp.offset_ms != NO_TIME)
+        return error_set(error, "'%s' is not a time of day, like \"02:00\"", text);
+    *(int64_t *)field = stamp.time_ms % DAY_MS;
+    return true;
+}
+
+static const struct setting schedule_settings[] = {
+    {SETTING("at", CUSTOM, struct schedule_config, at_ms), "02:00", .parse = parse_time_of_day},
+    {SETTING("every", DURATION, struct schedule_config, every_ms), .least = SECOND_MS,
+     .most = 366.0 * DAY_MS},
+    {0},
+};
+
+static const struct setting ingest_settings[] = {
+    {SETTING("commit_interval", DURATION, struct ingest_config, commit_interval_ms), "100ms",
+     .least = 1, .most = MINUTE_MS},
+    {SETTING("commit_batch", COUNT, struct ingest_config, commit_batch), "50000", .least = 1,
+     .most = 1e7},
+    {SETTING("buffer", COUNT, struct ingest_config, buffer), "100000", .least = 10, .most = 1e7},
+    {SETTING("pause_at", COUNT, struct ingest_config, pause_at), .least = 1, .most = 1e7},
+    {SETTING("resume_at", COUNT, struct ingest_config, resume_at), .least = 0, .most = 1e7},
+    {0},
+};
+
+const char *config_path(const struct config *config, const char *path)
+{
+    const char *own = document_name(config->document), *slash = strrchr(own, '/');
+
+    if (!path || path[0] == '/' || !slash)
+        return path;
+    return document_keep(config->document, mem_printf("%.*s/%s", (int)(slash - own), own, path));
+}
+
+void *config_array(const struct config *config, size_t count, size_t size)
+{
+    return document_keep(config->document, mem_array(count, size));
+}
+
+size_t config_list_length(const struct config *config, const struct node *list, const char *key,
+                          size_t most)
+{
+    if (node_is_empty(list))
+        return 0;
+    if (list->type != NODE_LIST)
+        return document_problem(config->document, list,
+                                "%s must be a list; begin each item with '- '", key);
+    if (list->count > most)
+        return document_problem(config->document, list,
+                                "%s has more than %zu items, which is the limit", key, most);
+    return list->count;
+}
+
+struct zone *config_zone(const struct config *config, const struct node *name)
+{
+    struct error error;
+    struct zone *zone = zone_load(node_is_empty(name) || !*name->text ? NULL : name->text, &error);
+
+    if (!zone)
+        document_problem(config->document, name, "%s: %s", name ? "timezone" : "the system's zone",
+                         error.text);
+    return zone;
+}
+
+void config_check_label(const struct config *config, const struct node *label, size_t most)
+{
+    if (label && strlen(label->text) > most)
+        document_problem(config->document, label,
+                         "'%.20s...' is longer than the limit of %zu bytes", label->text, most);
+}
+
+static void read_schedule(struct config *config, const struct node *mapping)
+{
+    settings_default(schedule_settings, &config->schedule);
+    settings_read(schedule_settings, config->document, mapping, "schedule", &config->schedule);
+    if (node_get(mapping, "at") && node_get(mapping, "every"))
+        document_problem(config->document, mapping, "schedule takes either at or every, not both");
+}
+
+static void read_ingest(struct config *config, const struct node *mapping)
+{
+    struct ingest_config *ingest = &config->ingest;
+
+    settings_default(ingest_settings, ingest);
+    if (!settings_read(ingest_settings, config->document, mapping, "ingest", ingest))
+        return;
+    if (!node_get(mapping, "pause_at"))
+        ingest->pause_at = ingest->buffer / 10 * 8;
+    if (!node_get(mapping, "resume_at"))
+        ingest->resume_at = ingest->pause_at / 2;
+    if (ingest->resume_at >= ingest->pause_at || ingest->pause_at > ingest->buffer)
+        document_problem(config->document, mapping,
+                         "ingest needs resume_at < pause_at <= buffer, but has %u, %u and %u",
+                         ingest->resume_at, ingest->pause_at, ingest->buffer);
+}
+
+static void read_root(struct config *config, const struct node *root)
+{
+    struct top top = {0};
+
+    settings_read(top_settings, config->document, root, "the configuration", &top);
+    config->database = config_path(config, top.database);
+    config->retention_ms = top.retention_ms;
+    config->zone_is_set = top.timezone != NULL;
+    config->zone = config_zone(config, node_get(root, "timezone"));
+    config_read_feeds(config, top.feeds);
+    config_read_model(config, top.model, top.switches);
+    config_read_webhooks(config, top.webhooks);
+    config_read_http(config, top.http);
+    read_schedule(config, top.schedule);
+    read_ingest(config, top.ingest);
+    if (config->use == CONFIG_TO_RUN && !node_get(root, "database"))
+        document_problem(config->document, root,
+                         "there is no database; add 'database: /var/lib/pacxd/pacxd.db'");
+    if (config->use == CONFIG_TO_RUN &&
+        (node_is_empty(top.feeds) || (top.feeds->type == NODE_LIST && top.feeds->count == 0)))
+        document_problem(config->document, top.feeds ? top.feeds : root,
+                         "there is no feed; add 'feeds: [{name: main, listen: 127.0.0.1:7070}]'");
+}
+
+struct config *config_load(const char *path, enum config_use use)
+{
+    struct config *config = mem_array(1, sizeof *config);
+
+    config->document = path ? document_load(path) : document_parse("the environment", "", 0);
+    config->use = use;
+    config->holders = 1;
+    if (document_root(config->document))
+        read_root(config, document_root(config->document));
+    if (document_report(config->document))
+        return config;
+    config_release(config);
+    return NULL;
+}
+
+struct config *config_hold(struct config *config)
+{
+    config->holders++;
+    return config;
+}
+
+void config_release(struct config *config)
+{
+    if (!config || --config->holders > 0)
+        return;
+    for (size_t i = 0; i < config->feed_count; i++) {
+        zone_free(config->feeds[i].own_zone);
+        patterns_free(config->feeds[i].patterns);
+    }
+    zone_free(config->zone);
+    document_free(config->document);
+    free(config);
+}

@@ -1,0 +1,184 @@
+/* The configuration file, checked and with its defaults filled in. pacxd.yaml(5) is its manual. */
+#ifndef PACXD_DAEMON_CONFIG_CONFIG_H
+#define PACXD_DAEMON_CONFIG_CONFIG_H
+
+#include "common/zone.h"
+#include "daemon/config/address.h"
+#include "daemon/config/setting.h"
+#include "models/allocate.h"
+#include "models/population.h"
+#include "models/sizing.h"
+#include "parsers/parser.h"
+
+enum source_kind {
+    SOURCE_SERIAL,
+    SOURCE_CONNECT,
+    SOURCE_LISTEN,
+    SOURCE_UDP,
+    SOURCE_FILE,
+    SOURCE_KINDS,
+};
+
+extern const char *const source_kind_names[SOURCE_KINDS + 1];
+
+enum flow_control {
+    FLOW_NONE,
+    FLOW_RTSCTS,
+    FLOW_XONXOFF,
+};
+
+struct framing {
+    uint32_t data_bits, stop_bits;
+    char parity; /* N, E or O */
+};
+
+struct serial_config {
+    const char *device;
+    uint32_t baud;
+    struct framing framing;
+    enum flow_control flow;
+};
+
+struct feed_config {
+    const char *name;
+    enum source_kind source;
+    struct serial_config serial;
+    struct address address;
+    const char *path;
+    struct network *allowed;
+    size_t allowed_count;
+    struct parser_options parser;
+    int64_t silent_after_ms;
+    uint64_t digest; /* equal for feeds that are configured alike */
+
+    struct zone *own_zone;
+    struct patterns *patterns;
+};
+
+/* A share to serve, at once or within a wait. */
+struct goal {
+    double share;      /* in a class, 0 is the model's */
+    int64_t within_ms; /* in a class, NO_TIME is the model's */
+};
+
+#define PATIENCE_MEASURED_MS INT64_C(-1)
+
+struct class_config {
+    const char *label, *name, *transit;
+    uint32_t ports; /* NO_PORTS if not given */
+    uint32_t min, max;
+    struct goal goal;
+    int64_t patience_ms; /* NO_TIME is the model's */
+    bool queue;
+};
+
+struct switch_config {
+    const char *label;
+    uint32_t ports;               /* NO_PORTS if unlimited */
+    struct class_config *classes; /* as labels sort */
+    size_t class_count;
+};
+
+enum population_kind {
+    POPULATION_INFINITE,
+    POPULATION_FINITE,
+};
+
+struct model_config {
+    int64_t window_ms;
+    struct hours hours;
+    struct goal goal;
+    enum population_kind population;
+    enum reapportion reapportion;
+    enum criterion criterion;
+    enum rate_rule rate;
+    enum allocator allocator;
+    enum basis basis;
+    int64_t patience_ms; /* 0 if nobody is taken to leave */
+    bool queue;
+};
+
+struct schedule_config {
+    int64_t at_ms;    /* after local midnight */
+    int64_t every_ms; /* 0 for once a day */
+};
+
+enum style_id {
+    STYLE_JSON,
+    STYLE_SLACK,
+    STYLE_DISCORD,
+    STYLE_TEAMS,
+    STYLE_NTFY,
+    STYLE_ALERTMANAGER,
+    STYLES,
+};
+
+extern const char *const style_names[STYLES + 1];
+
+enum send_when {
+    SEND_ALWAYS,
+    SEND_CHANGED,
+};
+
+struct webhook_config {
+    const char *name, *url, *ca_file, *token;
+    enum style_id style;
+    enum send_when when;
+    bool alerts;
+    int64_t timeout_ms;
+    const uint8_t *key;
+    size_t key_size;
+};
+
+struct http_config {
+    struct address address; /* its text is NULL if there is no server */
+    const char *token;
+};
+
+/* Counted in lines. */
+struct ingest_config {
+    int64_t commit_interval_ms;
+    uint32_t commit_batch, buffer, pause_at, resume_at;
+};
+
+struct config {
+    const char *database;
+    struct zone *zone;
+    bool zone_is_set;
+    int64_t retention_ms; /* 0 keeps everything */
+    struct feed_config *feeds;
+    size_t feed_count;
+    struct switch_config *switches; /* as labels sort */
+    size_t switch_count;
+    struct model_config model;
+    struct schedule_config schedule;
+    struct webhook_config *webhooks;
+    size_t webhook_count;
+    struct http_config http;
+    struct ingest_config ingest;
+
+    struct document *document;
+    enum config_use {
+        CONFIG_TO_RUN,
+        CONFIG_TO_READ, /* secrets are not read, and nothing is required */
+    } use;
+    _Atomic uint32_t holders;
+};
+
+/* The keys under `model:`, and those of a feed that say how lines are read. Both are flags too. */
+extern const struct setting model_settings[], reading_settings[];
+
+/* A NULL path gives the defaults. Logs every problem, and returns NULL if there was one. */
+struct config *config_load(const char *path, enum config_use use);
+
+/* A configuration is freed when the last who holds it lets go. */
+struct config *config_hold(struct config *config);
+void config_release(struct config *config);
+
+const struct switch_config *config_switch(const struct config *config, const char *label);
+const struct class_config *config_class(const struct switch_config *owner, const char *label);
+
+/* What a class that is not configured has. */
+extern const struct class_config class_defaults;
+
+#endif

@@ -1,0 +1,182 @@
+#include "daemon/config/reading.h"
+
+#include <string.h>
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/config/sections.h"
+#include "parsers/csv.h"
+#include "parsers/pattern.h"
+
+static bool parse_time_format(const char *text, void *field, struct error *error)
+{
+    const char *fault = stamp_format_fault(text);
+
+    *(const char **)field = text;
+    return !fault || error_set(error, "%s", fault);
+}
+
+static bool parse_label(const char *text, void *field, struct error *error)
+{
+    *(const char **)field = label_plain(text);
+    return strlen(text) <= LIMIT_LABEL_BYTES ||
+           error_set(error, "longer than the limit of %d bytes", LIMIT_LABEL_BYTES);
+}
+
+static bool parse_day(const char *text, void *field, struct error *error)
+{
+    struct stamp stamp;
+    const char *end = stamp_scan(text, ORDER_UNKNOWN, &stamp);
+
+    if (!end || *end || stamp.date.year == 0 || stamp.ambiguous || stamp.time_ms != NO_TIME)
+        return error_set(error, "'%s' is not a date like 2026-03-02", text);
+    *(int64_t *)field = civil_midnight_ms(stamp.date);
+    return true;
+}
+
+#define READING(key, kind, field) SETTING(key, kind, struct parser_options, field)
+
+const struct setting reading_settings[] = {
+    {READING("format", CHOICE, format), .help = "Detected if not given", .choices = format_names},
+    {READING("switch", CUSTOM, switch_name),
+     .help = "For lines that name none; by default the feed's name", .parse = parse_label,
+     .argument = "NAME"},
+    {READING("class", CUSTOM, class_name), .help = "For rows that name none", .parse = parse_label,
+     .argument = "NAME"},
+    {READING("time_format", CUSTOM, time_format),
+     .help = "As for strptime(3), with %f for a fraction", .parse = parse_time_format,
+     .argument = "FORMAT"},
+    {READING("date_order", CHOICE, date_order), .help = "Of a date like 01/02/2026",
+     .choices = date_order_names},
+    {READING("decimal", CHOICE, decimal), .help = "The decimal mark",
+     .choices = (const char *const[]){"auto", "point", "comma", NULL}},
+    {READING("date", CUSTOM, first_day_ms),
+     .help = "Of the first line, if lines have no date or no year", .parse = parse_day,
+     .argument = "DATE"},
+    {0},
+};
+
+struct pattern_draft {
+    const char *match;
+    enum event_kind kind;
+};
+
+static const struct setting pattern_settings[] = {
+    {SETTING("match", TEXT, struct pattern_draft, match)},
+    {SETTING("event", CHOICE, struct pattern_draft, kind),
+     .choices = (const char *const[]){"connect", "queue", "disconnect", "abandon", "busy",
+                                      "restart", "ignore", NULL}},
+    {0},
+};
+
+void config_read_patterns(const struct config *config, const struct node *mapping,
+                          struct feed_config *feed)
+{
+    const struct node *list = node_get(mapping, "patterns");
+    const size_t count = config_list_length(config, list, "patterns", LIMIT_PATTERNS);
+
+    if (node_is_empty(list) || (list->type == NODE_LIST && list->count == 0))
+        document_problem(config->document, mapping,
+                         "format: pattern needs patterns, a list of {match: REGEX, event: KIND}");
+    feed->parser.patterns = feed->patterns = patterns_new();
+    for (size_t i = 0; i < count; i++) {
+        const struct node *item = list->item[i];
+        struct pattern_draft draft = {0};
+        struct error error;
+        if (!settings_read(pattern_settings, config->document, item, "a pattern", &draft))
+            continue;
+        if (!draft.match || !node_get(item, "event"))
+            document_problem(config->document, item, "a pattern needs both match and event");
+        else if (!patterns_add(feed->patterns, draft.match, draft.kind,
+                               feed->parser.class_name != NULL, &error))
+            document_problem(config->document, node_get(item, "match"), "match: %s", error.text);
+    }
+}
+
+/* `start: [date, time]` is another way to write `date:` and `start:`. */
+static void read_columns(const struct config *config, const struct node *mapping,
+                         struct csv_layout *layout)
+{
+    const struct node *given[CSV_COLUMNS] = {0};
+    struct setting table[CSV_COLUMNS + 1] = {{0}};
+
+    for (size_t i = 0; i < CSV_COLUMNS; i++)
+        table[i] = (struct setting){
+            .name = csv_column_names[i], .type = SETTING_NODE, .offset = i * sizeof *given};
+    settings_read(table, config->document, mapping, "columns", given);
+    for (size_t i = 0; i < CSV_COLUMNS; i++) {
+        const struct node *node = given[i];
+        if (node && node->type == NODE_LIST && node->count == 2 &&
+            (i == CSV_START || i == CSV_END)) {
+            layout->heading[CSV_DATE] = node->item[0]->text;
+            node = node->item[1];
+        }
+        if (node && !*node->text)
+            document_problem(config->document, node, "%s needs a heading, or a column's number",
+                             csv_column_names[i]);
+        else if (node)
+            layout->heading[i] = node->text;
+    }
+}
+
+static void add_outcome(const struct config *config, const struct node *word,
+                        const struct node *meaning, struct csv_layout *layout)
+{
+    const int32_t place = text_find(csv_meaning_names, meaning->text);
+
+    if (place < 0)
+        document_problem(config->document, meaning, "outcomes: '%s' is not known; use %s",
+                         meaning->text, setting_list(csv_meaning_names).text);
+    else
+        *MEM_APPEND(layout->outcomes, layout->outcome_count) =
+            (struct csv_outcome){word->text, (enum csv_meaning)place};
+}
+
+/* Either way round: {HANG: abandoned}, or {abandoned: [HANG, DROP]}. */
+static void read_outcomes(const struct config *config, const struct node *mapping,
+                          struct csv_layout *layout)
+{
+    if (node_is_empty(mapping))
+        return;
+    if (mapping->type != NODE_MAPPING || mapping->count > LIMIT_PATTERNS) {
+        document_problem(config->document, mapping,
+                         "outcomes must map up to %d words, like {HANG: abandoned}",
+                         LIMIT_PATTERNS);
+        return;
+    }
+    for (size_t i = 0; i < mapping->count; i++) {
+        const struct node *key = mapping->key[i], *value = mapping->item[i];
+        for (size_t j = 0; j < value->count; j++)
+            add_outcome(config, value->item[j], key, layout);
+        if (value->type != NODE_SCALAR)
+            continue;
+        if (text_find(csv_meaning_names, key->text) >= 0 &&
+            text_find(csv_meaning_names, value->text) < 0)
+            add_outcome(config, value, key, layout);
+        else
+            add_outcome(config, key, value, layout);
+    }
+    document_keep(config->document, layout->outcomes);
+}
+
+void config_read_layout(const struct config *config, const struct node *mapping,
+                        struct feed_config *feed)
+{
+    struct csv_layout *layout = config_array(config, 1, sizeof *layout);
+    const struct node *separator = node_get(mapping, "separator"),
+                      *unit = node_get(mapping, "unit");
+    char one[32];
+
+    feed->parser.layout = layout;
+    read_columns(config, node_get(mapping, "columns"), layout);
+    read_outcomes(config, node_get(mapping, "outcomes"), layout);
+    if (separator && text_same(separator->text, "tab"))
+        layout->separator = '\t';
+    else if (separator && (strlen(separator->text) != 1 ||
+                           strchr("\" ", layout->separator = separator->text[0])))
+        document_problem(config->document, separator,
+                         "separator must be one character, like ';', or the word tab");
+    snprintf(one, sizeof one, "1%s", unit ? unit->text : "s");
+    if (!text_to_duration(one, 0, &layout->unit_ms) || !text_is_letter(one[1]))
+        document_problem(config->document, unit, "unit must be ms, s, min or h");
+}

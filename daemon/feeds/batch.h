@@ -1,0 +1,35 @@
+/* What some lines of one feed said, packed into one job, so that it is committed as a whole. */
+#ifndef PACXD_DAEMON_FEEDS_BATCH_H
+#define PACXD_DAEMON_FEEDS_BATCH_H
+
+#include "daemon/service/writer.h"
+#include "store/feeds.h"
+
+/* What the store made of committed batches. Read it only once the writer is drained. */
+struct batch_results {
+    int64_t events[STORE_RESULTS]; /* rows of the `events` view */
+    int64_t sessions;
+    const char *refusal; /* the last */
+};
+
+/* Set the first four, and zero the rest. */
+struct batch {
+    struct writer *writer;
+    const char *feed;
+    enum repeat_check check;
+    struct batch_results *results; /* may be NULL */
+
+    struct feed_counts counts;
+    char *records;
+    size_t size, room;
+};
+
+void batch_add(struct batch *batch, const struct line *line, const struct reading *reading);
+void batch_add_gap(struct batch *batch, struct span span, const char *reason);
+void batch_add_bookmark(struct batch *batch, const char *position, const char *parser_state);
+
+/* Hands what has been added, if anything, to the writer. */
+void batch_submit(struct batch *batch);
+void batch_free(struct batch *batch);
+
+#endif

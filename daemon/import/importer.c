@@ -1,0 +1,296 @@
+#include "daemon/import/importer.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/feeds/noise.h"
+#include "daemon/import/progress.h"
+#include "store/history.h"
+
+enum {
+    CHUNK_BYTES = 1 << 16,
+    GIVE_UP_AFTER = 10000, /* rejects, with nothing understood */
+};
+
+/* Few commits, of few enough lines to keep the memory small. */
+static const struct ingest_config bulk_limits = {.commit_interval_ms = 2000,
+                                                 .commit_batch = 100000,
+                                                 .buffer = 200000,
+                                                 .pause_at = 160000,
+                                                 .resume_at = 150000};
+
+/* The log being read. */
+struct log {
+    const struct input *input;
+    struct saved_log before, now; /* `before` has no lines if the log is new */
+    bool identified;
+    int64_t event_lines, known_lines, rejects, last_ms;
+    struct error first_reject;
+    bool failed;
+    struct error failure;
+};
+
+struct importer {
+    struct import_options options;
+    struct summary *summary;
+    struct batch batch; /* it has no writer in a dry run */
+    struct parser_options reading;
+    struct parser *parser;
+    struct log log;
+};
+
+struct importer *importer_start(const struct import_options *options, struct summary *summary,
+                                struct error *error)
+{
+    struct store *store = options->database ? store_open(options->database, "import", error) : NULL;
+
+    if (options->database && !store)
+        return NULL;
+
+    struct importer *importer = mem_array(1, sizeof *importer);
+    importer->options = *options;
+    importer->summary = summary;
+    importer->batch.check = options->keep_repeats ? REPEATS_STORED : REPEATS_SKIPPED;
+    importer->batch.results = &summary->stored;
+    if (store) {
+        store_expect_bulk(store);
+        importer->batch.writer = writer_start(store, &bulk_limits, NULL, NULL);
+    }
+    return importer;
+}
+
+static int64_t hash_of(const char *text)
+{
+    return (int64_t)(text_hash(text, strlen(text)) >> 2) + 1;
+}
+
+static void find_log(struct store *store, void *log)
+{
+    feeds_find_log(store_db(store), *(struct saved_log **)log);
+}
+
+/* A log is known by its first event: that line's text and number, and the switch it is read for. */
+static void identify(struct importer *importer, const struct line *line)
+{
+    struct log *log = &importer->log;
+    struct saved_log *before = &log->before;
+    const char *zone = zone_name(importer->reading.zone);
+    char *mark =
+        mem_printf("%s %" PRIu64 " %s", importer->reading.switch_name, line->number, line->text);
+
+    log->identified = true;
+    log->now.fingerprint = before->fingerprint = hash_of(mark);
+    snprintf(log->now.zone, sizeof log->now.zone, "%s", zone);
+    free(mark);
+    if (!importer->batch.writer || importer->options.keep_repeats)
+        return;
+    writer_call(importer->batch.writer, find_log, &before, sizeof before);
+    if (!writer_drain(importer->batch.writer))
+        log->failed =
+            !error_set(&log->failure, "%s", writer_status(importer->batch.writer).failure.text);
+}
+
+/* The same line at another time would be stored a second time. */
+static bool check_same_times(struct log *log, const struct log_event *first)
+{
+    log->now.first_ms = first->at_ms;
+    if (log->before.lines == 0 || log->before.first_ms == first->at_ms ||
+        (strcmp(log->before.zone, log->now.zone) == 0 &&
+         llabs(log->before.first_ms - first->at_ms) >= DAY_MS))
+        return true;
+    return error_set(&log->failure,
+                     "it was imported before in the zone %s, and in %s its sessions would "
+                     "count twice; give --timezone %s, or import into a new database",
+                     log->before.zone, log->now.zone, log->before.zone);
+}
+
+static void take_reading(void *context, const struct line *line, const struct reading *reading)
+{
+    static const struct reading skipped = {.verdict = VERDICT_BLANK};
+    static const struct reading grown = {
+        .verdict = VERDICT_REJECT,
+        .reason = "this line was imported before, when it was only half written"};
+    struct importer *importer = context;
+    struct log *log = &importer->log;
+
+    if (reading->event_count > 0 && !log->identified) {
+        identify(importer, line);
+        log->failed = log->failed || !check_same_times(log, reading->events);
+        if (log->before.first_ms != log->now.first_ms)
+            log->before = (struct saved_log){0};
+    }
+    if (log->failed)
+        return;
+
+    const bool seen = (int64_t)line->number < log->before.lines;
+    if ((int64_t)line->number == log->before.lines && log->before.unended_hash != 0 &&
+        log->before.unended_hash != hash_of(line->text) && reading->event_count > 0)
+        reading = &grown;
+    log->now.lines = (int64_t)line->number;
+    log->now.unended_hash =
+        line->end == LINE_UNENDED && reading->event_count > 0 ? hash_of(line->text) : 0;
+    log->event_lines += reading->event_count > 0;
+    log->known_lines += reading->verdict == VERDICT_CHATTER;
+    if (reading->event_count > 0)
+        log->last_ms = MAX(log->last_ms, event_told_ms(reading->events));
+    if (reading->verdict == VERDICT_REJECT && log->rejects++ == 0)
+        error_set(&log->first_reject, "line %" PRIu64 ", '%.*s': %s", line->number,
+                  (int)text_fit(line->text, 80), line->text, reading->reason);
+    summary_add(importer->summary, log->input->name, line, reading);
+    if (importer->options.readings)
+        summary_print_reading(line, reading, importer->options.readings);
+    if (importer->batch.writer)
+        batch_add(&importer->batch, line,
+                  seen && reading->verdict == VERDICT_REJECT ? &skipped : reading);
+}
+
+static void take_line(void *context, const struct line *line)
+{
+    struct importer *importer = context;
+    struct log *log = &importer->log;
+
+    if (!log->failed && !parser_read(importer->parser, line, &log->failure))
+        log->failed = true;
+}
+
+static bool submit(struct importer *importer, struct error *error)
+{
+    struct writer *writer = importer->batch.writer;
+
+    if (writer)
+        batch_submit(&importer->batch);
+    for (bool room = false; writer && !room;) {
+        room = writer_wait_for_room(writer);
+
+        const struct writer_status status = writer_status(writer);
+        if (status.stalled_ms != NO_TIME)
+            return error_set(error, "%s", status.failure.text);
+    }
+    return true;
+}
+
+static bool read_lines(struct importer *importer, struct input *input, struct error *error)
+{
+    struct log *log = &importer->log;
+    struct lines *lines = lines_new(LIMIT_LINE_BYTES, take_line, importer);
+    struct progress progress =
+        progress_start(input->name, input->size, !importer->options.readings);
+    uint8_t *bytes = mem_array(CHUNK_BYTES, 1);
+    ssize_t size = 0;
+
+    lines_restart(lines, lines_sniff(input->head, input->head_size));
+    while (!log->failed && (size = input_read(input, bytes, CHUNK_BYTES, error)) > 0) {
+        lines_push(lines, bytes, (size_t)size);
+        progress_show(&progress, input_progress(input), log->now.lines);
+        if (!submit(importer, error))
+            size = -1;
+        if (size < 0 || (log->rejects > GIVE_UP_AFTER && log->event_lines + log->known_lines == 0))
+            break;
+    }
+    if (size == 0)
+        lines_flush(lines);
+    if (size == 0 && !log->failed)
+        log->failed = !parser_settle(importer->parser, &log->failure);
+    progress_end(&progress);
+    lines_free(lines);
+    free(bytes);
+    return size >= 0 &&
+           (!log->failed || error_set(error, "%s: %s", input->name, log->failure.text));
+}
+
+static bool check_understood(const struct importer *importer, struct error *error)
+{
+    const struct log *log = &importer->log;
+    const enum format_id format = importer->reading.format;
+    const char *noise = noise_diagnosis(log->input->head, log->input->head_size);
+
+    if (log->event_lines > 0 || (log->known_lines > 0 && log->rejects == 0))
+        return true;
+    return error_set(error, "%s: no line is understood as %s%s%s; %s%s", log->input->name,
+                     format_names[format], log->rejects > 0 ? "; the first reject is " : "",
+                     log->first_reject.text, noise ? "" : "expected ",
+                     noise ? noise : parser_expectation(format));
+}
+
+static void begin_log(struct store *store, void *unused)
+{
+    (void)unused;
+    store_begin_log(store);
+}
+
+struct ending {
+    struct saved_log log;
+    int64_t last_ms;
+    bool zone_is_set;
+};
+
+static void end_log(struct store *store, void *data)
+{
+    const struct ending *ending = data;
+
+    store_end_log(store, ending->last_ms);
+    feeds_save_log(store_db(store), &ending->log);
+    if (ending->zone_is_set)
+        history_set_zone(store_db(store), ending->log.zone);
+}
+
+static void prepare_parser(struct importer *importer, const struct parser_options *reading)
+{
+    if (importer->parser && importer->reading.format != reading->format) {
+        importer->summary->unfinished += (int64_t)parser_unfinished(importer->parser);
+        parser_free(importer->parser);
+        importer->parser = NULL;
+    }
+    importer->reading = *reading;
+    importer->batch.feed =
+        importer->options.feed ? importer->options.feed : format_names[reading->format];
+    if (!reading->switch_name)
+        importer->reading.switch_name = importer->batch.feed;
+    if (!importer->parser)
+        importer->parser = parser_new(&importer->reading, ORIGIN_SAVED, take_reading, importer);
+    parser_next_file(importer->parser);
+}
+
+bool importer_read(struct importer *importer, struct input *input,
+                   const struct parser_options *reading, struct error *error)
+{
+    struct writer *writer = importer->batch.writer;
+    const struct log *log = &importer->log;
+
+    prepare_parser(importer, reading);
+    parser_set_time(importer->parser, clock_wall_ms(), input->written_ms);
+    importer->log = (struct log){.input = input, .last_ms = NO_TIME};
+    importer->summary->files++;
+    importer->summary->format = format_names[reading->format];
+    importer->summary->zone = zone_name(reading->zone);
+    if (writer)
+        writer_call(writer, begin_log, "", 1);
+
+    const bool read = read_lines(importer, input, error);
+    const struct ending ending = {log->now, log->last_ms, importer->options.zone_is_set};
+    if (writer)
+        batch_submit(&importer->batch);
+    if (writer && log->event_lines > 0)
+        writer_call(writer, end_log, &ending, sizeof ending);
+    if (writer && !writer_drain(writer)) /* a transaction holds one log, so it can be tried again */
+        return error_set(error, "%s", writer_status(writer).failure.text);
+    return read && check_understood(importer, error);
+}
+
+bool importer_finish(struct importer *importer, struct error *error)
+{
+    const bool committed = !importer->batch.writer || writer_stop(importer->batch.writer, error);
+
+    if (importer->parser) {
+        importer->summary->unfinished += (int64_t)parser_unfinished(importer->parser);
+        parser_free(importer->parser);
+    }
+    batch_free(&importer->batch);
+    free(importer);
+    return committed;
+}

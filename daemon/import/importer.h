@@ -1,0 +1,33 @@
+/*
+ * Reads saved logs into the database, one after another.
+ *
+ * An event that is stored already is skipped, so a log may be given again, grown, re-saved or
+ * joined to others, and an import that was interrupted is simply run again.
+ */
+#ifndef PACXD_DAEMON_IMPORT_IMPORTER_H
+#define PACXD_DAEMON_IMPORT_IMPORTER_H
+
+#include "daemon/import/input.h"
+#include "daemon/import/summary.h"
+
+struct import_options {
+    const char *database; /* NULL for a dry run */
+    const char *feed;     /* NULL: the format's name */
+    FILE *readings;       /* where to show how each line is read, or NULL */
+    bool keep_repeats;
+    bool zone_is_set;
+};
+
+struct importer;
+
+struct importer *importer_start(const struct import_options *options, struct summary *summary,
+                                struct error *error);
+
+/* Fails if the log cannot be read to its end, or if no line of it is understood. */
+bool importer_read(struct importer *importer, struct input *input,
+                   const struct parser_options *reading, struct error *error);
+
+/* Commits what was read, and completes the summary. */
+bool importer_finish(struct importer *importer, struct error *error);
+
+#endif

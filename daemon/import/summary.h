@@ -1,0 +1,35 @@
+/* What an import made of its lines, and how that is shown. */
+#ifndef PACXD_DAEMON_IMPORT_SUMMARY_H
+#define PACXD_DAEMON_IMPORT_SUMMARY_H
+
+#include <stdio.h>
+
+#include "daemon/feeds/batch.h"
+
+struct reject_summary {
+    const char *reason, *file; /* with `line`, the place of the first */
+    uint64_t line;
+    int64_t count;
+};
+
+struct summary {
+    int64_t files, lines, ignored, rejects, missing;
+    int64_t events; /* read; `stored` has what became of them */
+    int64_t unfinished;
+    struct span span; /* NO_TIME at both ends without events */
+    struct reject_summary *reasons;
+    size_t reason_count;
+    struct batch_results stored;
+    const char *format, *zone;
+    bool dry_run;
+};
+
+void summary_add(struct summary *summary, const char *file, const struct line *line,
+                 const struct reading *reading);
+void summary_print(const struct summary *summary, FILE *out);
+void summary_print_json(const struct summary *summary, FILE *out);
+
+/* How one line was read, for --dry-run. */
+void summary_print_reading(const struct line *line, const struct reading *reading, FILE *out);
+
+#endif

@@ -1,0 +1,227 @@
+/* The report as JSON. docs/report.md lists the keys, none of which may change. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/render/json.h"
+#include "daemon/render/render.h"
+#include "daemon/render/words.h"
+
+#define PUT json_object_set_new
+
+static json_t *of_ports(uint32_t ports)
+{
+    return json_count(ports == NO_PORTS ? INT64_C(-1) : ports);
+}
+
+static json_t *of_warnings(const struct warnings *warnings)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < warnings->count; i++)
+        json_array_append_new(list, json_text(warnings->list[i]));
+    return list;
+}
+
+static json_t *of_interval(struct interval interval, double scale)
+{
+    return isfinite(interval.high) ? json_pack("[ff]", interval.low * scale, interval.high * scale)
+                                   : json_null();
+}
+
+static json_t *put_outlook(json_t *object, const struct outlook *outlook)
+{
+    PUT(object, "chance", json_figure(outlook->chance));
+    PUT(object, "p_no_wait", json_figure(outlook->p_no_wait));
+    PUT(object, "mean_wait_s", json_figure(outlook->mean_wait_s));
+    return object;
+}
+
+static void put_traffic(json_t *object, const struct class_report *of)
+{
+    const struct traffic *traffic = &of->traffic;
+    json_t *outcomes = json_object();
+
+    for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
+        PUT(outcomes, outcome_names[outcome], json_count(traffic->outcomes[outcome]));
+    PUT(object, "requests", json_count(traffic->requests));
+    PUT(object, "outcomes", outcomes);
+    PUT(object, "terminals", json_count(of->population.terminals));
+    PUT(object, "population", json_figure(of->rules.population > 0 ? of->rules.population : NAN));
+    PUT(object, "arrivals_per_hour", json_figure(traffic->rate * 3600));
+    PUT(object, "arrivals_per_hour_interval", of_interval(traffic->rate_range, 3600));
+    PUT(object, "mean_hold_s", json_figure(traffic->mean_hold_s));
+    PUT(object, "mean_hold_s_interval", of_interval(traffic->hold_range, 1));
+    PUT(object, "peak_in_use", json_count(of->peak_in_use));
+    PUT(object, "observed_no_wait", json_figure(traffic->no_wait));
+    PUT(object, "observed_mean_wait_s", json_figure(traffic->mean_wait_s));
+    PUT(object, "busiest",
+        json_pack("{so so}", "start", json_time(traffic->busiest_ms), "requests",
+                  json_count(traffic->busiest_requests)));
+    PUT(object, "approximate", json_boolean(traffic->most_units > 1));
+}
+
+static void put_advice(json_t *object, const struct class_report *of)
+{
+    json_t *ports = json_object();
+
+    for (enum basis basis = 0; basis < BASES; basis++)
+        PUT(ports, basis_names[basis], of_ports(of->by[basis].ports));
+    PUT(object, "target", json_figure(of->rules.target));
+    PUT(object, "within_s", json_figure(civil_seconds(of->rules.within_ms)));
+    PUT(object, "ports", ports);
+    PUT(object, "current_ports", of_ports(of->current.ports));
+    PUT(object, "current",
+        of->sized && of->current.ports != NO_PORTS
+            ? put_outlook(json_object(), &of->current.outlook)
+            : json_null());
+    PUT(object, "recommended", of_ports(of->advised.ports));
+    put_outlook(object, &of->advised.outlook);
+}
+
+static void put_evidence(json_t *object, const struct class_report *of)
+{
+    const struct forecast *forecast = &of->forecast;
+
+    PUT(object, "headroom",
+        !of->sized ? json_null()
+                   : json_pack("{si sf sf sf sf}", "ports",
+                               (int)(forecast->ports - of->need[BASIS_REPLAY]), "spread",
+                               forecast->spread, "size", forecast->size, "doubt", forecast->doubt,
+                               "trend", forecast->trend));
+    PUT(object, "evidence",
+        of->evidence.ports == NO_PORTS
+            ? json_null()
+            : json_pack("{so so so so}", "ports", of_ports(of->evidence.ports), "observed_no_wait",
+                        json_figure(of->traffic.no_wait), "steady_no_wait",
+                        json_figure(of->evidence.steady_no_wait), "replay_no_wait",
+                        json_figure(of->evidence.replay_no_wait)));
+    PUT(object, "erlang_a",
+        of->leaving.ports == NO_PORTS
+            ? json_null()
+            : json_pack("{so so so so}", "patience_s", json_figure(of->traffic.patience_s), "ports",
+                        of_ports(of->leaving.ports), "p_no_wait",
+                        json_figure(of->leaving.point.p_no_wait), "p_abandon",
+                        json_figure(of->leaving.point.p_lost)));
+}
+
+static json_t *of_what_if(const struct class_report *of)
+{
+    json_t *object =
+        put_outlook(json_pack("{so}", "ports", of_ports(of->what_if.ports)), &of->what_if.outlook);
+    json_t *replay = put_outlook(json_object(), &of->what_if.replay);
+
+    PUT(object, "p95_wait_s", json_figure(of->what_if.p95_wait_s));
+    PUT(replay, "p95_wait_s", json_figure(of->what_if.replay_p95_wait_s));
+    PUT(object, "replay", replay);
+    return object;
+}
+
+static json_t *of_table(const struct class_report *of)
+{
+    json_t *rows = json_array();
+
+    for (size_t i = 0; i < of->table_count; i++) {
+        json_t *row = json_pack("{so}", "ports", of_ports(of->table[i].ports));
+        for (enum basis basis = 0; basis < BASES; basis++)
+            PUT(row, basis_names[basis], put_outlook(json_object(), &of->table[i].by[basis]));
+        json_array_append_new(rows, row);
+    }
+    return rows;
+}
+
+static json_t *of_class(const struct report *report, const struct class_report *of)
+{
+    json_t *object =
+        json_pack("{so so so}", "class", json_text(of->label), "name", json_text(of->config->name),
+                  "transit", json_text(of->config->transit));
+
+    put_traffic(object, of);
+    put_advice(object, of);
+    put_evidence(object, of);
+    if (of->what_if.ports != NO_PORTS)
+        PUT(object, "what_if", of_what_if(of));
+    if (of->table_count > 0 && report->request.table_for)
+        PUT(object, "table", of_table(of));
+    PUT(object, "warnings", of_warnings(&of->warnings));
+    return object;
+}
+
+static json_t *of_switch(const struct report *report, const struct switch_report *owner)
+{
+    json_t *object = json_object(), *classes = json_array();
+
+    for (size_t i = 0; i < owner->class_count; i++)
+        json_array_append_new(classes, of_class(report, &owner->classes[i]));
+    PUT(object, "switch", json_text(owner->label));
+    PUT(object, "ports", of_ports(owner->budget));
+    PUT(object, "feasible", json_boolean(owner->shortfall == 0));
+    PUT(object, "shortfall", json_count(owner->shortfall));
+    PUT(object, "current_ports", json_count(owner->current_total));
+    PUT(object, "recommended", json_count(owner->advised_total));
+    PUT(object, "spare",
+        owner->budget == NO_PORTS
+            ? json_null()
+            : json_count(owner->budget - owner->advised_total + owner->shortfall));
+    PUT(object, "observed_s", json_figure(owner->watch.observed_s));
+    PUT(object, "gap_s", json_figure(owner->watch.gap_s));
+    PUT(object, "warnings", of_warnings(&owner->warnings));
+    PUT(object, "classes", classes);
+    return object;
+}
+
+static json_t *of_moves(const struct report *report)
+{
+    json_t *list = json_array();
+    size_t count;
+    struct move *moves = words_moves(report, &count);
+
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, json_pack("{so so so so so}", "switch",
+                                              json_text(moves[i].owner->label), "class",
+                                              json_text(moves[i].of->label), "from",
+                                              of_ports(moves[i].of->current.ports), "to",
+                                              of_ports(moves[i].of->advised.ports), "text",
+                                              json_text(words_move(report, &moves[i]).text)));
+    free(moves);
+    return list;
+}
+
+static json_t *of_network(const struct report *report)
+{
+    json_t *links = json_array(), *paths = json_array();
+
+    for (size_t i = 0; i < report->link_count; i++) {
+        const struct link_report *link = &report->links[i];
+        json_array_append_new(links, json_pack("{s[oo] so so}", "between", json_text(link->ends[0]),
+                                               json_text(link->ends[1]), "current_ports",
+                                               json_count(link->current_ports), "ports",
+                                               json_count(link->ports)));
+    }
+    for (size_t i = 0; i < report->path_count; i++) {
+        const struct path_report *path = &report->paths[i];
+        json_array_append_new(
+            paths, json_pack("{so so so si so}", "from", json_text(path->from), "to",
+                             json_text(path->to), "class", json_text(path->class_label), "hops",
+                             (int)path->hops, "p_no_wait", json_figure(path->p_no_wait)));
+    }
+    return json_pack("{so so}", "links", links, "paths", paths);
+}
+
+json_t *render_json(const struct report *report)
+{
+    json_t *object = json_pack("{si}", "schema", 1), *switches = json_array();
+
+    for (size_t i = 0; i < report->switch_count; i++)
+        json_array_append_new(switches, of_switch(report, &report->switches[i]));
+    PUT(object, "from", json_time(report->shown.from_ms));
+    PUT(object, "to", json_time(report->shown.to_ms));
+    PUT(object, "timezone", json_text(zone_name(report->config->zone)));
+    PUT(object, "basis", json_text(basis_names[report->config->model.basis]));
+    PUT(object, "growth", json_figure(report->request.growth));
+    PUT(object, "headline", json_text(words_headline(report).text));
+    PUT(object, "moves", of_moves(report));
+    PUT(object, "warnings", of_warnings(&report->warnings));
+    PUT(object, "switches", switches);
+    PUT(object, "network", report->link_count > 0 ? of_network(report) : json_null());
+    return object;
+}

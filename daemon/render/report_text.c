@@ -1,0 +1,217 @@
+/* The report for an operator at a terminal. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "daemon/render/render.h"
+#include "daemon/render/table.h"
+#include "daemon/render/words.h"
+
+static void print_warnings(const struct warnings *warnings, FILE *out)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        table_paragraph("! ", warnings->list[i], out);
+}
+
+static void add_change(struct table *table, bool known, struct brief before, struct brief after)
+{
+    if (known)
+        table_cell(table, "%s -> %s", before.text, after.text);
+    else
+        table_text(table, after.text);
+}
+
+static void print_advice(const struct switch_report *owner, FILE *out)
+{
+    struct table *table =
+        table_new("<class|now|advised|change|no-wait|mean wait|average|busiest|replay|forecast");
+
+    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
+         c++) {
+        const bool moves =
+            c->sized && c->current.ports != NO_PORTS && c->current.ports != c->advised.ports;
+        table_text(table, words_class(c).text);
+        table_text(table, words_ports(c->current.ports).text);
+        table_text(table, words_ports(c->advised.ports).text);
+        table_text(table, words_change(c).text);
+        add_change(table, moves, text_percent(c->current.outlook.p_no_wait),
+                   text_percent(c->advised.outlook.p_no_wait));
+        add_change(table, moves, words_wait(c->current.outlook.mean_wait_s),
+                   words_wait(c->advised.outlook.mean_wait_s));
+        for (enum basis basis = 0; basis < BASES; basis++)
+            table_text(table, words_ports(c->by[basis].ports).text);
+    }
+    table_text(table, "total");
+    table_text(table, owner->current_total < 0 ? "-" : text_count(owner->current_total).text);
+    table_text(table, text_count(owner->advised_total).text);
+    table_number(table, "%+.0f",
+                 owner->current_total < 0 ? NAN
+                                          : (double)(owner->advised_total - owner->current_total));
+    table_text(table, "");
+    table_text(table, "");
+    for (enum basis basis = 0; basis < BASES; basis++)
+        table_text(table, text_count(owner->totals[basis]).text);
+    table_print(table, "  ", out);
+    fprintf(out, "\n%s\n", words_totals(owner).text);
+}
+
+static void add_with_range(struct table *table, struct brief value, double middle,
+                           struct interval range)
+{
+    if (middle > 0 && isfinite(range.high))
+        table_cell(table, "%s ±%.0f%%", value.text,
+                   MIN(50 * (range.high - range.low) / middle, 999));
+    else
+        table_text(table, value.text);
+}
+
+static void print_evidence(const struct switch_report *owner, FILE *out)
+{
+    struct table *table =
+        table_new("<class|requests|an hour|mean hold|busiest 30 min|peak|observed|replay|steady");
+
+    fprintf(out,
+            "\nEvidence from %s, with 95%% intervals. The last three are no-wait with today's "
+            "ports.\n\n",
+            text_duration(owner->watch.observed_s).text);
+    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
+         c++) {
+        const struct traffic *traffic = &c->traffic;
+        table_text(table, c->label);
+        table_text(table, text_count(traffic->requests).text);
+        add_with_range(table, words_figure(traffic->rate * 3600), traffic->rate,
+                       traffic->rate_range);
+        add_with_range(table, text_duration(traffic->mean_hold_s), traffic->mean_hold_s,
+                       traffic->hold_range);
+        table_text(table, text_count(traffic->busiest_requests).text);
+        table_text(table, text_count(c->peak_in_use).text);
+        table_text(table, text_percent(traffic->no_wait).text);
+        table_text(table, text_percent(c->evidence.replay_no_wait).text);
+        table_text(table, text_percent(c->evidence.steady_no_wait).text);
+    }
+    table_print(table, "  ", out);
+}
+
+static void print_class_warnings(const struct switch_report *owner, FILE *out)
+{
+    bool first = true;
+
+    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
+         c++) {
+        for (size_t i = 0; i < c->warnings.count; i++, first = false) {
+            char *text = mem_printf("class %s: %s", c->label, c->warnings.list[i]);
+            fputs(first ? "\n" : "", out);
+            table_paragraph("! ", text, out);
+            free(text);
+        }
+    }
+}
+
+static void print_what_ifs(const struct report *report, const struct switch_report *owner,
+                           FILE *out)
+{
+    struct table *table = NULL;
+
+    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
+         c++) {
+        if (c->what_if.ports == NO_PORTS)
+            continue;
+        if (!table)
+            table = table_new(
+                "<class|ports|no-wait|mean wait|95% wait|replay: no-wait|mean wait|95% wait");
+        table_text(table, c->label);
+        table_text(table, words_ports(c->what_if.ports).text);
+        table_text(table, text_percent(c->what_if.outlook.p_no_wait).text);
+        table_text(table, words_wait(c->what_if.outlook.mean_wait_s).text);
+        table_text(table, words_wait(c->what_if.p95_wait_s).text);
+        table_text(table, text_percent(c->what_if.replay.p_no_wait).text);
+        table_text(table, words_wait(c->what_if.replay.mean_wait_s).text);
+        table_text(table, words_wait(c->what_if.replay_p95_wait_s).text);
+    }
+    if (!table)
+        return;
+    fprintf(out, "\nWhat if, by %s:\n\n", basis_names[report->config->model.basis]);
+    table_print(table, "  ", out);
+}
+
+static void print_class_table(const struct class_report *of, FILE *out)
+{
+    struct table *table = table_new("ports|average|wait|busiest|wait|replay|wait|forecast|wait|<");
+
+    fprintf(out,
+            "\nClass %s: the chance and the mean wait against its ports, for a target of %s.\n",
+            words_class(of).text, words_goal(of->rules.target, of->rules.within_ms).text);
+    table_paragraph("", words_headroom(of).text, out);
+    if (*words_evidence(of).text)
+        table_paragraph("", words_evidence(of).text, out);
+    fputc('\n', out);
+    for (const struct table_row *row = of->table; row < of->table + of->table_count; row++) {
+        table_text(table, words_ports(row->ports).text);
+        for (enum basis basis = 0; basis < BASES; basis++) {
+            table_cell(table, "%.5f", row->by[basis].chance);
+            table_text(table, words_wait(row->by[basis].mean_wait_s).text);
+        }
+        table_text(table, row->ports == of->advised.ports   ? "advised"
+                          : row->ports == of->current.ports ? "now"
+                                                            : "");
+    }
+    table_print(table, "  ", out);
+}
+
+static void print_network(const struct report *report, FILE *out)
+{
+    struct table *links = table_new("<between|<and|now|advised");
+
+    fputs("\nInterconnects, in both directions:\n\n", out);
+    for (const struct link_report *link = report->links; link < report->links + report->link_count;
+         link++) {
+        table_text(links, link->ends[0]);
+        table_text(links, link->ends[1]);
+        table_text(links, link->current_ports < 0 ? "-" : text_count(link->current_ports).text);
+        table_text(links, text_count(link->ports).text);
+    }
+    table_print(links, "  ", out);
+    if (report->path_count == 0)
+        return;
+
+    struct table *paths = table_new("<from|<to|<class|hops|no-wait");
+    fputs("\nThe chance of an instant connection across them, with the advised ports:\n\n", out);
+    for (const struct path_report *path = report->paths; path < report->paths + report->path_count;
+         path++) {
+        table_text(paths, path->from);
+        table_text(paths, path->to);
+        table_text(paths, path->class_label);
+        table_cell(paths, "%u", path->hops);
+        table_text(paths, text_percent(path->p_no_wait).text);
+    }
+    table_print(paths, "  ", out);
+}
+
+void render_text(const struct report *report, enum text_detail detail, FILE *out)
+{
+    if (report->shown.to_ms == NO_TIME) {
+        fputs("The database has no events yet. Load a log with 'pacxd import', or see 'pacxd "
+              "status'.\n",
+              out);
+        return;
+    }
+    fprintf(out, "%s\n%s\n", words_headline(report).text, words_scope(report).text);
+    print_warnings(&report->warnings, out);
+    for (size_t s = 0; s < report->switch_count; s++) {
+        const struct switch_report *owner = &report->switches[s];
+        fprintf(out, "\nSwitch %s\n\n", owner->label);
+        print_advice(owner, out);
+        print_warnings(&owner->warnings, out);
+        if (detail == TEXT_FULL) {
+            print_evidence(owner, out);
+            print_class_warnings(owner, out);
+        }
+        print_what_ifs(report, owner, out);
+        for (size_t c = 0; c < owner->class_count; c++)
+            if (owner->classes[c].table_count > 0 && !report->request.profiles)
+                print_class_table(&owner->classes[c], out);
+    }
+    if (report->link_count > 0)
+        print_network(report, out);
+}

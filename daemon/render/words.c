@@ -1,0 +1,254 @@
+#include "daemon/render/words.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+
+PRINTF_LIKE(2, 3) static void say(struct phrase *phrase, const char *format, ...)
+{
+    const size_t used = strlen(phrase->text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(phrase->text + used, sizeof phrase->text - used, format, arguments);
+    va_end(arguments);
+}
+
+struct brief words_ports(uint32_t ports)
+{
+    return ports == NO_PORTS ? (struct brief){"-"} : text_count(ports);
+}
+
+struct brief words_change(const struct class_report *of)
+{
+    struct brief brief = {"-"};
+    const int64_t change = (int64_t)of->advised.ports - of->current.ports;
+
+    if (of->advised.ports != NO_PORTS && of->current.ports != NO_PORTS)
+        snprintf(brief.text, sizeof brief.text, change == 0 ? "%" PRId64 : "%+" PRId64, change);
+    return brief;
+}
+
+struct brief words_wait(double wait_s)
+{
+    return isinf(wait_s) ? (struct brief){"endless"} : text_duration(wait_s);
+}
+
+struct brief words_figure(double value)
+{
+    struct brief brief = {"-"};
+
+    if (isfinite(value))
+        snprintf(brief.text, sizeof brief.text,
+                 value >= 100    ? "%.0f"
+                 : value >= 1e-4 ? "%.3g"
+                                 : "%.0f",
+                 value);
+    return brief;
+}
+
+struct brief words_goal(double target, int64_t within_ms)
+{
+    struct brief brief;
+
+    snprintf(brief.text, sizeof brief.text, "%.6g%% %s%.20s", 100 * target,
+             within_ms > 0 ? "within " : "at once",
+             within_ms > 0 ? text_duration(civil_seconds(within_ms)).text : "");
+    return brief;
+}
+
+static int by_size(const void *left, const void *right)
+{
+    const struct move *a = left, *b = right;
+
+    if (llabs(a->change) != llabs(b->change))
+        return llabs(a->change) > llabs(b->change) ? -1 : 1;
+    if (a->change != b->change)
+        return a->change > b->change ? -1 : 1;
+    return a->owner != b->owner ? label_compare(a->owner->label, b->owner->label)
+                                : label_compare(a->of->label, b->of->label);
+}
+
+struct move *words_moves(const struct report *report, size_t *count)
+{
+    struct move *moves = NULL;
+
+    *count = 0;
+    for (size_t s = 0; s < report->switch_count; s++) {
+        const struct switch_report *owner = &report->switches[s];
+        for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
+             c++)
+            if (c->advised.ports != NO_PORTS && c->advised.ports != c->current.ports)
+                *MEM_APPEND(moves, *count) =
+                    (struct move){owner, c,
+                                  (int64_t)c->advised.ports -
+                                      (c->current.ports == NO_PORTS ? 0 : c->current.ports)};
+    }
+    if (moves)
+        qsort(moves, *count, sizeof *moves, by_size);
+    return moves;
+}
+
+struct phrase words_class(const struct class_report *of)
+{
+    struct phrase phrase = {""};
+
+    say(&phrase, of->config->name ? "%s (%s)" : "%s", of->label, of->config->name);
+    return phrase;
+}
+
+struct phrase words_move(const struct report *report, const struct move *move)
+{
+    const struct class_report *of = move->of;
+    const bool known = of->current.ports != NO_PORTS, in_time = of->rules.within_ms > 0;
+    struct phrase phrase = {""};
+
+    if (report->switch_count > 1)
+        say(&phrase, "switch %s ", move->owner->label);
+    say(&phrase, "class %s: ", words_class(of).text);
+    if (known)
+        say(&phrase, "%u to ", of->current.ports);
+    say(&phrase, "%u port%s", of->advised.ports, known ? "s" : text_plural(of->advised.ports));
+    if (!of->sized)
+        return phrase;
+    if (in_time)
+        say(&phrase, ", within %s ", text_duration(civil_seconds(of->rules.within_ms)).text);
+    else
+        say(&phrase, ", no-wait ");
+    if (known)
+        say(&phrase, "%s to ",
+            text_percent(in_time ? of->current.outlook.chance : of->current.outlook.p_no_wait)
+                .text);
+    say(&phrase, "%s",
+        text_percent(in_time ? of->advised.outlook.chance : of->advised.outlook.p_no_wait).text);
+    return phrase;
+}
+
+struct heap_of_ports {
+    int64_t ports, classes;
+};
+
+static void say_part(struct phrase *phrase, const char *verb, const char *place,
+                     struct heap_of_ports part)
+{
+    if (part.classes > 0)
+        say(phrase, "%s%s %s port%s %s %s class%s", *phrase->text ? ", and " : "", verb,
+            text_count(part.ports).text, text_plural(part.ports), place,
+            text_count(part.classes).text, part.classes == 1 ? "" : "es");
+}
+
+struct phrase words_headline(const struct report *report)
+{
+    struct heap_of_ports more = {0}, fewer = {0}, fresh = {0};
+    struct phrase phrase = {""};
+    size_t count;
+    struct move *moves = words_moves(report, &count);
+    bool sized = false;
+    int64_t shortfall = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        struct heap_of_ports *part = moves[i].of->current.ports == NO_PORTS ? &fresh
+                                     : moves[i].change > 0                  ? &more
+                                                                            : &fewer;
+        part->ports += llabs(moves[i].change);
+        part->classes++;
+    }
+    free(moves);
+    for (size_t s = 0; s < report->switch_count; s++) {
+        shortfall += report->switches[s].shortfall;
+        for (size_t c = 0; c < report->switches[s].class_count; c++)
+            sized |= report->switches[s].classes[c].sized;
+    }
+    say_part(&phrase, "add", "to", more);
+    say_part(&phrase, "free", "from", fewer);
+    say_part(&phrase, "provide", "for", fresh);
+    if (count == 0)
+        say(&phrase,
+            sized ? "no change is advised" : "there is no completed session to size by yet");
+    phrase.text[0] = (char)(phrase.text[0] & ~0x20);
+    say(&phrase, ".");
+    if (shortfall > 0)
+        say(&phrase, " The budget is %s port%s short.", text_count(shortfall).text,
+            text_plural(shortfall));
+    return phrase;
+}
+
+struct phrase words_scope(const struct report *report)
+{
+    const struct config *config = report->config;
+    struct phrase phrase = {""};
+
+    say(&phrase, "%s to %s, %s. Sized by %s for %s",
+        zone_minute(config->zone, report->shown.from_ms).text,
+        zone_minute(config->zone, report->shown.to_ms).text, zone_name(config->zone),
+        basis_names[config->model.basis],
+        words_goal(config->model.goal.share, config->model.goal.within_ms).text);
+    if (report->request.growth != 0)
+        say(&phrase, ", with %+g%% requests", 100 * report->request.growth);
+    say(&phrase, ".");
+    return phrase;
+}
+
+struct phrase words_totals(const struct switch_report *owner)
+{
+    struct phrase phrase = {""};
+
+    say(&phrase, "Total: %s port%s advised", text_count(owner->advised_total).text,
+        text_plural(owner->advised_total));
+    if (owner->current_total >= 0)
+        say(&phrase, ", %s now", text_count(owner->current_total).text);
+    if (owner->budget != NO_PORTS)
+        say(&phrase, ". The budget of %s %s %s %s", text_count(owner->budget).text,
+            owner->shortfall > 0 ? "is" : "leaves",
+            text_count(llabs(owner->budget - owner->advised_total)).text,
+            owner->shortfall > 0 ? "short" : "spare");
+    say(&phrase, ".");
+    return phrase;
+}
+
+struct phrase words_headroom(const struct class_report *of)
+{
+    const struct forecast *forecast = &of->forecast;
+    const double margin = MAX(MAX(forecast->spread, forecast->size), forecast->doubt);
+    struct phrase phrase = {""};
+
+    if (of->sized)
+        say(&phrase,
+            "Replaying the recorded requests needs %u port%s. The forecast adds %u: %.1f for %s, "
+            "and %+.1f for the trend.",
+            of->need[BASIS_REPLAY], text_plural(of->need[BASIS_REPLAY]),
+            of->need[BASIS_FORECAST] - of->need[BASIS_REPLAY], margin,
+            margin == forecast->spread ? "the variation between days"
+            : margin == forecast->size ? "the size of requests"
+                                       : "how few days were seen",
+            round(forecast->trend * 10) / 10 + 0.0);
+    return phrase;
+}
+
+struct phrase words_evidence(const struct class_report *of)
+{
+    struct phrase phrase = {""};
+
+    if (of->evidence.ports != NO_PORTS)
+        say(&phrase,
+            "With %s %u port%s, %s of requests did not wait. Replay predicts %s, and the steady "
+            "model %s. ",
+            of->current.ports == NO_PORTS ? "the peak of" : "today's", of->evidence.ports,
+            text_plural(of->evidence.ports), text_percent(of->traffic.no_wait).text,
+            text_percent(of->evidence.replay_no_wait).text,
+            text_percent(of->evidence.steady_no_wait).text);
+    if (of->leaving.ports != NO_PORTS)
+        say(&phrase,
+            "%s left the queue, which puts patience at %s; with it, Erlang A asks for %u port%s at "
+            "the average load. ",
+            text_count(of->traffic.outcomes[OUTCOME_ABANDONED]).text,
+            text_duration(of->traffic.patience_s).text, of->leaving.ports,
+            text_plural(of->leaving.ports));
+    if (*phrase.text)
+        phrase.text[strlen(phrase.text) - 1] = '\0';
+    return phrase;
+}

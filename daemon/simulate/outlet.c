@@ -1,0 +1,141 @@
+#include "daemon/simulate/outlet.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <netdb.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "daemon/log.h"
+
+static bool adopt(struct outlet *outlet, int fd, const char *link)
+{
+    *outlet = (struct outlet){mem_checked(fdopen(fd, "w")), link};
+    return true;
+}
+
+bool outlet_connect(struct outlet *outlet, const struct address *address, struct error *error)
+{
+    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
+    struct addrinfo *list;
+    char port[8];
+    int fd = -1;
+
+    snprintf(port, sizeof port, "%u", address->port);
+
+    const int code = getaddrinfo(address->host, port, &hints, &list);
+    if (code != 0)
+        return error_set(error, "cannot look up %s: %s", address->host, gai_strerror(code));
+    for (const struct addrinfo *each = list; each && fd < 0; each = each->ai_next) {
+        fd = socket(each->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+        if (fd < 0 || connect(fd, each->ai_addr, each->ai_addrlen) != 0) {
+            error_set(error, "cannot connect to %s: %s; start the daemon first", address->text,
+                      strerror(errno));
+            if (fd >= 0)
+                close(fd);
+            fd = -1;
+        }
+    }
+    freeaddrinfo(list);
+    return fd >= 0 && adopt(outlet, fd, NULL);
+}
+
+int outlet_bind(const struct address *address, uint16_t *port, struct error *error)
+{
+    const int fd = socket(address->socket.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0), on = 1;
+    struct sockaddr_in6 bound = {0}; /* the port is in the same place for IPv4 */
+    socklen_t length = sizeof bound;
+
+    if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+        bind(fd, (const struct sockaddr *)&address->socket, address->socket_length) == 0 &&
+        listen(fd, 4) == 0 && getsockname(fd, (struct sockaddr *)&bound, &length) == 0) {
+        *port = ntohs(bound.sin6_port);
+        return fd;
+    }
+    error_set(error, "cannot listen on %s: %s", address->text, strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    return -1;
+}
+
+bool outlet_listen(struct outlet *outlet, const struct address *address, struct error *error)
+{
+    uint16_t port;
+    const int listener = outlet_bind(address, &port, error);
+
+    if (listener < 0)
+        return false;
+    log_info("waiting for a reader to connect to %s", address->text);
+
+    const int fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC);
+    if (fd < 0)
+        error_set(error, "cannot accept on %s: %s", address->text, strerror(errno));
+    close(listener);
+    return fd >= 0 && adopt(outlet, fd, NULL);
+}
+
+static bool has_reader(int master, int wait_ms)
+{
+    struct pollfd watch = {.fd = master};
+
+    return poll(&watch, 1, wait_ms) <= 0 || !(watch.revents & POLLHUP);
+}
+
+/* The reader's side is made raw before it is offered, or it would echo and edit the lines. */
+static bool make_raw(const char *device)
+{
+    const int fd = open(device, O_RDWR | O_NOCTTY | O_CLOEXEC);
+    struct termios line;
+    bool made = fd >= 0 && tcgetattr(fd, &line) == 0;
+
+    if (made) {
+        cfmakeraw(&line);
+        made = tcsetattr(fd, TCSANOW, &line) == 0;
+    }
+    if (fd >= 0)
+        close(fd);
+    return made;
+}
+
+bool outlet_terminal(struct outlet *outlet, const char *link, struct error *error)
+{
+    const int master = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
+    char device[64] = "", old[64] = "";
+
+    if (readlink(link, old, sizeof old - 1) > 0 && text_starts(old, "/dev/pts/"))
+        unlink(link); /* left by a run that was interrupted */
+    if (master < 0 || grantpt(master) != 0 || unlockpt(master) != 0 ||
+        ptsname_r(master, device, sizeof device) != 0 || !make_raw(device) ||
+        symlink(device, link) != 0) {
+        error_set(error, "cannot make a pseudo-terminal at %s: %s", link, strerror(errno));
+        if (master >= 0)
+            close(master);
+        return false;
+    }
+    log_info("waiting for a reader to open %s", link);
+    while (!has_reader(master, 0))
+        clock_sleep_ms(20);
+    return adopt(outlet, master, link);
+}
+
+bool outlet_close(struct outlet *outlet, struct error *error)
+{
+    const bool written = (fflush(outlet->stream) == 0 && !ferror(outlet->stream)) ||
+                         error_set(error, "cannot write the lines: %s", strerror(errno));
+
+    if (outlet->link && written)
+        log_info("all lines are written; %s stays open until its reader closes it", outlet->link);
+    while (outlet->link && written && has_reader(fileno(outlet->stream), -1))
+        continue;
+    if (outlet->link)
+        unlink(outlet->link);
+    if (outlet->stream != stdout)
+        fclose(outlet->stream);
+    return written;
+}
