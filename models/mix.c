@@ -1,0 +1,52 @@
+#include "models/mix.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "models/require.h"
+
+static int compare_sizes(const void *left, const void *right)
+{
+    const struct mix_item *a = left, *b = right;
+
+    return (a->size > b->size) - (a->size < b->size);
+}
+
+bool mix_normalize(const struct mix *given, struct mix *normal, struct error *error)
+{
+    double total = 0;
+
+    for (size_t i = 0; i < given->count; i++) {
+        if (!require_not_negative("each size in mix", given->items[i].size, error) ||
+            !require_not_negative("each weight in mix", given->items[i].weight, error))
+            return false;
+        total += given->items[i].weight;
+    }
+    if (!require_positive("the total weight of mix", total, error))
+        return false;
+
+    struct mix_item *items = mem_copy(given->items, given->count * sizeof *items);
+    size_t count = 0;
+
+    qsort(items, given->count, sizeof *items, compare_sizes);
+    for (size_t i = 0; i < given->count; i++) {
+        const struct mix_item item = {items[i].size, items[i].weight / total};
+
+        if (count > 0 && items[count - 1].size == item.size)
+            items[count - 1].weight += item.weight;
+        else if (item.weight > 0)
+            items[count++] = item;
+    }
+    *normal = (struct mix){items, count};
+    return true;
+}
+
+double mix_moment(const struct mix *mix, int power)
+{
+    double sum = 0;
+
+    for (size_t i = 0; i < mix->count; i++)
+        sum += mix->items[i].weight * pow(mix->items[i].size, power);
+    return sum;
+}
