@@ -121,7 +121,7 @@ static double cycle_time(const struct clocked_input *input)
     return input->scheme == CLOCKED_BY_PERIOD ? input->period : input->batch / input->arrival_rate;
 }
 
-static bool check_input(const struct clocked_input *input, struct error *error)
+bool clocked_check(const struct clocked_input *input, struct error *error)
 {
     if (!require_between("places", input->places, 0, CLOCKED_MAX_PLACES, error) ||
         !require_positive("arrival_rate", input->arrival_rate, error) ||
@@ -255,7 +255,7 @@ static double head_wait(const struct clocked_input *input, const struct cycle *c
 bool clocked_evaluate(const struct clocked_input *input, struct clocked_result *result,
                       struct error *error)
 {
-    if (!check_input(input, error))
+    if (!clocked_check(input, error))
         return false;
 
     struct cycle cycle = solve_cycle(input);
@@ -309,7 +309,7 @@ bool clocked_wait_exceeds(const struct clocked_input *input, const double *times
     for (size_t i = 0; i < count; i++)
         if (!require_not_negative("each time", times[i], error))
             return false;
-    if (!check_input(input, error))
+    if (!clocked_check(input, error))
         return false;
 
     struct cycle cycle = solve_cycle(input);

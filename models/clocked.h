@@ -70,4 +70,8 @@ enum clocked_goal {
 bool clocked_search(struct clocked_input *input, enum clocked_goal goal,
                     struct clocked_result *result, struct error *error);
 
+/* The checks of the input with which an evaluation and a search begin. */
+bool clocked_check(const struct clocked_input *input, struct error *error);
+bool clocked_check_search(const struct clocked_input *input, struct error *error);
+
 #endif

@@ -64,9 +64,6 @@ static bool search_period(struct search *search)
         10 * (input.overhead + (input.places + 1) / fmin(input.arrival_rate, input.service_rate));
     double step = pow(longest / shortest, 1.0 / GRID_STEPS);
 
-    if (input.overhead == 0)
-        return error_set(search->error, "without overhead a shorter period is always better; "
-                                        "give an overhead above 0");
     for (int i = 0; i <= GRID_STEPS; i++)
         if (!try_active_time(search, shortest * pow(step, i)))
             return false;
@@ -108,12 +105,24 @@ static bool search_batch(struct search *search)
     return true;
 }
 
+bool clocked_check_search(const struct clocked_input *input, struct error *error)
+{
+    if (input->scheme == CLOCKED_BY_PERIOD && input->overhead == 0)
+        return error_set(
+            error, "without overhead a shorter period is always better; give an overhead above 0");
+    return require_between("places in a search", input->places, 0, CLOCKED_MAX_SEARCH_PLACES,
+                           error) &&
+           require_positive("arrival_rate", input->arrival_rate, error) &&
+           require_positive("service_rate", input->service_rate, error) &&
+           require_not_negative("overhead", input->overhead, error);
+}
+
 bool clocked_search(struct clocked_input *input, enum clocked_goal goal,
                     struct clocked_result *result, struct error *error)
 {
     struct search search = {goal, *input, *input, INFINITY, error};
 
-    if (!require_between("places in a search", input->places, 0, CLOCKED_MAX_SEARCH_PLACES, error))
+    if (!clocked_check_search(input, error))
         return false;
     if (!(input->scheme == CLOCKED_BY_PERIOD ? search_period(&search) : search_batch(&search)))
         return false;

@@ -23,6 +23,18 @@ static bool check_traffic(const struct slowdown_input *input, struct error *erro
                            error);
 }
 
+bool slowdown_check(const struct slowdown_input *input, struct error *error)
+{
+    if (!check_traffic(input, error))
+        return false;
+    if (input->low >= input->high || input->high > input->buffers)
+        return error_set(error,
+                         "the thresholds count free buffers and need low < high <= buffers, "
+                         "not %u, %u and %u",
+                         input->low, input->high, input->buffers);
+    return true;
+}
+
 /* Equation 1. */
 static bool sum_up(const struct slowdown_input *input, const struct slowdown_tally *tallies,
                    struct slowdown_result *result, struct error *error)
@@ -75,14 +87,8 @@ bool slowdown_evaluate(const struct slowdown_input *input, struct slowdown_resul
 {
     struct slowdown_tally tallies[SLOWDOWN_PHASES];
 
-    if (!check_traffic(input, error))
-        return false;
-    if (input->low >= input->high || input->high > input->buffers)
-        return error_set(error,
-                         "the thresholds count free buffers and need low < high <= buffers, "
-                         "not %u, %u and %u",
-                         input->low, input->high, input->buffers);
-    return tally_phases(input, tallies, error) && sum_up(input, tallies, result, error);
+    return slowdown_check(input, error) && tally_phases(input, tallies, error) &&
+           sum_up(input, tallies, result, error);
 }
 
 static bool try_pairs(const struct slowdown_chain *chain, struct slowdown_input *input,
@@ -123,17 +129,23 @@ static bool try_pairs(const struct slowdown_chain *chain, struct slowdown_input 
                      limits->loss, least_loss);
 }
 
-bool slowdown_search(struct slowdown_input *input, const struct slowdown_limits *limits,
-                     struct slowdown_result *result, struct error *error)
+bool slowdown_check_search(const struct slowdown_input *input, const struct slowdown_limits *limits,
+                           struct error *error)
 {
     if (input->service != SLOWDOWN_EXPONENTIAL || input->method != SLOWDOWN_EXACT)
         return error_set(error, "the search needs exponential service and the exact method; "
                                 "search with those, then evaluate the thresholds it finds");
-    if (!require_between("buffers in a search", input->buffers, 1, SLOWDOWN_MAX_SEARCH_BUFFERS,
-                         error) ||
-        !require_between("max_loss", limits->loss, 0, 1, error) ||
-        !require_between("max_skipped", limits->skipped, 0, 1, error) ||
-        !check_traffic(input, error))
+    return require_between("buffers in a search", input->buffers, 1, SLOWDOWN_MAX_SEARCH_BUFFERS,
+                           error) &&
+           require_between("max_loss", limits->loss, 0, 1, error) &&
+           require_between("max_skipped", limits->skipped, 0, 1, error) &&
+           check_traffic(input, error);
+}
+
+bool slowdown_search(struct slowdown_input *input, const struct slowdown_limits *limits,
+                     struct slowdown_result *result, struct error *error)
+{
+    if (!slowdown_check_search(input, limits, error))
         return false;
 
     struct slowdown_chain *chain = slowdown_chain_new(input);

@@ -80,4 +80,9 @@ struct slowdown_limits {
 bool slowdown_search(struct slowdown_input *input, const struct slowdown_limits *limits,
                      struct slowdown_result *result, struct error *error);
 
+/* The checks of the input with which those two begin. */
+bool slowdown_check(const struct slowdown_input *input, struct error *error);
+bool slowdown_check_search(const struct slowdown_input *input, const struct slowdown_limits *limits,
+                           struct error *error);
+
 #endif
