@@ -13,19 +13,30 @@ static int compare_sizes(const void *left, const void *right)
     return (a->size > b->size) - (a->size < b->size);
 }
 
-bool mix_normalize(const struct mix *given, struct mix *normal, struct error *error)
+static double total_weight(const struct mix *mix)
 {
     double total = 0;
 
-    for (size_t i = 0; i < given->count; i++) {
-        if (!require_not_negative("each size in mix", given->items[i].size, error) ||
-            !require_not_negative("each weight in mix", given->items[i].weight, error))
+    for (size_t i = 0; i < mix->count; i++)
+        total += mix->items[i].weight;
+    return total;
+}
+
+bool mix_check(const struct mix *mix, struct error *error)
+{
+    for (size_t i = 0; i < mix->count; i++)
+        if (!require_not_negative("each size in mix", mix->items[i].size, error) ||
+            !require_not_negative("each weight in mix", mix->items[i].weight, error))
             return false;
-        total += given->items[i].weight;
-    }
-    if (!require_positive("the total weight of mix", total, error))
+    return require_positive("the total weight of mix", total_weight(mix), error);
+}
+
+bool mix_normalize(const struct mix *given, struct mix *normal, struct error *error)
+{
+    if (!mix_check(given, error))
         return false;
 
+    const double total = total_weight(given);
     struct mix_item *items = mem_copy(given->items, given->count * sizeof *items);
     size_t count = 0;
 

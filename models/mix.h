@@ -16,9 +16,12 @@ struct mix {
     size_t count;
 };
 
+/* Fails on a negative number, or if nothing has weight. */
+bool mix_check(const struct mix *mix, struct error *error);
+
 /*
  * Copies a mix so that sizes ascend, each occurs once, and the weights are positive and add up to
- * 1. The caller frees normal->items. Fails on a negative number, or if nothing has weight.
+ * 1. The caller frees normal->items. Fails as mix_check() does.
  */
 bool mix_normalize(const struct mix *given, struct mix *normal, struct error *error);
 

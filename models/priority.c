@@ -11,6 +11,7 @@
 
 #include "common/memory.h"
 #include "models/require.h"
+#include "models/steady.h"
 
 #define MAX_ITERATIONS 100000
 
@@ -125,29 +126,19 @@ static void divide_mix(const struct lengths *lengths, struct priority_result *re
     free(cuts);
 }
 
-/* Erlang's delay formula. With one server it is the utilization. */
-static double chance_of_waiting(double utilization, uint32_t servers)
-{
-    const double load = utilization * servers;
-    double blocking = 1;
-
-    for (uint32_t n = 1; n <= servers; n++)
-        blocking = load * blocking / (n + load * blocking);
-    return blocking / (1 - utilization * (1 - blocking));
-}
-
-/* Several servers go beyond the paper: the M/M/s wait is scaled by the lengths' variability. */
+/* The M/M/s wait, scaled by the lengths' variability, is exact for the paper's one server. */
 static void find_waits(const struct priority_input *input, const struct lengths *lengths,
                        struct priority_result *result)
 {
     const double idle = 1 - lengths->utilization;
-    const double residual = lengths->mean_square / (2 * lengths->mean * input->capacity);
+    const double variability = lengths->mean_square / (2 * lengths->mean * lengths->mean);
+    struct steady exponential = steady_start(&(struct steady_traffic){
+        .mean_hold = lengths->mean / input->capacity, .arrival_rate = input->arrival_rate});
     struct cut cuts[PRIORITY_MAX_CLASSES + 1];
 
     result->utilization = lengths->utilization;
     result->approximate = input->servers > 1;
-    result->fifo_wait = chance_of_waiting(lengths->utilization, input->servers) * residual /
-                        (input->servers * idle);
+    result->fifo_wait = steady_at(&exponential, input->servers).mean_wait * variability;
     cut_classes(lengths, result, cuts);
     for (uint32_t j = 0; j < result->classes; j++) {
         const double factor = idle / (cuts[j].spare * cuts[j + 1].spare);
@@ -163,7 +154,7 @@ static void find_waits(const struct priority_input *input, const struct lengths 
         result->break_even = lengths->mean / result->ratio;
 }
 
-static bool check_input(const struct priority_input *input, struct error *error)
+bool priority_check(const struct priority_input *input, struct error *error)
 {
     if (!require_positive("arrival_rate", input->arrival_rate, error) ||
         !require_positive("capacity", input->capacity, error) ||
@@ -218,7 +209,7 @@ bool priority_solve(const struct priority_input *input, struct priority_result *
                     struct error *error)
 {
     struct lengths lengths = {0};
-    const bool ok = check_input(input, error) && measure_lengths(input, &lengths, error) &&
+    const bool ok = priority_check(input, error) && measure_lengths(input, &lengths, error) &&
                     divide(input, &lengths, result, error);
 
     if (ok)

@@ -44,6 +44,9 @@ struct priority_result {
 bool priority_solve(const struct priority_input *input, struct priority_result *result,
                     struct error *error);
 
+/* The check of the input with which that begins. */
+bool priority_check(const struct priority_input *input, struct error *error);
+
 struct priority_channel {
     double arrival_rate;
     double capacity;

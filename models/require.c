@@ -22,7 +22,8 @@ bool require_between(const char *name, double value, double low, double high, st
 
 bool require_stable(double utilization, struct error *error)
 {
-    return utilization < 1 ||
+    /* The allowance keeps rounding from passing a load of exactly 1. */
+    return utilization < 1 - 1e-11 ||
            error_set(error,
                      "overloaded: the traffic needs %.4g%% of the capacity, so the queue grows "
                      "without end; lower the rate or add capacity",
