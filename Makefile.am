@@ -62,6 +62,33 @@ libpacxd_a_SOURCES = \
 	models/simulator.c models/simulator.h \
 	models/sizing.c models/sizing.h \
 	models/steady.c models/steady.h \
+	models/clocked.c models/clocked.h \
+	models/clocked_search.c \
+	models/counts.c models/counts.h \
+	models/lan.h \
+	models/lan_hyperchannel.c \
+	models/lan_link.c \
+	models/lan_path.c \
+	models/mg1.c models/mg1.h \
+	models/mix.c models/mix.h \
+	models/priority.c models/priority.h \
+	models/require.c models/require.h \
+	models/slowdown.c models/slowdown.h \
+	models/slowdown_exact.c \
+	models/slowdown_method.h \
+	models/slowdown_paper.c \
+	daemon/calc/clocked.c \
+	daemon/calc/form.c daemon/calc/form.h \
+	daemon/calc/hyperchannel.c \
+	daemon/calc/link.c \
+	daemon/calc/model.c daemon/calc/model.h \
+	daemon/calc/path.c \
+	daemon/calc/ports.c \
+	daemon/calc/print.c daemon/calc/print.h \
+	daemon/calc/priority.c \
+	daemon/calc/question.c daemon/calc/question.h \
+	daemon/calc/slowdown.c \
+	daemon/commands/calc.c \
 	daemon/log.c daemon/log.h \
 	daemon/analysis/backtest.c daemon/analysis/backtest.h \
 	daemon/analysis/evidence.c \
@@ -124,10 +151,29 @@ etc/scenario.inc: etc/scenario.yaml
 
 if HAVE_CMOCKA
 check_PROGRAMS = \
+	tests/unit/test_clocked \
+	tests/unit/test_lan \
+	tests/unit/test_priority \
+	tests/unit/test_slowdown \
 	tests/unit/test_steady
 TESTS = $(check_PROGRAMS)
 LDADD += $(CMOCKA_LIBS)
 AM_LDFLAGS = -Wl,--as-needed
 endif
+
+calcexampledir = $(docdir)/examples/calc
+dist_calcexample_DATA = \
+	etc/calc/clocked.yaml \
+	etc/calc/ethernet-a2.yaml \
+	etc/calc/ethernet-a6.yaml \
+	etc/calc/hyperchannel-a4.yaml \
+	etc/calc/hyperchannel-a5.yaml \
+	etc/calc/path-appendix-a.yaml \
+	etc/calc/ports-figure-1.yaml \
+	etc/calc/priority-network.yaml \
+	etc/calc/priority-table-1.yaml \
+	etc/calc/slowdown-table-1.yaml \
+	etc/calc/token-ring-a3.yaml \
+	etc/calc/token-ring-a7.yaml
 
 EXTRA_DIST = store/schema.sql LICENSE bootstrap tests

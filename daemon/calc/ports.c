@@ -1,0 +1,170 @@
+/* The calculator for models/steady.h. */
+#include <math.h>
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/calc/model.h"
+#include "models/steady.h"
+
+#define MAX_ROWS 2000
+#define MIN_ROWS 10
+#define MAX_ARRIVALS_IN_PATIENCE 1e8 /* the chain is walked for some multiple of its root */
+
+struct input {
+    struct steady_traffic traffic;
+    double target;
+    enum criterion criterion;
+    uint32_t min_ports, ports;
+    bool queue;
+};
+
+#define INPUT(key, kind, field) SETTING(key, kind, struct input, field)
+
+static const struct setting inputs[] = {
+    {INPUT("mean_hold", NUMBER, traffic.mean_hold), CALC_POSITIVE,
+     .help = "Mean time for which a port is held"},
+    {INPUT("arrival_rate", NUMBER, traffic.arrival_rate), CALC_NOT_NEGATIVE,
+     .help = "Requests from an unlimited population"},
+    {INPUT("terminals", NUMBER, traffic.terminals), .least = 0.001, .most = LIMIT_POPULATION,
+     .help = "Size of a finite population"},
+    {INPUT("terminal_rate", NUMBER, traffic.terminal_rate), CALC_NOT_NEGATIVE,
+     .help = "Requests from one idle terminal"},
+    {INPUT("target", SHARE, target), .least = 0, .most = 0.999999999999, .initial = "0.99",
+     .help = "Chance to reach"},
+    {INPUT("criterion", CHOICE, criterion), .choices = criterion_names, .initial = "no-wait",
+     .help = "Which chance"},
+    {INPUT("within", NUMBER, traffic.within), CALC_NOT_NEGATIVE,
+     .help = "A wait that still counts for the target: a service level"},
+    {INPUT("patience", NUMBER, traffic.patience), CALC_POSITIVE,
+     .help = "Mean wait before a request leaves (Erlang A)"},
+    {INPUT("queue", FLAG, queue), .initial = "true",
+     .help = "If false, requests are turned away (Erlang B, Engset)"},
+    {INPUT("min_ports", COUNT, min_ports), .least = 1, .most = LIMIT_PORTS,
+     .help = "The least answer, and the first row"},
+    {INPUT("ports", COUNT, ports), .least = 1, .most = LIMIT_PORTS,
+     .help = "Rate this many ports instead of finding the fewest"},
+    {0},
+};
+
+struct result {
+    json_t *rows;
+    uint32_t ports;
+    struct steady_point point;
+};
+
+#define OUTPUT(key, kind, field) CALC_OUTPUT(key, kind, struct result, field)
+
+static const struct calc_output outputs[] = {
+    {OUTPUT("rows", ROWS, rows), .help = "A row for each count of ports up to the answer"},
+    /* The rest is also one of those rows. */
+    {OUTPUT("ports", COUNT, ports), .help = "The fewest that reach the target, unless given"},
+    {OUTPUT("p_no_wait", NUMBER, point.p_no_wait), .help = "Share of requests served at once"},
+    {OUTPUT("p_free_port", NUMBER, point.p_free_port), .help = "Share of time with a port free"},
+    {OUTPUT("p_no_queue", NUMBER, point.p_no_queue), .help = "Share of time with nobody waiting"},
+    {OUTPUT("p_within", NUMBER, point.p_within),
+     .help = "Chance of a port in time, for one who stays (with within)"},
+    {OUTPUT("p_lost", NUMBER, point.p_lost),
+     .help = "Share that leave or are turned away (with patience or no queue)"},
+    {OUTPUT("mean_wait", NUMBER, point.mean_wait), .help = "Over all requests"},
+    {0},
+};
+
+static bool check(const void *given, struct error *error)
+{
+    const struct input *input = given;
+    const struct steady_traffic *traffic = &input->traffic;
+
+    if (!input->queue && (traffic->patience > 0 || traffic->within > 0))
+        return error_set(error, "nobody waits when queue is false; remove patience and within");
+    if (traffic->within > 0 && input->criterion != CRITERION_NO_WAIT)
+        return error_set(error, "within goes with the criterion no-wait only; remove one of them");
+    if (input->ports > 0 && input->min_ports > input->ports)
+        return error_set(error, "min_ports is above ports; lower it");
+    if (traffic->arrival_rate * traffic->patience > MAX_ARRIVALS_IN_PATIENCE)
+        return error_set(error,
+                         "patience times arrival_rate may be at most %g; remove patience, "
+                         "as nobody leaves",
+                         MAX_ARRIVALS_IN_PATIENCE);
+    return true;
+}
+
+static bool loses_requests(const struct steady_traffic *traffic)
+{
+    return traffic->no_queue || traffic->patience > 0;
+}
+
+static void rate_ports(struct steady *steady, uint32_t ports, struct result *result)
+{
+    result->ports = ports;
+    result->point = steady_at(steady, ports);
+    if (steady->traffic.within == 0)
+        result->point.p_within = NAN;
+    if (!loses_requests(&steady->traffic))
+        result->point.p_lost = NAN;
+}
+
+static uint32_t first_row(const struct input *input, const struct steady_traffic *traffic,
+                          uint32_t ports, struct error *note)
+{
+    uint32_t first =
+        MIN(input->min_ports > 0 ? input->min_ports : steady_least_ports(traffic), ports);
+
+    /* Where requests are lost, fewer ports than the load are stable too. */
+    if (input->min_ports == 0 && loses_requests(traffic))
+        first = MIN(first, ports - MIN(ports, MIN_ROWS) + 1);
+    if (ports - first < MAX_ROWS)
+        return first;
+    error_set(note, "only the last %d rows are shown", MAX_ROWS);
+    return ports - MAX_ROWS + 1;
+}
+
+static bool solve(const void *given, void *answer, struct error *note)
+{
+    const struct input *input = given;
+    struct result *result = answer;
+    struct steady_traffic traffic = input->traffic;
+    uint32_t ports = input->ports;
+
+    traffic.no_queue = !input->queue;
+    if (ports == 0) {
+        const uint32_t least = loses_requests(&traffic) ? 1 : steady_least_ports(&traffic);
+
+        ports = steady_ports_for(&traffic, input->criterion, input->target,
+                                 MAX(least, input->min_ports));
+        ports = MAX(ports, input->min_ports);
+    }
+
+    struct steady steady = steady_start(&traffic);
+    const struct steady_point point = steady_at(&steady, ports);
+
+    if (input->ports == 0 && steady_chance(&point, input->criterion) < input->target)
+        return error_set(note,
+                         "even %u ports, which is the limit, miss the target; check that "
+                         "the rate and mean_hold use the same unit of time",
+                         ports);
+    if (isinf(point.mean_wait))
+        return error_set(note,
+                         "overloaded: %g erlangs on %u ports make a queue that grows without "
+                         "end; add ports",
+                         traffic.arrival_rate * traffic.mean_hold, ports);
+
+    result->rows = json_array();
+    for (uint32_t count = first_row(input, &traffic, ports, note); count <= ports; count++) {
+        rate_ports(&steady, count, result);
+        json_array_append_new(result->rows, calc_record(outputs + 1, result));
+    }
+    return true;
+}
+
+const struct calc_model calc_ports = {
+    .name = "ports",
+    .summary = "The ports that steady traffic needs (Erlang C, B and A, Engset)",
+    .units = "Times are in any one unit, and rates are per that unit",
+    .example = "arrival_rate=24 mean_hold=0.5 target=99%",
+    .form = {inputs, sizeof(struct input), .required = {"mean_hold"},
+             .ways = {{"arrival_rate"}, {"terminals", "terminal_rate"}}},
+    .outputs = outputs,
+    .result_size = sizeof(struct result),
+    .check = check,
+    .solve = solve,
+};
