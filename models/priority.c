@@ -62,7 +62,7 @@ static void cut_classes(const struct lengths *lengths, const struct priority_res
 static bool divide_exponential(const struct lengths *lengths, struct priority_result *result,
                                struct error *error)
 {
-    struct cut cuts[PRIORITY_MAX_CLASSES + 1];
+    struct cut cuts[PRIORITY_MAX_CLASSES + 1] = {0};
     double *thresholds = result->thresholds;
 
     for (uint32_t j = 1; j < result->classes; j++)
@@ -134,7 +134,7 @@ static void find_waits(const struct priority_input *input, const struct lengths 
     const double variability = lengths->mean_square / (2 * lengths->mean * lengths->mean);
     struct steady exponential = steady_start(&(struct steady_traffic){
         .mean_hold = lengths->mean / input->capacity, .arrival_rate = input->arrival_rate});
-    struct cut cuts[PRIORITY_MAX_CLASSES + 1];
+    struct cut cuts[PRIORITY_MAX_CLASSES + 1] = {0};
 
     result->utilization = lengths->utilization;
     result->approximate = input->servers > 1;

@@ -17,6 +17,7 @@
 
 #define MAX_CYCLES 1000
 #define MIN_SLOTS 20
+#define NEGLIGIBLE 1e-250     /* a chance to drop before it turns subnormal, and slow */
 #define MAX_CONSTANT_WORK 1e9 /* states times steps in one cycle */
 
 /* One step at some arrival rate. */
@@ -125,6 +126,7 @@ static struct slowdown_tally walk(const struct slowdown_chain *chain, struct ste
         double *spent = now;
 
         for (size_t w = 0; w < states; w++) {
+            now[w] = now[w] < NEGLIGIBLE ? 0 : now[w];
             chances[w] += count.exactly * now[w];
             visits[w] += count.above * now[w];
         }
@@ -207,7 +209,7 @@ static struct slowdown_tally run_timed(const struct slowdown_chain *chain,
 {
     struct slowdown_tally tally = {0};
 
-    if (is_constant(chain))
+    if (!chain->passages[phase].ends)
         return walk(chain, step_in(chain, phase), duration_of(&chain->input, phase), chances);
     pass(&chain->passages[phase], chain->states, chances, &tally);
     return tally;
