@@ -51,44 +51,32 @@ libpacxd_a_SOURCES = \
 	store/store.c store/store.h \
 	store/tally.c store/tally.h \
 	models/allocate.c models/allocate.h \
-	models/estimate.c models/estimate.h \
-	models/forecast.c models/forecast.h \
-	models/heap.c models/heap.h \
-	models/observed.c models/observed.h \
-	models/population.c models/population.h \
-	models/profile.c models/profile.h \
-	models/random.c models/random.h \
-	models/replay.c models/replay.h \
-	models/simulator.c models/simulator.h \
-	models/sizing.c models/sizing.h \
-	models/steady.c models/steady.h \
 	models/clocked.c models/clocked.h \
 	models/clocked_search.c \
 	models/counts.c models/counts.h \
+	models/estimate.c models/estimate.h \
+	models/forecast.c models/forecast.h \
+	models/heap.c models/heap.h \
 	models/lan.h \
 	models/lan_hyperchannel.c \
 	models/lan_link.c \
 	models/lan_path.c \
 	models/mg1.c models/mg1.h \
 	models/mix.c models/mix.h \
+	models/observed.c models/observed.h \
+	models/population.c models/population.h \
 	models/priority.c models/priority.h \
+	models/profile.c models/profile.h \
+	models/random.c models/random.h \
+	models/replay.c models/replay.h \
 	models/require.c models/require.h \
+	models/simulator.c models/simulator.h \
+	models/sizing.c models/sizing.h \
 	models/slowdown.c models/slowdown.h \
 	models/slowdown_exact.c \
 	models/slowdown_method.h \
 	models/slowdown_paper.c \
-	daemon/calc/clocked.c \
-	daemon/calc/form.c daemon/calc/form.h \
-	daemon/calc/hyperchannel.c \
-	daemon/calc/link.c \
-	daemon/calc/model.c daemon/calc/model.h \
-	daemon/calc/path.c \
-	daemon/calc/ports.c \
-	daemon/calc/print.c daemon/calc/print.h \
-	daemon/calc/priority.c \
-	daemon/calc/question.c daemon/calc/question.h \
-	daemon/calc/slowdown.c \
-	daemon/commands/calc.c \
+	models/steady.c models/steady.h \
 	daemon/log.c daemon/log.h \
 	daemon/analysis/backtest.c daemon/analysis/backtest.h \
 	daemon/analysis/evidence.c \
@@ -100,7 +88,19 @@ libpacxd_a_SOURCES = \
 	daemon/analysis/status.c daemon/analysis/status.h \
 	daemon/analysis/steps.h \
 	daemon/analysis/warnings.c \
+	daemon/calc/clocked.c \
+	daemon/calc/form.c daemon/calc/form.h \
+	daemon/calc/hyperchannel.c \
+	daemon/calc/link.c \
+	daemon/calc/model.c daemon/calc/model.h \
+	daemon/calc/path.c \
+	daemon/calc/ports.c \
+	daemon/calc/print.c daemon/calc/print.h \
+	daemon/calc/priority.c \
+	daemon/calc/question.c daemon/calc/question.h \
+	daemon/calc/slowdown.c \
 	daemon/commands/backtest.c \
+	daemon/commands/calc.c \
 	daemon/commands/cli.c daemon/commands/cli.h \
 	daemon/commands/commands.h \
 	daemon/commands/import.c \

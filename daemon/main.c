@@ -11,7 +11,13 @@
 #include "daemon/log.h"
 
 static const struct command *const commands[] = {
-    &command_import, &command_report, &command_backtest, &command_status, &command_simulate, NULL,
+    &command_import,
+    &command_report,
+    &command_backtest,
+    &command_status,
+    &command_calc,
+    &command_simulate,
+    NULL,
 };
 
 static void print_overview(FILE *out)
