@@ -139,7 +139,7 @@ libpacxd_a_SOURCES = \
 	daemon/simulate/outlet.c daemon/simulate/outlet.h \
 	daemon/simulate/scenario.c daemon/simulate/scenario.h
 
-BUILT_SOURCES = store/schema.inc etc/scenario.inc
+BUILT_SOURCES = store/schema.inc etc/scenario.inc daemon/render/page.inc
 CLEANFILES = $(BUILT_SOURCES)
 
 # Texts that are built in, as the bytes of an array.
@@ -147,6 +147,8 @@ embed = $(MKDIR_P) $(@D) && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
 store/schema.inc: store/schema.sql
 	$(AM_V_GEN)$(embed)
 etc/scenario.inc: etc/scenario.yaml
+	$(AM_V_GEN)$(embed)
+daemon/render/page.inc: daemon/render/page.css
 	$(AM_V_GEN)$(embed)
 
 if HAVE_CMOCKA
