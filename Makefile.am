@@ -100,11 +100,16 @@ libpacxd_a_SOURCES = \
 	daemon/calc/question.c daemon/calc/question.h \
 	daemon/calc/slowdown.c \
 	daemon/commands/backtest.c \
+	daemon/commands/backup.c \
 	daemon/commands/calc.c \
+	daemon/commands/check.c \
 	daemon/commands/cli.c daemon/commands/cli.h \
 	daemon/commands/commands.h \
+	daemon/commands/demo.c \
 	daemon/commands/import.c \
+	daemon/commands/notify_test.c \
 	daemon/commands/report.c \
+	daemon/commands/run.c \
 	daemon/commands/simulate.c \
 	daemon/commands/site.c daemon/commands/site.h \
 	daemon/commands/status.c \
@@ -118,14 +123,37 @@ libpacxd_a_SOURCES = \
 	daemon/config/reading.c daemon/config/reading.h \
 	daemon/config/sections.h \
 	daemon/config/setting.c daemon/config/setting.h \
+	daemon/demo/receiver.c daemon/demo/receiver.h \
+	daemon/demo/stage.c daemon/demo/stage.h \
 	daemon/feeds/batch.c daemon/feeds/batch.h \
+	daemon/feeds/connection.c daemon/feeds/connection.h \
+	daemon/feeds/dial.c \
+	daemon/feeds/file.c \
+	daemon/feeds/intake.c daemon/feeds/intake.h \
+	daemon/feeds/listen.c \
 	daemon/feeds/noise.c daemon/feeds/noise.h \
+	daemon/feeds/rotation.c daemon/feeds/rotation.h \
+	daemon/feeds/set.c daemon/feeds/set.h \
+	daemon/feeds/source.h \
 	daemon/feeds/terminal.c daemon/feeds/terminal.h \
+	daemon/feeds/trail.c daemon/feeds/trail.h \
+	daemon/feeds/udp.c \
+	daemon/http/access.c daemon/http/access.h \
+	daemon/http/clients.c daemon/http/clients.h \
+	daemon/http/routes.c daemon/http/routes.h \
+	daemon/http/server.c daemon/http/server.h \
 	daemon/import/importer.c daemon/import/importer.h \
 	daemon/import/input.c daemon/import/input.h \
 	daemon/import/progress.c daemon/import/progress.h \
 	daemon/import/summary.c daemon/import/summary.h \
+	daemon/publish/alertmanager.c \
+	daemon/publish/chat.c \
+	daemon/publish/news.c daemon/publish/news.h \
+	daemon/publish/notice.c daemon/publish/notice.h \
+	daemon/publish/post.c daemon/publish/post.h \
+	daemon/publish/publisher.c daemon/publish/publisher.h \
 	daemon/render/json.c daemon/render/json.h \
+	daemon/render/metrics.c daemon/render/metrics.h \
 	daemon/render/page.c \
 	daemon/render/render.h \
 	daemon/render/report_csv.c \
@@ -134,7 +162,16 @@ libpacxd_a_SOURCES = \
 	daemon/render/status.c \
 	daemon/render/table.c daemon/render/table.h \
 	daemon/render/words.c daemon/render/words.h \
+	daemon/service/alerts.c daemon/service/alerts.h \
+	daemon/service/estimator.c daemon/service/estimator.h \
 	daemon/service/meter.c daemon/service/meter.h \
+	daemon/service/runner.c daemon/service/runner.h \
+	daemon/service/schedule.c daemon/service/schedule.h \
+	daemon/service/service.c daemon/service/service.h \
+	daemon/service/sockets.c daemon/service/sockets.h \
+	daemon/service/supervisor.c daemon/service/supervisor.h \
+	daemon/service/task.c daemon/service/task.h \
+	daemon/service/upkeep.c daemon/service/upkeep.h \
 	daemon/service/writer.c daemon/service/writer.h \
 	daemon/simulate/outlet.c daemon/simulate/outlet.h \
 	daemon/simulate/scenario.c daemon/simulate/scenario.h

@@ -12,7 +12,7 @@ AC_SYS_LARGEFILE
 AC_CHECK_HEADER([uthash.h], [], [AC_MSG_ERROR([uthash.h is missing; Debian has it in uthash-dev])])
 
 PKG_CHECK_MODULES([DEPS], [libevent_core >= 2.1 libevent_extra libevent_pthreads sqlite3 >= 3.37
-                           yaml-0.1 libcurl >= 7.85 jansson libpcre2-8 libcrypto zlib])
+                           yaml-0.1 libcurl >= 7.87 jansson libpcre2-8 libcrypto zlib])
 
 AC_ARG_WITH([systemd],
     [AS_HELP_STRING([--without-systemd], [do not report readiness to systemd])],

@@ -6,6 +6,8 @@
 
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
+#define UNUSED __attribute__((unused)) /* of a parameter that a callback must have */
+
 struct error {
     char text[512];
 };

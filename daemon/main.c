@@ -1,6 +1,7 @@
 #include "config.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,13 +12,9 @@
 #include "daemon/log.h"
 
 static const struct command *const commands[] = {
-    &command_import,
-    &command_report,
-    &command_backtest,
-    &command_status,
-    &command_calc,
-    &command_simulate,
-    NULL,
+    &command_run,      &command_check,  &command_import,      &command_report,
+    &command_backtest, &command_status, &command_calc,        &command_simulate,
+    &command_demo,     &command_backup, &command_notify_test, NULL,
 };
 
 static void print_overview(FILE *out)
@@ -64,6 +61,7 @@ int main(int argc, char **argv)
 
     /* A log says who worked when, so no file is left for all to read. */
     umask(umask(0) | S_IRWXO);
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error, as a full disk is */
     log_start();
 
     enum exit_status status = clock_start(&error) ? dispatch(argc - 1, argv + 1) : cli_fail(&error);

@@ -8,22 +8,16 @@
 
 const char *const feed_state_names[4] = {"unused", "up", "down"};
 
-void feeds_retire_all(struct db *db)
+static void close_gap(struct db *db, uint32_t feed, int64_t end_ms)
 {
-    sql_run(db, "UPDATE feed SET state = 'unused'", NULL);
+    sql_run(db, "UPDATE gap SET ended_ms = max(?, started_ms) WHERE ended_ms IS NULL AND feed = ?",
+            WITH(INT(end_ms), INT(feed)));
 }
 
-void feeds_retire(struct db *db, uint32_t feed)
+void feeds_retire(struct db *db, uint32_t feed, int64_t now_ms)
 {
     sql_run(db, "UPDATE feed SET state = 'unused' WHERE id = ?", WITH(INT(feed)));
-}
-
-void feeds_close_unused_gaps(struct db *db, int64_t now_ms)
-{
-    sql_run(db,
-            "UPDATE gap SET ended_ms = max(?, started_ms) WHERE ended_ms IS NULL "
-            "AND feed IN (SELECT id FROM feed WHERE state = 'unused')",
-            WITH(INT(now_ms)));
+    close_gap(db, feed, now_ms);
 }
 
 static void open_gap(struct db *db, uint32_t feed, int64_t since_ms, const char *reason)
@@ -63,9 +57,7 @@ void feeds_set_state(struct db *db, uint32_t feed, enum feed_state state, int64_
     if (state == FEED_DOWN)
         open_gap(db, feed, since_ms, detail);
     else
-        sql_run(db,
-                "UPDATE gap SET ended_ms = max(?, started_ms) WHERE ended_ms IS NULL AND feed = ?",
-                WITH(INT(since_ms), INT(feed)));
+        close_gap(db, feed, since_ms);
 }
 
 void feeds_add_gap(struct db *db, uint32_t feed, struct span span, const char *reason)
@@ -80,8 +72,7 @@ void feeds_count(struct db *db, uint32_t feed, const struct feed_counts *more, i
             "UPDATE feed SET lines = lines + ?1, events = events + ?2, ignored = ignored + ?3, "
             "rejects = rejects + ?4, orphans = orphans + ?5, missing = missing + ?6, "
             "dropped = dropped + ?7, bytes = bytes + ?8, bytes_squared = bytes_squared + ?9, "
-            "last_line_ms = iif(?1 > 0, ?10, last_line_ms), "
-            "alive_ms = iif(state = 'unused', alive_ms, ?10) WHERE id = ?11",
+            "last_line_ms = iif(?1 > 0, ?10, last_line_ms) WHERE id = ?11",
             WITH(INT(more->lines), INT(more->events), INT(more->ignored), INT(more->rejects),
                  INT(more->orphans), INT(more->missing), INT(more->dropped), INT(more->bytes),
                  REAL(more->bytes_squared), INT(now_ms), INT(feed)));
@@ -99,19 +90,25 @@ void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line
 }
 
 void feeds_set_bookmark(struct db *db, uint32_t feed, const char *position,
-                        const char *parser_state)
+                        const char *parser_state, int64_t now_ms)
 {
     sql_run(db,
-            "UPDATE feed SET position = iif(?1 = '', position, ?1), "
-            "parser_state = iif(?2 = '', parser_state, ?2) WHERE id = ?3",
-            WITH(TEXT(position), TEXT(parser_state), INT(feed)));
+            "UPDATE feed SET position = iif(?1 = '', position, ?1), parser_state = ?2, "
+            "alive_ms = ?3 WHERE id = ?4",
+            WITH(TEXT(position), TEXT(parser_state), INT(now_ms), INT(feed)));
 }
 
 struct bookmark feeds_bookmark(struct db *db, const char *name)
 {
-    return (struct bookmark){
-        sql_string(db, "SELECT position FROM feed WHERE name = ?", WITH(TEXT(name))),
-        sql_string(db, "SELECT parser_state FROM feed WHERE name = ?", WITH(TEXT(name)))};
+    struct bookmark bookmark = {0};
+    sqlite3_stmt *row = sql_query(db,
+                                  "SELECT position, parser_state, last_line_ms > "
+                                  "coalesce(alive_ms, 0) FROM feed WHERE name = ?",
+                                  WITH(TEXT(name)));
+
+    while (sql_next(db, row))
+        bookmark = (struct bookmark){row_string(row, 0), row_string(row, 1), row_id(row, 2) != 0};
+    return bookmark;
 }
 
 struct feed_record *feeds_list(struct db *db, size_t *count)

@@ -30,16 +30,12 @@ struct feed_record {
     uint32_t baud, character_bits; /* of a serial line */
 };
 
-/* Marks every feed unused. A gap that is open stays so only for feeds_declare()d again. */
-void feeds_retire_all(struct db *db);
-
 /*
  * Says that the daemon has this feed. With `loses_lines`, the time since a daemon last had it
  * opens a gap.
  */
 void feeds_declare(struct db *db, const struct feed_record *feed, bool loses_lines, int64_t now_ms);
-void feeds_retire(struct db *db, uint32_t feed);
-void feeds_close_unused_gaps(struct db *db, int64_t now_ms);
+void feeds_retire(struct db *db, uint32_t feed, int64_t now_ms); /* and ends its gap */
 void feeds_alive(struct db *db, int64_t now_ms);
 
 /* Going down opens a gap from `since_ms`, unless one is open. Coming up closes it. */
@@ -51,12 +47,15 @@ void feeds_count(struct db *db, uint32_t feed, const struct feed_counts *more, i
 void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line,
                   const char *reason);
 
-/* Both texts are opaque here. An empty one leaves what is kept. */
+/* Where a live feed has got to. Both texts are opaque here. */
 struct bookmark {
     char *position, *parser_state;
+    bool imported_since; /* an import has stored lines in this feed's name */
 };
+
+/* An empty position leaves the one that is kept. */
 void feeds_set_bookmark(struct db *db, uint32_t feed, const char *position,
-                        const char *parser_state);
+                        const char *parser_state, int64_t now_ms);
 struct bookmark feeds_bookmark(struct db *db, const char *name); /* NULL for what is not kept */
 
 struct feed_record *feeds_list(struct db *db, size_t *count);

@@ -93,9 +93,15 @@ int64_t outbox_last_run(struct db *db, const char *webhook)
                        WITH(TEXT(webhook)));
 }
 
-bool outbox_alert_raised(struct db *db, const char *key)
+char **outbox_raised_alerts(struct db *db, size_t *count)
 {
-    return sql_integer(db, "SELECT 1 FROM meta WHERE key = 'alert ' || ?", WITH(TEXT(key))) == 1;
+    char **keys = NULL;
+    sqlite3_stmt *row =
+        sql_query(db, "SELECT substr(key, 7) FROM meta WHERE key GLOB 'alert *'", NULL);
+
+    for (*count = 0; sql_next(db, row);)
+        *MEM_APPEND(keys, *count) = row_string(row, 0);
+    return keys;
 }
 
 void outbox_set_alert(struct db *db, const char *key, bool raised)

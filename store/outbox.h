@@ -36,7 +36,7 @@ struct webhook_health *outbox_health(struct db *db, size_t *count);
 int64_t outbox_last_run(struct db *db, const char *webhook);
 
 /* The alerts that are raised and have not recovered, so that a restart can end them. */
-bool outbox_alert_raised(struct db *db, const char *key);
+char **outbox_raised_alerts(struct db *db, size_t *count); /* the keys are the caller's too */
 void outbox_set_alert(struct db *db, const char *key, bool raised);
 
 #endif

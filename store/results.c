@@ -33,6 +33,14 @@ struct estimate results_estimate(struct db *db, int64_t estimated_ms, uint32_t c
     return estimate;
 }
 
+int64_t results_next_run_id(struct db *db)
+{
+    const int64_t last =
+        sql_integer(db, "SELECT seq FROM sqlite_sequence WHERE name = 'run'", NULL);
+
+    return MAX(last, 0) + 1;
+}
+
 void results_save_run(struct db *db, const struct run_record *run)
 {
     sql_run(db, "INSERT INTO run VALUES (?, ?, ?, ?)",

@@ -33,6 +33,7 @@ struct advice {
     bool chosen; /* this basis is the recommendation */
 };
 
+int64_t results_next_run_id(struct db *db); /* never one that was pruned */
 void results_save_run(struct db *db, const struct run_record *run);
 void results_save_advice(struct db *db, int64_t run_id, const struct advice *advice);
 struct run_record results_last_run(struct db *db);

@@ -37,6 +37,9 @@ bool status_read(struct db *db, const struct config *config, bool running, struc
                               .last_run = results_last_run(db)};
     status->feeds = feeds_list(db, &status->feed_count);
     status->classes = history_classes(db, &status->class_count);
+    status->tallies = mem_array(status->class_count, sizeof *status->tallies);
+    for (size_t i = 0; i < status->class_count; i++)
+        status->tallies[i] = history_tally(db, status->classes[i].id);
     status->webhooks = outbox_health(db, &status->webhook_count);
     status->delivery_count = outbox_latest(db, status->deliveries, COUNT_OF(status->deliveries));
     status->reason_count = feeds_reject_reasons(db, status->reasons, COUNT_OF(status->reasons));
@@ -49,6 +52,7 @@ void status_free(struct status *status)
     feeds_free_list(status->feeds, status->feed_count);
     history_free_classes(status->classes, status->class_count);
     free(status->estimates);
+    free(status->tallies);
     free(status->webhooks);
 }
 

@@ -15,6 +15,7 @@ struct status {
     size_t feed_count;
     struct class_record *classes;
     struct estimate *estimates; /* one for each class */
+    struct tally *tallies;      /* likewise */
     size_t class_count;
     struct run_record last_run;
     struct webhook_health *webhooks;

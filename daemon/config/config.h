@@ -48,8 +48,8 @@ struct feed_config {
     struct network *allowed;
     size_t allowed_count;
     struct parser_options parser;
-    int64_t silent_after_ms;
-    uint64_t digest; /* equal for feeds that are configured alike */
+    int64_t down_after_ms, silent_after_ms; /* until an alert; 0 is never */
+    uint64_t digest;                        /* equal for feeds that are configured alike */
 
     struct zone *own_zone;
     struct patterns *patterns;
@@ -175,6 +175,7 @@ struct config *config_load(const char *path, enum config_use use);
 struct config *config_hold(struct config *config);
 void config_release(struct config *config);
 
+const struct feed_config *config_feed(const struct config *config, const char *name);
 const struct switch_config *config_switch(const struct config *config, const char *label);
 const struct class_config *config_class(const struct switch_config *owner, const char *label);
 

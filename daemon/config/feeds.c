@@ -57,6 +57,7 @@ static const struct setting own_settings[] = {
     {FEED("file", TEXT, feed.path)},
     {FEED("allow", NODE, elsewhere)},
     {FEED("timezone", NODE, elsewhere)},
+    {FEED("down_after", DURATION, feed.down_after_ms), "5m", .most = 366.0 * DAY_MS},
     {FEED("silent_after", DURATION, feed.silent_after_ms), "4d", .most = 366.0 * DAY_MS},
     {FEED("patterns", NODE, elsewhere)},
     {FEED("columns", NODE, elsewhere)},
@@ -234,4 +235,12 @@ void config_read_feeds(struct config *config, const struct node *list)
                                  list->item[j]->line);
         }
     }
+}
+
+const struct feed_config *config_feed(const struct config *config, const char *name)
+{
+    for (size_t i = 0; i < config->feed_count; i++)
+        if (strcmp(config->feeds[i].name, name) == 0)
+            return &config->feeds[i];
+    return NULL;
 }

@@ -156,7 +156,7 @@ static void apply(struct job *base, struct store *store)
             feeds_add_gap(db, feed, (struct span){record.times_ms[0], record.times_ms[1]},
                           texts[0]);
         else
-            feeds_set_bookmark(db, feed, texts[0], texts[1]);
+            feeds_set_bookmark(db, feed, texts[0], texts[1], job->received_ms);
     }
 
     const int64_t *events = job->results.events;

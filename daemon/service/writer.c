@@ -30,7 +30,7 @@ struct writer {
     pthread_cond_t work, progress;
     struct ingest_config limits;
     struct queue waiting;
-    uint64_t submitted, hurry_until; /* tickets */
+    uint64_t hurry_until; /* a ticket */
     bool stopping;
     struct writer_status status;
     struct meter meter;
@@ -81,7 +81,7 @@ static void update_pressure(struct writer *writer)
 
     status->paused =
         status->lines > (status->paused ? writer->limits.resume_at : writer->limits.pause_at - 1);
-    status->full = status->lines >= writer->limits.buffer;
+    status->room = writer->limits.buffer - MIN(status->lines, writer->limits.buffer);
 }
 
 /* The next job for this transaction, or NULL when it is time to commit. */
@@ -199,6 +199,7 @@ struct writer *writer_start(struct store *store, const struct ingest_config *lim
     writer->context = context;
     writer->limits = *limits;
     writer->status.stalled_ms = NO_TIME;
+    update_pressure(writer);
     writer->meter = meter_start(results_load(store_db(store)), clock_real_us());
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
@@ -219,7 +220,7 @@ bool writer_stop(struct writer *writer, struct error *error)
     pthread_join(writer->thread, NULL);
 
     const bool whole =
-        writer->status.committed == writer->submitted ||
+        writer->status.committed == writer->status.submitted ||
         error_set(error, "%s; %zu line%s could not be written", writer->status.failure.text,
                   writer->status.lines, text_plural((int64_t)writer->status.lines));
     finish_all(&writer->waiting, false);
@@ -249,7 +250,7 @@ uint64_t writer_submit(struct writer *writer, struct job *job)
     writer->status.lines += job->lines;
     update_pressure(writer);
 
-    const uint64_t ticket = ++writer->submitted;
+    const uint64_t ticket = ++writer->status.submitted;
     pthread_cond_signal(&writer->work);
     pthread_mutex_unlock(&writer->mutex);
     return ticket;
@@ -305,7 +306,7 @@ bool writer_drain(struct writer *writer)
 {
     pthread_mutex_lock(&writer->mutex);
 
-    const uint64_t ticket = writer->hurry_until = writer->submitted;
+    const uint64_t ticket = writer->hurry_until = writer->status.submitted;
     pthread_cond_signal(&writer->work);
     while (writer->status.committed < ticket && writer->status.stalled_ms == NO_TIME)
         pthread_cond_wait(&writer->progress, &writer->mutex);

@@ -24,11 +24,11 @@ struct job {
 };
 
 struct writer_status {
-    uint64_t committed;  /* the ticket of the last job that is durable */
-    uint64_t generation; /* rises with each commit that stores lines */
+    uint64_t submitted, committed; /* the tickets of the last job, and the last that is durable */
+    uint64_t generation;           /* rises with each commit that stores lines */
     uint64_t commits, failures;
-    size_t lines; /* in the buffer */
-    bool paused, full;
+    size_t lines, room; /* in the buffer */
+    bool paused;
     int64_t stalled_ms;   /* by the wall clock, since when commits fail; or NO_TIME */
     struct error failure; /* the last */
 };

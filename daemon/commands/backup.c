@@ -1,0 +1,36 @@
+#include "daemon/commands/commands.h"
+#include "daemon/commands/site.h"
+#include "daemon/log.h"
+
+static enum exit_status back_up(const struct arguments *arguments, const struct config *config)
+{
+    struct error error;
+
+    if (!config->database)
+        return cli_misuse(arguments, "give the database with --db FILE, or with -c FILE");
+    if (arguments->word_count != 1)
+        return cli_misuse(arguments, "name one file for the copy");
+    if (!db_backup(config->database, arguments->words[0], &error))
+        return cli_fail(&error);
+    log_info("copied %s to %s", config->database, arguments->words[0]);
+    return EXIT_DONE;
+}
+
+static enum exit_status run(const struct arguments *arguments)
+{
+    struct config *config = site_configure(arguments);
+    const enum exit_status status = config ? back_up(arguments, config) : EXIT_USAGE;
+
+    config_release(config);
+    return status;
+}
+
+const struct command command_backup = {
+    .name = "backup",
+    .usage = "--db FILE COPY",
+    .summary = "Make a consistent copy of the database, even while the daemon runs",
+    .example = "pacxd backup -c /etc/pacxd/pacxd.yaml /var/backups/pacxd.db",
+    .tables = {site_settings},
+    .takes_words = true,
+    .run = run,
+};

@@ -1,0 +1,66 @@
+/*
+ * What every live feed does with its lines: parse them, hand them to the writer, and keep the
+ * feed's state. One thread uses an intake; any may ask for its health.
+ */
+#ifndef PACXD_DAEMON_FEEDS_INTAKE_H
+#define PACXD_DAEMON_FEEDS_INTAKE_H
+
+#include <pthread.h>
+
+#include "daemon/config/config.h"
+#include "daemon/feeds/batch.h"
+
+/* Times are by the steady clock. The counts are since the feed was started. */
+struct feed_health {
+    enum feed_state state; /* FEED_UNUSED until its first attempt is over */
+    int64_t since_ms, started_ms, last_line_ms;
+    int64_t lines, rejects;
+    const char *reject_reason; /* the last */
+    char detail[300];
+};
+
+struct intake {
+    const struct feed_config *config;
+    struct parser *parser;
+    struct batch batch;
+    struct bookmark *bookmark; /* as last submitted */
+    bool cut_short;            /* a line with no end is a fragment, whatever the parser thinks */
+
+    /* The intake's own. */
+    size_t room;
+    int64_t dropped, dropping_since_ms;
+    int64_t next_complaint_ms;
+    const char *reject_reason;
+    pthread_mutex_t mutex;
+    struct feed_health health;
+};
+
+void intake_start(struct intake *intake, const struct feed_config *config, struct writer *writer,
+                  struct bookmark *bookmark);
+void intake_end(struct intake *intake);
+
+/*
+ * Lines go to intake_take_line() between these two. A serial or UDP feed drops those for which the
+ * buffer has no room. `position` is a followed file's, or "".
+ */
+void intake_begin(struct intake *intake, int64_t written_ms);
+void intake_take_line(void *intake, const struct line *line);
+void intake_submit(struct intake *intake, const char *position);
+
+/* Counts lines that were lost since a time. They become a gap when the buffer next has room. */
+void intake_drop(struct intake *intake, int64_t lines, int64_t since_ms);
+
+/* Both log and store a change of state. An outage is a gap from `since_ms`. */
+void intake_up(struct intake *intake, const char *format, ...) PRINTF_LIKE(2, 3);
+void intake_down(struct intake *intake, int64_t since_ms, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* Logs a warning, unless the feed has had one in the last ten minutes. */
+void intake_complain(struct intake *intake, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Whether the feed's allow list lets a peer in. It complains if not. */
+bool intake_allows(struct intake *intake, const struct sockaddr *peer);
+
+struct feed_health intake_health(struct intake *intake);
+
+#endif

@@ -1,0 +1,202 @@
+#include "daemon/feeds/rotation.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "common/memory.h"
+#include "common/text.h"
+
+size_t mark_bytes(uint64_t offset)
+{
+    return (size_t)MIN(offset, MARK_BYTES);
+}
+
+struct mark mark_at(uint64_t offset, const uint8_t *at)
+{
+    return (struct mark){offset, text_hash(at - mark_bytes(offset), mark_bytes(offset))};
+}
+
+bool log_open(struct log_file *file, const char *path, struct error *error)
+{
+    uint8_t magic[2] = {0};
+
+    *file = (struct log_file){.fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
+    if (file->fd < 0)
+        return error_set(error, "cannot open %s: %s", path, strerror(errno));
+    if (fstat(file->fd, &file->status) != 0 || !S_ISREG(file->status.st_mode)) {
+        close(file->fd);
+        return error_set(error, "%s is not a regular file", path);
+    }
+    if (pread(file->fd, magic, sizeof magic, 0) > 0 && magic[0] == 0x1f && magic[1] == 0x8b)
+        file->packed = mem_checked(gzdopen(file->fd, "rb"));
+    file->path = mem_string(path);
+    return true;
+}
+
+void log_close(struct log_file *file)
+{
+    if (file->packed)
+        gzclose(file->packed);
+    else if (file->path)
+        close(file->fd);
+    free(file->path);
+    *file = (struct log_file){0};
+}
+
+ssize_t log_read(const struct log_file *file, uint8_t *bytes, size_t most, uint64_t offset)
+{
+    if (!file->packed)
+        return pread(file->fd, bytes, most, (off_t)offset);
+    if (gzseek(file->packed, (z_off_t)offset, SEEK_SET) < 0)
+        return 0;
+    const int size = gzread(file->packed, bytes, (unsigned)most);
+    return MAX(size, 0); /* a damaged file ends there */
+}
+
+bool log_has_mark(const struct log_file *file, struct mark mark)
+{
+    uint8_t bytes[MARK_BYTES];
+    const size_t size = mark_bytes(mark.offset);
+
+    return size == 0 || (log_read(file, bytes, size, mark.offset - size) == (ssize_t)size &&
+                         mark_at(mark.offset, bytes + size).hash == mark.hash);
+}
+
+int64_t log_written_ns(const struct stat *status)
+{
+    return (int64_t)status->st_mtim.tv_sec * 1000000000 + status->st_mtim.tv_nsec;
+}
+
+struct sibling {
+    char *path;
+    uint64_t inode;
+    int64_t written_ns;
+    int64_t rank;  /* higher is newer, by its name */
+    bool numbered; /* named as a rotation of the log, and so surely one */
+    bool related;  /* its name starts as the log's does */
+};
+
+static int by_name(const struct sibling *a, const struct sibling *b)
+{
+    return a->rank != b->rank ? (a->rank < b->rank ? -1 : 1) : strcmp(a->path, b->path);
+}
+
+static int by_age(const void *left, const void *right)
+{
+    const struct sibling *a = left, *b = right;
+
+    return a->written_ns != b->written_ns ? (a->written_ns < b->written_ns ? -1 : 1)
+                                          : by_name(a, b);
+}
+
+/* While a file is being packed, both forms of it exist, and the packed one is not whole. */
+static bool is_half_packed(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    char *plain =
+        dot && strcmp(dot, ".gz") == 0 ? mem_printf("%.*s", (int)(dot - path), path) : NULL;
+    const bool half = plain && access(plain, F_OK) == 0;
+
+    free(plain);
+    return half;
+}
+
+/* Counts go up with age, and dates down. */
+static void read_suffix(const char *suffix, struct sibling *sibling)
+{
+    if (!*suffix || !strchr(".-_", *suffix) || !text_is_digit(suffix[1]))
+        return;
+    const char *rest = suffix + strspn(suffix, "0123456789.-_");
+    sibling->numbered = !*rest || strcmp(rest, "gz") == 0;
+    if (strspn(suffix + 1, "0123456789") < 4)
+        sibling->rank = -strtol(suffix + 1, NULL, 10);
+}
+
+/* The regular files beside a log, oldest first. */
+static struct sibling *list_siblings(const char *path, size_t *count)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    const size_t stem = 1 + strcspn(name + (*name != '\0'), ".");
+    char *directory = mem_printf("%.*s%s", (int)(name - path), path, slash ? "" : "./");
+    DIR *entries = opendir(directory);
+    struct sibling *list = NULL;
+    struct stat status;
+
+    *count = 0;
+    for (const struct dirent *entry; entries && (entry = readdir(entries));) {
+        if (strcmp(entry->d_name, name) == 0 ||
+            fstatat(dirfd(entries), entry->d_name, &status, 0) != 0 || !S_ISREG(status.st_mode))
+            continue;
+        struct sibling *sibling = MEM_APPEND(list, *count);
+        *sibling = (struct sibling){mem_printf("%s%s", directory, entry->d_name), status.st_ino,
+                                    log_written_ns(&status),
+                                    .related = strncmp(entry->d_name, name, stem) == 0};
+        if (strncmp(entry->d_name, name, strlen(name)) == 0)
+            read_suffix(entry->d_name + strlen(name), sibling);
+    }
+    if (entries)
+        closedir(entries);
+    if (list)
+        qsort(list, *count, sizeof *list, by_age);
+    free(directory);
+    return list;
+}
+
+static void free_siblings(struct sibling *list, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        free(list[i].path);
+    free(list);
+}
+
+static bool open_if_marked(const char *path, struct mark mark, struct log_file *file)
+{
+    struct error ignored;
+
+    if (log_open(file, path, &ignored) && !log_has_mark(file, mark))
+        log_close(file);
+    return file->path != NULL;
+}
+
+bool rotation_find(const char *path, uint64_t inode, struct mark mark, struct log_file *file)
+{
+    struct stat status;
+    size_t count;
+
+    if (stat(path, &status) == 0 && status.st_ino == inode && open_if_marked(path, mark, file))
+        return true;
+    struct sibling *list = list_siblings(path, &count);
+    bool found = false;
+    /* Every file has the mark of offset 0, so then the inode is all there is to go by. */
+    for (size_t i = 0; i < count && !found; i++)
+        found = list[i].inode == inode && (mark.offset > 0 || list[i].related) &&
+                open_if_marked(list[i].path, mark, file);
+    found = found || (mark.offset > 0 && open_if_marked(path, mark, file));
+    for (size_t i = count; i-- > 0 && !found && mark.offset > 0;)
+        found = list[i].related && open_if_marked(list[i].path, mark, file);
+    free_siblings(list, count);
+    return found;
+}
+
+bool rotation_next(const char *path, uint64_t inode, int64_t written_ns, struct log_file *file)
+{
+    size_t count, own = 0;
+    struct sibling *list = list_siblings(path, &count);
+    struct error ignored;
+    bool found = false;
+
+    while (own < count && list[own].inode != inode)
+        own++;
+    for (size_t i = 0; i < count && !found; i++)
+        found = list[i].numbered && !is_half_packed(list[i].path) &&
+                (own < count && list[own].numbered ? i > own && by_name(&list[i], &list[own]) > 0
+                                                   : list[i].written_ns > written_ns) &&
+                log_open(file, list[i].path, &ignored);
+    free_siblings(list, count);
+    return found;
+}

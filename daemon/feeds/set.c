@@ -1,0 +1,272 @@
+#include "daemon/feeds/set.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/hash.h"
+#include "common/memory.h"
+#include "daemon/feeds/source.h"
+#include "daemon/feeds/terminal.h"
+#include "daemon/service/sockets.h"
+#include "store/history.h"
+
+static const struct source *const sources[SOURCE_KINDS] = {
+    [SOURCE_SERIAL] = &source_dial,   [SOURCE_CONNECT] = &source_dial,
+    [SOURCE_LISTEN] = &source_listen, [SOURCE_UDP] = &source_udp,
+    [SOURCE_FILE] = &source_file,
+};
+
+struct feed {
+    struct config *owner; /* the configuration that it was started by */
+    const struct feed_config *config;
+    int socket;
+    struct intake intake;
+    void *own; /* NULL until it is started */
+};
+
+/* The last bookmark of each name, since the database may lag behind a feed that was just stopped.
+ */
+struct shelf {
+    struct bookmark bookmark;
+    char *name;
+    struct shelf *next;
+};
+
+struct feed_set {
+    struct event_base *base;
+    struct feed **feeds;
+    size_t count;
+    struct shelf *shelves;
+};
+
+static struct bookmark *bookmark_of(struct feed_set *set, const char *name)
+{
+    struct shelf *shelf;
+
+    LL_FOREACH (set->shelves, shelf)
+        if (strcmp(shelf->name, name) == 0)
+            return &shelf->bookmark;
+    shelf = mem_array(1, sizeof *shelf);
+    shelf->name = mem_string(name);
+    LL_PREPEND(set->shelves, shelf);
+    return &shelf->bookmark;
+}
+
+struct feed_set *feed_set_new(struct event_base *base, struct db *db)
+{
+    struct feed_set *set = mem_array(1, sizeof *set);
+    size_t count;
+    struct feed_record *records = feeds_list(db, &count);
+
+    set->base = base;
+    for (size_t i = 0; i < count; i++)
+        *bookmark_of(set, records[i].name) = feeds_bookmark(db, records[i].name);
+    feeds_free_list(records, count);
+    return set;
+}
+
+static struct feed *named(struct feed *const *feeds, size_t count, const char *name)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(feeds[i]->config->name, name) == 0)
+            return feeds[i];
+    return NULL;
+}
+
+/* A changed feed shares the socket that it had, so the address is never free or refused. */
+static int socket_for(const struct feed_set *set, const struct feed_config *config,
+                      struct error *error)
+{
+    const int type = sources[config->source]->socket_type;
+
+    for (size_t i = 0; i < set->count; i++) {
+        if (!socket_is_bound_to(set->feeds[i]->socket, &config->address, type))
+            continue;
+        const int fd = fcntl(set->feeds[i]->socket, F_DUPFD_CLOEXEC, 0);
+        if (fd < 0)
+            error_set(error, "cannot keep %s: %s", config->address.text, strerror(errno));
+        return fd;
+    }
+    return socket_bind(&config->address, type, error);
+}
+
+/* The running feed if it is unchanged, or one that is ready to start; NULL on failure. */
+static struct feed *prepare(const struct feed_set *set, struct config *owner,
+                            const struct feed_config *config, struct error *error)
+{
+    struct feed *running = named(set->feeds, set->count, config->name);
+    struct feed feed = {.config = config, .socket = -1};
+
+    if (running && running->config->digest == config->digest)
+        return running;
+    if (sources[config->source]->socket_type &&
+        (feed.socket = socket_for(set, config, error)) < 0) {
+        error_prefix(error, "feed %s", config->name);
+        return NULL;
+    }
+    feed.owner = config_hold(owner);
+    return mem_copy(&feed, sizeof feed);
+}
+
+static void discard(struct feed *feed)
+{
+    if (feed->own) {
+        sources[feed->config->source]->stop(feed->own);
+        intake_end(&feed->intake);
+    }
+    if (feed->socket >= 0)
+        close(feed->socket);
+    config_release(feed->owner);
+    free(feed);
+}
+
+/* The job that tells the database which feeds there are. */
+struct roll_call {
+    struct job job;
+    struct config *config;
+    int64_t now_ms;
+    enum standing {
+        STANDING_NEW,
+        STANDING_CHANGED,
+        STANDING_KEPT,
+    } standings[];
+};
+
+static void declare(struct store *store, const struct feed_config *config, enum standing standing,
+                    int64_t now_ms)
+{
+    const bool serial = config->source == SOURCE_SERIAL, file = config->source == SOURCE_FILE;
+    const struct feed_record record = {
+        .id = store_feed(store, config->name),
+        .source = mem_printf("%s %s", source_kind_names[config->source],
+                             serial ? config->serial.device
+                             : file ? config->path
+                                    : config->address.text),
+        .baud = serial ? config->serial.baud : 0,
+        .character_bits = serial ? terminal_character_bits(config->serial.framing) : 0};
+
+    feeds_declare(store_db(store), &record, standing == STANDING_NEW && !file, now_ms);
+    free(record.source);
+}
+
+static void apply_roll_call(struct job *job, struct store *store)
+{
+    const struct roll_call *call = (const struct roll_call *)job;
+    const struct config *config = call->config;
+    struct db *db = store_db(store);
+    size_t count;
+    struct feed_record *records = feeds_list(db, &count);
+
+    for (const struct feed_record *record = records; record < records + count; record++)
+        if (!config_feed(config, record->name))
+            feeds_retire(db, record->id, call->now_ms);
+    feeds_free_list(records, count);
+    for (size_t i = 0; i < config->feed_count; i++)
+        if (call->standings[i] != STANDING_KEPT)
+            declare(store, &config->feeds[i], call->standings[i], call->now_ms);
+    history_set_zone(db, zone_name(config->zone));
+}
+
+static void finish_roll_call(struct job *job, bool committed UNUSED)
+{
+    config_release(((struct roll_call *)job)->config);
+}
+
+static struct job *roll_call(const struct feed_set *set, struct config *config,
+                             struct feed *const *feeds)
+{
+    struct roll_call *call =
+        mem_array(1, sizeof *call + config->feed_count * sizeof *call->standings);
+
+    *call = (struct roll_call){
+        {apply_roll_call, finish_roll_call, 0, NULL}, config_hold(config), clock_wall_ms()};
+    for (size_t i = 0; i < config->feed_count; i++)
+        call->standings[i] = feeds[i]->own ? STANDING_KEPT
+                             : named(set->feeds, set->count, config->feeds[i].name)
+                                 ? STANDING_CHANGED
+                                 : STANDING_NEW;
+    return &call->job;
+}
+
+static void switch_over(struct feed_set *set, struct config *config, struct feed **feeds,
+                        struct writer *writer)
+{
+    struct job *call = roll_call(set, config, feeds);
+
+    for (size_t i = 0; i < set->count; i++)
+        if (named(feeds, config->feed_count, set->feeds[i]->config->name) != set->feeds[i])
+            discard(set->feeds[i]);
+    free(set->feeds);
+    set->feeds = feeds;
+    set->count = config->feed_count;
+    writer_submit(writer, call);
+    for (struct feed **each = feeds; each < feeds + set->count; each++) {
+        struct feed *feed = *each;
+
+        if (feed->own)
+            continue;
+        intake_start(&feed->intake, feed->config, writer, bookmark_of(set, feed->config->name));
+        feed->own = sources[feed->config->source]->start(set->base, &feed->intake, feed->socket);
+    }
+}
+
+bool feed_set_configure(struct feed_set *set, struct config *config, struct writer *writer,
+                        struct error *error)
+{
+    struct feed **feeds = mem_array(config->feed_count, sizeof *feeds);
+    size_t ready = 0;
+
+    while (ready < config->feed_count &&
+           (feeds[ready] = prepare(set, config, &config->feeds[ready], error)))
+        ready++;
+    if (ready == config->feed_count) {
+        switch_over(set, config, feeds, writer);
+        return true;
+    }
+    while (ready-- > 0)
+        if (!feeds[ready]->own)
+            discard(feeds[ready]);
+    free(feeds);
+    return false;
+}
+
+void feed_set_tend(struct feed_set *set, const struct writer_status *writer)
+{
+    for (size_t i = 0; i < set->count; i++) {
+        struct feed *feed = set->feeds[i];
+        const struct source *source = sources[feed->config->source];
+
+        if (source->tend)
+            source->tend(feed->own, writer);
+        if (feed->intake.dropped >
+            0) { /* a gap of dropped lines ends with the room, not with the next line */
+            intake_begin(&feed->intake, clock_wall_ms());
+            intake_submit(&feed->intake, "");
+        }
+    }
+}
+
+struct feed_health feed_set_health(const struct feed_set *set, size_t place)
+{
+    return intake_health(&set->feeds[place]->intake);
+}
+
+void feed_set_free(struct feed_set *set)
+{
+    struct shelf *shelf, *next;
+
+    for (size_t i = 0; i < set->count; i++)
+        discard(set->feeds[i]);
+    LL_FOREACH_SAFE (set->shelves, shelf, next) {
+        free(shelf->bookmark.position);
+        free(shelf->bookmark.parser_state);
+        free(shelf->name);
+        free(shelf);
+    }
+    free(set->feeds);
+    free(set);
+}

@@ -1,0 +1,248 @@
+#include "daemon/http/server.h"
+
+#include <event2/buffer.h>
+#include <event2/listener.h>
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/hash.h"
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/http/access.h"
+#include "daemon/http/clients.h"
+#include "daemon/http/routes.h"
+#include "daemon/log.h"
+#include "daemon/service/sockets.h"
+#include "daemon/service/task.h"
+
+enum {
+    HTTP_NO_TOKEN = 401,
+    HTTP_WRONG_HOST = 403,
+    NEVER_S = 86400, /* clients.c has the time limits */
+};
+
+struct waiter {
+    struct evhttp_request *request;
+    enum route route;
+    struct waiter *next;
+};
+
+struct server {
+    struct event_base *base;
+    struct writer *writer;
+    struct config *config;
+    struct evhttp *http;
+    struct evhttp_bound_socket *bound;
+    struct clients *clients;
+    struct waiter *waiting, *served; /* for the next task, and by this one */
+    size_t waiter_count;
+    struct task *task;
+    struct answers answers;
+};
+
+static void reply(struct server *server, struct evhttp_request *request, int code,
+                  const char *content_type, const char *body)
+{
+    struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
+
+    evhttp_add_header(headers, "Content-Type", content_type);
+    evhttp_add_header(headers, "Content-Security-Policy",
+                      "default-src 'none'; style-src 'unsafe-inline'; img-src data:");
+    evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
+    evhttp_add_header(headers, "Cache-Control", "no-store");
+    evhttp_add_header(headers, "Connection", "close");
+    if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD)
+        evbuffer_add(evhttp_request_get_output_buffer(request), body, strlen(body));
+    clients_set_busy(server->clients, request, false);
+    evhttp_send_reply(request, code, NULL, NULL);
+}
+
+static void reply_text(struct server *server, struct evhttp_request *request, int code,
+                       const char *text)
+{
+    char *line = mem_printf("%s\n", text);
+
+    reply(server, request, code, "text/plain; charset=utf-8", line);
+    free(line);
+}
+
+static void reply_to_all(struct server *server, struct waiter **waiters)
+{
+    struct waiter *waiter, *next;
+
+    LL_FOREACH_SAFE (*waiters, waiter, next) {
+        const char *body = server->answers.bodies[waiter->route];
+
+        if (body)
+            reply(server, waiter->request, HTTP_OK, routes[waiter->route].content_type, body);
+        else
+            reply_text(server, waiter->request, HTTP_SERVUNAVAIL, server->answers.error.text);
+        server->waiter_count--;
+        free(waiter);
+    }
+    *waiters = NULL;
+}
+
+static void work(void *server)
+{
+    routes_answer(&((struct server *)server)->answers);
+    malloc_trim(0);
+}
+
+static void start_work(struct server *server);
+
+static void on_worked(void *context)
+{
+    struct server *server = context;
+
+    server->task = NULL;
+    reply_to_all(server, &server->served);
+    for (enum route route = 0; route < ROUTES; route++)
+        free(server->answers.bodies[route]);
+    config_release(server->answers.config);
+    server->answers = (struct answers){0};
+    start_work(server);
+}
+
+static void start_work(struct server *server)
+{
+    if (server->task || !server->waiting)
+        return;
+    server->answers = (struct answers){.config = config_hold(server->config),
+                                       .writer = writer_status(server->writer)};
+    server->served = server->waiting;
+    server->waiting = NULL;
+    for (const struct waiter *waiter = server->served; waiter; waiter = waiter->next)
+        server->answers.wanted[waiter->route] = true;
+    server->task = task_start(server->base, TASK_BACKGROUND, work, on_worked, server);
+}
+
+static void reply_health(struct server *server, struct evhttp_request *request)
+{
+    const struct writer_status writer = writer_status(server->writer);
+    const bool well = writer.stalled_ms == NO_TIME;
+
+    reply_text(server, request, well ? HTTP_OK : HTTP_SERVUNAVAIL,
+               well ? "ok" : writer.failure.text);
+}
+
+static void dispatch(struct server *server, struct evhttp_request *request)
+{
+    const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
+    enum route route = 0;
+
+    while (route < ROUTES && (!path || strcmp(path, routes[route].path) != 0))
+        route++;
+    if (path && strcmp(path, "/healthz") == 0) {
+        reply_health(server, request);
+    } else if (route == ROUTES) {
+        reply_text(server, request, HTTP_NOTFOUND,
+                   "There are /, /healthz, /metrics, /api/v1/report and /api/v1/status.");
+    } else if (server->waiter_count >= LIMIT_HTTP_CONNECTIONS / 2) {
+        reply_text(server, request, HTTP_SERVUNAVAIL, "Too many requests are waiting.");
+    } else {
+        struct waiter *waiter = mem_copy(&(struct waiter){request, route, NULL}, sizeof *waiter);
+
+        LL_APPEND(server->waiting, waiter);
+        server->waiter_count++;
+        clients_set_busy(server->clients, request, true);
+        start_work(server);
+    }
+}
+
+static void on_request(struct evhttp_request *request, void *context)
+{
+    struct server *server = context;
+    struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
+    const enum access access =
+        access_check(&server->config->http, evhttp_request_get_input_headers(request));
+
+    if (!server->bound) { /* a reload took the server away, and with it any token */
+        reply_text(server, request, HTTP_SERVUNAVAIL, "The server is turned off.");
+    } else if (access == ACCESS_WRONG_HOST) {
+        reply_text(server, request, HTTP_WRONG_HOST,
+                   "The Host header must name loopback, unless http has a token_file.");
+    } else if (access == ACCESS_NO_TOKEN) {
+        evhttp_add_header(headers, "WWW-Authenticate", "Basic realm=\"pacxd\"");
+        reply_text(server, request, HTTP_NO_TOKEN,
+                   "Give the token, as a bearer token or as the password.");
+    } else if (!(evhttp_request_get_command(request) & (EVHTTP_REQ_GET | EVHTTP_REQ_HEAD))) {
+        evhttp_add_header(headers, "Allow", "GET, HEAD");
+        reply_text(server, request, HTTP_BADMETHOD, "This server is read-only.");
+    } else {
+        dispatch(server, request);
+    }
+}
+
+struct server *server_new(struct event_base *base, struct writer *writer)
+{
+    struct server *server = mem_array(1, sizeof *server);
+
+    *server =
+        (struct server){.base = base, .writer = writer, .http = mem_checked(evhttp_new(base))};
+    server->clients = clients_new(server->http);
+    evhttp_set_gencb(server->http, on_request, server);
+    evhttp_set_allowed_methods(server->http, UINT16_MAX);
+    evhttp_set_max_headers_size(server->http, LIMIT_HTTP_HEADER_BYTES);
+    evhttp_set_max_body_size(server->http, LIMIT_HTTP_BODY_BYTES);
+    evhttp_set_timeout(server->http, NEVER_S);
+    return server;
+}
+
+bool server_prepare(const struct server *server, const struct config *config, int *socket,
+                    struct error *error)
+{
+    const struct address *address = &config->http.address;
+
+    *socket = -1;
+    if (!address->text ||
+        (server->bound &&
+         socket_is_bound_to(evhttp_bound_socket_get_fd(server->bound), address, SOCK_STREAM)))
+        return true;
+    return (*socket = socket_bind(address, SOCK_STREAM, error)) >= 0 || error_prefix(error, "http");
+}
+
+/* Out of descriptors it would spin. server_tend() tries again. */
+static void on_accept_error(struct evconnlistener *listener, void *http UNUSED)
+{
+    evconnlistener_disable(listener);
+}
+
+void server_configure(struct server *server, struct config *config, int socket)
+{
+    if (server->bound && (socket >= 0 || !config->http.address.text)) {
+        evhttp_del_accept_socket(server->http, server->bound);
+        server->bound = NULL;
+    }
+    if (socket >= 0) {
+        struct evconnlistener *listener = mem_checked(evconnlistener_new(
+            server->base, NULL, NULL, LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, socket));
+
+        evconnlistener_set_error_cb(listener, on_accept_error);
+        server->bound = mem_checked(evhttp_bind_listener(server->http, listener));
+        log_info("serving http://%s/", config->http.address.text);
+    }
+    config_release(server->config);
+    server->config = config_hold(config);
+}
+
+void server_tend(struct server *server)
+{
+    if (server->bound)
+        evconnlistener_enable(evhttp_bound_socket_get_listener(server->bound));
+    clients_tend(server->clients);
+}
+
+void server_free(struct server *server)
+{
+    struct waiter *unserved = server->waiting;
+
+    server->waiting = NULL;
+    task_finish(server->task);
+    reply_to_all(server, &unserved);
+    evhttp_free(server->http);
+    clients_free(server->clients);
+    config_release(server->config);
+    free(server);
+}

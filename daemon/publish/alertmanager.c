@@ -1,0 +1,70 @@
+/*
+ * Alertmanager's API v2. An alert is known by its labels, so all that changes from night to night
+ * is in annotations. A move that is no longer advised is not repeated, and so runs out.
+ */
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/publish/notice.h"
+#include "daemon/render/json.h"
+#include "daemon/render/words.h"
+
+static json_t *alert_of(const struct notice *notice, json_t *labels, json_t *annotations)
+{
+    return json_pack("{so so so so}", "labels", labels, "annotations", annotations, "startsAt",
+                     json_time(notice->at_ms), "endsAt", json_time(notice->until_ms));
+}
+
+/* Every annotation is a string. */
+static void annotate(json_t *annotations, const char *key, double value)
+{
+    if (isfinite(value))
+        json_object_set_new(annotations, key, json_sprintf("%.7g", value));
+}
+
+static json_t *alert_of_move(const struct notice *notice, const struct move *move)
+{
+    const struct class_report *of = move->of;
+    const bool known = of->current.ports != NO_PORTS;
+    json_t *annotations =
+        json_pack("{so so}", "summary", json_text(words_move(notice->report, move).text),
+                  "description", json_text(words_scope(notice->report).text));
+
+    annotate(annotations, "current_ports", known ? (double)of->current.ports : (double)NAN);
+    annotate(annotations, "recommended", of->advised.ports);
+    annotate(annotations, "current_p_no_wait", of->current.outlook.p_no_wait);
+    annotate(annotations, "p_no_wait", of->advised.outlook.p_no_wait);
+    return alert_of(notice,
+                    json_pack("{ss ss so so}", "alertname", "PacxdPortAdvice", "severity",
+                              known && move->change > 0 ? "warning" : "info", "switch",
+                              json_text(move->owner->label), "class", json_text(of->label)),
+                    annotations);
+}
+
+static json_t *alert_of_trouble(const struct notice *notice)
+{
+    const bool test = notice->type == NOTICE_TEST;
+
+    return alert_of(notice,
+                    json_pack("{ss ss ss so*}", "alertname", test ? "PacxdTest" : "PacxdTrouble",
+                              "severity", test ? "info" : "critical", "alert", notice->alert,
+                              "feed", notice->feed ? json_text(notice->feed) : NULL),
+                    json_pack("{so}", "summary", json_text(notice->text)));
+}
+
+static char *compose(const struct notice *notice)
+{
+    json_t *alerts = json_array();
+    size_t count = 0;
+    struct move *moves = notice->report ? words_moves(notice->report, &count) : NULL;
+
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(alerts, alert_of_move(notice, &moves[i]));
+    if (!notice->report)
+        json_array_append_new(alerts, alert_of_trouble(notice));
+    free(moves);
+    return json_compact(alerts);
+}
+
+const struct style style_alertmanager = {"application/json", compose, .expires = true,
+                                         .path = "/api/v2/alerts"};

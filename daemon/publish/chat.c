@@ -1,0 +1,195 @@
+/*
+ * The styles that people read: a few lines of text, largest moves first, cut to the service's size.
+ * Sizes are counted in bytes, which are never fewer than characters however those are counted.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "daemon/publish/notice.h"
+#include "daemon/render/json.h"
+#include "daemon/render/words.h"
+
+enum {
+    SLACK_BYTES = 4000,
+    DISCORD_BYTES = 2000,
+    NTFY_BYTES = 4000,  /* from 4,096 on, a message becomes an attachment */
+    TEAMS_BYTES = 8000, /* of its 28 KB; JSON or UTF-16 may double it */
+    COUNT_BYTES = 64,   /* kept for saying how many moves are left out */
+};
+
+/* Writes one byte of text so that the service shows it as it is. */
+typedef void escaper(char c, FILE *out);
+
+static char *escaped(const char *text, escaper *escape)
+{
+    char *result;
+    size_t length;
+    FILE *out = mem_stream(&result, &length);
+
+    while (*text)
+        escape(*text++, out);
+    fclose(out);
+    return result;
+}
+
+/* Adds a line, if the text then stays within `most` bytes. */
+static bool add_line(FILE *out, const char *line, escaper *escape, size_t most)
+{
+    char *safe = escaped(line, escape);
+    const size_t used = (size_t)ftell(out);
+    const bool fits = used + 1 + strlen(safe) <= most;
+
+    if (fits)
+        fprintf(out, "%s%s", used > 0 ? "\n" : "", safe);
+    free(safe);
+    return fits;
+}
+
+static size_t count_warnings(const struct report *report)
+{
+    size_t count = report->warnings.count;
+
+    for (size_t s = 0; s < report->switch_count; s++) {
+        count += report->switches[s].warnings.count;
+        for (size_t c = 0; c < report->switches[s].class_count; c++)
+            count += report->switches[s].classes[c].warnings.count;
+    }
+    return count;
+}
+
+static void write_advice(FILE *out, const struct report *report, escaper *escape, size_t most)
+{
+    size_t count, shown = 0;
+    struct move *moves = words_moves(report, &count);
+    const size_t warnings = count_warnings(report);
+    char *ending = warnings > 0
+                       ? mem_printf("%s The report has %zu warning%s.", words_scope(report).text,
+                                    warnings, text_plural((int64_t)warnings))
+                       : mem_string(words_scope(report).text);
+    const size_t for_moves = most - MIN(most / 2, COUNT_BYTES + 2 * strlen(ending));
+
+    add_line(out, words_headline(report).text, escape, most);
+    while (shown < count &&
+           add_line(out, words_move(report, &moves[shown]).text, escape, for_moves))
+        shown++;
+    if (shown < count)
+        fprintf(out, "\nand %zu more", count - shown);
+    if (report->switch_count > 0)
+        add_line(out, ending, escape, most);
+    free(ending);
+    free(moves);
+}
+
+static char *text_of(const struct notice *notice, escaper *escape, size_t most)
+{
+    char *text;
+    size_t length;
+    FILE *out = mem_stream(&text, &length);
+
+    if (notice->report) {
+        write_advice(out, notice->report, escape, most);
+    } else {
+        char *line = mem_printf("pacxd: %.*s", (int)text_fit(notice->text, most / 5), notice->text);
+
+        add_line(out, line, escape, most);
+        free(line);
+    }
+    fclose(out);
+    return text;
+}
+
+static json_t *json_of(const struct notice *notice, escaper *escape, size_t most)
+{
+    char *text = text_of(notice, escape, most);
+    json_t *value = json_text(text);
+
+    free(text);
+    return value;
+}
+
+static void escape_nothing(char c, FILE *out)
+{
+    fputc(c, out);
+}
+
+/* A zero-width space after '@' keeps a name from being a mention, on look-alike services too. */
+static void escape_mention(char c, FILE *out)
+{
+    fputc(c, out);
+    if (c == '@')
+        fputs("\u200b", out);
+}
+
+static void escape_slack(char c, FILE *out)
+{
+    if (c == '&' || c == '<' || c == '>')
+        fputs(c == '&' ? "&amp;" : c == '<' ? "&lt;" : "&gt;", out);
+    else
+        escape_mention(c, out);
+}
+
+static void escape_discord(char c, FILE *out)
+{
+    if (strchr("\\*_~`|<>[]#", c))
+        fputc('\\', out);
+    escape_mention(c, out);
+}
+
+static char *compose_slack(const struct notice *notice)
+{
+    return json_compact(json_pack("{so sb sb}", "text", json_of(notice, escape_slack, SLACK_BYTES),
+                                  "mrkdwn", false, "unfurl_links", false));
+}
+
+static char *compose_discord(const struct notice *notice)
+{
+    enum {
+        SUPPRESS_EMBEDS = 1 << 2
+    };
+
+    return json_compact(json_pack("{so s{s[]} si}", "content",
+                                  json_of(notice, escape_discord, DISCORD_BYTES),
+                                  "allowed_mentions", "parse", "flags", SUPPRESS_EMBEDS));
+}
+
+/* An Adaptive Card. A TextBlock would be read as Markdown, and a TextRun is not. */
+static char *compose_teams(const struct notice *notice)
+{
+    enum {
+        MOST_BLOCKS = 60
+    }; /* each has some 100 bytes of its own */
+    char *text = text_of(notice, escape_nothing, TEAMS_BYTES), *rest = text;
+    json_t *body = json_array();
+
+    while (rest) {
+        const char *line =
+            json_array_size(body) < MOST_BLOCKS ? strsep(&rest, "\n") : strsep(&rest, "");
+
+        json_array_append_new(body, json_pack("{ss ss s[{ss so ss}]}", "type", "RichTextBlock",
+                                              "spacing", "Small", "inlines", "type", "TextRun",
+                                              "text", json_text(line), "weight",
+                                              line == text ? "Bolder" : "Default"));
+    }
+    free(text);
+    return json_compact(json_pack("{ss s[{ss sn s{ss ss so}}]}", "type", "message", "attachments",
+                                  "contentType", "application/vnd.microsoft.card.adaptive",
+                                  "contentUrl", "content", "type", "AdaptiveCard", "version", "1.2",
+                                  "body", body));
+}
+
+static char *compose_ntfy(const struct notice *notice)
+{
+    return text_of(notice, escape_nothing, NTFY_BYTES);
+}
+
+/* Slack takes a message a second, Teams four, and ntfy's public server one in five seconds. */
+const struct style style_slack = {"application/json", compose_slack, .spacing_ms = SECOND_MS};
+const struct style style_discord = {"application/json", compose_discord, .spacing_ms = SECOND_MS};
+const struct style style_teams = {"application/json", compose_teams, .spacing_ms = SECOND_MS};
+const struct style style_ntfy = {
+    "text/plain; charset=utf-8", compose_ntfy, .spacing_ms = 5 * SECOND_MS,
+    .headers = {[NOTICE_RECOMMENDATION] = {"Title: pacxd port advice"},
+                [NOTICE_ALERT] = {"Title: pacxd alert", "Priority: high", "Tags: warning"},
+                [NOTICE_RECOVERY] = {"Title: pacxd recovery"},
+                [NOTICE_TEST] = {"Title: pacxd test"}}};

@@ -1,0 +1,208 @@
+#include "daemon/render/metrics.h"
+
+#include <math.h>
+#include <stddef.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "config.h"
+
+/* Names and values in turn. */
+#define LABELS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define OF_CLASS(record) "switch", (record)->switch_name, "class", (record)->name
+
+static void family(FILE *out, const char *name, const char *help)
+{
+    const char *type = strstr(name, "_total")              ? "counter"
+                       : strcmp(name, "wait_seconds") == 0 ? "histogram"
+                                                           : "gauge";
+
+    fprintf(out, "# HELP pacxd_%s %s\n# TYPE pacxd_%s %s\n", name, help, name, type);
+}
+
+/* A value that does not exist has no sample. */
+static void sample(FILE *out, const char *name, const char *const *labels, double value)
+{
+    if (!isfinite(value))
+        return;
+    fprintf(out, "pacxd_%s", name);
+    for (size_t i = 0; labels && labels[i]; i += 2) {
+        fprintf(out, "%c%s=\"", i == 0 ? '{' : ',', labels[i]);
+        for (const char *c = labels[i + 1]; *c; c++) {
+            if (*c == '"' || *c == '\\' || *c == '\n')
+                fputc('\\', out);
+            fputc(*c == '\n' ? 'n' : *c, out);
+        }
+        fputc('"', out);
+    }
+    fprintf(out, "%s %.15g\n", labels ? "}" : "", value);
+}
+
+static void single(FILE *out, const char *name, const char *help, double value)
+{
+    family(out, name, help);
+    sample(out, name, NULL, value);
+}
+
+static void print_sessions(const struct status *status, FILE *out)
+{
+    family(out, "requests_total", "Requests for a port.");
+    for (size_t i = 0; i < status->class_count; i++) {
+        int64_t requests = 0;
+
+        for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
+            requests += status->tallies[i].slot[TALLY_OUTCOME + outcome];
+        sample(out, "requests_total", LABELS(OF_CLASS(&status->classes[i])), (double)requests);
+    }
+    family(out, "sessions_total", "Sessions that have ended, by outcome.");
+    for (size_t i = 0; i < status->class_count; i++)
+        for (enum outcome outcome = OUTCOME_COMPLETED; outcome < OUTCOMES; outcome++)
+            sample(out, "sessions_total",
+                   LABELS(OF_CLASS(&status->classes[i]), "outcome", outcome_names[outcome]),
+                   (double)status->tallies[i].slot[TALLY_OUTCOME + outcome]);
+}
+
+static void print_waits(const struct class_record *record, const struct tally *tally, FILE *out)
+{
+    int64_t count = 0;
+
+    for (size_t i = 0; i <= TALLY_BOUNDS; i++) {
+        char bound[32] = "+Inf";
+
+        if (i < TALLY_BOUNDS)
+            snprintf(bound, sizeof bound, "%g", civil_seconds(tally_bounds_ms[i]));
+        count += tally->slot[TALLY_WAIT + i];
+        sample(out, "wait_seconds_bucket", LABELS(OF_CLASS(record), "le", bound), (double)count);
+    }
+    sample(out, "wait_seconds_sum", LABELS(OF_CLASS(record)),
+           civil_seconds(tally->slot[TALLY_WAIT_SUM_MS]));
+    sample(out, "wait_seconds_count", LABELS(OF_CLASS(record)), (double)count);
+}
+
+static void print_live(const struct status *status, FILE *out)
+{
+    static const char *const gauges[][2] = {
+        {"ports_in_use", "Ports in use now."},
+        {"waiting", "Requests in the queue now."},
+        {"arrivals_per_second", "The arrival rate over the window."},
+        {"busiest_arrivals_per_second", "The arrival rate in the busiest 30 minutes."},
+        {"mean_hold_seconds", "The mean hold over the window."},
+    };
+
+    for (size_t g = 0; g < COUNT_OF(gauges); g++) {
+        family(out, gauges[g][0], gauges[g][1]);
+        for (size_t i = 0; i < status->class_count; i++) {
+            const struct class_record *record = &status->classes[i];
+            const struct estimate *estimate = &status->estimates[i];
+            const double values[COUNT_OF(gauges)] = {
+                (double)record->in_use, (double)record->waiting, estimate->arrivals_per_hour / 3600,
+                estimate->busiest_per_hour / 3600, estimate->mean_hold_s};
+
+            sample(out, gauges[g][0], LABELS(OF_CLASS(record)), values[g]);
+        }
+    }
+    family(out, "wait_seconds", "Waits that are over.");
+    for (size_t i = 0; i < status->class_count; i++)
+        print_waits(&status->classes[i], &status->tallies[i], out);
+}
+
+static double ports_or_nan(uint32_t ports)
+{
+    return ports == NO_PORTS ? (double)NAN : (double)ports;
+}
+
+static void print_advice(const struct report *report, FILE *out)
+{
+    static const char *const gauges[][2] = {
+        {"ports_advised", "The recommended ports."},
+        {"ports_configured", "The ports as wired today."},
+        {"observed_no_wait_ratio", "The share of the window's requests that did not wait."},
+        {"advised_no_wait_ratio",
+         "The share that is not expected to wait with the recommended ports."},
+    };
+
+    for (size_t g = 0; g < COUNT_OF(gauges); g++) {
+        family(out, gauges[g][0], gauges[g][1]);
+        for (size_t s = 0; s < report->switch_count; s++)
+            for (size_t c = 0; c < report->switches[s].class_count; c++) {
+                const struct class_report *of = &report->switches[s].classes[c];
+                const double values[COUNT_OF(gauges)] = {
+                    ports_or_nan(of->advised.ports), ports_or_nan(of->current.ports),
+                    of->traffic.no_wait, of->advised.outlook.p_no_wait};
+
+                sample(out, gauges[g][0],
+                       LABELS("switch", report->switches[s].label, "class", of->label), values[g]);
+            }
+    }
+}
+
+static void print_feeds(const struct status *status, FILE *out)
+{
+    static const char *const metrics[][2] = {
+        {"feed_up", "Whether the feed is connected, or listening."},
+        {"feed_last_line_timestamp_seconds", "When its last line came."},
+        {"feed_lines_total", "Lines read."},
+        {"feed_events_total", "Events stored."},
+        {"feed_rejects_total", "Lines that were not understood."},
+        {"feed_orphans_total", "Ends of sessions whose starts were not seen."},
+        {"feed_missing_total", "Lines that sequence numbers show to be missing."},
+        {"feed_dropped_total", "Lines dropped because the buffer was full."},
+    };
+
+    for (size_t m = 0; m < COUNT_OF(metrics); m++) {
+        family(out, metrics[m][0], metrics[m][1]);
+        for (const struct feed_record *feed = status->feeds;
+             feed < status->feeds + status->feed_count; feed++) {
+            const struct feed_counts *counts = &feed->counts;
+            const double values[COUNT_OF(metrics)] = {
+                feed->state == FEED_UP,  civil_seconds(feed->last_line_ms),
+                (double)counts->lines,   (double)counts->events,
+                (double)counts->rejects, (double)counts->orphans,
+                (double)counts->missing, (double)counts->dropped};
+
+            if (feed->state != FEED_UNUSED)
+                sample(out, metrics[m][0], LABELS("feed", feed->name), values[m]);
+        }
+    }
+}
+
+static void print_webhooks(const struct status *status, FILE *out)
+{
+    static const char *const gauges[][2] = {
+        {"webhook_undelivered", "Messages in the outbox."},
+        {"webhook_given_up", "Messages that were given up, within the retention."},
+        {"webhook_last_delivery_timestamp_seconds", "When a message was last delivered."},
+    };
+
+    for (size_t g = 0; g < COUNT_OF(gauges); g++) {
+        family(out, gauges[g][0], gauges[g][1]);
+        for (size_t i = 0; i < status->webhook_count; i++) {
+            const struct webhook_health *health = &status->webhooks[i];
+            const double values[COUNT_OF(gauges)] = {(double)health->pending,
+                                                     (double)health->given_up,
+                                                     civil_seconds(health->delivered_ms)};
+
+            sample(out, gauges[g][0], LABELS("webhook", health->webhook), values[g]);
+        }
+    }
+}
+
+void render_metrics(const struct report *report, const struct status *status,
+                    const struct writer_status *writer, FILE *out)
+{
+    family(out, "build_info", "The version.");
+    sample(out, "build_info", LABELS("version", PACKAGE_VERSION), 1);
+    print_sessions(status, out);
+    print_live(status, out);
+    print_advice(report, out);
+    print_feeds(status, out);
+    print_webhooks(status, out);
+    single(out, "last_run_timestamp_seconds", "When the analysis last ran.",
+           civil_seconds(status->last_run.run_ms));
+    single(out, "store_up", "Whether the last commit worked.", writer->stalled_ms == NO_TIME);
+    single(out, "store_commits_total", "Commits since the daemon started.",
+           (double)writer->commits);
+    single(out, "store_failures_total", "Commits that failed since the daemon started.",
+           (double)writer->failures);
+    single(out, "store_buffered_lines", "Lines that wait for a commit.", (double)writer->lines);
+}

@@ -1,0 +1,235 @@
+#include "daemon/service/runner.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+#include "common/clock.h"
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/log.h"
+#include "daemon/publish/news.h"
+#include "daemon/render/words.h"
+#include "daemon/service/schedule.h"
+#include "daemon/service/task.h"
+
+#define RETRY_MS MINUTE_MS
+#define OVERLAP_MS HOUR_MS /* advice stays fresh this long past the next run */
+
+/* What a run leaves in the database. */
+struct outcome_job {
+    struct job job;
+    struct run_record record;
+    struct advice *advice;
+    size_t advice_count;
+    int64_t served_ms;
+};
+
+/* All that the thread of a run touches. */
+struct run {
+    struct runner *runner;
+    struct config *config;
+    struct outcome_job outcome;
+    struct delivery deliveries[LIMIT_WEBHOOKS];
+    size_t delivery_count;
+    bool succeeded;
+    struct error error;
+};
+
+struct runner {
+    struct event_base *base;
+    struct publisher *publisher;
+    struct writer *writer;
+    struct config *config;
+    int64_t served_ms; /* the schedule is served up to here */
+    int64_t started_ms;
+    int64_t retry_ms; /* by the steady clock */
+    bool requested, waiting;
+    uint64_t ticket; /* that a waiting run is waiting for */
+    struct task *task;
+};
+
+static void store_outcome(struct job *job, struct store *store)
+{
+    const struct outcome_job *outcome = (const struct outcome_job *)job;
+    struct db *db = store_db(store);
+
+    results_save_run(db, &outcome->record);
+    for (size_t i = 0; i < outcome->advice_count; i++)
+        results_save_advice(db, outcome->record.id, &outcome->advice[i]);
+    results_set_scheduled(db, outcome->served_ms);
+}
+
+static void release_outcome(struct job *job, bool committed UNUSED)
+{
+    free(((struct outcome_job *)job)->advice);
+}
+
+static void gather_advice(struct outcome_job *outcome, const struct report *report)
+{
+    for (size_t s = 0; s < report->switch_count; s++)
+        for (size_t c = 0; c < report->switches[s].class_count; c++) {
+            const struct class_report *of = &report->switches[s].classes[c];
+
+            for (enum basis basis = 0; of->sized && basis < BASES; basis++) {
+                const bool chosen = basis == report->config->model.basis;
+                const struct allotment *given = chosen ? &of->advised : &of->by[basis];
+
+                *MEM_APPEND(outcome->advice, outcome->advice_count) =
+                    (struct advice){of->record->id,
+                                    given->ports,
+                                    basis_names[basis],
+                                    given->outlook.p_no_wait,
+                                    given->outlook.mean_wait_s,
+                                    chosen};
+            }
+        }
+}
+
+static void compose_messages(struct run *run, struct db *db, const struct report *report)
+{
+    const struct config *config = run->config;
+    const struct run_record *record = &run->outcome.record;
+    const struct notice notice = {
+        .type = NOTICE_RECOMMENDATION,
+        .at_ms = record->run_ms,
+        .until_ms = schedule_next_ms(&config->schedule, config->zone, record->run_ms) + OVERLAP_MS,
+        .report = report};
+
+    for (size_t i = 0; i < config->webhook_count; i++) {
+        const struct webhook_config *webhook = &config->webhooks[i];
+
+        if (webhook->when == SEND_CHANGED && !style_of(webhook->style)->expires &&
+            !news_for(db, report, webhook->name))
+            continue;
+        run->deliveries[run->delivery_count] = post_compose(webhook, &notice);
+        run->deliveries[run->delivery_count++].run_id = record->id;
+    }
+}
+
+static void analyse(void *context)
+{
+    static const struct report_request usual = {REPORT_AS_USUAL};
+    struct run *run = context;
+    struct run_record *record = &run->outcome.record;
+    struct db *db = db_open_reader(run->config->database, &run->error);
+    struct report *report = db ? report_build(db, run->config, &usual, &run->error) : NULL;
+
+    if (report) {
+        record->id = results_next_run_id(db);
+        snprintf(record->headline, sizeof record->headline, "%.500s", words_headline(report).text);
+        gather_advice(&run->outcome, report);
+        compose_messages(run, db, report);
+        run->succeeded = db_check(db, &run->error);
+    }
+    report_free(report);
+    db_close(db);
+    malloc_trim(0);
+}
+
+static void on_analysed(void *context)
+{
+    struct run *run = context;
+    struct runner *runner = run->runner;
+
+    runner->task = NULL;
+    if (run->succeeded) {
+        log_info("%s run: %s", run->outcome.record.cause, run->outcome.record.headline);
+        runner->served_ms = run->outcome.served_ms;
+        publisher_queue(runner->publisher, run->deliveries, run->delivery_count,
+                        mem_copy(&run->outcome, sizeof run->outcome));
+    } else {
+        log_error("the run failed, and is tried again in a minute: %s", run->error.text);
+        runner->retry_ms = clock_steady_ms() + RETRY_MS;
+        runner->requested = true;
+        free(run->outcome.advice);
+        for (size_t i = 0; i < run->delivery_count; i++)
+            free(run->deliveries[i].body);
+    }
+    config_release(run->config);
+    free(run);
+}
+
+static int64_t due_ms(const struct runner *runner)
+{
+    return schedule_next_ms(&runner->config->schedule, runner->config->zone, runner->served_ms);
+}
+
+static void start_run(struct runner *runner)
+{
+    const int64_t now_ms = clock_wall_ms();
+    struct run *run = mem_array(1, sizeof *run);
+
+    run->runner = runner;
+    run->config = config_hold(runner->config);
+    run->outcome = (struct outcome_job){.job = {store_outcome, release_outcome, 0, NULL},
+                                        .record.run_ms = now_ms,
+                                        .served_ms = MAX(now_ms, runner->served_ms)};
+    snprintf(run->outcome.record.cause, sizeof run->outcome.record.cause, "%s",
+             due_ms(runner) > now_ms                ? "requested"
+             : due_ms(runner) <= runner->started_ms ? "missed"
+                                                    : "scheduled");
+    runner->requested = runner->waiting = false;
+    runner->task = task_start(runner->base, TASK_BACKGROUND, analyse, on_analysed, run);
+}
+
+static void store_served(struct store *store, void *served_ms)
+{
+    results_set_scheduled(store_db(store), *(const int64_t *)served_ms);
+}
+
+static void start_from_now(struct runner *runner)
+{
+    runner->served_ms = clock_wall_ms();
+    writer_call(runner->writer, store_served, &runner->served_ms, sizeof runner->served_ms);
+}
+
+void runner_tend(struct runner *runner, const struct writer_status *writer)
+{
+    if (runner->task || clock_steady_ms() < runner->retry_ms)
+        return;
+    if (runner->served_ms > clock_wall_ms() + DAY_MS) /* the clock was wrong, or is now */
+        start_from_now(runner);
+    if (!runner->waiting && (runner->requested || due_ms(runner) <= clock_wall_ms())) {
+        runner->waiting = true;
+        runner->ticket = writer_status(runner->writer).submitted;
+    }
+    if (runner->waiting && writer->committed >= runner->ticket)
+        start_run(runner);
+}
+
+void runner_request(struct runner *runner)
+{
+    runner->requested = true;
+    runner->waiting = false;
+}
+
+struct runner *runner_new(struct event_base *base, struct db *db, struct publisher *publisher)
+{
+    struct runner *runner = mem_array(1, sizeof *runner);
+
+    *runner = (struct runner){.base = base,
+                              .publisher = publisher,
+                              .served_ms = results_scheduled_ms(db),
+                              .started_ms = clock_wall_ms()};
+    return runner;
+}
+
+/* Neither a first start nor a new schedule has missed a run. */
+void runner_configure(struct runner *runner, struct config *config, struct writer *writer)
+{
+    const int64_t now_ms = clock_wall_ms();
+
+    runner->writer = writer;
+    if (runner->served_ms == NO_TIME ||
+        (runner->config && runner->served_ms < now_ms && due_ms(runner) > now_ms))
+        start_from_now(runner);
+    config_release(runner->config);
+    runner->config = config_hold(config);
+}
+
+void runner_free(struct runner *runner)
+{
+    task_finish(runner->task);
+    config_release(runner->config);
+    free(runner);
+}

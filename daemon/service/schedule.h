@@ -1,0 +1,14 @@
+/* When the analysis runs. */
+#ifndef PACXD_DAEMON_SERVICE_SCHEDULE_H
+#define PACXD_DAEMON_SERVICE_SCHEDULE_H
+
+#include "daemon/config/config.h"
+
+/*
+ * The first scheduled time after another. A time of day that spring skips comes an hour late, and
+ * one that autumn repeats comes the first time round.
+ */
+int64_t schedule_next_ms(const struct schedule_config *schedule, const struct zone *zone,
+                         int64_t after_ms);
+
+#endif
