@@ -152,9 +152,21 @@ libpacxd_a_SOURCES = \
 	daemon/publish/notice.c daemon/publish/notice.h \
 	daemon/publish/post.c daemon/publish/post.h \
 	daemon/publish/publisher.c daemon/publish/publisher.h \
+	daemon/render/chart.h \
+	daemon/render/chart_chance.c \
+	daemon/render/chart_lengths.c \
+	daemon/render/chart_time.c \
+	daemon/render/chart_week.c \
+	daemon/render/html.c daemon/render/html.h \
 	daemon/render/json.c daemon/render/json.h \
 	daemon/render/metrics.c daemon/render/metrics.h \
-	daemon/render/page.c \
+	daemon/render/page.c daemon/render/page.h \
+	daemon/render/page_class.c \
+	daemon/render/page_health.c \
+	daemon/render/page_moves.c \
+	daemon/render/page_parts.c \
+	daemon/render/page_switch.c \
+	daemon/render/plot.c daemon/render/plot.h \
 	daemon/render/render.h \
 	daemon/render/report_csv.c \
 	daemon/render/report_json.c \

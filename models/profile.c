@@ -34,23 +34,29 @@ static size_t step_of(struct span window, int64_t time_ms)
     return (size_t)MIN(MAX(step, 0), PROFILE_STEPS - 1);
 }
 
+/* The clock is read anew for each hour, as it may change. Two weeks reach every hour even so. */
+static void draw_week(struct profile *profile, const struct zone *zone, struct span span,
+                      int64_t in_use)
+{
+    for (int64_t at_ms = span.from_ms; at_ms < MIN(span.to_ms, span.from_ms + 2 * WEEK_MS);) {
+        const int64_t local_ms = zone_local_ms(zone, at_ms);
+        const int64_t of_day_ms = local_ms - civil_floor(local_ms, DAY_MS);
+        int64_t *cell = &profile->week[civil_weekday(local_ms)][of_day_ms / HOUR_MS];
+        *cell = MAX(*cell, in_use);
+        at_ms += HOUR_MS - of_day_ms % HOUR_MS;
+    }
+}
+
 static void draw_use(void *context, struct span span, int64_t in_use)
 {
     const struct drawing *drawing = context;
     const struct span window = drawing->sample->window;
     struct profile *profile = drawing->profile;
-    const int64_t local_ms = zone_local_ms(drawing->sample->zone, span.from_ms);
-    const int64_t end_ms = local_ms + MIN(span.to_ms - span.from_ms, WEEK_MS);
 
     for (size_t step = step_of(window, span.from_ms); step <= step_of(window, span.to_ms - 1);
          step++)
         profile->in_use[step] = MAX(profile->in_use[step], in_use);
-    for (int64_t hour_ms = civil_floor(local_ms, HOUR_MS); hour_ms < end_ms; hour_ms += HOUR_MS) {
-        int64_t *cell =
-            &profile
-                 ->week[civil_weekday(hour_ms)][(hour_ms - civil_floor(hour_ms, DAY_MS)) / HOUR_MS];
-        *cell = MAX(*cell, in_use);
-    }
+    draw_week(profile, drawing->sample->zone, span, in_use);
 }
 
 static void add_to_bins(int64_t *bins, int64_t length_ms)

@@ -1,7 +1,124 @@
-#include "daemon/render/render.h"
+/*
+ * One document holds the overview and a view for each class. There are no scripts: the style sheet
+ * shows the view that the address's fragment names.
+ */
+#include "daemon/render/page.h"
+
+#include "daemon/render/html.h"
+
+static const unsigned char style_sheet[] = {
+#include "daemon/render/page.inc"
+    0};
+
+static bool is_empty(const struct report *report)
+{
+    return report->shown.to_ms == NO_TIME;
+}
+
+static struct phrase headline(const struct report *report)
+{
+    if (is_empty(report))
+        return (struct phrase){"The database has no events yet."};
+    return report->switch_count == 0 ? (struct phrase){"There is no session in the window."}
+                                     : words_headline(report);
+}
+
+static void write_head(const struct report *report, FILE *out)
+{
+    html(out,
+         "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>\n"
+         "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
+         "<meta http-equiv='Content-Security-Policy' "
+         "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n"
+         "<link rel='icon' href='data:,'><title>pacxd: %s</title>\n<style>\n",
+         headline(report).text);
+    fputs((const char *)style_sheet, out);
+    html(out, "</style></head>\n");
+}
+
+static void write_navigation(const struct report *report, FILE *out)
+{
+    html(out, "<header><a class='brand' href='#top'>pacxd</a><nav>");
+    if (report->switch_count > 0)
+        html(out, "<a href='#top'>Moves</a><a href='#switches'>Classes</a>");
+    if (report->link_count > 0)
+        html(out, "<a href='#network'>Network</a>");
+    html(out, "<a href='#health'>Health</a>");
+    if (report->switch_count > 0)
+        html(out, "<a href='#all'>All charts</a>");
+    html(out, "</nav></header>\n");
+}
+
+/* What makes the advice stale, or keeps it from its readers, is said before the advice. */
+static void write_trouble(const struct status *status, FILE *out)
+{
+    int64_t down = 0, failing = 0;
+
+    for (size_t i = 0; i < status->feed_count; i++)
+        down += status->running && status->feeds[i].state == FEED_DOWN;
+    for (size_t i = 0; i < status->webhook_count; i++)
+        failing += *status->webhooks[i].last_error != '\0';
+    if (down > 0)
+        html(out, "<p class='warning'><a href='#health'>%s feed%s down.</a></p>\n",
+             text_count(down).text, down == 1 ? " is" : "s are");
+    if (failing > 0)
+        html(out, "<p class='warning'><a href='#deliveries'>%s webhook%s failing.</a></p>\n",
+             text_count(failing).text, failing == 1 ? " is" : "s are");
+}
+
+static void write_next_steps(const struct status *status, FILE *out)
+{
+    html(out, "<section class='card' id='next'><h2>What to do next</h2><ul>\n");
+    if (status->feed_count > 0)
+        html(out, "<li><b>Check the feeds <a href='#health'>below</a>.</b> If no line has come, "
+                  "check the cable, address or path. If lines are rejected, check the feed's "
+                  "<code>format</code>.</li>\n");
+    html(out, "<li><b>Load a saved log</b> while no daemon has the database."
+              "<pre>pacxd import --db DATABASE FILE</pre></li>\n"
+              "<li><b>Follow a live source.</b> Add it under <code>feeds:</code> in the "
+              "configuration, then check that and start the daemon."
+              "<pre>pacxd check -c FILE\npacxd run -c FILE</pre></li>\n"
+              "<li><b>See this page filled</b> with simulated traffic.<pre>pacxd demo</pre></li>\n"
+              "</ul></section>\n");
+}
+
+static void write_advice(const struct report *report, FILE *out)
+{
+    page_summary(report, out);
+    page_moves(report, out);
+    html(out, "<div id='switches'>\n");
+    for (size_t s = 0; s < report->switch_count; s++)
+        page_switch(&report->switches[s], out);
+    html(out, "</div>\n");
+    if (report->link_count > 0)
+        page_network(report, out);
+}
+
+static void write_overview(const struct report *report, const struct status *status, FILE *out)
+{
+    html(out, "<div id='overview'><h1>%s</h1>\n", headline(report).text);
+    if (!is_empty(report))
+        html(out, "<p class='scope'>%s</p>\n", words_scope(report).text);
+    write_trouble(status, out);
+    page_warnings(&report->warnings, out);
+    if (is_empty(report))
+        write_next_steps(status, out);
+    if (report->switch_count > 0)
+        write_advice(report, out);
+    page_health(status, report->config->zone, out);
+    html(out, "</div>\n");
+}
+
 void render_page(const struct report *report, const struct status *status, FILE *out)
 {
-    (void)report;
-    (void)status;
-    (void)out;
+    write_head(report, out);
+    html(out, "<body id='top'>");
+    write_navigation(report, out);
+    html(out, "<main id='all'>");
+    write_overview(report, status, out);
+    for (size_t s = 0; s < report->switch_count; s++)
+        for (size_t c = 0; c < report->switches[s].class_count; c++)
+            page_class(report, &report->switches[s], &report->switches[s].classes[c], out);
+    html(out, "</main><footer>Made by pacxd. Times are in %s.</footer></body></html>\n",
+         zone_name(report->config->zone));
 }

@@ -1,0 +1,108 @@
+/* The distributions of hold and wait. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "daemon/render/chart.h"
+#include "daemon/render/html.h"
+#include "daemon/render/plot.h"
+
+enum {
+    FEWEST_BARS = 6
+};
+
+struct bars {
+    size_t first, last;
+    int64_t tallest, total;
+};
+
+/* The bins worth drawing. That of zero is never among them. */
+static struct bars bars_of(const int64_t *bins)
+{
+    struct bars bars = {PROFILE_BINS - 1, 1, 0, 0};
+
+    for (size_t bin = 1; bin < PROFILE_BINS; bin++)
+        if (bins[bin] > 0)
+            bars = (struct bars){MIN(bars.first, bin), bin, MAX(bars.tallest, bins[bin]),
+                                 bars.total + bins[bin]};
+    while (bars.total > 0 && bars.last - bars.first + 1 < FEWEST_BARS) {
+        bars.first = MAX(bars.first - 1, 1);
+        bars.last = MIN(bars.last + 1, PROFILE_BINS - 1);
+    }
+    return bars;
+}
+
+static struct brief bound_label(size_t bin)
+{
+    if (bin == PROFILE_BINS - 1)
+        return (struct brief){"more"};
+    return text_duration(civil_seconds(profile_bounds_ms[bin]));
+}
+
+static void draw_bar(const struct plot *plot, size_t bin, int64_t count, int64_t total)
+{
+    const double left = plot_x(plot, (double)bin - 0.95), right = plot_x(plot, (double)bin - 0.05);
+    const double top = MIN(plot_y(plot, (double)count), 99);
+
+    html(plot->out,
+         "<rect x='%g%%' y='%g%%' width='%g%%' height='%g%%'>"
+         "<title>%s to %s: %s (%s)</title></rect>\n",
+         left, top, right - left, 100 - top, bound_label(bin - 1).text, bound_label(bin).text,
+         text_count(count).text, text_percent((double)count / (double)total).text);
+}
+
+static void draw_bars(struct plot *plot, const int64_t *bins, struct bars bars)
+{
+    const size_t stride = bars.last - bars.first < 8 ? 1 : 2;
+
+    plot->x = (struct scale){(double)bars.first - 1, (double)bars.last};
+    plot_y_counts(plot, bars.tallest);
+    for (size_t bin = bars.first - 1, i = 0; bin <= bars.last; bin += stride, i++)
+        plot_x_tick(plot, (double)bin, bound_label(bin).text, i % 2 != 0);
+    for (size_t bin = bars.first; bin <= bars.last; bin++)
+        if (bins[bin] > 0)
+            draw_bar(plot, bin, bins[bin], bars.total);
+}
+
+void chart_holds(const struct class_report *of, FILE *out)
+{
+    static const char title[] = "How long ports are held";
+    int64_t bins[PROFILE_BINS];
+
+    /* A hold of zero is one too short for the log's clock. */
+    memcpy(bins, of->profile->holds, sizeof bins);
+    bins[1] += bins[0];
+
+    const struct bars bars = bars_of(bins);
+    if (bars.total == 0) {
+        plot_absent(out, "holds", title, "No session has been completed.");
+        return;
+    }
+
+    struct plot plot = plot_start(out, "holds", title, "Sessions");
+    draw_bars(&plot, bins, bars);
+    plot_key_start(&plot, "Hold");
+    plot_key(&plot, "bar", "Completed", text_count(bars.total).text);
+    plot_end(&plot, "");
+}
+
+void chart_waits(const struct class_report *of, FILE *out)
+{
+    static const char title[] = "How long requests wait";
+    const struct bars bars = bars_of(of->profile->waits);
+
+    if (bars.total == 0) {
+        plot_absent(out, "waits", title,
+                    of->traffic.outcomes[OUTCOME_REFUSED] > 0
+                        ? "No wait was recorded: requests that found no port were refused."
+                        : "No wait was recorded.");
+        return;
+    }
+
+    struct plot plot = plot_start(out, "waits", title, "Requests");
+    draw_bars(&plot, of->profile->waits, bars);
+    plot_key_start(&plot, "Wait");
+    plot_key(&plot, "bar", "Waited", text_count(bars.total).text);
+    plot_key(&plot, "unseen", "Did not wait, not drawn", text_count(of->profile->waits[0]).text);
+    plot_end(&plot, "");
+}

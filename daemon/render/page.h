@@ -1,0 +1,27 @@
+/* The parts of the page. Private to it. */
+#ifndef PACXD_DAEMON_RENDER_PAGE_H
+#define PACXD_DAEMON_RENDER_PAGE_H
+
+#include "daemon/render/render.h"
+#include "daemon/render/words.h"
+
+/* Writes "KIND-SWITCH-CLASS", which stays the same from one page to the next. */
+void page_class_id(const char *kind, const struct switch_report *owner,
+                   const struct class_report *of, FILE *out);
+
+/* The change of ports, coloured by its direction. */
+void page_change(const struct class_report *of, FILE *out);
+void page_warnings(const struct warnings *warnings, FILE *out);
+
+/* "16 → 22", or the second alone if the first is not known or is the same. */
+struct brief page_from_to(bool known, struct brief before, struct brief after);
+
+void page_summary(const struct report *report, FILE *out);
+void page_moves(const struct report *report, FILE *out);
+void page_switch(const struct switch_report *owner, FILE *out);
+void page_network(const struct report *report, FILE *out);
+void page_health(const struct status *status, const struct zone *zone, FILE *out);
+void page_class(const struct report *report, const struct switch_report *owner,
+                const struct class_report *of, FILE *out);
+
+#endif

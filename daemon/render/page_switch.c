@@ -1,0 +1,156 @@
+/* The overview's table of each switch's classes, and the network between the switches. */
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "daemon/render/chart.h"
+#include "daemon/render/html.h"
+#include "daemon/render/page.h"
+
+enum {
+    PATHS_SHOWN = 20
+};
+
+static void write_name(const struct switch_report *owner, const struct class_report *of, FILE *out)
+{
+    const int64_t warnings = (int64_t)of->warnings.count;
+
+    html(out, "<a id='");
+    page_class_id("row", owner, of, out);
+    html(out, "' href='#");
+    page_class_id("class", owner, of, out);
+    html(out, "'>%s</a>", words_class(of).text);
+    if (warnings > 0)
+        html(out, "<span class='flag' role='img' title='%s warning%s'></span>",
+             text_count(warnings).text, text_plural(warnings));
+}
+
+static void write_row(struct html_table *table, const struct switch_report *owner,
+                      const struct class_report *of)
+{
+    const bool short_of_target = of->rules.within_ms == 0 && of->traffic.no_wait < of->rules.target;
+
+    html_cell_start(table);
+    write_name(owner, of, table->out);
+    html_cell_end(table);
+    html_cell(table, words_ports(of->current.ports).text);
+    html_cell(table, words_ports(of->advised.ports).text);
+    html_cell_start(table);
+    page_change(of, table->out);
+    html_cell_end(table);
+    html_cell(table, text_count(of->record ? of->record->in_use : 0).text);
+    html_cell(table, text_count(of->record ? of->record->waiting : 0).text);
+    html_cell(table, text_count(of->peak_in_use).text);
+    html_cell(table, text_count(of->traffic.requests).text);
+    html_cell_start(table);
+    html(table->out, short_of_target ? "<b class='bad'>%s</b>" : "%s",
+         text_percent(of->traffic.no_wait).text);
+    html_cell_end(table);
+    html_cell_start(table);
+    if (of->profile)
+        chart_sparkline(of, table->out);
+    html_cell_end(table);
+}
+
+static void write_footnote(const struct switch_report *owner, FILE *out)
+{
+    int64_t cut = 0, uncharted = 0;
+
+    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
+         c++) {
+        cut += c->traffic.outcomes[OUTCOME_CUT];
+        uncharted += !c->profile && c->traffic.requests > 0;
+    }
+    html(out, "<p class='note'>Observed for %s.", text_duration(owner->watch.observed_s).text);
+    if (cut > 0)
+        html(out, " The end of %s session%s was never reported.", text_count(cut).text,
+             text_plural(cut));
+    html(out, " In use and waiting are as of the newest event. <span class='flag'></span> marks a "
+              "class with warnings, and a dashed line today's ports.");
+    if (uncharted > 0)
+        html(out, " The page charts %u classes, which leaves %s here with figures only.",
+             (uint32_t)REPORT_MOST_PROFILES, text_count(uncharted).text);
+    html(out, "</p>\n");
+}
+
+void page_switch(const struct switch_report *owner, FILE *out)
+{
+    static const char *const headings[] = {
+        "<Class", "Now",      "Advised",          "Change",         "In use", "Waiting",
+        "Peak",   "Requests", "Observed no-wait", "<Use over time", NULL};
+
+    html(out, "<section class='card switch'><h2>Switch %s</h2><p class='scope'>%s</p>\n",
+         owner->label, words_totals(owner).text);
+    page_warnings(&owner->warnings, out);
+
+    struct html_table table = html_table_start(out, "classes", headings);
+    for (size_t c = 0; c < owner->class_count; c++)
+        write_row(&table, owner, &owner->classes[c]);
+    html_table_end(&table);
+    write_footnote(owner, out);
+    html(out, "</section>\n");
+}
+
+static void write_links(const struct report *report, FILE *out)
+{
+    static const char *const headings[] = {"<Between", "<And", "Now", "Advised", NULL};
+
+    html(out, "<section class='card'><h2>Interconnects</h2>"
+              "<p class='scope'>The ports that join two switches, in both directions.</p>\n");
+
+    struct html_table table = html_table_start(out, "links", headings);
+    for (const struct link_report *link = report->links; link < report->links + report->link_count;
+         link++) {
+        html_cell(&table, link->ends[0]);
+        html_cell(&table, link->ends[1]);
+        html_cell(&table, link->current_ports < 0 ? "-" : text_count(link->current_ports).text);
+        html_cell(&table, text_count(link->ports).text);
+    }
+    html_table_end(&table);
+    html(out, "</section>\n");
+}
+
+static int weakest_first(const void *left, const void *right)
+{
+    const struct path_report *a = *(const struct path_report *const *)left,
+                             *b = *(const struct path_report *const *)right;
+
+    if (a->p_no_wait != b->p_no_wait)
+        return a->p_no_wait < b->p_no_wait ? -1 : 1;
+    return (a > b) - (a < b);
+}
+
+static void write_paths(const struct report *report, FILE *out)
+{
+    static const char *const headings[] = {"<From", "<To", "<Class", "Hops", "No-wait", NULL};
+    const struct path_report **paths = mem_array(report->path_count, sizeof *paths);
+
+    for (size_t i = 0; i < report->path_count; i++)
+        paths[i] = &report->paths[i];
+    qsort(paths, report->path_count, sizeof *paths, weakest_first);
+    html(out, "<section class='card'><h2>Across the network</h2><p class='scope'>The chance of an "
+              "instant connection with the advised ports, lowest first.</p>\n");
+
+    struct html_table table = html_table_start(out, "paths", headings);
+    for (size_t i = 0; i < MIN(report->path_count, PATHS_SHOWN); i++) {
+        html_cell(&table, paths[i]->from);
+        html_cell(&table, paths[i]->to);
+        html_cell(&table, paths[i]->class_label);
+        html_cell(&table, text_count(paths[i]->hops).text);
+        html_cell(&table, text_percent(paths[i]->p_no_wait).text);
+    }
+    html_table_end(&table);
+    if (report->path_count > PATHS_SHOWN)
+        html(out, "<p class='note'><code>pacxd report</code> lists all %s paths.</p>",
+             text_count((int64_t)report->path_count).text);
+    html(out, "</section>\n");
+    free(paths);
+}
+
+void page_network(const struct report *report, FILE *out)
+{
+    html(out, "<div id='network' class='columns'>\n");
+    write_links(report, out);
+    if (report->path_count > 0)
+        write_paths(report, out);
+    html(out, "</div>\n");
+}
