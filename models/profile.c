@@ -83,3 +83,19 @@ void profile_of(const struct sample *sample, struct profile *profile)
             add_to_bins(profile->waits, session_wait_ms(session));
     }
 }
+
+void profile_blank_gaps(struct profile *profile, const struct zone *zone, struct span window,
+                        const struct spans *gaps)
+{
+    struct profile seen = {0};
+
+    for (size_t i = 0; i <= gaps->count; i++)
+        draw_week(&seen, zone,
+                  (struct span){i > 0 ? gaps->list[i - 1].to_ms : window.from_ms,
+                                i < gaps->count ? gaps->list[i].from_ms : window.to_ms},
+                  1);
+    for (size_t day = 0; day < COUNT_OF(seen.week); day++)
+        for (size_t hour = 0; hour < COUNT_OF(seen.week[0]); hour++)
+            if (seen.week[day][hour] == 0)
+                profile->week[day][hour] = -1;
+}

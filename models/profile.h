@@ -20,4 +20,8 @@ struct profile {
 
 void profile_of(const struct sample *sample, struct profile *profile);
 
+/* Sets to -1 the hours of the week that the window met only during gaps. */
+void profile_blank_gaps(struct profile *profile, const struct zone *zone, struct span window,
+                        const struct spans *gaps);
+
 #endif

@@ -30,13 +30,14 @@ static size_t shade_of(int64_t count, int64_t peak)
     return shade;
 }
 
-static void draw_shade(const struct plot *plot, const struct class_report *of, size_t shade)
+static void draw_shade(const struct plot *plot, const struct profile *profile, int64_t peak,
+                       size_t shade)
 {
     plot_path_start(plot, shade_styles[shade]);
     for (uint32_t day = 0; day < DAYS; day++) {
         for (uint32_t hour = 0; hour < HOURS; hour++) {
-            const int64_t count = of->profile->week[day][hour];
-            if (count >= 0 && shade_of(count, of->peak_in_use) == shade)
+            const int64_t count = profile->week[day][hour];
+            if (count >= 0 && shade_of(count, peak) == shade)
                 html(plot->out, "M%g %gH%gV%gH%gz", plot_x(plot, hour), plot_y(plot, day),
                      plot_x(plot, hour + 1), plot_y(plot, day + 1), plot_x(plot, hour));
         }
@@ -44,15 +45,15 @@ static void draw_shade(const struct plot *plot, const struct class_report *of, s
     plot_path_end(plot);
 }
 
-static void write_counts(const struct plot *plot, const struct class_report *of)
+static void write_counts(const struct plot *plot, const struct profile *profile, int64_t peak)
 {
-    html(plot->out, "<g class='counts%s'>", of->peak_in_use > 99 ? " long" : "");
+    html(plot->out, "<g class='counts%s'>", peak > 99 ? " long" : "");
     for (uint32_t day = 0; day < DAYS; day++) {
         for (uint32_t hour = 0; hour < HOURS; hour++) {
-            const int64_t count = of->profile->week[day][hour];
+            const int64_t count = profile->week[day][hour];
             if (count > 0)
                 html(plot->out,
-                     shade_of(count, of->peak_in_use) >= SHADES - 1
+                     shade_of(count, peak) >= SHADES - 1
                          ? "<text class='deep' x='%g%%' y='%g%%'>%u</text>"
                          : "<text x='%g%%' y='%g%%'>%u</text>",
                      plot_x(plot, hour + 0.5), plot_y(plot, day + 0.5), (uint32_t)count);
@@ -93,18 +94,21 @@ static bool has_blank(const struct profile *profile)
     return false;
 }
 
-void chart_week(const struct class_report *of, const struct zone *zone, FILE *out)
+void chart_week(const struct class_report *of, const struct watch *watch, const struct zone *zone,
+                FILE *out)
 {
     struct plot plot = plot_start(out, "week", "The week, hour by hour", "Most ports in use");
     char *unit = mem_printf("Hour of the day (%s)", zone_name(zone));
+    struct profile profile = *of->profile;
 
+    profile_blank_gaps(&profile, zone, watch->window, &watch->gaps);
     draw_axes(&plot);
     for (size_t shade = 0; shade <= SHADES; shade++)
-        draw_shade(&plot, of, shade);
+        draw_shade(&plot, &profile, of->peak_in_use, shade);
     if (of->peak_in_use <= MOST_WRITTEN)
-        write_counts(&plot, of);
+        write_counts(&plot, &profile, of->peak_in_use);
     plot_key_start(&plot, unit);
     write_key(&plot, of->peak_in_use);
-    plot_end(&plot, has_blank(of->profile) ? "Blank hours lie outside the window." : "");
+    plot_end(&plot, has_blank(&profile) ? "Blank hours were not observed." : "");
     free(unit);
 }

@@ -54,8 +54,7 @@ static void write_advice(const struct class_report *of, FILE *out)
         out, "Expected mean wait",
         page_from_to(known, words_wait(now->mean_wait_s), words_wait(then->mean_wait_s)).text,
         when);
-    html_figure(out, "Observed no-wait", text_percent(of->traffic.no_wait).text,
-                "of the recorded requests");
+    html_figure(out, "Observed no-wait", text_percent(of->traffic.no_wait).text, "as recorded");
     html(out, "</dl>\n");
 }
 
@@ -66,7 +65,7 @@ static void write_charts(const struct report *report, const struct switch_report
 
     html(out, "<div class='charts'>\n");
     chart_use(of, &owner->watch, zone, out);
-    chart_week(of, zone, out);
+    chart_week(of, &owner->watch, zone, out);
     chart_chance(of, report->config->model.basis, out);
     chart_holds(of, out);
     chart_waits(of, out);
