@@ -165,10 +165,12 @@ static enum exit_status run(const struct arguments *arguments)
     if (!cli_read(arguments, demo_settings, &flags) || !scenario_load(&file, NULL))
         return EXIT_USAGE;
     const uint32_t days = (uint32_t)(file.scenario.length_ms / DAY_MS);
-    file.scenario.length_ms = SERVED_MS;
+    const struct brief http = address_spelled(&flags.listen);
+    if (flags.serve)
+        file.scenario.length_ms = SERVED_MS;
     struct play play = {.stage = {.directory = flags.directory,
                                   .scenario = &file,
-                                  .http = flags.serve ? flags.listen.text : NULL},
+                                  .http = flags.serve ? http.text : NULL},
                         .simulator = simulator_new(&file.scenario, flags.seed)};
     play.more = simulator_next(play.simulator, &play.next);
     signal(SIGPIPE, SIG_IGN);

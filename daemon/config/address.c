@@ -51,6 +51,15 @@ bool address_parse_local(const char *text, void *address, struct error *error)
             error_set(error, "'%s' needs one of this machine's IP addresses, not a name", text));
 }
 
+struct brief address_spelled(const struct address *local)
+{
+    struct brief brief;
+
+    snprintf(brief.text, sizeof brief.text, strchr(local->host, ':') ? "[%.46s]:%u" : "%.46s:%u",
+             local->host, local->port);
+    return brief;
+}
+
 static struct in6_addr as_ipv6(const struct sockaddr *socket)
 {
     struct in6_addr mapped = {.s6_addr = {[10] = 0xff, [11] = 0xff}};

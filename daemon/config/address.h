@@ -27,6 +27,9 @@ struct network {
 bool address_parse(const char *text, void *address, struct error *error);
 bool address_parse_local(const char *text, void *address, struct error *error);
 
+struct brief
+address_spelled(const struct address *local); /* with its host, even if none was given */
+
 bool address_is_loopback(const struct sockaddr *socket);
 struct brief address_host(const struct sockaddr *socket);
 

@@ -221,7 +221,7 @@ void server_configure(struct server *server, struct config *config, int socket)
 
         evconnlistener_set_error_cb(listener, on_accept_error);
         server->bound = mem_checked(evhttp_bind_listener(server->http, listener));
-        log_info("serving http://%s/", config->http.address.text);
+        log_info("serving http://%s/", address_spelled(&config->http.address).text);
     }
     config_release(server->config);
     server->config = config_hold(config);

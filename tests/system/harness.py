@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PACXD = os.environ.get("PACXD", str(ROOT / "build" / "pacxd"))
-PATIENCE_S = 120  # Only a failing test waits this long.
+PATIENCE_S = int(os.environ.get("PACXD_PATIENCE_S", 120))  # Only a failing test waits this long.
 
 
 def environment(**more):

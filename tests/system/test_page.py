@@ -151,7 +151,12 @@ switches:
 
 
 # Each takes a folder and returns a Page. All tests that ask for `page` run on every one.
-CASES = {"simulated": simulated, "ansys": ansys, "known": known, "hostile": hostile}
+def demo(folder):
+    pacxd("demo", "--dir", folder)
+    return Page(folder / "report.html", pacxd_json("report", "-c", folder / "pacxd.yaml"))
+
+
+CASES = {"demo": demo, "ansys": ansys, "known": known, "hostile": hostile}
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,81 @@
+"""Debian's HAProxy on loopback, in front of a server that takes as long as it is asked to."""
+
+import asyncio
+import socket
+import subprocess
+from contextlib import contextmanager
+
+from live import free_port, wait_for
+
+CONFIG = """
+global
+    log 127.0.0.1:{log_port} local0
+    nbthread 1
+    maxconn 400
+defaults
+    log global
+    mode {mode}
+    option {mode}log
+    timeout client 10m
+    timeout server 10m
+    timeout connect 10m
+    timeout queue 10m
+frontend door
+    bind 127.0.0.1:{front}
+    default_backend pool
+backend pool
+    server one 127.0.0.1:{back} maxconn {slots}
+frontend probe
+    no log
+    bind 127.0.0.1:{probe}
+"""
+
+
+def is_open(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def haproxy(folder, slots, log_port, mode="http", also_log_to=None):
+    """Yields a function that plays a list of (arrival, hold) in seconds, and counts the answers."""
+    front, back, probe = free_port(), free_port(), free_port()
+    config = CONFIG.format(**locals())
+    if also_log_to:
+        config = config.replace("global\n", "global\n    log stdout format raw local0\n", 1)
+    (folder / "haproxy.cfg").write_text(config)
+    process = subprocess.Popen(["/usr/sbin/haproxy", "-db", "-f", folder / "haproxy.cfg"],
+                               stdout=also_log_to, stderr=subprocess.DEVNULL, env={"TZ": "UTC"})
+    try:
+        wait_for(lambda: is_open(probe), "haproxy")
+        yield lambda load, gate=None: asyncio.run(_play(front, back, load, gate))
+    finally:
+        process.kill()
+        process.wait()
+
+
+async def _play(front, back, load, gate):
+    """With a gate, nothing is answered until that many requests have been sent."""
+    sent, opened = 0, asyncio.Event()
+
+    async def serve(reader, writer):
+        hold = float((await reader.readuntil(b"\r\n\r\n")).split()[1][1:])
+        await opened.wait()
+        await asyncio.sleep(hold)
+        writer.write(b"HTTP/1.0 200 OK\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
+        writer.close()
+
+    async def ask(arrival, hold):
+        nonlocal sent
+        await asyncio.sleep(arrival)
+        reader, writer = await asyncio.open_connection("127.0.0.1", front)
+        writer.write(f"GET /{hold} HTTP/1.0\r\n\r\n".encode())
+        sent += 1
+        if sent >= (gate or 0):
+            opened.set()
+        answer = await reader.read()
+        writer.close()
+        return b" 200 " in answer
+
+    async with await asyncio.start_server(serve, "127.0.0.1", back, backlog=512):
+        return sum(await asyncio.gather(*(ask(*request) for request in load)))

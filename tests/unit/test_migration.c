@@ -1,0 +1,75 @@
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "common/memory.h"
+#include "store/schema.h"
+#include "store/sql.h"
+#include "tests/unit/unit.h"
+
+/* Stand-ins for later formats. The first is never run, since the database has it. */
+static const char *const sound[] = {"no SQL",
+                                    "ALTER TABLE feed ADD COLUMN site TEXT DEFAULT 'here'",
+                                    "UPDATE feed SET site = site || '!'"};
+static const char *const broken[] = {"no SQL", "DELETE FROM feed", "no SQL"};
+
+static char folder[] = "/tmp/pacxd-test-XXXXXX";
+
+static struct db *open_with_a_feed(void)
+{
+    char *path = mem_printf("%s/site.db", folder);
+    struct error error;
+    struct db *db = db_open_writer(path, "test", &error);
+
+    assert_non_null(db);
+    sql_run(db, "INSERT OR IGNORE INTO feed (name) VALUES ('main')", NULL);
+    free(path);
+    return db;
+}
+
+TEST(a_step_that_fails_undoes_the_others)
+{
+    struct db *db = open_with_a_feed();
+    struct error error;
+
+    sql_run(db, "INSERT INTO feed (name) VALUES ('other')", NULL);
+    schema_apply(db, broken, COUNT_OF(broken));
+    assert_false(db_check(db, &error));
+    db_close(db);
+    db = open_with_a_feed();
+    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 1);
+    assert_int_equal(sql_integer(db, "SELECT count(*) FROM feed", NULL), 2);
+    db_close(db);
+}
+
+TEST(each_missing_step_runs_once)
+{
+    struct db *db = open_with_a_feed();
+
+    schema_apply(db, sound, COUNT_OF(sound));
+    schema_apply(db, sound, COUNT_OF(sound));
+    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 3);
+    assert_int_equal(sql_integer(db, "SELECT site = 'here!' FROM feed WHERE name = 'main'", NULL),
+                     1);
+    db_close(db);
+}
+
+static int clean_up(void **state UNUSED)
+{
+    static const char *const endings[] = {"", "-wal", "-shm"};
+
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        char *path = mem_printf("%s/site.db%s", folder, endings[i]);
+
+        unlink(path);
+        free(path);
+    }
+    return rmdir(folder);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_step_that_fails_undoes_the_others),
+                                       cmocka_unit_test(each_missing_step_runs_once)};
+
+    return mkdtemp(folder) ? cmocka_run_group_tests(tests, NULL, clean_up) : 1;
+}
