@@ -189,7 +189,7 @@ libpacxd_a_SOURCES = \
 	daemon/simulate/scenario.c daemon/simulate/scenario.h
 
 BUILT_SOURCES = store/schema.inc etc/scenario.inc daemon/render/page.inc
-CLEANFILES = $(BUILT_SOURCES)
+CLEANFILES = $(BUILT_SOURCES) $(man_MANS)
 
 # Texts that are built in, as the bytes of an array.
 embed = $(MKDIR_P) $(@D) && od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
@@ -204,7 +204,9 @@ if HAVE_CMOCKA
 check_PROGRAMS = \
 	tests/unit/test_clocked \
 	tests/unit/test_lan \
+	tests/unit/test_migration \
 	tests/unit/test_priority \
+	tests/unit/test_signature \
 	tests/unit/test_slowdown \
 	tests/unit/test_steady
 TESTS = $(check_PROGRAMS)
@@ -212,19 +214,53 @@ LDADD += $(CMOCKA_LIBS)
 AM_LDFLAGS = -Wl,--as-needed
 endif
 
-calcexampledir = $(docdir)/examples/calc
-dist_calcexample_DATA = \
-	etc/calc/clocked.yaml \
-	etc/calc/ethernet-a2.yaml \
-	etc/calc/ethernet-a6.yaml \
-	etc/calc/hyperchannel-a4.yaml \
-	etc/calc/hyperchannel-a5.yaml \
-	etc/calc/path-appendix-a.yaml \
-	etc/calc/ports-figure-1.yaml \
-	etc/calc/priority-network.yaml \
-	etc/calc/priority-table-1.yaml \
-	etc/calc/slowdown-table-1.yaml \
-	etc/calc/token-ring-a3.yaml \
-	etc/calc/token-ring-a7.yaml
+EXTRA_PROGRAMS = tests/bench/floor
+tests_bench_floor_LDADD = $(DEPS_LIBS)
 
-EXTRA_DIST = store/schema.sql LICENSE bootstrap tests
+# `make bench ONLY='ingest report'` runs some.
+.PHONY: bench
+bench: pacxd tests/bench/floor
+	PACXD=$(abs_builddir)/pacxd PYTHONPATH=$(srcdir)/tests/system \
+	    /usr/bin/python3 -B $(srcdir)/tests/bench/main.py $(ONLY)
+
+dist_man_MANS = docs/pacxd.8
+man_MANS = docs/pacxd.yaml.5
+docs/pacxd.yaml.5: docs/configuration.md docs/man.awk
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(AWK) -f $(srcdir)/docs/man.awk $< > $@
+
+systemdunitdir = $(prefix)/lib/systemd/system
+sysusersdir = $(prefix)/lib/sysusers.d
+completiondir = $(datadir)/bash-completion/completions
+dist_sysusers_DATA = systemd/pacxd.conf
+
+# The unit is written here, since the paths in it may be given to `make install`.
+install-data-local:
+	$(MKDIR_P) $(DESTDIR)$(systemdunitdir) $(DESTDIR)$(completiondir) $(DESTDIR)$(sysconfdir)/pacxd
+	sed 's|[@]bindir@|$(bindir)|; s|[@]sysconfdir@|$(sysconfdir)|' \
+	    $(srcdir)/systemd/pacxd.service.in > $(DESTDIR)$(systemdunitdir)/pacxd.service
+	chmod 644 $(DESTDIR)$(systemdunitdir)/pacxd.service
+	$(INSTALL_DATA) $(srcdir)/etc/pacxd.bash $(DESTDIR)$(completiondir)/pacxd
+	test -e $(DESTDIR)$(sysconfdir)/pacxd/pacxd.yaml || \
+	    $(INSTALL_DATA) $(srcdir)/etc/pacxd.yaml $(DESTDIR)$(sysconfdir)/pacxd
+	for from in docs docs/models docs/sources etc etc/calc etc/feeds; do \
+	    to=$(DESTDIR)$(docdir)/$$(echo $$from | sed 's/^etc/examples/'); $(MKDIR_P) $$to && \
+	    find $(srcdir)/$$from -maxdepth 1 -regex '.*\.\(md\|png\|yaml\)' \
+	        -exec $(INSTALL_DATA) {} $$to ';' || exit 1; \
+	done
+
+# A configuration that was edited stays.
+uninstall-local:
+	rm -f $(DESTDIR)$(systemdunitdir)/pacxd.service $(DESTDIR)$(completiondir)/pacxd
+	rm -rf $(DESTDIR)$(docdir)/docs $(DESTDIR)$(docdir)/examples
+	! cmp -s $(srcdir)/etc/pacxd.yaml $(DESTDIR)$(sysconfdir)/pacxd/pacxd.yaml || \
+	    rm $(DESTDIR)$(sysconfdir)/pacxd/pacxd.yaml
+
+dist_doc_DATA = README.md
+EXTRA_DIST = .clang-format .clang-tidy .flake8 CONTRIBUTING.md LICENSE bootstrap \
+	daemon/render/page.css debian docs etc store/schema.sql systemd/pacxd.service.in tests
+
+# A build in the source tree leaves its products in those folders too.
+dist-hook:
+	find $(distdir) -name __pycache__ -prune -exec rm -r {} +
+	cd $(distdir) && rm -rf $(CLEANFILES) $(check_PROGRAMS) $(EXTRA_PROGRAMS) tests/*/*.o \
+	    tests/unit/*.log tests/unit/*.trs */.dirstamp tests/*/.dirstamp tests/*/.deps
