@@ -190,3 +190,51 @@ int64_t estimate_peak(const struct sample *sample)
     estimate_use(sample, note_peak, &peak);
     return peak;
 }
+
+struct crowding {
+    const struct sample *sample;
+    size_t next;
+    int64_t peak, *in_use; /* for each request that found no port */
+    size_t count;
+    bool several_units;
+};
+
+static void note_crowding(void *context, struct span span, int64_t in_use)
+{
+    struct crowding *crowding = context;
+    const struct sample *sample = crowding->sample;
+
+    crowding->peak = MAX(crowding->peak, in_use);
+    for (; crowding->next < sample->count; crowding->next++) {
+        const struct session *session = &sample->sessions[crowding->next];
+        if (session->requested_ms >= span.to_ms)
+            break;
+        crowding->several_units |= session->units > 1;
+        if (session->connected_ms != session->requested_ms && sample_counts(sample, session))
+            *MEM_APPEND(crowding->in_use, crowding->count) = in_use;
+    }
+}
+
+static int by_size(const void *left, const void *right)
+{
+    const int64_t *a = left, *b = right;
+
+    return (*a > *b) - (*a < *b);
+}
+
+int64_t estimate_ports(const struct sample *sample)
+{
+    struct crowding crowding = {.sample = sample};
+
+    estimate_use(sample, note_crowding, &crowding);
+    if (!crowding.in_use)
+        return 0;
+    qsort(crowding.in_use, crowding.count, sizeof *crowding.in_use, by_size);
+
+    const int64_t usual = crowding.in_use[crowding.count / 2];
+    size_t agreeing = 0;
+    for (size_t i = 0; i < crowding.count; i++)
+        agreeing += crowding.in_use[i] == usual;
+    free(crowding.in_use);
+    return crowding.several_units ? crowding.peak : 3 * agreeing >= 2 * crowding.count ? usual : 0;
+}

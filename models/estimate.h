@@ -53,4 +53,12 @@ typedef void use_visitor(void *context, struct span span, int64_t in_use);
 void estimate_use(const struct sample *sample, use_visitor *visit, void *context);
 int64_t estimate_peak(const struct sample *sample);
 
+/*
+ * The ports that a class seems to have: the number in use for most of the requests that found none
+ * free. Unlike the peak, that is not raised by rounded times or a lost line. It is the peak all the
+ * same where requests take several ports, as they wait with some free. 0 if no request was kept
+ * waiting, or if there is no such number because the ports vary or are shared.
+ */
+int64_t estimate_ports(const struct sample *sample);
+
 #endif

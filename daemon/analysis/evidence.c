@@ -16,8 +16,8 @@ static void weigh_today(struct class_report *class_report, struct sizing *sizing
 {
     uint32_t ports = class_report->current.ports;
 
-    if (ports == NO_PORTS && class_report->traffic.no_wait < 1)
-        ports = (uint32_t)MIN(class_report->peak_in_use, LIMIT_PORTS);
+    if (ports == NO_PORTS && class_report->seeming_ports > 0)
+        ports = (uint32_t)MIN(class_report->seeming_ports, LIMIT_PORTS);
     if (ports == NO_PORTS || class_report->rules.growth != 0)
         return;
     class_report->evidence.ports = ports;

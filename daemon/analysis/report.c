@@ -8,10 +8,6 @@
 #include "common/memory.h"
 #include "daemon/analysis/steps.h"
 
-enum {
-    ENOUGH_SESSIONS = 30
-};
-
 void warnings_add(struct warnings *warnings, const char *format, ...)
 {
     char text[1024];
@@ -105,6 +101,7 @@ static void measure_class(struct builder *builder, struct class_report *class_re
 
     class_report->traffic = estimate_traffic(sample);
     class_report->peak_in_use = estimate_peak(sample);
+    class_report->seeming_ports = traffic->no_wait < 1 ? estimate_ports(sample) : 0;
     class_report->rules = rules_of(model, class_report->config, traffic);
     class_report->rules.population =
         model->population == POPULATION_FINITE ? class_report->population.size : 0;

@@ -54,6 +54,7 @@ struct class_report {
     struct traffic traffic;
     struct population population;
     int64_t peak_in_use;
+    int64_t seeming_ports; /* by estimate_ports() */
 
     bool sized;                 /* it has a completed session, and so a number for each basis */
     bool thin;                  /* too little data to advise a cut */
@@ -63,7 +64,7 @@ struct class_report {
     struct forecast forecast;
 
     struct {
-        uint32_t ports; /* today's; if none are configured, the peak of a class that has queued */
+        uint32_t ports; /* today's; if none are configured, the seeming ones */
         double steady_no_wait, replay_no_wait;
     } evidence;
     struct {

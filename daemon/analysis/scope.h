@@ -5,6 +5,10 @@
 #include "daemon/config/config.h"
 #include "store/history.h"
 
+enum {
+    ENOUGH_SESSIONS = 30 /* completed ones; a class with fewer has thin data */
+};
+
 struct scope {
     struct span window;
     bool closed;     /* it ends with the newest event, so that its last millisecond is no time */

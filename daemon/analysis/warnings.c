@@ -20,25 +20,34 @@ static void warn_unsized(struct class_report *class_report)
             text_count(requests).text, text_plural(requests));
 }
 
-static void warn_of_data(const struct switch_report *owner, struct class_report *class_report)
+static void warn_of_thin_data(const struct watch *watch, struct class_report *class_report)
+{
+    struct warnings *warnings = &class_report->warnings;
+    const int64_t length_ms = watch->window.to_ms - watch->window.from_ms;
+    const int64_t completed = class_report->traffic.outcomes[OUTCOME_COMPLETED];
+    const uint32_t today = class_report->current.ports;
+    const char *outcome = today != NO_PORTS && class_report->advised.ports < today
+                              ? "but the budget or its max forces a cut"
+                              : "so no cut is advised";
+
+    if (completed < ENOUGH_SESSIONS)
+        warnings_add(warnings, "Thin data: %s completed session%s too few to go by, %s.",
+                     text_count(completed).text, completed == 1 ? " is" : "s are", outcome);
+    else if (class_report->thin)
+        warnings_add(warnings, "Thin data: %s is too short to show the load of a whole day, %s.",
+                     text_duration(civil_seconds(length_ms)).text, outcome);
+    else if (length_ms < 6 * DAY_MS)
+        warnings_add(warnings, "Thin data: %s is too short to show the load of a whole week.",
+                     text_duration(civil_seconds(length_ms)).text);
+}
+
+static void warn_of_data(const struct watch *watch, struct class_report *class_report)
 {
     struct warnings *warnings = &class_report->warnings;
     const struct traffic *traffic = &class_report->traffic;
-    const struct watch *watch = &owner->watch;
-    const int64_t length_ms = watch->window.to_ms - watch->window.from_ms;
-    const int64_t completed = traffic->outcomes[OUTCOME_COMPLETED],
-                  cut = traffic->outcomes[OUTCOME_CUT];
+    const int64_t cut = traffic->outcomes[OUTCOME_CUT];
 
-    if (class_report->thin)
-        warnings_add(warnings, "Thin data: %s completed session%s in %s is too little to go by%s.",
-                     text_count(completed).text, text_plural(completed),
-                     text_duration(civil_seconds(length_ms)).text,
-                     class_report->current.ports != NO_PORTS &&
-                             class_report->advised.ports < class_report->current.ports
-                         ? ", but the budget or its max forces a cut"
-                         : ", so no cut is advised");
-    else if (length_ms < 6 * DAY_MS)
-        warnings_add(warnings, "Thin data: the window has not seen a whole week.");
+    warn_of_thin_data(watch, class_report);
     if (watch->gap_s > 0.01 * watch->observed_s)
         warnings_add(warnings, "Gaps in the feed cover %s; rates are over the %s observed.",
                      text_duration(watch->gap_s).text, text_duration(watch->observed_s).text);
@@ -99,6 +108,11 @@ static void warn_of_ports(const struct report *report, struct class_report *clas
                      "Use reached %s ports, above the %u configured: check the configuration, and "
                      "look for lost lines.",
                      text_count(class_report->peak_in_use).text, today);
+    if (class_report->seeming_ports == 0 && class_report->traffic.no_wait < 0.95 &&
+        class_report->sized && !class_report->thin)
+        warnings_add(warnings,
+                     "Requests were held up at varying levels of use, so its ports vary or are "
+                     "shared; the advice is for ports of its own at all hours.");
     if (today != NO_PORTS && load >= today && !class_report->rules.no_queue)
         warnings_add(warnings,
                      "The load of %.1f erlangs is more than %u port%s can carry, so the queue "
@@ -120,7 +134,7 @@ void warn_of_class(const struct report *report, const struct switch_report *owne
         warn_unsized(class_report);
         return;
     }
-    warn_of_data(owner, class_report);
+    warn_of_data(&owner->watch, class_report);
     warn_of_models(report, class_report);
 }
 

@@ -235,11 +235,12 @@ struct phrase words_evidence(const struct class_report *of)
 
     if (of->evidence.ports != NO_PORTS)
         say(&phrase,
-            "With %s %u port%s, %s of requests did not wait. Replay predicts %s, and the steady "
+            "With %s %u port%s%s, %s of requests did not wait. Replay predicts %s, and the steady "
             "model %s. ",
-            of->current.ports == NO_PORTS ? "the peak of" : "today's", of->evidence.ports,
-            text_plural(of->evidence.ports), text_percent(of->traffic.no_wait).text,
-            text_percent(of->evidence.replay_no_wait).text,
+            of->current.ports == NO_PORTS ? "the" : "today's", of->evidence.ports,
+            text_plural(of->evidence.ports),
+            of->current.ports == NO_PORTS ? " it seems to have" : "",
+            text_percent(of->traffic.no_wait).text, text_percent(of->evidence.replay_no_wait).text,
             text_percent(of->evidence.steady_no_wait).text);
     if (of->leaving.ports != NO_PORTS)
         say(&phrase,
