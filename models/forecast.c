@@ -80,18 +80,10 @@ static struct fit fit_days(const struct day *days, size_t count)
                         count >= DAYS_FOR_A_PATTERN ? xy / xx : 0};
 }
 
-static double mean_units(const struct demand *demand)
-{
-    double units = 0, count = 0;
-
-    for (size_t i = 0; i < demand->count; i++) {
-        units += demand->requests[i].scored ? demand->requests[i].units : 0;
-        count += demand->requests[i].scored;
-    }
-    return units / count;
-}
-
-/* A surge may run over midnight, so the days next to the highest are taken with it. */
+/*
+ * A surge may run over midnight, so the days next to the highest are taken with it. It must add
+ * more ports than the noise of a Poisson count would.
+ */
 static void find_surge(const struct demand *demand, const struct day *days, size_t count,
                        double target, uint32_t replay_ports, struct forecast *forecast)
 {
@@ -107,14 +99,15 @@ static void find_surge(const struct demand *demand, const struct day *days, size
         return;
 
     struct demand calm = *demand;
-    calm.requests = mem_copy(demand->requests, demand->count * sizeof *calm.requests);
+    calm.requests = mem_array(demand->count, sizeof *calm.requests);
+    calm.count = 0;
     for (size_t i = 0; i < count; i++)
-        for (size_t r = days[i].first; days[i].need > others && r < days[i].end; r++)
-            calm.requests[r].scored = false;
+        for (size_t r = days[i].first; days[i].need <= others && r < days[i].end; r++)
+            calm.requests[calm.count++] = demand->requests[r];
 
     const uint32_t ports = replay_ports_for(&calm, target);
     free(calm.requests);
-    if (ports + 2 <= replay_ports && ports <= 0.8 * replay_ports) {
+    if (ports + MAX(sqrt(replay_ports), 2) <= replay_ports && ports <= 0.8 * replay_ports) {
         forecast->surge_ms = top->midnight_ms;
         forecast->ports_without_surge = ports;
     }
@@ -132,7 +125,7 @@ struct forecast forecast_of(const struct demand *demand, const struct zone *zone
 
     const struct fit fit = fit_days(days, count);
     forecast.spread = fit.deviation * sqrt(1 + 1 / fit.days);
-    forecast.size = mean_units(demand) - 1;
+    forecast.size = demand_mean_units(demand) - 1;
     forecast.doubt = sqrt(replay_ports) / fit.days;
     forecast.trend = fit.slope * TREND_DAYS;
 

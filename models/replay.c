@@ -74,6 +74,17 @@ struct demand demand_of(const struct sample *sample)
     return demand;
 }
 
+double demand_mean_units(const struct demand *demand)
+{
+    double units = 0, count = 0;
+
+    for (size_t i = 0; i < demand->count; i++) {
+        units += demand->requests[i].scored ? demand->requests[i].units : 0;
+        count += demand->requests[i].scored;
+    }
+    return units / count;
+}
+
 static int by_time(const void *left, const void *right)
 {
     const struct request *a = left, *b = right;
@@ -187,17 +198,24 @@ static bool serves(const struct demand *demand, uint32_t ports, double target)
     return (double)replay.in_time >= target * (double)replay.scored - 1e-9;
 }
 
+static uint32_t peak_need(const struct demand *demand)
+{
+    uint32_t *needs = replay_needs(demand), peak = 1;
+
+    for (size_t i = 0; i < demand->count; i++)
+        peak = MAX(peak, needs[i]);
+    free(needs);
+    return peak;
+}
+
 /* Bisects within each range in which the same sizes of request fit, from the lowest range up. */
 uint32_t replay_ports_for(const struct demand *demand, double target)
 {
     enum {
         MOST_RANGES = 32
     };
-    uint32_t *needs = replay_needs(demand), peak = 1, low = 1, high = 0;
-
-    for (size_t i = 0; i < demand->count; i++)
-        peak = MAX(peak, needs[i]);
-    free(needs);
+    const uint32_t peak = peak_need(demand);
+    uint32_t low = 1, high = 0;
 
     /* A port more can do harm: a large request that begins to fit blocks those behind it. */
     for (size_t range = 1; high < peak; range++, low = high + 1) {
@@ -216,6 +234,25 @@ uint32_t replay_ports_for(const struct demand *demand, double target)
             low = middle + 1;
     }
     return low;
+}
+
+uint32_t replay_ports_for_wait(const struct demand *demand, double mean_wait_s)
+{
+    uint32_t low = 1, high = peak_need(demand);
+
+    while (low < high) {
+        const uint32_t middle = low + (high - low) / 2;
+        if (replay_run(demand, middle, NULL).mean_wait_s <= mean_wait_s)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    if (low == 1)
+        return low;
+
+    const double below_s = replay_run(demand, low, NULL).mean_wait_s;
+    const double above_s = replay_run(demand, low - 1, NULL).mean_wait_s;
+    return below_s * above_s < mean_wait_s * mean_wait_s ? low - 1 : low;
 }
 
 static int by_size(const void *left, const void *right)

@@ -26,6 +26,9 @@ void sessions_settle_ties(struct session *sessions, size_t count);
  */
 struct demand demand_of(const struct sample *sample);
 
+/* Of the scored requests; NaN if there is none. */
+double demand_mean_units(const struct demand *demand);
+
 /* Adds a share of requests, as copies at nearby times; or, if negative, drops it. */
 void demand_grow(struct demand *demand, struct span window, double growth);
 
@@ -42,6 +45,9 @@ uint32_t *replay_needs(const struct demand *demand);
 
 /* The least ports that serve the target share in time. */
 uint32_t replay_ports_for(const struct demand *demand, double target);
+
+/* The ports at which the replay's mean wait is nearest to a given one, by ratio. */
+uint32_t replay_ports_for_wait(const struct demand *demand, double mean_wait_s);
 
 /* The wait that a share of requests stay within; INFINITY if too many are never served. */
 double replay_wait_quantile_s(const struct demand *demand, uint32_t ports, double share);
