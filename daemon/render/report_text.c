@@ -8,6 +8,13 @@
 #include "daemon/render/table.h"
 #include "daemon/render/words.h"
 
+/* The columns from which a table that is too wide goes on below. */
+enum {
+    ADVICE_BASES = 7,
+    EVIDENCE_NO_WAIT = 6,
+    WHAT_IF_REPLAY = 5,
+};
+
 static void print_warnings(const struct warnings *warnings, FILE *out)
 {
     for (size_t i = 0; i < warnings->count; i++)
@@ -16,16 +23,26 @@ static void print_warnings(const struct warnings *warnings, FILE *out)
 
 static void add_change(struct table *table, bool known, struct brief before, struct brief after)
 {
-    if (known)
-        table_cell(table, "%s -> %s", before.text, after.text);
+    if (known && strcmp(before.text, after.text) != 0)
+        table_cell(table, "%s → %s", before.text, after.text);
     else
         table_text(table, after.text);
 }
 
+/* Where a target allows a wait, the share served in time is what the advice buys. */
+static void add_in_time(struct table *table, const struct class_report *of, bool moves)
+{
+    if (of->rules.within_ms > 0)
+        add_change(table, moves, text_percent(of->current.outlook.chance),
+                   text_percent(of->advised.outlook.chance));
+    else
+        table_text(table, "-");
+}
+
 static void print_advice(const struct switch_report *owner, FILE *out)
 {
-    struct table *table =
-        table_new("<class|now|advised|change|no-wait|mean wait|average|busiest|replay|forecast");
+    struct table *table = table_new(
+        "<class|now|advised|change|in time|no-wait|mean wait|average|busiest|replay|forecast");
 
     for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
          c++) {
@@ -35,6 +52,7 @@ static void print_advice(const struct switch_report *owner, FILE *out)
         table_text(table, words_ports(c->current.ports).text);
         table_text(table, words_ports(c->advised.ports).text);
         table_text(table, words_change(c).text);
+        add_in_time(table, c, moves);
         add_change(table, moves, text_percent(c->current.outlook.p_no_wait),
                    text_percent(c->advised.outlook.p_no_wait));
         add_change(table, moves, words_wait(c->current.outlook.mean_wait_s),
@@ -50,9 +68,10 @@ static void print_advice(const struct switch_report *owner, FILE *out)
                                           : (double)(owner->advised_total - owner->current_total));
     table_text(table, "");
     table_text(table, "");
+    table_text(table, "");
     for (enum basis basis = 0; basis < BASES; basis++)
         table_text(table, text_count(owner->totals[basis]).text);
-    table_print(table, "  ", out);
+    table_print_fitted(table, ADVICE_BASES, "  ", out);
     fprintf(out, "\n%s\n", words_totals(owner).text);
 }
 
@@ -68,13 +87,15 @@ static void add_with_range(struct table *table, struct brief value, double middl
 
 static void print_evidence(const struct switch_report *owner, FILE *out)
 {
-    struct table *table =
-        table_new("<class|requests|an hour|mean hold|busiest 30 min|peak|observed|replay|steady");
+    struct table *table = table_new(
+        "<class|requests|per hour|mean hold|busiest 30 min|peak|no-wait|ports|replay|steady");
+    bool predicted = false;
 
-    fprintf(out,
-            "\nEvidence from %s, with 95%% intervals. The last three are no-wait with today's "
-            "ports.\n\n",
-            text_duration(owner->watch.observed_s).text);
+    for (size_t i = 0; i < owner->class_count; i++)
+        predicted |= owner->classes[i].evidence.ports != NO_PORTS;
+    fprintf(out, "\nObserved in %s, with 95%% intervals%s:\n\n",
+            text_duration(owner->watch.observed_s).text,
+            predicted ? "; then the no-wait that two models give today's ports" : "");
     for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
          c++) {
         const struct traffic *traffic = &c->traffic;
@@ -87,10 +108,11 @@ static void print_evidence(const struct switch_report *owner, FILE *out)
         table_text(table, text_count(traffic->busiest_requests).text);
         table_text(table, text_count(c->peak_in_use).text);
         table_text(table, text_percent(traffic->no_wait).text);
+        table_text(table, words_ports(c->evidence.ports).text);
         table_text(table, text_percent(c->evidence.replay_no_wait).text);
         table_text(table, text_percent(c->evidence.steady_no_wait).text);
     }
-    table_print(table, "  ", out);
+    table_print_fitted(table, EVIDENCE_NO_WAIT, "  ", out);
 }
 
 static void print_class_warnings(const struct switch_report *owner, FILE *out)
@@ -132,16 +154,19 @@ static void print_what_ifs(const struct report *report, const struct switch_repo
     if (!table)
         return;
     fprintf(out, "\nWhat if, by %s:\n\n", basis_names[report->config->model.basis]);
-    table_print(table, "  ", out);
+    table_print_fitted(table, WHAT_IF_REPLAY, "  ", out);
 }
 
 static void print_class_table(const struct class_report *of, FILE *out)
 {
     struct table *table = table_new("ports|average|wait|busiest|wait|replay|wait|forecast|wait|<");
+    char *heading =
+        mem_printf("Class %s, by its ports: the chance and the mean wait. The target is %s.",
+                   words_class(of).text, words_goal(of->rules.target, of->rules.within_ms).text);
 
-    fprintf(out,
-            "\nClass %s: the chance and the mean wait against its ports, for a target of %s.\n",
-            words_class(of).text, words_goal(of->rules.target, of->rules.within_ms).text);
+    fputc('\n', out);
+    table_paragraph("", heading, out);
+    free(heading);
     table_paragraph("", words_headroom(of).text, out);
     if (*words_evidence(of).text)
         table_paragraph("", words_evidence(of).text, out);
@@ -196,11 +221,13 @@ void render_text(const struct report *report, enum text_detail detail, FILE *out
               out);
         return;
     }
-    fprintf(out, "%s\n%s\n", words_headline(report).text, words_scope(report).text);
+    table_paragraph("", words_headline(report).text, out);
+    table_paragraph("", words_scope(report).text, out);
     print_warnings(&report->warnings, out);
     for (size_t s = 0; s < report->switch_count; s++) {
         const struct switch_report *owner = &report->switches[s];
-        fprintf(out, "\nSwitch %s\n\n", owner->label);
+        fprintf(out, "\nSwitch %s: the advice by %s, then the ports on each basis.\n\n",
+                owner->label, basis_names[report->config->model.basis]);
         print_advice(owner, out);
         print_warnings(&owner->warnings, out);
         if (detail == TEXT_FULL) {

@@ -9,7 +9,8 @@
 #include "common/text.h"
 
 enum {
-    PARAGRAPH_WIDTH = 96
+    PARAGRAPH_WIDTH = 100,
+    TABLE_WIDTH = 100,
 };
 
 struct column {
@@ -96,6 +97,46 @@ void table_print(struct table *table, const char *indent, FILE *out)
         if (place + 1 == table->column_count)
             fputc('\n', out);
     }
+    table_free(table);
+}
+
+static bool is_filled(const struct table *table, size_t place)
+{
+    for (size_t i = table->column_count + place; i < table->cell_count; i += table->column_count)
+        if (*table->cells[i] && strcmp(table->cells[i], "-") != 0)
+            return true;
+    return false;
+}
+
+/* The first column, and those in [from, to) that are filled. */
+static struct table *part_of(const struct table *table, size_t from, size_t to)
+{
+    struct table *part = table_new("");
+    bool *kept = mem_array(table->column_count, sizeof *kept);
+
+    for (size_t i = 0; i < table->column_count; i++) {
+        kept[i] = i == 0 || (i >= from && i < to && is_filled(table, i));
+        if (kept[i])
+            MEM_APPEND(part->columns, part->column_count)->left = table->columns[i].left;
+    }
+    for (size_t i = 0; i < table->cell_count; i++)
+        if (kept[i % table->column_count])
+            table_text(part, table->cells[i]);
+    free(kept);
+    return part;
+}
+
+void table_print_fitted(struct table *table, size_t split, const char *indent, FILE *out)
+{
+    size_t width = text_characters(indent) + table->columns[0].width;
+
+    for (size_t i = 1; i < table->column_count; i++)
+        width += is_filled(table, i) ? 2 + table->columns[i].width : 0;
+    if (width > TABLE_WIDTH) {
+        table_print(part_of(table, 1, split), indent, out);
+        fputc('\n', out);
+    }
+    table_print(part_of(table, width > TABLE_WIDTH ? split : 1, table->column_count), indent, out);
     table_free(table);
 }
 

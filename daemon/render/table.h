@@ -21,6 +21,12 @@ void table_number(struct table *table, const char *format, double value); /* "-"
 void table_print(struct table *table, const char *indent, FILE *out);
 void table_print_csv(struct table *table, FILE *out);
 
+/*
+ * As table_print(), without the columns that have nothing but "-". If it is still too wide for a
+ * terminal, those from `split` on go into a second table, after the first column again.
+ */
+void table_print_fitted(struct table *table, size_t split, const char *indent, FILE *out);
+
 /* Prints a paragraph, broken at blanks to fit a terminal. `first` begins its first line. */
 void table_paragraph(const char *first, const char *text, FILE *out);
 
