@@ -70,6 +70,7 @@ libpacxd_a_SOURCES = \
 	models/random.c models/random.h \
 	models/replay.c models/replay.h \
 	models/require.c models/require.h \
+	models/short_first.c models/short_first.h \
 	models/simulator.c models/simulator.h \
 	models/sizing.c models/sizing.h \
 	models/slowdown.c models/slowdown.h \
@@ -78,6 +79,12 @@ libpacxd_a_SOURCES = \
 	models/slowdown_paper.c \
 	models/steady.c models/steady.h \
 	daemon/log.c daemon/log.h \
+	daemon/advise/advise.h \
+	daemon/advise/buffer.c daemon/advise/buffer.h \
+	daemon/advise/circuits.c \
+	daemon/advise/commits.c \
+	daemon/advise/finding.c daemon/advise/finding.h \
+	daemon/advise/priorities.c \
 	daemon/analysis/backtest.c daemon/analysis/backtest.h \
 	daemon/analysis/evidence.c \
 	daemon/analysis/live.c daemon/analysis/live.h \
@@ -99,6 +106,7 @@ libpacxd_a_SOURCES = \
 	daemon/calc/priority.c \
 	daemon/calc/question.c daemon/calc/question.h \
 	daemon/calc/slowdown.c \
+	daemon/commands/advise.c \
 	daemon/commands/backtest.c \
 	daemon/commands/backup.c \
 	daemon/commands/calc.c \

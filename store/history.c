@@ -121,6 +121,11 @@ void history_event_times(struct db *db, uint32_t switch_id, uint32_t feed, struc
         visit(context, row_integer(row, 0));
 }
 
+int64_t history_event_count(struct db *db, uint32_t feed)
+{
+    return sql_integer(db, "SELECT count(*) FROM event WHERE feed = ?", WITH(INT(feed)));
+}
+
 struct tally history_tally(struct db *db, uint32_t class_id)
 {
     struct tally tally = {{0}};

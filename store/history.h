@@ -38,6 +38,9 @@ struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, s
 void history_event_times(struct db *db, uint32_t switch_id, uint32_t feed, struct span span,
                          void (*visit)(void *context, int64_t at_ms), void *context);
 
+/* How many of a feed's events are kept. */
+int64_t history_event_count(struct db *db, uint32_t feed);
+
 struct tally history_tally(struct db *db, uint32_t class_id);
 
 /* The zone of the daemon or the import that wrote last; NULL if none was set. */

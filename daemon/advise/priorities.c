@@ -1,0 +1,148 @@
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "daemon/advise/advise.h"
+#include "models/short_first.h"
+
+#define WORTHWHILE_SAVING 0.05
+
+struct trial {
+    uint32_t ports;
+    const char *guessed; /* how, in words; "" if they are configured */
+    double observed_wait_s, fifo_wait_s, threshold_s;
+    struct priority_result model;
+    struct short_first replay;
+};
+
+static void tell(struct finding *finding, const struct trial *trial)
+{
+    const struct short_first *replay = &trial->replay;
+    const double saving = 1 - replay->mean_wait_s / trial->fifo_wait_s;
+
+    finding_say(finding,
+                "In a replay on %u port%s%s, serving sessions of up to %s first (%s of them) %s "
+                "the mean wait from %s to %s; the model expects %s. ",
+                trial->ports, text_plural(trial->ports), trial->guessed,
+                text_duration(trial->threshold_s).text, text_percent(replay->short_share).text,
+                saving >= WORTHWHILE_SAVING ? "cuts" : "only takes",
+                text_duration(trial->fifo_wait_s).text, text_duration(replay->mean_wait_s).text,
+                text_duration(trial->model.ratio * trial->fifo_wait_s).text);
+    if (saving >= WORTHWHILE_SAVING)
+        finding_say(finding,
+                    "Longer sessions would wait %s, and users must declare short ones in advance.",
+                    text_duration(replay->long_wait_s).text);
+    else
+        finding_say(finding, "That is not worth having users declare short sessions.");
+    finding_figure(finding, "ports", trial->ports);
+    finding_figure(finding, "threshold_s", trial->threshold_s);
+    finding_figure(finding, "short_share", replay->short_share);
+    finding_figure(finding, "observed_wait_s", trial->observed_wait_s);
+    finding_figure(finding, "fifo_wait_s", trial->fifo_wait_s);
+    finding_figure(finding, "model_wait_s", trial->model.ratio * trial->fifo_wait_s);
+    finding_figure(finding, "replay_wait_s", replay->mean_wait_s);
+    finding_figure(finding, "short_wait_s", replay->short_wait_s);
+    finding_figure(finding, "long_wait_s", replay->long_wait_s);
+    finding_figure(finding, "saving", saving);
+}
+
+static void try_priorities(struct finding *finding, const struct demand *demand, struct trial trial)
+{
+    struct error error;
+
+    trial.fifo_wait_s = replay_run(demand, trial.ports, NULL).mean_wait_s;
+    if (!isfinite(trial.fifo_wait_s) || trial.fifo_wait_s == 0) {
+        finding_lack(finding,
+                     "Requests waited, but in a replay on %u port%s none %s. Configure the ports "
+                     "that the class had.",
+                     trial.ports, text_plural(trial.ports),
+                     trial.fifo_wait_s == 0 ? "does" : "is served");
+    } else if (!short_first_model(demand, trial.ports, trial.fifo_wait_s, &trial.model, &error)) {
+        finding_lack(finding, "No threshold can be found: %s.", error.text);
+    } else if (trial.model.classes < 2) {
+        finding_say(finding,
+                    "All sessions are equally long, so no order of service saves waiting.");
+    } else {
+        trial.threshold_s = round(trial.model.break_even * 1e3) / 1e3;
+        trial.replay = short_first_replay(demand, trial.ports, llround(trial.threshold_s * 1e3));
+        tell(finding, &trial);
+    }
+}
+
+static struct trial plan_trial(const struct class_config *own, const struct sample *sample,
+                               const struct demand *demand, double observed_wait_s)
+{
+    struct trial trial = {.ports = own->ports, .guessed = "", .observed_wait_s = observed_wait_s};
+
+    if (trial.ports != NO_PORTS)
+        return trial;
+
+    const int64_t seeming = estimate_ports(sample);
+    trial.ports = seeming > 0 ? (uint32_t)MIN(seeming, LIMIT_PORTS)
+                              : replay_ports_for_wait(demand, observed_wait_s);
+    trial.guessed = seeming > 0 ? " (the use at which requests waited)"
+                                : " (a guess: the count that best matches the observed wait)";
+    return trial;
+}
+
+static void advise_class(const struct class_record *record, const struct class_config *own,
+                         const struct sample *sample, struct findings *findings)
+{
+    const struct traffic traffic = estimate_traffic(sample);
+    const int64_t completed = traffic.outcomes[OUTCOME_COMPLETED];
+
+    if (!(traffic.mean_wait_s > 0) && traffic.outcomes[OUTCOME_WAITING] == 0)
+        return;
+
+    struct finding *finding = findings_add(findings, TOPIC_PRIORITY);
+    finding->switch_name = mem_string(record->switch_name);
+    finding->class_name = mem_string(record->name);
+    if (completed < ENOUGH_SESSIONS) {
+        finding_lack(finding,
+                     "Requests waited, but a threshold needs %d completed sessions and the window "
+                     "has %s.",
+                     ENOUGH_SESSIONS, text_count(completed).text);
+        return;
+    }
+
+    const struct demand demand = demand_of(sample);
+    try_priorities(finding, &demand, plan_trial(own, sample, &demand, traffic.mean_wait_s));
+    free(demand.requests);
+}
+
+static void advise_switch(struct db *db, const struct config *config, const struct scope *scope,
+                          const struct class_record *records, size_t count,
+                          struct findings *findings)
+{
+    const struct switch_config *settings = config_switch(config, records->switch_name);
+    struct watch watch = watch_of(db, config, scope, records);
+
+    for (size_t i = 0; i < count; i++) {
+        const struct class_config *own = config_class(settings, records[i].name);
+        if (!config->model.queue || !own->queue)
+            continue;
+
+        struct sample sample = sample_load(db, config, &watch, &records[i]);
+        advise_class(&records[i], own, &sample, findings);
+        sample_free(&sample);
+    }
+    watch_free(&watch);
+}
+
+void advise_priorities(struct db *db, const struct config *config, const struct scope *scope,
+                       struct findings *findings)
+{
+    const size_t before = findings->count;
+    size_t total;
+    struct class_record *records = history_classes(db, &total);
+
+    for (size_t i = 0, count; i < total; i += count) {
+        count = classes_of_switch(&records[i], total - i);
+        advise_switch(db, config, scope, &records[i], count, findings);
+    }
+    history_free_classes(records, total);
+    if (findings->count == before)
+        finding_lack(findings_add(findings, TOPIC_PRIORITY),
+                     "No request in the window waited in a queue, so there is no wait to save.");
+}
