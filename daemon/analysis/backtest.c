@@ -91,17 +91,22 @@ static void try_fold(const struct trial *trial, const struct class_record *recor
     watch_free(&after);
 }
 
-/* Folds are counted from the first local midnight. The last may lack a seventh of its length. */
+/* Folds are counted in local time. The last may lack a seventh of its length. */
 static int64_t try_switch(const struct trial *trial, const struct class_record *records,
                           size_t count, int64_t newest_ms)
 {
     const struct zone *zone = trial->config->zone;
     const int64_t train_ms = trial->request->train_ms, test_ms = trial->request->test_ms;
     const int64_t step_ms = train_ms % DAY_MS == 0 ? DAY_MS : 1;
+    const int64_t from_ms = trial->request->from_ms;
+    const int64_t first_local_ms = civil_floor(zone_local_ms(zone, records->first_ms), step_ms);
+    int64_t start_local_ms = from_ms == NO_TIME ? first_local_ms : zone_local_ms(zone, from_ms);
     int64_t folds = 0;
 
-    for (int64_t local_ms = civil_floor(zone_local_ms(zone, records->first_ms), step_ms) + train_ms;
-         ; local_ms += test_ms, folds++) {
+    /* A start before the history sets only the phase of the windows. */
+    if (start_local_ms < first_local_ms)
+        start_local_ms -= civil_floor(start_local_ms - first_local_ms, test_ms);
+    for (int64_t local_ms = start_local_ms + train_ms;; local_ms += test_ms, folds++) {
         const int64_t split_ms = zone_utc_ms(zone, local_ms),
                       end_ms = zone_utc_ms(zone, local_ms + test_ms);
         if (end_ms - test_ms / 7 > MIN(newest_ms, records->last_ms))

@@ -5,6 +5,7 @@
 #include "daemon/analysis/scope.h"
 
 struct backtest_request {
+    int64_t from_ms; /* of the first training window; NO_TIME is the first midnight */
     int64_t train_ms, test_ms;
     uint32_t least_requests; /* in the training window, for a class to take part */
     bool all_requests;       /* not only the completed sessions */

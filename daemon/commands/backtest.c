@@ -2,16 +2,24 @@
 #include "common/memory.h"
 #include "daemon/commands/commands.h"
 #include "daemon/commands/site.h"
+#include "daemon/config/moment.h"
 #include "daemon/render/json.h"
 #include "daemon/render/table.h"
 
-#define REQUEST(key, kind, field) SETTING(key, kind, struct backtest_request, field)
+struct flags {
+    struct backtest_request request;
+    const char *from;
+};
+
+#define REQUEST(key, kind, field) SETTING(key, kind, struct flags, request.field)
 
 static const struct setting backtest_settings[] = {
     {REQUEST("train", DURATION, train_ms), "14d", "The window to size on", MINUTE_MS,
      3650.0 * DAY_MS},
     {REQUEST("test", DURATION, test_ms), "7d", "The window after it to score on, and the step",
      MINUTE_MS, 3650.0 * DAY_MS},
+    {SETTING("from", TEXT, struct flags, from),
+     .help = "The first window's start; by default the first midnight", .argument = "TIME"},
     {REQUEST("min_requests", COUNT, least_requests), "50",
      "Leave out classes with fewer in training"},
     {REQUEST("all_requests", FLAG, all_requests),
@@ -72,15 +80,18 @@ static void print_text(const struct backtest *result, const struct backtest_requ
 
 static enum exit_status work(const struct site *site)
 {
-    struct backtest_request request = {0};
+    struct flags flags = {.request.from_ms = NO_TIME};
+    struct backtest_request *request = &flags.request;
     struct backtest result;
     struct error error;
 
-    if (!cli_read(site->arguments, backtest_settings, &request))
+    if (!cli_read(site->arguments, backtest_settings, &flags))
         return EXIT_USAGE;
-    if (!backtest_run(site->db, site->config, &request, &result, &error))
+    if (flags.from && !moment_parse(flags.from, site->config->zone, &request->from_ms, &error))
+        return cli_misuse(site->arguments, "--from: %s", error.text);
+    if (!backtest_run(site->db, site->config, request, &result, &error))
         return cli_fail(&error);
-    (site->json ? print_json : print_text)(&result, &request, &site->config->model.goal);
+    (site->json ? print_json : print_text)(&result, request, &site->config->model.goal);
     return EXIT_DONE;
 }
 
