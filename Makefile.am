@@ -210,10 +210,14 @@ daemon/render/page.inc: daemon/render/page.css
 
 if HAVE_CMOCKA
 check_PROGRAMS = \
+	tests/unit/test_allocate \
 	tests/unit/test_clocked \
+	tests/unit/test_erlang \
+	tests/unit/test_estimate \
 	tests/unit/test_lan \
 	tests/unit/test_migration \
 	tests/unit/test_priority \
+	tests/unit/test_replay \
 	tests/unit/test_signature \
 	tests/unit/test_slowdown \
 	tests/unit/test_steady

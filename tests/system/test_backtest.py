@@ -1,0 +1,89 @@
+"""pacxd backtest: its scores, the forecast's record, and that no advice looks ahead."""
+
+import pytest
+from pytest import approx
+
+from harness import pacxd
+from traffic import DAY, Call, Site, between, least_ports, poisson, regular, served
+
+OFFICE = [0.05] * 8 + [1, 1.2, 1.2, 1, 0.7, 1, 1.2, 1.1, 0.8] + [0.05] * 7
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path)
+
+
+def test_scores_match_a_separate_replay(site):
+    # Each week stands alone, as nothing arrives on its last day.
+    calls = [call for call in poisson(20, 600, 21 * DAY, seed=1) if call.start // DAY % 7 < 6]
+    weeks = [[call for call in calls if call.start // (7 * DAY) == week] for week in range(3)]
+
+    def at_once(week, ports):
+        return sum(call.wait == 0 for call in served(week, ports))
+
+    needs = [least_ports(lambda ports: at_once(week, ports) / len(week)) for week in weeks]
+    result = site.load(calls + [Call(21 * DAY, 1)]).json("backtest", "--train", "7d")
+    requests = len(weeks[1]) + len(weeks[2])
+    assert (result["folds"], result["trials"], result["requests"]) == (2, 2, requests)
+    assert result["bases"]["replay"] == approx({
+        "served_at_once": (at_once(weeks[1], needs[0]) + at_once(weeks[2], needs[1])) / requests,
+        "ports": needs[0] + needs[1], "ports_ratio": (needs[0] + needs[1]) / (needs[1] + needs[2])})
+    assert all(basis in site.text("backtest", "--train", "7d") for basis in result["bases"])
+
+
+@pytest.mark.parametrize("start, folds", [("2026-03-02", 3), ("2026-03-05", 2), ("2026-02-12", 2)])
+def test_from_moves_the_windows(site, start, folds):
+    assert site.load(regular(1, 60, 35 * DAY)).json("backtest", "--from", start)["folds"] == folds
+
+
+def test_nothing_after_a_window_changes_its_advice(tmp_path):
+    past = poisson(20, 600, 14 * DAY - 60, seed=2)
+    future = [call._replace(start=call.start + 14 * DAY) for call in regular(20, 600, 7 * DAY)]
+    # The futures differ in their load, and in how a session that spans the split comes to end.
+    calm = Site(tmp_path / "calm").load(past + [Call(13 * DAY, DAY + 1)] + future)
+    wild = Site(tmp_path / "wild").load(past + [Call(13 * DAY, 7 * DAY)] + future * 5)
+    reports = [each.only_class(*between(0, 14 * DAY)) for each in (calm, wild)]
+    assert reports[0] == reports[1]
+
+    scores = [each.json("backtest")["bases"] for each in (calm, wild)]
+    for bases in scores:
+        assert {basis: score["ports"] for basis, score in bases.items()} == reports[0]["ports"]
+    assert scores[0]["forecast"]["served_at_once"] == 1
+    assert scores[1]["forecast"]["served_at_once"] < 0.5
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("shape, burst", [
+    ({}, 1), ({"growth": "15%"}, 1), ({}, 4),
+    ({"profile": OFFICE, "week": [1.3, 1, 1, 1, 0.8, 0.1, 0.05]}, 1)],
+    ids=["steady", "growing", "bursty", "weekly"])
+def test_the_forecast_holds_on_synthetic_traffic(site, shape, burst, seed):
+    classes = [{"class": hold, "ports": 200, "arrivals_per_hour": rate, "mean_hold": hold,
+                "burst": burst} for rate, hold in [(30, "20m"), (12, "10m"), (6, "2h")]]
+    site.simulate({"days": 42, "terminals": 2000, "classes": classes, **shape}, seed)
+    result = site.json("backtest")
+    assert result["folds"] == 4
+    assert result["bases"]["forecast"]["served_at_once"] >= 0.98
+    assert result["bases"]["forecast"]["ports_ratio"] <= 1.4
+
+
+# The shares and ratios of `average` and `replay` come from a separate implementation.
+@pytest.mark.parametrize("log, zone, average, replay", [
+    ("bank-calls.tsv", "Asia/Jerusalem", (0.947, 0.77), (0.995, 0.98)),
+    ("flexlm-autodesk.log", "Europe/Madrid", (0.796, 0.66), (0.956, 1.08)),
+    ("flexlm-ansys.log", "America/Detroit", (0.552, 0.72), (0.914, 1.12))])
+def test_the_forecast_holds_on_real_logs(site, log, zone, average, replay):
+    bases = site.load_real(log, zone).json("backtest")["bases"]
+    for basis, (share, ratio) in {"average": average, "replay": replay}.items():
+        assert bases[basis]["served_at_once"] == approx(share, abs=0.015)
+        assert bases[basis]["ports_ratio"] == approx(ratio, abs=0.025)
+    assert bases["busiest"]["ports_ratio"] > 2
+    assert bases["forecast"]["served_at_once"] >= 0.98
+    assert bases["forecast"]["ports_ratio"] <= 1.4
+
+
+@pytest.mark.parametrize("days, words", [(10, "needs 21 d"), (22, "lower --min-requests")])
+def test_too_little_history(site, days, words):
+    site.load(regular(1 / 12, 60, days * DAY))
+    assert words in pacxd("backtest", "--db", site.db, status=1).stderr

@@ -1,0 +1,191 @@
+/* Replay against the simulator's own waits, cases worked by hand, and brute force. */
+#include "tests/unit/traffic.h"
+
+#include "models/forecast.h"
+#include "models/random.h"
+#include "models/short_first.h"
+
+static struct demand demand_from(struct request *requests, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        requests[i].scored = true;
+    return (struct demand){.requests = requests, .count = count};
+}
+
+static void check_waits(struct simulated_class of, uint64_t seed)
+{
+    struct recording *recording = record(of, 20 * DAY_MS, seed);
+    struct demand demand = demand_of(&recording->sample);
+    int64_t *waits_ms = mem_array(demand.count, sizeof *waits_ms), held_up = 0;
+
+    demand.no_queue = !of.queue;
+    replay_run(&demand, of.ports, waits_ms);
+    for (size_t i = 0; i < demand.count; i++) {
+        const struct session *session = &recording->sessions[i];
+        if (session->outcome != OUTCOME_WAITING)
+            assert_int_equal(waits_ms[i], session->outcome == OUTCOME_REFUSED
+                                              ? NO_TIME
+                                              : session->connected_ms - session->requested_ms);
+        held_up += waits_ms[i] != 0;
+    }
+    assert_true(held_up > 1000);
+    free(waits_ms);
+    free(demand.requests);
+    recording_free(recording);
+}
+
+TEST(replay_gives_exactly_the_simulators_waits)
+{
+    struct simulated_class of = {
+        .ports = 6, .arrivals_per_hour = 100, .mean_hold_ms = 3 * MINUTE_MS, .queue = true};
+
+    check_waits(of, unit_seed(1));
+    of.burst = 4;
+    check_waits(of, unit_seed(2));
+    of.queue = false;
+    check_waits(of, unit_seed(3));
+}
+
+TEST(requests_of_several_units_keep_their_order)
+{
+    struct request requests[] = {
+        {0, 10, 3, true}, {1, 10, 2, true}, /* waits for the first */
+        {2, 5, 1, true},                    /* a port is free, but it is behind */
+        {3, 1, 5, true},                    /* never fits, and blocks nobody */
+        {15, 1, 2, true},                   /* takes a port freed at that instant */
+    };
+    const int64_t expected_ms[] = {0, 9, 8, NO_TIME, 0};
+    const struct demand demand = demand_from(requests, COUNT_OF(requests));
+    int64_t waits_ms[COUNT_OF(requests)];
+    const struct replay replay = replay_run(&demand, 4, waits_ms);
+
+    assert_memory_equal(waits_ms, expected_ms, sizeof waits_ms);
+    assert_int_equal(replay.at_once, 2);
+    assert_near(replay.mean_wait_s, 0.017 / 4, 1e-12);
+    assert_near(replay_wait_quantile_s(&demand, 4, 0.8), 0.009, 1e-12);
+    assert_true(isinf(replay_wait_quantile_s(&demand, 4, 0.95)));
+}
+
+TEST(sessions_that_did_not_complete_are_demand_too)
+{
+    const struct session sessions[] = {
+        session_of(-50, 0, 80, 1),
+        session_of(10, 0, 7, 1),
+        {20, NO_TIME, 25, 0, 1, OUTCOME_ABANDONED},
+        {30, NO_TIME, 30, 0, 1, OUTCOME_REFUSED},
+        {40, 40, 90, 0, 1, OUTCOME_CUT},
+        {60, 60, NO_TIME, 0, 1, OUTCOME_OPEN},
+    };
+    const int64_t holds_ms[] = {30, 7, 7, 7, 7, 40};
+    struct recording *recording =
+        recording_of(mem_copy(sessions, sizeof sessions), COUNT_OF(sessions), 100);
+    const struct demand demand = demand_of(&recording->sample);
+
+    for (size_t i = 0; i < demand.count; i++) {
+        assert_int_equal(demand.requests[i].hold_ms, holds_ms[i]);
+        assert_int_equal(demand.requests[i].scored, i > 0);
+    }
+    free(demand.requests);
+    recording_free(recording);
+}
+
+static struct demand draw_demand(struct random *random, struct request *requests, size_t count,
+                                 uint32_t most_units)
+{
+    int64_t at_ms = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        requests[i].at_ms = at_ms += (int64_t)random_below(random, 5);
+        requests[i].hold_ms = (int64_t)random_below(random, 20);
+        requests[i].units = 1 + (uint32_t)random_below(random, most_units);
+    }
+    return demand_from(requests, count);
+}
+
+TEST(the_least_ports_are_those_of_a_scan)
+{
+    struct random random = {unit_seed(22)};
+    struct request requests[50];
+
+    for (uint32_t trial = 0; trial < 600; trial++) {
+        const struct demand demand = draw_demand(&random, requests, 50, 1 + trial % 6);
+        const int64_t wanted = 25 + (int64_t)random_below(&random, 25);
+        uint32_t ports = 1;
+        while (replay_run(&demand, ports, NULL).at_once < wanted)
+            ports++;
+        assert_int_equal(replay_ports_for(&demand, (double)wanted / 50), ports);
+    }
+}
+
+TEST(short_sessions_pass_long_ones_without_interrupting)
+{
+    struct request requests[] = {
+        {0, 10000, 1, true}, {1000, 8000, 1, true}, {2000, 2000, 1, true}, {3000, 1000, 1, true}};
+    const struct demand demand = demand_from(requests, COUNT_OF(requests));
+    const struct short_first result = short_first_replay(&demand, 1, 2000);
+
+    /* They start at 0, 13, 10 and 12 s. */
+    assert_near(result.short_wait_s, (8 + 9) / 2.0, 1e-12);
+    assert_near(result.long_wait_s, (0 + 12) / 2.0, 1e-12);
+    assert_near(result.mean_wait_s, 29 / 4.0, 1e-12);
+    assert_near(result.short_share, 0.5, 0);
+}
+
+TEST(one_priority_is_first_come_first_served)
+{
+    struct random random = {unit_seed(23)};
+    struct request requests[50];
+
+    for (uint32_t trial = 0; trial < 200; trial++) {
+        const struct demand demand = draw_demand(&random, requests, 50, 1 + trial % 6);
+        assert_near(short_first_replay(&demand, 5, END_OF_TIME).mean_wait_s,
+                    replay_run(&demand, 5, NULL).mean_wait_s, 1e-12);
+    }
+}
+
+/* Each day has 12 requests at noon, which come in groups of that day's need. */
+static struct forecast forecast_for(const uint32_t *needs, size_t days, uint32_t replay_ports)
+{
+    struct session *sessions = mem_array(12 * days, sizeof *sessions);
+
+    for (size_t i = 0; i < 12 * days; i++)
+        sessions[i] = session_of((int64_t)(i / 12) * DAY_MS + 12 * HOUR_MS +
+                                     (int64_t)(i % 12 / needs[i / 12]) * MINUTE_MS,
+                                 0, SECOND_MS, 1);
+
+    struct recording *recording = recording_of(sessions, 12 * days, (int64_t)days * DAY_MS);
+    const struct demand demand = demand_of(&recording->sample);
+    const struct forecast forecast = forecast_of(&demand, recording->zone, 0.99, replay_ports);
+    free(demand.requests);
+    recording_free(recording);
+    return forecast;
+}
+
+TEST(the_forecast_follows_its_stated_rule)
+{
+    const struct forecast level = forecast_for((uint32_t[]){4, 4, 4, 4, 4, 4, 4}, 7, 4);
+    const struct forecast rising = forecast_for((uint32_t[]){2, 4, 6, 8, 10}, 5, 10);
+    const struct forecast one_day = forecast_for((uint32_t[]){9}, 1, 9);
+
+    assert_int_equal(level.ports, 4);
+    /* The needs have a variance of 10, and rise by 2 a day. */
+    assert_near(rising.spread, sqrt(10 * (1 + 1.0 / 5)), 1e-9);
+    assert_near(rising.trend, 7, 1e-9);
+    assert_int_equal(rising.ports, 20);
+    assert_int_equal(one_day.ports, 9 + 3);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(replay_gives_exactly_the_simulators_waits),
+        cmocka_unit_test(requests_of_several_units_keep_their_order),
+        cmocka_unit_test(sessions_that_did_not_complete_are_demand_too),
+        cmocka_unit_test(the_least_ports_are_those_of_a_scan),
+        cmocka_unit_test(short_sessions_pass_long_ones_without_interrupting),
+        cmocka_unit_test(one_priority_is_first_come_first_served),
+        cmocka_unit_test(the_forecast_follows_its_stated_rule),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

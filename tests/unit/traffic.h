@@ -1,0 +1,95 @@
+/* One simulated class, gathered into the sessions that the models take. */
+#ifndef PACXD_TESTS_UNIT_TRAFFIC_H
+#define PACXD_TESTS_UNIT_TRAFFIC_H
+
+#include "models/estimate.h"
+#include "models/simulator.h"
+#include "tests/unit/unit.h"
+
+/* The sample points at the rest, so a recording is not moved. */
+struct recording {
+    struct sample sample;
+    struct session *sessions;
+    struct spans hours;
+    struct zone *zone;
+};
+
+/* Takes over sessions that are in order of arrival, all within the window. */
+static inline struct recording *recording_of(struct session *sessions, size_t count,
+                                             int64_t length_ms)
+{
+    struct recording *recording = mem_array(1, sizeof *recording);
+    const struct span window = {0, length_ms};
+    struct error error;
+
+    recording->sessions = sessions;
+    recording->zone = zone_load("UTC", &error);
+    spans_add(&recording->hours, window);
+    recording->sample = (struct sample){
+        sessions, count, window, &recording->hours, civil_seconds(length_ms), recording->zone};
+    return recording;
+}
+
+static inline void recording_free(struct recording *recording)
+{
+    free(recording->sessions);
+    free(recording->hours.list);
+    zone_free(recording->zone);
+    free(recording);
+}
+
+static inline struct session session_of(int64_t at_ms, int64_t wait_ms, int64_t hold_ms,
+                                        uint32_t units)
+{
+    return (struct session){at_ms, at_ms + wait_ms,  at_ms + wait_ms + hold_ms,
+                            0,     units & 0xffffff, OUTCOME_COMPLETED};
+}
+
+static inline void note_in_session(struct session *session, const struct simulated_event *event)
+{
+    static const uint8_t outcomes[EVENT_KINDS] = {OUTCOME_OPEN, OUTCOME_WAITING, OUTCOME_COMPLETED,
+                                                  OUTCOME_ABANDONED, OUTCOME_REFUSED};
+
+    session->outcome = outcomes[event->kind];
+    if (event->kind == EVENT_CONNECT)
+        session->connected_ms = event->at_ms;
+    else if (event->kind != EVENT_QUEUE)
+        session->ended_ms = event->at_ms;
+}
+
+/* A class that names no terminals has an infinite population. */
+static inline struct recording *record(struct simulated_class of, int64_t length_ms, uint64_t seed)
+{
+    struct recording *recording = recording_of(NULL, 0, length_ms);
+    struct scenario scenario = {.classes = &of,
+                                .class_count = 1,
+                                .finite = of.terminals > 0,
+                                .zone = recording->zone,
+                                .length_ms = length_ms};
+    struct simulated_event event;
+
+    scenario.terminals = of.terminals = scenario.finite ? of.terminals : 2000;
+    of.burst = MAX(of.burst, 1);
+    for (size_t i = 0; i < 24; i++)
+        scenario.hourly[i] = scenario.daily[i % 7] = 1;
+
+    struct simulator *simulator = simulator_new(&scenario, seed);
+    size_t *places = mem_array(scenario.terminals + 1, sizeof *places); /* from 1; 0 is idle */
+    while (simulator_next(simulator, &event)) {
+        size_t *place = &places[event.terminal];
+        if (*place == 0) {
+            *MEM_APPEND(recording->sessions, recording->sample.count) =
+                (struct session){event.at_ms, NO_TIME, NO_TIME, event.terminal, 1, 0};
+            *place = recording->sample.count;
+        }
+        note_in_session(&recording->sessions[*place - 1], &event);
+        if (event.kind != EVENT_CONNECT && event.kind != EVENT_QUEUE)
+            *place = 0;
+    }
+    recording->sample.sessions = recording->sessions;
+    simulator_free(simulator);
+    free(places);
+    return recording;
+}
+
+#endif
