@@ -119,9 +119,10 @@ static struct table *part_of(const struct table *table, size_t from, size_t to)
         if (kept[i])
             MEM_APPEND(part->columns, part->column_count)->left = table->columns[i].left;
     }
-    for (size_t i = 0; i < table->cell_count; i++)
-        if (kept[i % table->column_count])
-            table_text(part, table->cells[i]);
+    for (size_t row = 0; row < table->cell_count; row += table->column_count)
+        for (size_t i = 0; i < table->column_count; i++)
+            if (kept[i])
+                table_text(part, table->cells[row + i]);
     free(kept);
     return part;
 }

@@ -23,7 +23,8 @@ void table_print_csv(struct table *table, FILE *out);
 
 /*
  * As table_print(), without the columns that have nothing but "-". If it is still too wide for a
- * terminal, those from `split` on go into a second table, after the first column again.
+ * terminal, those from `split` on go into a second table, after the first column again. The last
+ * row must be whole.
  */
 void table_print_fitted(struct table *table, size_t split, const char *indent, FILE *out);
 

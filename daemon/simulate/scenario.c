@@ -119,7 +119,7 @@ static void read_root(struct scenario_file *file, const struct node *root)
     scenario->length_ms = (int64_t)(draft.days * DAY_MS);
     scenario->classes =
         document_keep(document, mem_array(scenario->class_count, sizeof *scenario->classes));
-    for (size_t i = 0; i < scenario->class_count; i++) {
+    for (size_t i = 0; draft.classes && i < scenario->class_count; i++) {
         read_class(document, draft.classes->item[i], &draft, &scenario->classes[i]);
         ports += scenario->classes[i].ports;
     }

@@ -72,6 +72,12 @@ def test_priorities_that_cannot_help(site, holds, settings, lacks, words):
     assert found["lacks_data"] == lacks and words in found["text"]
 
 
+def test_the_window_leaves_old_queues_out(site):
+    site.load(served([Call(i, 10 + i) for i in range(40)], 1) + [Call(9 * DAY, 60)])
+    assert not finding(site, "priority")["lacks_data"]
+    assert "No request" in finding(site, "priority", "--window", "7d")["text"]
+
+
 def test_varying_ports_are_guessed_from_the_wait(site):
     calls = served(poisson(30, 600, 7 * DAY, seed=4), 7)
     mean_wait = sum(call.wait for call in calls) / len(calls)
