@@ -112,19 +112,24 @@ struct phrase words_move(const struct report *report, const struct move *move)
     say(&phrase, "class %s: ", words_class(of).text);
     if (known)
         say(&phrase, "%u to ", of->current.ports);
-    say(&phrase, "%u port%s", of->advised.ports, known ? "s" : text_plural(of->advised.ports));
+    say(&phrase, "%u port%s", of->advised.ports, text_plural(of->advised.ports));
     if (!of->sized)
         return phrase;
     if (in_time)
         say(&phrase, ", within %s ", text_duration(civil_seconds(of->rules.within_ms)).text);
     else
         say(&phrase, ", no-wait ");
-    if (known)
-        say(&phrase, "%s to ",
-            text_percent(in_time ? of->current.outlook.chance : of->current.outlook.p_no_wait)
-                .text);
-    say(&phrase, "%s",
-        text_percent(in_time ? of->advised.outlook.chance : of->advised.outlook.p_no_wait).text);
+    const double before = in_time ? of->current.outlook.chance : of->current.outlook.p_no_wait;
+    const struct brief after =
+        text_percent(in_time ? of->advised.outlook.chance : of->advised.outlook.p_no_wait);
+    if (known && strcmp(text_percent(before).text, after.text) == 0)
+        say(&phrase, "stays ");
+    else if (known)
+        say(&phrase, "%s to ", text_percent(before).text);
+    say(&phrase, "%s", after.text);
+    /* Both are what the basis expects, which may be far from what the reader has seen. */
+    if (known && !in_time && fabs(before - of->traffic.no_wait) > 0.02)
+        say(&phrase, " (%s observed)", text_percent(of->traffic.no_wait).text);
     return phrase;
 }
 
@@ -218,8 +223,8 @@ struct phrase words_headroom(const struct class_report *of)
 
     if (of->sized)
         say(&phrase,
-            "Replaying the recorded requests needs %u port%s. The forecast adds %u: %.1f for %s, "
-            "and %+.1f for the trend.",
+            "Replaying the recorded requests needs %u port%s. The forecast adds %u, from "
+            "a margin of %.1f for %s and a trend of %+.1f.",
             of->need[BASIS_REPLAY], text_plural(of->need[BASIS_REPLAY]),
             of->need[BASIS_FORECAST] - of->need[BASIS_REPLAY], margin,
             margin == forecast->spread ? "the variation between days"
