@@ -145,7 +145,7 @@ static void bring_up_to_date(const struct update *update)
 
     /* A half hour that begins in the hour before reaches into a changed one. */
     size_t ahead = 0;
-    if (kept->changed_ms)
+    if (kept->changed_count > 0)
         qsort(kept->changed_ms, kept->changed_count, sizeof *kept->changed_ms, by_time);
     for (size_t i = 0; i < kept->changed_count; i++) {
         const int64_t hour_ms = kept->changed_ms[i];

@@ -25,7 +25,7 @@ struct feed {
     const struct feed_config *config;
     int socket;
     struct intake intake;
-    void *own; /* NULL until it is started */
+    void *own;
 };
 
 /* The last bookmark of each name, since the database may lag behind a feed that was just stopped.
@@ -69,22 +69,30 @@ struct feed_set *feed_set_new(struct event_base *base, struct db *db)
     return set;
 }
 
-static struct feed *named(struct feed *const *feeds, size_t count, const char *name)
+static const struct feed *named(const struct feed_set *set, const char *name)
 {
-    for (size_t i = 0; i < count; i++)
-        if (strcmp(feeds[i]->config->name, name) == 0)
-            return feeds[i];
+    for (size_t i = 0; i < set->count; i++)
+        if (strcmp(set->feeds[i]->config->name, name) == 0)
+            return set->feeds[i];
     return NULL;
 }
 
-/* A changed feed shares the socket that it had, so the address is never free or refused. */
-static int socket_for(const struct feed_set *set, const struct feed_config *config,
-                      struct error *error)
+static bool is_kept(const struct feed *feed, const struct config *next)
+{
+    const struct feed_config *config = config_feed(next, feed->config->name);
+
+    return config && config->digest == feed->config->digest;
+}
+
+/* It takes the socket of a feed that is to stop, so the address is never free or refused. */
+static int socket_for(const struct feed_set *set, const struct config *next,
+                      const struct feed_config *config, struct error *error)
 {
     const int type = sources[config->source]->socket_type;
 
     for (size_t i = 0; i < set->count; i++) {
-        if (!socket_is_bound_to(set->feeds[i]->socket, &config->address, type))
+        if (is_kept(set->feeds[i], next) ||
+            !socket_is_bound_to(set->feeds[i]->socket, &config->address, type))
             continue;
         const int fd = fcntl(set->feeds[i]->socket, F_DUPFD_CLOEXEC, 0);
         if (fd < 0)
@@ -94,30 +102,10 @@ static int socket_for(const struct feed_set *set, const struct feed_config *conf
     return socket_bind(&config->address, type, error);
 }
 
-/* The running feed if it is unchanged, or one that is ready to start; NULL on failure. */
-static struct feed *prepare(const struct feed_set *set, struct config *owner,
-                            const struct feed_config *config, struct error *error)
+static void stop(struct feed *feed)
 {
-    struct feed *running = named(set->feeds, set->count, config->name);
-    struct feed feed = {.config = config, .socket = -1};
-
-    if (running && running->config->digest == config->digest)
-        return running;
-    if (sources[config->source]->socket_type &&
-        (feed.socket = socket_for(set, config, error)) < 0) {
-        error_prefix(error, "feed %s", config->name);
-        return NULL;
-    }
-    feed.owner = config_hold(owner);
-    return mem_copy(&feed, sizeof feed);
-}
-
-static void discard(struct feed *feed)
-{
-    if (feed->own) {
-        sources[feed->config->source]->stop(feed->own);
-        intake_end(&feed->intake);
-    }
+    sources[feed->config->source]->stop(feed->own);
+    intake_end(&feed->intake);
     if (feed->socket >= 0)
         close(feed->socket);
     config_release(feed->owner);
@@ -176,62 +164,78 @@ static void finish_roll_call(struct job *job, bool committed UNUSED)
     config_release(((struct roll_call *)job)->config);
 }
 
-static struct job *roll_call(const struct feed_set *set, struct config *config,
-                             struct feed *const *feeds)
+static struct job *roll_call(const struct feed_set *set, struct config *config)
 {
     struct roll_call *call =
         mem_array(1, sizeof *call + config->feed_count * sizeof *call->standings);
 
     *call = (struct roll_call){
         {apply_roll_call, finish_roll_call, 0, NULL}, config_hold(config), clock_wall_ms()};
-    for (size_t i = 0; i < config->feed_count; i++)
-        call->standings[i] = feeds[i]->own ? STANDING_KEPT
-                             : named(set->feeds, set->count, config->feeds[i].name)
-                                 ? STANDING_CHANGED
-                                 : STANDING_NEW;
+    for (size_t i = 0; i < config->feed_count; i++) {
+        const struct feed *running = named(set, config->feeds[i].name);
+
+        call->standings[i] = !running                   ? STANDING_NEW
+                             : is_kept(running, config) ? STANDING_KEPT
+                                                        : STANDING_CHANGED;
+    }
     return &call->job;
 }
 
-static void switch_over(struct feed_set *set, struct config *config, struct feed **feeds,
+static struct feed *start(struct feed_set *set, struct config *owner,
+                          const struct feed_config *config, int socket, struct writer *writer)
+{
+    struct feed *feed = mem_array(1, sizeof *feed);
+
+    *feed = (struct feed){.owner = config_hold(owner), .config = config, .socket = socket};
+    intake_start(&feed->intake, config, writer, bookmark_of(set, config->name));
+    feed->own = sources[config->source]->start(set->base, &feed->intake, socket);
+    return feed;
+}
+
+/* All the old are stopped first, since a new one may want the device that an old one has. */
+static void switch_over(struct feed_set *set, struct config *config, const int *sockets,
                         struct writer *writer)
 {
-    struct job *call = roll_call(set, config, feeds);
+    struct job *call = roll_call(set, config);
+    struct feed **feeds = mem_array(config->feed_count, sizeof *feeds);
 
     for (size_t i = 0; i < set->count; i++)
-        if (named(feeds, config->feed_count, set->feeds[i]->config->name) != set->feeds[i])
-            discard(set->feeds[i]);
+        if (is_kept(set->feeds[i], config))
+            feeds[config_feed(config, set->feeds[i]->config->name) - config->feeds] = set->feeds[i];
+        else
+            stop(set->feeds[i]);
+    writer_submit(writer, call);
+    for (size_t i = 0; i < config->feed_count; i++)
+        if (!feeds[i])
+            feeds[i] = start(set, config, &config->feeds[i], sockets[i], writer);
     free(set->feeds);
     set->feeds = feeds;
     set->count = config->feed_count;
-    writer_submit(writer, call);
-    for (struct feed **each = feeds; each < feeds + set->count; each++) {
-        struct feed *feed = *each;
-
-        if (feed->own)
-            continue;
-        intake_start(&feed->intake, feed->config, writer, bookmark_of(set, feed->config->name));
-        feed->own = sources[feed->config->source]->start(set->base, &feed->intake, feed->socket);
-    }
 }
 
 bool feed_set_configure(struct feed_set *set, struct config *config, struct writer *writer,
                         struct error *error)
 {
-    struct feed **feeds = mem_array(config->feed_count, sizeof *feeds);
-    size_t ready = 0;
+    int *sockets = mem_array(config->feed_count, sizeof *sockets);
+    size_t tried = 0;
+    bool ready = true;
 
-    while (ready < config->feed_count &&
-           (feeds[ready] = prepare(set, config, &config->feeds[ready], error)))
-        ready++;
-    if (ready == config->feed_count) {
-        switch_over(set, config, feeds, writer);
-        return true;
+    for (; ready && tried < config->feed_count; tried++) {
+        const struct feed_config *feed = &config->feeds[tried];
+        const struct feed *running = named(set, feed->name);
+
+        sockets[tried] = -1;
+        if (sources[feed->source]->socket_type && !(running && is_kept(running, config)))
+            ready = (sockets[tried] = socket_for(set, config, feed, error)) >= 0 ||
+                    error_prefix(error, "feed %s", feed->name);
     }
-    while (ready-- > 0)
-        if (!feeds[ready]->own)
-            discard(feeds[ready]);
-    free(feeds);
-    return false;
+    if (ready)
+        switch_over(set, config, sockets, writer);
+    for (size_t i = 0; !ready && i < tried; i++)
+        if (sockets[i] >= 0)
+            close(sockets[i]);
+    free(sockets);
+    return ready;
 }
 
 void feed_set_tend(struct feed_set *set, const struct writer_status *writer)
@@ -260,7 +264,7 @@ void feed_set_free(struct feed_set *set)
     struct shelf *shelf, *next;
 
     for (size_t i = 0; i < set->count; i++)
-        discard(set->feeds[i]);
+        stop(set->feeds[i]);
     LL_FOREACH_SAFE (set->shelves, shelf, next) {
         free(shelf->bookmark.position);
         free(shelf->bookmark.parser_state);

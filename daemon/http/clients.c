@@ -53,8 +53,6 @@ static void admit(struct client *client)
     client->connection = connection;
     if (connection)
         evhttp_connection_set_closecb(connection, on_closed, client);
-    else
-        forget(client);
 }
 
 /* The oldest idle connections make way, so those who only hold one open cannot keep others out. */
@@ -63,11 +61,13 @@ static void on_admit(evutil_socket_t fd UNUSED, short what UNUSED, void *context
     struct clients *clients = context;
     struct client *client, *next;
 
-    DL_FOREACH_SAFE (clients->list, client, next)
+    DL_FOREACH (clients->list, client)
         if (client->newcomer)
             admit(client);
     DL_FOREACH_SAFE (clients->list, client, next)
-        if (clients->count > LIMIT_HTTP_CONNECTIONS && client->deadline_ms != END_OF_TIME)
+        if (!client->connection) /* evhttp could not make it */
+            forget(client);
+        else if (clients->count > LIMIT_HTTP_CONNECTIONS && client->deadline_ms != END_OF_TIME)
             evhttp_connection_free(client->connection);
 }
 

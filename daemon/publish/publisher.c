@@ -233,8 +233,10 @@ void publisher_queue(struct publisher *publisher, const struct delivery *deliver
     for (size_t i = 0; i < count; i++) {
         struct channel *channel = enqueue(publisher, &deliveries[i], ticket);
 
-        if (channel->count > MOST_QUEUED)
-            give_up(channel, channel->messages->next, "too many newer messages are waiting");
+        struct message *second = channel->messages->next;
+
+        if (second && channel->count > MOST_QUEUED)
+            give_up(channel, second, "too many newer messages are waiting");
     }
 }
 

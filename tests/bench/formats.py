@@ -76,8 +76,9 @@ def events_per_s(db: Path, log: Path, *options: object) -> float:
 def formats(work: Path) -> None:
     db, log = work / "format.db", pacx_log(work, MILLION)
     import_s(db, log)
-    sessions = query(db, "SELECT requested_ms, connected_ms - requested_ms, ended_ms - connected_ms, "
-                     "terminal, class FROM sessions WHERE outcome = 'completed' ORDER BY 1")
+    sessions = query(db, "SELECT requested_ms, connected_ms - requested_ms, "
+                     "ended_ms - connected_ms, terminal, class FROM sessions "
+                     "WHERE outcome = 'completed' ORDER BY 1")
     (work / "site.yaml").write_text(PATTERNS)
     inputs: dict[str, tuple[Path, list[object]]] = {
         "pattern": (log, ["-c", work / "site.yaml", "--feed", "site"])}
@@ -85,7 +86,8 @@ def formats(work: Path) -> None:
         write(work / name, name, sessions)
         inputs[name] = work / name, []
     for name, (path, options) in inputs.items():
-        own, pacx = medians(partial(events_per_s, db, path, *options), partial(events_per_s, db, log))
+        own, pacx = medians(partial(events_per_s, db, path, *options),
+                            partial(events_per_s, db, log))
         show(f"events/s of {name}, against pacx", f"{own:,.0f} / {pacx:,.0f} = {own / pacx:.2f}",
              "0.5 or more", own >= pacx / 2)
     peak = max(import_peak_mb(db, path, *options) for path, options in inputs.values())

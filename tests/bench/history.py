@@ -23,7 +23,8 @@ def busy_log(work: Path) -> Path:
 def report(work: Path) -> None:
     db = work / "busy.db"
     log = busy_log(work)
-    imported, reported = medians(lambda: import_s(db, log), lambda: timed(PACXD, "report", "--db", db))
+    imported, reported = medians(lambda: import_s(db, log),
+                                 lambda: timed(PACXD, "report", "--db", db))
     (count,), = query(db, "SELECT count(*) FROM sessions")
     show(f"seconds to report on, and import, {count:,} sessions",
          f"{reported:.2f} / {imported:.2f} = {reported / imported:.2f}", "under 0.5",
@@ -53,7 +54,8 @@ def growth(work: Path) -> None:
             ("report on 28 days", medians(lambda: timed(PACXD, "report", "--db", small),
                                           lambda: timed(PACXD, "report", "--db", large))),
             ("restart", medians(lambda: restart_s(work, small), lambda: restart_s(work, large)))):
-        show(f"ms to {what}, likewise", f"{long * 1e3:.0f} / {short * 1e3:.0f} = {long / short:.2f}",
+        show(f"ms to {what}, likewise",
+             f"{long * 1e3:.0f} / {short * 1e3:.0f} = {long / short:.2f}",
              "the same, within 30%", long <= 1.3 * short)
     day = 1_500_336_000_000
     for what, sql in (("a terminal's events", "SELECT * FROM events WHERE terminal = '141'"),
@@ -100,7 +102,7 @@ def footprint(work: Path) -> None:
 
 
 def delays_during_a_run(daemon: Daemon, at_ms: int) -> list[float]:
-    """Sends 100 lines every 10 ms until a run is stored, and sees when each hundred is committed."""
+    """Sends 100 lines every 10 ms until a run is stored, and times the commit of each hundred."""
     stored, runs = daemon.value("SELECT lines FROM feed WHERE name = 'main'"), daemon.count("runs")
     sent: list[float] = []
     delays: list[float] = []
@@ -127,7 +129,8 @@ def latency(work: Path) -> None:
     daemon.start(ingest=None).until(lambda: daemon.count("estimates"))
     newest = daemon.value("SELECT max(at_ms) FROM event")
     assert iso(newest).startswith("2026-03-29")
-    delays = [delay for run in range(5) for delay in delays_during_a_run(daemon, newest + run * 60_000)]
+    delays = [delay for run in range(5)
+              for delay in delays_during_a_run(daemon, newest + run * 60_000)]
     daemon.stop()
     p99 = statistics.quantiles(delays, n=100)[98] * 1e3
     show("ms to commit at 10,000 lines/s in a run: p50, p99",

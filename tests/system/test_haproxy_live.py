@@ -16,7 +16,8 @@ def test_counts_are_the_clients_and_waits_are_haproxys(daemon, tmp_path, mode):
 
     daemon.use_source(udp=daemon.port, format="haproxy")
     daemon.start()
-    with open(tmp_path / "own.log", "w") as own, haproxy(tmp_path, 2, daemon.port, mode, own) as play:
+    with open(tmp_path / "own.log", "w") as own, \
+            haproxy(tmp_path, 2, daemon.port, mode, own) as play:
         assert play([(0, 0.05)] * 30, gate=30) == 30
         daemon.await_count("sessions", 30)
         wait_for(lambda: len(own_waits()) == 30)

@@ -57,8 +57,9 @@ def test_the_manual_names_every_metric(site):
     assert len(names) > 20 and [name for name in names if f"`{name}`" not in manual] == []
 
 
-@pytest.mark.parametrize("sql", [*QUERIES[1:3], "SELECT * FROM sessions WHERE terminal = '141'",
-                                 "SELECT * FROM events WHERE class = '2' AND occurred_ms BETWEEN 1 AND 2"])
+@pytest.mark.parametrize("sql", [
+    *QUERIES[1:3], "SELECT * FROM sessions WHERE terminal = '141'",
+    "SELECT * FROM events WHERE class = '2' AND occurred_ms BETWEEN 1 AND 2"])
 def test_a_terminal_and_a_day_are_found_by_index(tmp_path, sql):
     pacxd("import", "--db", tmp_path / "x.db", "-", input=pacxd("simulate", "--days", 1).stdout)
     plan = [row[3] for row in query(tmp_path / "x.db", "EXPLAIN QUERY PLAN " + sql)]

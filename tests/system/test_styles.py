@@ -104,9 +104,9 @@ def test_the_real_alertmanager_lists_advice_and_trouble(daemon, spawn, tmp_path)
 
     port, absent = free_port(), free_port()
     (tmp_path / "am.yaml").write_text("route: {receiver: none}\nreceivers: [{name: none}]\n")
-    spawn("prometheus-alertmanager", f"--config.file={tmp_path}/am.yaml", "--cluster.listen-address=",
-          f"--storage.path={tmp_path}/am", f"--web.listen-address=127.0.0.1:{port}",
-          stderr=subprocess.DEVNULL)
+    spawn("prometheus-alertmanager", f"--config.file={tmp_path}/am.yaml",
+          "--cluster.listen-address=", f"--storage.path={tmp_path}/am",
+          f"--web.listen-address=127.0.0.1:{port}", stderr=subprocess.DEVNULL)
     wait_for(names)
     daemon.start(webhooks=[{"url": f"http://127.0.0.1:{port}", "style": "alertmanager"}],
                  feeds=[daemon.feed, {"name": "far", "connect": absent, "down_after": "1ms"}])

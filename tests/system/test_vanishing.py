@@ -16,8 +16,8 @@ def test_it_is_noticed_within_two_minutes_and_leaves_one_gap(request, daemon):
         subprocess.run(["ip", "link", "set", "lo", state], check=True)
 
     if "PACXD_OWN_NETWORK" not in os.environ:
-        subprocess.run(["unshare", "--net", "--map-root-user", sys.executable, "-m", "pytest", "-qs",
-                        "-p", "no:cacheprovider", request.node.nodeid],
+        subprocess.run(["unshare", "--net", "--map-root-user", sys.executable, "-m", "pytest",
+                        "-qs", "-p", "no:cacheprovider", request.node.nodeid],
                        env={**os.environ, "PACXD_OWN_NETWORK": "1"}, check=True)
         return
     set_link("up")
