@@ -44,7 +44,9 @@ void feeds_declare(struct db *db, const struct feed_record *feed, bool loses_lin
 
 void feeds_alive(struct db *db, int64_t now_ms)
 {
-    sql_run(db, "UPDATE feed SET alive_ms = ? WHERE state != 'unused'", WITH(INT(now_ms)));
+    sql_run(db,
+            "UPDATE feed SET alive_ms = max(?, coalesce(last_line_ms, 0)) WHERE state != 'unused'",
+            WITH(INT(now_ms)));
 }
 
 void feeds_set_state(struct db *db, uint32_t feed, enum feed_state state, int64_t since_ms,

@@ -194,6 +194,17 @@ static enum trail_progress rest(struct trail *trail)
     return TRAIL_AT_END;
 }
 
+/* The file may have grown between the last read and the finding of the next. */
+static enum trail_progress leave_for(struct trail *trail, struct log_file next, bool is_copy)
+{
+    const ssize_t size = read_on(trail);
+
+    if (size <= 0)
+        return enter(trail, next, is_copy);
+    log_close(&next);
+    return take(trail, (size_t)size);
+}
+
 /* A renamed file is still written until its writer is told, so it is left only for one with lines.
  */
 static enum trail_progress at_end(struct trail *trail)
@@ -201,13 +212,16 @@ static enum trail_progress at_end(struct trail *trail)
     const char *path = trail->intake->config->path;
     struct log_file file = {0};
     struct error error;
-    struct stat live;
+    struct stat live, own;
     const bool exists = stat(path, &live) == 0;
 
     if (exists && live.st_ino == trail->inode)
         return rest(trail);
-    if (rotation_next(path, trail->inode, trail->written_ns, &file))
-        return enter(trail, file, trail->is_copy);
+    /* A file that was packed and removed has its place among the others in its packed form. */
+    const bool removed = fstat(trail->file.fd, &own) == 0 && own.st_nlink == 0;
+    if ((removed && trail->done.offset > 0 && rotation_find(path, 0, trail->done, &file)) ||
+        rotation_next(path, trail->inode, trail->written_ns, &file))
+        return leave_for(trail, file, trail->is_copy);
     if (!exists || (live.st_size == 0 && !trail->is_copy && !trail->file.packed))
         return rest(trail);
     if (trail->leave_us == 0)
@@ -215,7 +229,7 @@ static enum trail_progress at_end(struct trail *trail)
     if (clock_real_us() < trail->leave_us)
         return TRAIL_LINGERING;
     if (log_open(&file, path, &error))
-        return enter(trail, file, false);
+        return leave_for(trail, file, false);
     intake_down(trail->intake, clock_wall_ms(), "%s", error.text);
     return TRAIL_LOST;
 }

@@ -11,8 +11,8 @@
 #include "common/memory.h"
 
 enum {
-    ASKING_MS = 10000,    /* to send a whole request */
-    RECEIVING_MS = 60000, /* to take a whole answer */
+    ASKING_US = 10000000,    /* to send a whole request */
+    RECEIVING_US = 60000000, /* to take a whole answer */
     INPUT_BYTES = 4 * LIMIT_HTTP_HEADER_BYTES,
 };
 
@@ -20,7 +20,7 @@ struct client {
     struct clients *owner;
     struct bufferevent *newcomer; /* until evhttp has made its connection */
     struct evhttp_connection *connection;
-    int64_t deadline_ms; /* END_OF_TIME while it is busy */
+    int64_t deadline_us; /* END_OF_TIME while it is busy */
     struct client *prev, *next;
 };
 
@@ -67,7 +67,7 @@ static void on_admit(evutil_socket_t fd UNUSED, short what UNUSED, void *context
     DL_FOREACH_SAFE (clients->list, client, next)
         if (!client->connection) /* evhttp could not make it */
             forget(client);
-        else if (clients->count > LIMIT_HTTP_CONNECTIONS && client->deadline_ms != END_OF_TIME)
+        else if (clients->count > LIMIT_HTTP_CONNECTIONS && client->deadline_us != END_OF_TIME)
             evhttp_connection_free(client->connection);
 }
 
@@ -80,7 +80,7 @@ static struct bufferevent *on_accepted(struct event_base *base, void *context)
         clients->admit = mem_checked(event_new(base, -1, 0, on_admit, clients));
     *client = (struct client){.owner = clients,
                               .newcomer = mem_checked(bufferevent_socket_new(base, -1, 0)),
-                              .deadline_ms = clock_steady_ms() + ASKING_MS};
+                              .deadline_us = clock_real_us() + ASKING_US};
     bufferevent_setwatermark(client->newcomer, EV_READ, 0, INPUT_BYTES);
     bufferevent_incref(client->newcomer);
     DL_APPEND(clients->list, client);
@@ -104,7 +104,7 @@ void clients_set_busy(struct clients *clients, struct evhttp_request *request, b
 
     DL_FOREACH (clients->list, client)
         if (connection && client->connection == connection)
-            client->deadline_ms = busy ? END_OF_TIME : clock_steady_ms() + RECEIVING_MS;
+            client->deadline_us = busy ? END_OF_TIME : clock_real_us() + RECEIVING_US;
 }
 
 void clients_tend(struct clients *clients)
@@ -112,7 +112,7 @@ void clients_tend(struct clients *clients)
     struct client *client, *next;
 
     DL_FOREACH_SAFE (clients->list, client, next)
-        if (client->connection && clock_steady_ms() >= client->deadline_ms)
+        if (client->connection && clock_real_us() >= client->deadline_us)
             evhttp_connection_free(client->connection);
 }
 

@@ -5,6 +5,7 @@ happen by waiting for a later thing that must.
 """
 
 import ctypes
+import fcntl
 import http.client
 import http.server
 import itertools
@@ -15,6 +16,7 @@ import signal
 import socket
 import sqlite3
 import subprocess
+import termios
 import threading
 import time
 from contextlib import closing
@@ -86,8 +88,10 @@ def dial(port, source="127.0.0.1"):
 
 
 def send(port, data):
+    """Returns once the other end's kernel has it all, whether or not it was read."""
     with dial(port) as peer:
         peer.sendall(data.encode() if isinstance(data, str) else data)
+        wait_for(lambda: fcntl.ioctl(peer, termios.TIOCOUTQ, bytes(4)) == bytes(4))
 
 
 def server_on(port):
@@ -231,7 +235,10 @@ class Daemon:
         """Sends whole lines, and waits until they are committed."""
         data = text.encode() if isinstance(text, str) else text
         lines = self.value("SELECT sum(lines) FROM feed") + data.count(b"\n")
-        send(self.port, data)
+        with dial(self.port) as peer:
+            peer.sendall(data)
+            peer.shutdown(socket.SHUT_WR)
+            assert peer.recv(1) == b""  # it has seen the close, at this time of its clock
         self.until(lambda: self.value("SELECT sum(lines) FROM feed") >= lines)
 
     def run_now(self):

@@ -7,7 +7,8 @@ import random
 import pytest
 from pytest import approx
 
-from harness import pacxd
+from harness import pacxd, pacxd_json
+from live import sessions
 from traffic import DAY, HOUR, Call, Site, iso, poisson, regular, served
 
 
@@ -207,3 +208,20 @@ def test_a_burst_beyond_the_writer_is_lost_only_without_pauses(site):
 def test_a_disk_too_slow_for_the_promise(site):
     writer, _, settings = measure(site.load([Call(0, 60)]), 130, 200, 100000, 100)
     assert "faster disk" in writer["text"] and "commit_interval" not in settings
+
+
+def test_the_running_daemon_measures_what_it_needs(daemon, terminal):
+    terminal.plug()
+    daemon.use_source(serial={"device": str(terminal.link), "baud": 1200})
+    daemon.start()
+    terminal.write(sessions(0, 200))
+    daemon.await_count("events", 400)
+    daemon.stop()
+    found = {each["topic"]: each for each in pacxd_json("advise", "--db", daemon.db)["findings"]}
+    assert [found[topic]["lacks_data"] for topic in ("serial", "writer", "buffer")] == [False] * 3
+    assert found["serial"]["figures"]["baud"] == 1200
+    with_cr_lf = len(sessions(0, 200)) / 400 + 1
+    assert found["serial"]["figures"]["mean_bytes"] == pytest.approx(with_cr_lf)
+    daemon.configure(ingest={**found["writer"]["settings"].get("ingest", {}),
+                             **found["buffer"]["settings"].get("ingest", {})})
+    pacxd("check", "-c", daemon.config)

@@ -64,6 +64,7 @@ def test_bytes_one_at_a_time_with_telnet_commands_and_padding(daemon):
         peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         for byte in stream:
             peer.sendall(bytes([byte]))
+    daemon.await_count("events", 2)
     daemon.stop()
     assert daemon.rows("SELECT terminal, class, hold_s FROM sessions") == [("5", "17", 9)]
     assert daemon.count("rejects") == 0

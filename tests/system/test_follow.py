@@ -87,6 +87,7 @@ def test_two_rotations_while_it_is_away(daemon, log, rotate, absence):
     daemon.start().await_count("events", 20)
     if absence == "frozen":
         daemon.process.send_signal(signal.SIGSTOP)
+        os.waitpid(daemon.process.pid, os.WUNTRACED)
     else:
         daemon.stop() if absence == "stopped" else daemon.kill()
     for first in 10, 30:

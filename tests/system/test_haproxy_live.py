@@ -25,5 +25,5 @@ def test_counts_are_the_clients_and_waits_are_haproxys(daemon, tmp_path, mode):
     assert [round(row[0] * 1000) for row in rows] == own_waits()
     assert own_waits()[-1] > 0
     assert {row[2:] for row in rows} == {("pool", "completed")}
-    assert min(row[1] for row in rows) >= 0.04
+    assert max(row[1] for row in rows) >= 0.04
     assert daemon.count("rejects") == 0

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from harness import pacxd, pacxd_json, strict_json
-from live import HOUR, MINUTE, START, dial, free_port, get, iso, session, sessions
+from live import HOUR, START, dial, free_port, get, iso, session, sessions
 
 ROUTES = ["/", "/healthz", "/metrics", "/api/v1/report", "/api/v1/status"]
 
@@ -116,7 +116,6 @@ def test_idle_connections_make_way_and_run_out(daemon, web):
     assert get(web, "/healthz").status == 200
     assert all(is_closed(client) for client in idle[:36])
     daemon.until(lambda: daemon.descriptors() <= before + 64)
-    daemon.clock.now += MINUTE
     assert all(is_closed(client) for client in idle)
     for client in idle:
         client.close()

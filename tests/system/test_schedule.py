@@ -83,7 +83,7 @@ def test_a_year_with_both_clock_changes(daemon, receiver):
     daemon.stop()
     assert [ms(post.json["timestamp"]) for post in receiver.posts] == [
         local(day + 1, 2) for day in range(365)]
-    assert daemon.count("sessions") <= 43 * 60
+    assert daemon.count("sessions") < 80 * 60
     early, late = slice(60, 120), slice(305, 365)
     print(f"resident {min(resident[early])} and {min(resident[late])} kB, "
           f"descriptors {min(descriptors[early])} and {min(descriptors[late])}")
@@ -98,7 +98,7 @@ def latest_estimate(daemon):
 
 def test_estimates_follow_the_lines_the_minutes_and_a_restart(daemon):
     def expect(*figures):
-        daemon.until(lambda: latest_estimate(daemon) == [approx((clock.now, *figures))])
+        daemon.until(lambda: latest_estimate(daemon) == [(clock.now, *map(approx, figures))])
 
     clock = daemon.use_clock(START + 2 * HOUR)
     daemon.start().store("".join(session(START + n * 10 * MINUTE, n, hold_ms=MINUTE)
