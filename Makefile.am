@@ -26,6 +26,7 @@ libpacxd_a_SOURCES = \
 	parsers/format.c parsers/format.h \
 	parsers/haproxy.c \
 	parsers/ipoffice.c \
+	parsers/joiner.c parsers/joiner.h \
 	parsers/lines.c parsers/lines.h \
 	parsers/pacx.c \
 	parsers/parser.c parsers/parser.h \

@@ -117,6 +117,8 @@ static double unit_ms(const char *name, size_t length)
     };
     char word[16];
 
+    if (length == 1 && name[0] == 'M') /* as likely months as minutes */
+        return 0;
     snprintf(word, sizeof word, "%.*s", (int)length, name);
     for (size_t i = 0; i < COUNT_OF(units); i++)
         if (text_find(units[i].names, word) >= 0)

@@ -78,6 +78,8 @@ static const char *read_yearly(const char *at, struct yearly *yearly)
     at = read_number(at, '.', 5, &yearly->week);
     at = read_number(at, '.', 6, &yearly->weekday);
     yearly->time_ms = 2 * HOUR_MS;
+    if (yearly->month == 0 || yearly->week == 0)
+        return NULL;
     return at && *at == '/' ? read_clock(at + 1, &yearly->time_ms) : at;
 }
 
@@ -192,12 +194,27 @@ static bool apply_file(struct zone *zone, const char *name)
     return applied;
 }
 
+/* +5, +05:30 or +0530. */
+static bool read_offset(const char *name, int64_t *offset_ms)
+{
+    char spelt[8];
+
+    if (name[0] != '+' && name[0] != '-')
+        return false;
+    if (strlen(name) == 5 && text_all_digits(name + 1)) {
+        snprintf(spelt, sizeof spelt, "%.3s:%.2s", name, name + 3);
+        name = spelt;
+    }
+
+    const char *end = read_clock(name, offset_ms);
+    return end && !*end && llabs(*offset_ms) < DAY_MS;
+}
+
 static bool apply_name(struct zone *zone, const char *name)
 {
     int64_t offset_ms = 0;
-    const char *end = name[0] == '+' || name[0] == '-' ? read_clock(name, &offset_ms) : NULL;
 
-    if (text_same(name, "UTC") || (end && !*end && llabs(offset_ms) < DAY_MS)) {
+    if (text_same(name, "UTC") || read_offset(name, &offset_ms)) {
         add_change(zone, NO_TIME, offset_ms);
         return true;
     }

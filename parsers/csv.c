@@ -1,6 +1,7 @@
 /* One session a row. */
 #include "parsers/csv.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,15 +29,22 @@ struct header {
     size_t place[CSV_COLUMNS]; /* from 1; 0 if the file has no such column */
     int64_t unit_ms[CSV_COLUMNS];
     size_t width; /* 0 if the columns are given by number */
-    char separator;
+    char separator[2];
+};
+
+/* How the rows so far are sorted, which tells the two readings of a repeated hour apart. */
+struct sorting {
+    int64_t start_ms, end_ms; /* of the last row */
+    int64_t by_end;           /* how many more times the starts have gone back than the ends */
 };
 
 struct state {
-    struct header header; /* its separator is 0 until it is found */
+    struct header header; /* its separator is "" until it is found */
     char *header_line;
     const char *header_fault;
     uint32_t title_lines;
     enum decimal_mark decimal;
+    struct sorting sorting;
 };
 
 static const struct csv_layout *layout_of(const struct parser *parser)
@@ -101,7 +109,7 @@ static bool take_header(struct parser *parser, const char *line)
     struct cells cells;
 
     for (const char *separator = *only ? only : SEPARATORS; *separator; separator++) {
-        struct header header = {.separator = *separator};
+        struct header header = {.separator = {*separator}};
         char *copy = mem_string(line);
         cells_split(copy, *separator, &cells);
         const char *fault = map_columns(layout, &cells, &header);
@@ -122,7 +130,7 @@ static enum verdict read_number(struct parser *parser, const char *text, double 
 {
     struct state *state = parser->state;
     const enum decimal_mark before = state->decimal;
-    const enum decimal_mark usual = state->header.separator == ';' ? DECIMAL_COMMA : DECIMAL_POINT;
+    const enum decimal_mark usual = *state->header.separator == ';' ? DECIMAL_COMMA : DECIMAL_POINT;
 
     if (parser->options->decimal != DECIMAL_UNKNOWN)
         state->decimal = parser->options->decimal;
@@ -167,21 +175,50 @@ static enum verdict read_length(struct parser *parser, const char *text, int64_t
 }
 
 static enum verdict read_moment(struct parser *parser, const char *date, const char *time,
-                                int64_t *at_ms)
+                                int64_t lasted_ms, int64_t *at_ms)
 {
     char joined[128];
     int64_t unused_ms;
 
     /* With a time_format, that says whether the two are joined: it is tried both ways. */
     if (!*date || (!parser->options->time_format && !stamp_scan_clock(time, &unused_ms)))
-        return format_time(parser, time, 0, at_ms);
+        return format_time(parser, time, lasted_ms, at_ms);
     snprintf(joined, sizeof joined, "%s %s", date, time);
 
-    const enum verdict verdict = format_time(parser, joined, 0, at_ms);
+    const enum verdict verdict = format_time(parser, joined, lasted_ms, at_ms);
     if (verdict == VERDICT_REJECT && parser->options->time_format &&
         !stamp_scan_clock(time, &unused_ms))
-        return format_time(parser, time, 0, at_ms);
+        return format_time(parser, time, lasted_ms, at_ms);
     return verdict;
+}
+
+/* A start follows the last row's start or, where rows are written as sessions end, its end. */
+static enum verdict read_start(struct parser *parser, const char *const *cell,
+                               struct log_event *event)
+{
+    const struct sorting *sorting = &((const struct state *)parser->state)->sorting;
+    const bool by_end = sorting->by_end > 0 && event->hold_ms != NO_TIME;
+    const int64_t last_ms = parser->last_ms;
+
+    if (!by_end && last_ms != NO_TIME && last_ms == sorting->end_ms)
+        parser->last_ms = sorting->start_ms;
+
+    const enum verdict verdict =
+        read_moment(parser, cell[CSV_DATE], cell[CSV_START],
+                    by_end ? MAX(event->wait_ms, 0) + event->hold_ms : 0, &event->at_ms);
+    parser->last_ms = last_ms;
+    return verdict;
+}
+
+static void note_sorting(struct parser *parser, const struct log_event *event)
+{
+    struct sorting *sorting = &((struct state *)parser->state)->sorting;
+    const int64_t end_ms = event_told_ms(event);
+
+    if (!parser->looking_ahead && event->at_ms >= 0 && !format_is_future(parser, end_ms))
+        *sorting = (struct sorting){event->at_ms, end_ms,
+                                    sorting->by_end + (event->at_ms < sorting->start_ms) -
+                                        (end_ms < sorting->end_ms)};
 }
 
 static enum verdict hold_until(struct parser *parser, const char *const *cell,
@@ -201,7 +238,7 @@ static enum verdict hold_until(struct parser *parser, const char *const *cell,
             end_ms += DAY_MS;
         end_ms = format_local(parser, end_ms, 0);
     } else {
-        verdict = read_moment(parser, cell[CSV_DATE], cell[CSV_END], &end_ms);
+        verdict = read_moment(parser, cell[CSV_DATE], cell[CSV_END], 0, &end_ms);
     }
     parser->last_ms = last_ms;
     if (verdict != VERDICT_EVENTS)
@@ -228,13 +265,19 @@ static enum verdict read_times(struct parser *parser, const char *const *cell,
     int64_t whole_ms = NO_TIME;
 
     /* All three are read, since any may show the decimal mark or the date order. */
-    const enum verdict verdicts[] = {
-        read_length(parser, cell[CSV_WAIT], unit_ms[CSV_WAIT], &event->wait_ms),
-        read_length(parser, cell[CSV_HOLD], unit_ms[CSV_HOLD], &event->hold_ms),
-        read_moment(parser, cell[CSV_DATE], cell[CSV_START], &event->at_ms)};
-    for (size_t i = 0; i < COUNT_OF(verdicts); i++)
+    enum verdict verdicts[3];
+    const char *reasons[3];
+    verdicts[0] = read_length(parser, cell[CSV_WAIT], unit_ms[CSV_WAIT], &event->wait_ms);
+    reasons[0] = parser->reading.reason;
+    verdicts[1] = read_length(parser, cell[CSV_HOLD], unit_ms[CSV_HOLD], &event->hold_ms);
+    reasons[1] = parser->reading.reason;
+    verdicts[2] = read_start(parser, cell, event);
+    reasons[2] = parser->reading.reason;
+    for (size_t i = 0; i < COUNT_OF(verdicts); i++) {
+        parser->reading.reason = reasons[i];
         if (verdicts[i] != VERDICT_EVENTS)
             return verdicts[i];
+    }
 
     const int64_t *needed_ms = meaning == CSV_COMPLETED ? &event->hold_ms : &event->wait_ms;
     if (ends && *needed_ms == NO_TIME && meaning <= CSV_ABANDONED) {
@@ -251,6 +294,7 @@ static enum verdict read_times(struct parser *parser, const char *const *cell,
         event->hold_ms = NO_TIME;
     else if (event->hold_ms == NO_TIME)
         return format_reject(parser, "no hold and no end");
+    note_sorting(parser, event);
     return VERDICT_EVENTS;
 }
 
@@ -292,7 +336,7 @@ static enum verdict read_row(struct parser *parser, char *line)
     const char *cell[CSV_COLUMNS];
     struct cells cells;
 
-    cells_split(line, header->separator, &cells);
+    cells_split(line, *header->separator, &cells);
     for (size_t i = header->width; header->width > 0 && i < cells.count; i++)
         if (*cells.text[i])
             return format_reject(parser, "more cells than the header has; quote any that hold "
@@ -314,7 +358,7 @@ static enum verdict read_line(struct parser *parser, char *line)
 
     if (!line[strspn(line, SEPARATORS " \"")])
         return VERDICT_BLANK;
-    if (!state->header.separator && !take_header(parser, line)) {
+    if (!*state->header.separator && !take_header(parser, line)) {
         if (state->header_fault)
             return format_reject(parser, state->header_fault);
         return ++state->title_lines <= MOST_TITLE_LINES
@@ -338,23 +382,34 @@ static enum verdict read_line(struct parser *parser, char *line)
     return verdict;
 }
 
+static const char *separators(const struct parser *parser)
+{
+    const char *found = ((const struct state *)parser->state)->header.separator;
+
+    return *found ? found : SEPARATORS;
+}
+
 static void save(const struct parser *parser, FILE *out)
 {
     const struct state *state = parser->state;
+    const struct sorting *sorting = &state->sorting;
 
     if (state->header_line)
-        fprintf(out, "%c%s\n", "?.,"[state->decimal], state -> header_line);
+        fprintf(out, "%d %" PRId64 " %" PRId64 " %" PRId64 " %s\n", (int)state->decimal,
+                sorting->start_ms, sorting->end_ms, sorting->by_end, state->header_line);
 }
 
 static void restore(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
+    int64_t values[4];
 
-    state->decimal = line[0] == '.'   ? DECIMAL_POINT
-                     : line[0] == ',' ? DECIMAL_COMMA
-                                      : DECIMAL_UNKNOWN;
-    if (line[0])
-        take_header(parser, line + 1);
+    if (!format_integers(&line, values, 4) || values[0] < 0 || values[0] > DECIMAL_COMMA ||
+        !format_is_time(values[1]))
+        return;
+    state->decimal = (enum decimal_mark)values[0];
+    state->sorting = (struct sorting){values[1], values[2], values[3] % INT32_MAX};
+    take_header(parser, line);
 }
 
 static void release(struct parser *parser)
@@ -368,6 +423,7 @@ const struct format format_csv = {
     .state_size = sizeof(struct state),
     .read = read_line,
     .release = release,
+    .separators = separators,
     .save = save,
     .restore = restore,
 };

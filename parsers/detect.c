@@ -1,6 +1,7 @@
 #include "parsers/detect.h"
 
 #include "common/limits.h"
+#include "parsers/format.h"
 
 struct trial {
     struct parser *parser;
@@ -24,7 +25,7 @@ static void try_line(void *context, const struct line *line)
     struct error error;
 
     parser_read(trial->parser, line, &error);
-    trial->detection.known_lines += parser_is_holding(trial->parser);
+    trial->detection.known_lines += trial->parser->held_count > 0; /* it fits, but for a doubt */
 }
 
 struct detection detect_fit(const struct parser_options *options, const uint8_t *head, size_t size,

@@ -292,18 +292,21 @@ static void save(const struct parser *parser, FILE *out)
     const struct state *state = parser->state;
 
     /* A stream may have been silent for days by the time it is read again. */
-    if (state->dated && parser->origin != ORIGIN_STREAM)
-        fprintf(out, "%" PRId64 " %" PRId64 "\n", state->calendar.day_ms,
+    if (parser->origin != ORIGIN_STREAM)
+        fprintf(out, "%d %" PRId64 " %" PRId64 "\n", state->dated, state->calendar.day_ms,
                 state->calendar.timed ? state->calendar.time_ms : -1);
 }
 
 static void restore(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
-    int64_t values[2];
+    int64_t values[3];
 
-    if ((state->dated = format_integers(&line, values, 2)))
-        state->calendar = (struct calendar){values[0], values[1], values[1] >= 0};
+    if (!format_integers(&line, values, 3) || !format_is_time(values[1]) ||
+        !format_is_time(values[2]))
+        return;
+    state->dated = values[0] != 0;
+    state->calendar = (struct calendar){values[1], values[2], values[2] >= 0};
 }
 
 const struct format format_flexlm = {

@@ -136,6 +136,8 @@ bool format_is_future(const struct parser *parser, int64_t told_ms)
 
     if (parser->last_ms == NO_TIME)
         return told_ms > soon_ms + 3650 * DAY_MS;
+    if (told_ms > soon_ms + 1000 * 365 * DAY_MS)
+        return true;
     return told_ms > soon_ms &&
            told_ms > parser->last_ms + (parser->last_ms > soon_ms ? 60 : 7) * DAY_MS;
 }
@@ -164,6 +166,11 @@ bool format_units(const char *text, uint32_t *units)
         return false;
     *units = (uint32_t)count;
     return true;
+}
+
+bool format_is_time(int64_t value_ms)
+{
+    return value_ms > -71 * 365 * DAY_MS && value_ms < 8100 * 365 * DAY_MS;
 }
 
 bool format_integers(char **rest, int64_t *values, size_t count)

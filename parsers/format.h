@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "parsers/joiner.h"
 #include "parsers/parser.h"
 
 struct format {
@@ -19,6 +20,9 @@ struct format {
     bool (*guess)(struct parser *parser);
     void (*release)(struct parser *parser);
     size_t (*unfinished)(const struct parser *parser);
+
+    /* For a format whose quoted cells may span lines: the characters that can end a cell. */
+    const char *(*separators)(const struct parser *parser);
 
     /* Saved lines come back one at a time, possibly to a later version of pacxd. */
     void (*save)(const struct parser *parser, FILE *out);
@@ -49,6 +53,8 @@ struct parser {
     size_t held_count, held_bytes;
     const char *doubt;
     bool may_hold;
+    struct joiner joiner;
+    struct error *error; /* the caller's, until it has been filled in */
 };
 
 /* Adds an event to the reading: one unit, on the default switch, with no other label. */
@@ -79,6 +85,9 @@ const char *format_lack(const struct log_event *event);
 
 /* Reads the next words of a saved line. */
 bool format_integers(char **rest, int64_t *values, size_t count);
+
+/* Whether a saved value could be a time or a length. */
+bool format_is_time(int64_t value_ms);
 
 /* A count of units, from 1 to LIMIT_UNITS. */
 bool format_units(const char *text, uint32_t *units);

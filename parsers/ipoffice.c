@@ -213,13 +213,15 @@ static void restore(struct parser *parser, char *line)
     struct state *state = parser->state;
     int64_t head[4], trunk[4];
 
-    if (state->call_count == MOST_CALLS || !format_integers(&line, head, 4))
+    if (state->call_count == MOST_CALLS || !format_integers(&line, head, 4) ||
+        !format_is_time(head[1]) || !format_is_time(head[2]))
         return;
 
     struct call *call = &state->calls[state->call_count++];
     *call = (struct call){.id = head[0], .start_ms = head[1], .length_ms = head[2]};
     while ((int64_t)call->trunk_count < MIN(head[3], MOST_TRUNKS) &&
-           format_integers(&line, trunk, 4))
+           format_integers(&line, trunk, 4) && trunk[2] >= 0 && trunk[2] <= trunk[3] &&
+           trunk[3] <= call->length_ms)
         call->trunks[call->trunk_count++] = (struct trunk){trunk[0], trunk[1], trunk[2], trunk[3]};
     memcpy(call->caller, line, text_fit(line, sizeof call->caller - 1));
 }

@@ -169,17 +169,19 @@ static void save(const struct parser *parser, FILE *out)
     const struct state *state = parser->state;
 
     for (const struct counter *c = state->counters; c < state->counters + state->counter_count; c++)
-        fprintf(out, "%" PRId64 " %" PRId64 " %" PRId64 "\n", c->switch_hash, c->number, c->at_ms);
+        fprintf(out, "%" PRId64 " %" PRId64 " %" PRId64 " %" PRIu64 " %" PRIu64 "\n",
+                c->switch_hash, c->number, c->at_ms, c->seen >> 32, c->seen & UINT32_MAX);
 }
 
 static void restore(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
-    int64_t values[3];
+    int64_t values[5];
 
-    if (state->counter_count < COUNTED_SWITCHES && format_integers(&line, values, 3))
-        state->counters[state->counter_count++] =
-            (struct counter){values[0], values[1], values[2], UINT64_MAX};
+    if (state->counter_count < COUNTED_SWITCHES && format_integers(&line, values, 5) &&
+        values[1] >= 0)
+        state->counters[state->counter_count++] = (struct counter){
+            values[0], values[1], values[2], (uint64_t)values[3] << 32 | (uint64_t)values[4]};
 }
 
 const struct format format_pacx = {

@@ -19,6 +19,8 @@ static const struct format *const formats[FORMATS] = {
     &format_pacx,    &format_pattern,  &format_csv,     &format_flexlm,
     &format_haproxy, &format_asterisk, &format_ipoffice};
 
+static void take_line(void *context, const struct line *line);
+
 struct parser *parser_new(const struct parser_options *options, enum origin origin,
                           reading_handler *handler, void *context)
 {
@@ -34,6 +36,7 @@ struct parser *parser_new(const struct parser_options *options, enum origin orig
     parser->context = context;
     parser->scratch = mem_array(SCRATCH_BYTES, 1);
     parser->may_hold = true;
+    parser->joiner = (struct joiner){.handler = take_line, .context = parser};
     return parser;
 }
 
@@ -51,6 +54,7 @@ void parser_free(struct parser *parser)
     if (parser->format->release)
         parser->format->release(parser);
     drop_held(parser);
+    joiner_forget(&parser->joiner);
     free(parser->state);
     free(parser->scratch);
     free(parser);
@@ -65,6 +69,7 @@ void parser_set_time(struct parser *parser, int64_t now_ms, int64_t written_ms)
 void parser_next_file(struct parser *parser)
 {
     drop_held(parser);
+    joiner_forget(&parser->joiner);
     parser->last_ms = NO_TIME;
     parser->date_order = parser->options->date_order;
     if (parser->format->unfinished)
@@ -176,25 +181,27 @@ static void release_held(struct parser *parser)
         drop_held(parser);
 }
 
-bool parser_settle(struct parser *parser, struct error *error)
+static void settle(struct parser *parser)
 {
-    if (parser->held_count == 0)
-        return true;
+    if (parser->held_count == 0 || !parser->error)
+        return;
 
     const bool guessed = parser->format->guess && parser->format->guess(parser);
     if (!guessed && parser->origin == ORIGIN_SAVED) {
         const struct line *line = &parser->held[0];
-        return error_set(error, "line %" PRIu64 ": %s; the line is '%.*s'", line->number,
-                         parser->doubt, (int)text_fit(line->text, 100), line->text);
+        error_set(parser->error, "line %" PRIu64 ": %s; the line is '%.*s'", line->number,
+                  parser->doubt, (int)text_fit(line->text, 100), line->text);
+        parser->error = NULL;
+        return;
     }
     parser->may_hold = false;
     release_held(parser);
     parser->may_hold = true;
-    return true;
 }
 
-bool parser_read(struct parser *parser, const struct line *line, struct error *error)
+static void take_line(void *context, const struct line *line)
 {
+    struct parser *parser = context;
     const int64_t last_ms = parser->last_ms;
 
     parser->learnt = false;
@@ -203,7 +210,7 @@ bool parser_read(struct parser *parser, const struct line *line, struct error *e
     const enum verdict verdict = judge(parser, line);
     if (parser->held_count == 0 && verdict != VERDICT_UNSURE) {
         hand_over(parser, line, verdict);
-        return true;
+        return;
     }
     if (parser->held_count == 0)
         parser->doubt = parser->reading.reason;
@@ -212,13 +219,30 @@ bool parser_read(struct parser *parser, const struct line *line, struct error *e
     if (parser->learnt)
         release_held(parser);
     if (parser->origin == ORIGIN_STREAM || parser->held_bytes > LIMIT_UNDATED_BYTES)
-        return parser_settle(parser, error);
-    return true;
+        settle(parser);
+}
+
+bool parser_read(struct parser *parser, const struct line *line, struct error *error)
+{
+    parser->error = error;
+    if (parser->format->separators && parser->origin != ORIGIN_STREAM)
+        joiner_push(&parser->joiner, line, parser->format->separators(parser));
+    else
+        take_line(parser, line);
+    return parser->error != NULL;
+}
+
+bool parser_settle(struct parser *parser, struct error *error)
+{
+    parser->error = error;
+    joiner_flush(&parser->joiner);
+    settle(parser);
+    return parser->error != NULL;
 }
 
 bool parser_is_holding(const struct parser *parser)
 {
-    return parser->held_count > 0;
+    return parser->held_count > 0 || parser->joiner.count > 0;
 }
 
 size_t parser_unfinished(const struct parser *parser)
@@ -253,7 +277,7 @@ void parser_restore(struct parser *parser, const char *saved)
 
     if (text_split(strsep(&rest, "\n"), ' ', words, 3) == 3 &&
         strcmp(words[0], format_names[parser->options->format]) == 0 &&
-        text_to_integer(words[1], &last_ms)) {
+        text_to_integer(words[1], &last_ms) && format_is_time(last_ms) && unicode_is_clean(saved)) {
         parser->last_ms = last_ms < 0 ? NO_TIME : last_ms;
         if (parser->date_order == ORDER_UNKNOWN)
             parser->date_order = (enum date_order)MAX(text_find(date_order_names, words[2]), 0);

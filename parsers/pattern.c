@@ -80,6 +80,9 @@ static bool find_groups(struct pattern *pattern, struct error *error)
                              "the group '%s' means nothing; name groups time, switch, "
                              "terminal, class, port, units or id",
                              entry + 2);
+        if (pattern->capture[group] != 0)
+            return error_set(error, "two groups are named '%s'; write a pattern for each",
+                             group_names[group]);
         pattern->capture[group] = entry[0] * 256U + entry[1];
     }
     return true;

@@ -1,6 +1,7 @@
 #include "parsers/stamp.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <time.h>
@@ -274,12 +275,35 @@ const char *stamp_scan(const char *text, enum date_order order, struct stamp *st
     return possible(stamp) ? end : NULL;
 }
 
-static bool has_year(const char *format)
+/* Whether a format has one of these fields. */
+static bool has_field(const char *format, const char *letters)
 {
     for (const char *at = format; (at = strchr(at, '%')) && at[1]; at += 2)
-        if (strchr("yYDFcx", at[1]))
+        if (strchr(letters, at[1]))
             return true;
     return false;
+}
+
+/* strptime() must see all the fields at once, or %p is lost, so the fraction is cut out of both. */
+static const char *read_with_fraction(const char *text, const char *format, const char *fraction,
+                                      struct tm *fields, int64_t *part_ms)
+{
+    char bare_format[128], bare_text[256];
+    struct tm unused = *fields;
+
+    snprintf(bare_format, sizeof bare_format, "%.*s", (int)(fraction - format), format);
+
+    const char *digits = strptime(text, bare_format, &unused);
+    if (!digits)
+        return NULL;
+
+    const char *after = read_fraction(digits, part_ms);
+    snprintf(bare_format, sizeof bare_format, "%.*s!%s", (int)(fraction - format), format,
+             fraction + 2);
+    snprintf(bare_text, sizeof bare_text, "%.*s!%s", (int)(digits - text), text, after);
+
+    const char *end = strptime(bare_text, bare_format, fields);
+    return end ? after + (end - bare_text - (digits - text) - 1) : NULL;
 }
 
 const char *stamp_scan_format(const char *text, const char *format, struct stamp *stamp)
@@ -289,28 +313,46 @@ const char *stamp_scan_format(const char *text, const char *format, struct stamp
     };
     struct tm fields = {.tm_year = 100, .tm_mon = -1, .tm_hour = -1, .tm_gmtoff = UNSET};
     const char *fraction = strstr(format, "%f");
+    const bool has_year = has_field(format, "yYDFcx");
     int64_t part_ms = 0;
-    char head[128];
 
     *stamp = blank;
-    if (text_starts(format, "%s") && format[1] == 's') /* which strptime() would make local */
+    if (format[0] == '%' && format[1] == 's') /* which strptime() would make local */
         return strspn(text, "0123456789") >= 9 ? stamp_scan(text, ORDER_UNKNOWN, stamp) : NULL;
-    snprintf(head, sizeof head, "%.*s", fraction ? (int)(fraction - format) : 127, format);
 
-    const char *at = strptime(text, head, &fields);
-    if (at && fraction)
-        at = strptime(read_fraction(at, &part_ms), fraction + 2, &fields);
-    else if (at && (*at == '.' || *at == ',') && text_is_digit(at[1]))
+    const char *at = fraction ? read_with_fraction(text, format, fraction, &fields, &part_ms)
+                              : strptime(text, format, &fields);
+    if (at && !fraction && (*at == '.' || *at == ',') && text_is_digit(at[1]))
         at = read_fraction(at + 1, &part_ms);
     if (fields.tm_mon >= 0)
-        stamp->date = (struct date){has_year(format) ? fields.tm_year + 1900 : 0, fields.tm_mon + 1,
-                                    fields.tm_mday};
+        stamp->date =
+            (struct date){has_year ? fields.tm_year + 1900 : 0, fields.tm_mon + 1, fields.tm_mday};
     if (fields.tm_hour >= 0)
         stamp->time_ms = fields.tm_hour * HOUR_MS + fields.tm_min * MINUTE_MS +
                          fields.tm_sec * SECOND_MS + part_ms;
     if (fields.tm_gmtoff != UNSET)
         stamp->offset_ms = fields.tm_gmtoff * SECOND_MS;
+    if ((has_year && stamp->date.year == 0) ||
+        (fields.tm_gmtoff != UNSET && llabs(stamp->offset_ms) >= DAY_MS))
+        return NULL;
     return at && possible(stamp) ? at : NULL;
+}
+
+/* What strptime() would read and then leave out of the time, or NULL. */
+static const char *lost_field(const char *format)
+{
+    if (has_field(format, "Il") && !has_field(format, "p"))
+        return "%I is the hour from 1 to 12, and needs %p; %H is the hour from 0 to 23";
+    if (has_field(format, "p") && !has_field(format, "Il"))
+        return "%p, AM or PM, needs the hour as %I";
+    if (has_field(format, "j"))
+        return has_field(format, "yY") ? NULL : "%j, the day of the year, needs the year";
+    if (has_field(format, "de") != has_field(format, "mbBh") ||
+        (has_field(format, "yY") && !has_field(format, "dec")))
+        return "a date needs both its day and its month; %m is the month, and %M the minute";
+    if (has_field(format, "S") && !has_field(format, "M"))
+        return "it has seconds but no minutes; %M is the minute, and %m the month";
+    return NULL;
 }
 
 const char *stamp_format_fault(const char *format)
@@ -320,10 +362,10 @@ const char *stamp_format_fault(const char *format)
     if (!strchr(format, '%'))
         return "it has no % field; write it as for strptime(3), like '%d/%m/%Y %H:%M:%S'";
     for (const char *at = format; (at = strchr(at, '%')); at += 2) {
-        if (!at[1] || !strchr("%aAbBhcCdeDFfHIjklmMnprRsStTxXyYz", at[1]))
+        if (!at[1] || !strchr("%aAbBhcdeDFfHIjklmMnprRsStTxXyYz", at[1]))
             return "it has a % field that is not known; see strptime(3), and use %z, not %Z";
         if (at[1] == 's' && at != format)
             return "%s, Unix time, must stand alone";
     }
-    return NULL;
+    return lost_field(format);
 }

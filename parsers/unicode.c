@@ -1,5 +1,7 @@
 #include "parsers/unicode.h"
 
+#include <string.h>
+
 size_t unicode_encode(uint32_t code, char out[4])
 {
     static const uint8_t leads[] = {0, 0, 0xc0, 0xe0, 0xf0};
@@ -24,7 +26,7 @@ static size_t decode(const char *text, size_t length, uint32_t *code)
     for (size_t i = 1; i < size; i++) {
         if ((text[i] & 0xc0) != 0x80)
             return 0;
-        *code = *code << 6 | (text[i] & 0x3fU);
+        *code = *code << 6 | ((uint8_t)text[i] & 0x3fU);
     }
     return *code >= least[size] && *code <= 0x10ffff && (*code & 0x1ff800) != 0xd800 ? size : 0;
 }
@@ -64,6 +66,18 @@ static uint32_t harmless(uint32_t code)
         (code >= 0x2066 && code <= 0x2069) || code == 0xfffe || code == 0xffff)
         return UNICODE_REPLACEMENT;
     return code;
+}
+
+bool unicode_is_clean(const char *text)
+{
+    const size_t length = strlen(text);
+    uint32_t code;
+
+    for (size_t at = 0, size; at < length; at += size)
+        if ((size = decode(text + at, length - at, &code)) == 0 ||
+            (code != '\n' && harmless(code) != code))
+            return false;
+    return true;
 }
 
 size_t unicode_clean(const char *text, size_t length, char *out)

@@ -14,6 +14,9 @@ enum {
 size_t unicode_encode(uint32_t code, char out[4]);
 bool unicode_valid(const char *text, size_t length);
 
+/* Whether it is UTF-8 with nothing to clean, taking line ends for harmless. */
+bool unicode_is_clean(const char *text);
+
 /* Writes `text` to `out`, with a closing NUL, and returns the new length. */
 size_t unicode_clean(const char *text, size_t length, char *out);
 

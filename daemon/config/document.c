@@ -11,10 +11,7 @@
 #include "common/text.h"
 #include "daemon/log.h"
 #include "parsers/lines.h"
-
-enum {
-    MOST_PROBLEMS = 200
-};
+#include "parsers/unicode.h"
 
 struct problem {
     uint32_t line, order;
@@ -26,7 +23,7 @@ struct document {
     const struct node *root;
     void **kept;
     size_t kept_count;
-    struct problem problems[MOST_PROBLEMS];
+    struct problem problems[DOCUMENT_PROBLEMS_SHOWN];
     size_t problem_count;
 };
 
@@ -55,7 +52,7 @@ bool document_problem(struct document *document, const struct node *at, const ch
     struct error error;
     va_list arguments;
 
-    if (order >= MOST_PROBLEMS)
+    if (order >= DOCUMENT_PROBLEMS_SHOWN)
         return false;
     va_start(arguments, format);
     vsnprintf(error.text, sizeof error.text, format, arguments);
@@ -80,7 +77,7 @@ static int by_line(const void *left, const void *right)
 
 bool document_report(struct document *document)
 {
-    const size_t shown = MIN(document->problem_count, MOST_PROBLEMS);
+    const size_t shown = MIN(document->problem_count, DOCUMENT_PROBLEMS_SHOWN);
 
     qsort(document->problems, shown, sizeof *document->problems, by_line);
     for (size_t i = 0; i < shown; i++) {
@@ -146,10 +143,16 @@ static const char *read_scalar(struct reader *reader)
     const yaml_event_t *event = &reader->event;
     char *text = document_keep(reader->document, mem_string((char *)event->data.scalar.value));
 
-    /* Escapes can spell control characters, which no setting has a use for. */
+    /* No setting has a use for line breaks, nor for the controls that escapes can spell. */
     for (char *at = text; *at; at++)
-        if ((uint8_t)*at < ' ' && *at != '\t')
+        if (*at == '\n')
             *at = ' ';
+    if (strlen(text) != event->data.scalar.length || !unicode_is_clean(text)) {
+        document_problem(
+            reader->document, &(struct node){.line = (uint32_t)event->start_mark.line + 1},
+            "an escape spells a control character; put text with backslashes in single quotes");
+        return "?";
+    }
     return event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE && text_find(nulls, text) >= 0
                ? ""
                : text;
@@ -334,7 +337,7 @@ struct document *document_load(const char *path)
 {
     FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     int cause = errno;
-    char *bytes = mem_array(LIMIT_DOCUMENT_BYTES + 1, 1);
+    char *bytes = mem_resize(NULL, LIMIT_DOCUMENT_BYTES + 1, 1);
     size_t size = 0;
 
     if (file) {

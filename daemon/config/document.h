@@ -26,6 +26,10 @@ struct node {
     size_t count;
 };
 
+enum {
+    DOCUMENT_PROBLEMS_SHOWN = 200 /* the rest are only counted */
+};
+
 struct document;
 
 /*

@@ -112,6 +112,30 @@ static int by_label(const void *left, const void *right)
     return label_compare(*(const char *const *)left, *(const char *const *)right);
 }
 
+static int by_plain_text(const void *left, const void *right)
+{
+    const struct node *const *a = left, *const *b = right;
+    const int order = strcmp(label_plain((*a)->text), label_plain((*b)->text));
+
+    return order != 0 ? order : ((*a)->line > (*b)->line) - ((*a)->line < (*b)->line);
+}
+
+static void check_labels(const struct config *config, const struct node *mapping)
+{
+    const struct node **labels = mem_copy(mapping->key, mapping->count * sizeof *labels);
+
+    qsort(labels, mapping->count, sizeof *labels, by_plain_text);
+    for (size_t i = 0; i < mapping->count; i++) {
+        config_check_label(config, labels[i], LIMIT_LABEL_BYTES);
+        if (i > 0 && strcmp(labels[i]->text, labels[i - 1]->text) != 0 &&
+            strcmp(label_plain(labels[i]->text), label_plain(labels[i - 1]->text)) == 0)
+            document_problem(config->document, labels[i],
+                             "'%s' is the same label as '%s', since leading zeros are dropped",
+                             labels[i]->text, labels[i - 1]->text);
+    }
+    free(labels);
+}
+
 static size_t count_labelled(const struct config *config, const struct node *mapping,
                              const char *key)
 {
@@ -123,16 +147,7 @@ static size_t count_labelled(const struct config *config, const struct node *map
     if (mapping->count > LIMIT_CLASSES)
         return document_problem(config->document, mapping, "more than %d %s, which is the limit",
                                 LIMIT_CLASSES, key);
-    for (size_t i = 0; i < mapping->count; i++) {
-        const struct node *label = mapping->key[i];
-        config_check_label(config, label, LIMIT_LABEL_BYTES);
-        for (size_t j = 0; label_plain(label->text) != label->text && j < mapping->count; j++)
-            if (strcmp(label->text, mapping->key[j]->text) != 0 &&
-                strcmp(label_plain(label->text), label_plain(mapping->key[j]->text)) == 0)
-                document_problem(config->document, label,
-                                 "'%s' is the same label as '%s', since leading zeros are dropped",
-                                 label->text, mapping->key[j]->text);
-    }
+    check_labels(config, mapping);
     return mapping->count;
 }
 

@@ -7,6 +7,7 @@
 #include "daemon/config/sections.h"
 #include "parsers/csv.h"
 #include "parsers/pattern.h"
+#include "parsers/unicode.h"
 
 static bool parse_time_format(const char *text, void *field, struct error *error)
 {
@@ -19,6 +20,8 @@ static bool parse_time_format(const char *text, void *field, struct error *error
 static bool parse_label(const char *text, void *field, struct error *error)
 {
     *(const char **)field = label_plain(text);
+    if (!*text || strchr(text, '\n') || !unicode_is_clean(text))
+        return error_set(error, "give a name in UTF-8, without control characters");
     return strlen(text) <= LIMIT_LABEL_BYTES ||
            error_set(error, "longer than the limit of %d bytes", LIMIT_LABEL_BYTES);
 }
@@ -138,7 +141,11 @@ static void read_outcomes(const struct config *config, const struct node *mappin
 {
     if (node_is_empty(mapping))
         return;
-    if (mapping->type != NODE_MAPPING || mapping->count > LIMIT_PATTERNS) {
+
+    size_t words = 0;
+    for (size_t i = 0; i < mapping->count; i++)
+        words += MAX(mapping->item[i]->count, 1);
+    if (mapping->type != NODE_MAPPING || words > LIMIT_PATTERNS) {
         document_problem(config->document, mapping,
                          "outcomes must map up to %d words, like {HANG: abandoned}",
                          LIMIT_PATTERNS);

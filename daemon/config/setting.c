@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -147,7 +148,8 @@ void settings_default(const struct setting *table, void *target)
 static void note_unknown(const struct setting *table, struct document *document,
                          const struct node *key, const char *what)
 {
-    const char *nearest = setting_nearest(table, key->text);
+    const bool shown = document_problem_count(document) < DOCUMENT_PROBLEMS_SHOWN;
+    const char *nearest = shown ? setting_nearest(table, key->text) : table->name;
     const char *names[48] = {0};
 
     for (size_t i = 0; table[i].name && i + 1 < COUNT_OF(names); i++)
@@ -170,14 +172,23 @@ bool settings_read(const struct setting *table, struct document *document,
     if (mapping->type != NODE_MAPPING)
         return document_problem(document, mapping, "%s must be keys with values, like {%s: ...}",
                                 what, table->name);
+
+    size_t setting_count = 0;
+    while (table[setting_count].name)
+        setting_count++;
+
+    /* The document itself notes a key that is given twice in one spelling. */
+    const char **spellings = mem_array(setting_count, sizeof *spellings);
     for (size_t i = 0; i < mapping->count; i++) {
         const struct node *key = mapping->key[i], *value = mapping->item[i];
         const struct setting *setting = setting_find(table, key->text);
         struct error error;
 
+        if (setting && !spellings[setting - table])
+            spellings[setting - table] = key->text;
         if (!setting)
             note_unknown(table, document, key, what);
-        else if (strcmp(key->text, setting->name) != 0 && node_get(mapping, key->text) != value)
+        else if (strcmp(key->text, spellings[setting - table]) != 0)
             document_problem(document, key, "'%s' is given twice; keep one", setting->name);
         else if (setting->type == SETTING_NODE)
             *(const struct node **)((char *)target + setting->offset) = value;
@@ -189,5 +200,6 @@ bool settings_read(const struct setting *table, struct document *document,
         else if (!setting_assign(setting, value->text, target, &error))
             document_problem(document, value, "%s: %s", setting->name, error.text);
     }
+    free(spellings);
     return document_problem_count(document) == problems_before;
 }
