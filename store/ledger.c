@@ -1,6 +1,7 @@
 #include "store/ledger.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct bucket {
     struct key key;
@@ -34,25 +35,41 @@ const struct link *ledger_find(const struct ledger *ledger, enum key_type type, 
     return bucket ? bucket->links : NULL;
 }
 
-static void unlink_entry(struct ledger *ledger, struct entry *entry)
+static void drop_link(struct ledger *ledger, struct link *link)
 {
-    for (struct link *link = entry->links; link < entry->links + COUNT_OF(entry->links); link++) {
-        struct bucket *bucket = link->bucket;
-        if (!bucket)
-            continue;
-        DL_DELETE(bucket->links, link);
-        link->bucket = NULL;
-        if (!bucket->links && ledger->buckets) {
-            HASH_DELETE(hh, ledger->buckets, bucket);
-            free(bucket);
-        }
+    struct bucket *bucket = link->bucket;
+
+    if (!bucket)
+        return;
+    DL_DELETE(bucket->links, link);
+    link->bucket = NULL;
+    if (!bucket->links && ledger->buckets) {
+        HASH_DELETE(hh, ledger->buckets, bucket);
+        free(bucket);
     }
+}
+
+/* Links are kept in the order of their ids, which is the one that a restart loads them in. */
+static void add_in_order(struct bucket *bucket, struct link *link)
+{
+    if (!bucket->links || link->entry->id < bucket->links->entry->id) {
+        DL_PREPEND(bucket->links, link);
+        return;
+    }
+
+    struct link *before = bucket->links->prev;
+    while (before->entry->id > link->entry->id)
+        before = before->prev;
+    DL_APPEND_ELEM(bucket->links, before, link);
 }
 
 static void link_under(struct ledger *ledger, struct entry *entry, size_t place, struct key key)
 {
     struct link *link = &entry->links[place];
 
+    if (link->bucket && memcmp(&link->bucket->key, &key, sizeof key) == 0)
+        return;
+    drop_link(ledger, link);
     link->entry = entry;
     link->bucket = find_bucket(ledger, &key);
     if (!link->bucket) {
@@ -61,7 +78,7 @@ static void link_under(struct ledger *ledger, struct entry *entry, size_t place,
         link->bucket->key = key;
         HASH_ADD_BYHASHVALUE(hh, ledger->buckets, key, sizeof key, hash, link->bucket);
     }
-    DL_APPEND(link->bucket->links, link);
+    add_in_order(link->bucket, link);
 }
 
 static void link_entry(struct ledger *ledger, struct entry *entry)
@@ -81,9 +98,11 @@ static void link_entry(struct ledger *ledger, struct entry *entry)
         link_under(ledger, entry, 0, (struct key){session->terminal, switch_id, KEY_TERMINAL});
     if (entry->port != 0 && !waiting)
         link_under(ledger, entry, 1, (struct key){entry->port, switch_id, KEY_PORT});
-    if (entry->pairing == PAIR_BY_ID && waiting)
+    else if (entry->pairing == PAIR_BY_ID && waiting)
         link_under(ledger, entry, 1,
                    (struct key){(uint64_t)session->requested_ms / 1000, class_id, KEY_SECOND});
+    else
+        drop_link(ledger, &entry->links[1]);
     if (entry->pairing == PAIR_BY_ID)
         link_under(ledger, entry, 2, (struct key){(uint64_t)entry->key, switch_id, KEY_ID});
 }
@@ -101,7 +120,8 @@ static struct entry *insert(struct ledger *ledger, const struct entry *model)
 
 static void discard(struct ledger *ledger, struct entry *entry)
 {
-    unlink_entry(ledger, entry);
+    for (size_t i = 0; i < COUNT_OF(entry->links); i++)
+        drop_link(ledger, &entry->links[i]);
     DL_DELETE(entry->class_row->owner->sessions, entry);
     if (entry->changed)
         DL_DELETE2(ledger->changed, entry, changed_prev, changed_next);
@@ -150,7 +170,6 @@ void ledger_write(struct ledger *ledger, const struct entry *entry)
 void ledger_update(struct ledger *ledger, struct entry *entry)
 {
     if (entry->session.outcome <= OUTCOME_OPEN || entry->linger_ms != NO_TIME) {
-        unlink_entry(ledger, entry);
         link_entry(ledger, entry);
         note_change(ledger, entry);
         return;

@@ -8,16 +8,10 @@ static void flip(struct repeats *repeats, int64_t seq)
     repeats->answered[seq / 8] ^= (uint8_t)(1U << seq % 8);
 }
 
-static void undo_to(struct repeats *repeats, size_t count)
-{
-    while (repeats->unsaved_count > count)
-        flip(repeats, repeats->unsaved[--repeats->unsaved_count]);
-}
-
 void repeats_settle(struct repeats *repeats, bool committed)
 {
-    if (!committed)
-        undo_to(repeats, 0);
+    for (size_t i = 0; !committed && i < repeats->unsaved_count; i++)
+        flip(repeats, repeats->unsaved[i]);
     free(repeats->unsaved);
     repeats->unsaved = NULL;
     repeats->unsaved_count = 0;
@@ -64,24 +58,38 @@ static int64_t search(const struct repeats *repeats, const struct numbered_event
     return -1;
 }
 
+/* The rows of one line were stored one after another. Returns the first's seq, or -1. */
+static int64_t search_run(const struct repeats *repeats, const struct numbered_event *rows,
+                          size_t count, uint32_t except_feed, int64_t from_seq, int64_t to_seq)
+{
+    for (int64_t seq; (seq = search(repeats, rows, except_feed, from_seq, to_seq)) >= 0;
+         from_seq = seq + 1) {
+        int64_t next = seq + 1;
+        while (next < seq + (int64_t)count && next < repeats->horizon &&
+               search(repeats, &rows[next - seq], except_feed, next, next + 1) >= 0)
+            next++;
+        if (next == seq + (int64_t)count)
+            return seq;
+    }
+    return -1;
+}
+
 bool repeats_take(struct repeats *repeats, const struct numbered_event *rows, size_t count,
                   uint32_t except_feed)
 {
-    const size_t unsaved_before = repeats->unsaved_count;
+    struct cursor *cursor =
+        &repeats->cursors[text_hash(&rows->at_ms, sizeof rows->at_ms) % REPEATS_CURSORS];
+    const int64_t start = cursor->at_ms == rows->at_ms ? cursor->seq + 1 : 0;
 
     if (!repeats->answered)
         repeats->answered = mem_array((size_t)repeats->horizon / 8 + 1, 1);
-    for (const struct numbered_event *event = rows; event < rows + count; event++) {
-        struct cursor *cursor =
-            &repeats->cursors[text_hash(&event->at_ms, sizeof event->at_ms) % REPEATS_CURSORS];
-        const int64_t start = cursor->at_ms == event->at_ms ? cursor->seq + 1 : 0;
-        int64_t seq = search(repeats, event, except_feed, start, repeats->horizon);
-        if (seq < 0 && (start == 0 || (seq = search(repeats, event, except_feed, 0, start)) < 0)) {
-            undo_to(repeats, unsaved_before);
-            return false;
-        }
-        *cursor = (struct cursor){event->at_ms, seq};
-        flip(repeats, *MEM_APPEND(repeats->unsaved, repeats->unsaved_count) = seq);
-    }
+
+    int64_t seq = search_run(repeats, rows, count, except_feed, start, repeats->horizon);
+    if (seq < 0 &&
+        (start == 0 || (seq = search_run(repeats, rows, count, except_feed, 0, start)) < 0))
+        return false;
+    *cursor = (struct cursor){rows->at_ms, seq};
+    for (size_t i = 0; i < count; i++)
+        flip(repeats, *MEM_APPEND(repeats->unsaved, repeats->unsaved_count) = seq++);
     return true;
 }

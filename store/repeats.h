@@ -28,7 +28,7 @@ struct repeats {
 void repeats_restart(struct repeats *repeats, int64_t horizon);
 void repeats_settle(struct repeats *repeats, bool committed);
 
-/* True if all the rows are stored, by any feed but `except_feed`. */
+/* True if all the rows of one line are stored, by any feed but `except_feed`. */
 bool repeats_take(struct repeats *repeats, const struct numbered_event *rows, size_t count,
                   uint32_t except_feed);
 
