@@ -1,5 +1,7 @@
 #include "parsers/cells.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Unquotes in place the cell at `at`, and returns what follows its closing quote, or NULL. */
@@ -40,6 +42,19 @@ static enum decimal_mark mark_of(char c)
     return c == '.' ? DECIMAL_POINT : DECIMAL_COMMA;
 }
 
+/* What may follow the digits: nothing, or a power of ten like E+05. */
+static bool read_exponent(const char *text, double *value)
+{
+    int64_t power;
+
+    if (!*text)
+        return true;
+    if ((*text | 0x20) != 'e' || !text_to_integer(text + 1, &power) || llabs(power) > 99)
+        return false;
+    *value *= pow(10, (double)power);
+    return true;
+}
+
 /* Digits, in groups of three if they are grouped, and then perhaps a fraction. */
 static bool read_with_mark(const char *text, char mark, double *value)
 {
@@ -47,7 +62,7 @@ static bool read_with_mark(const char *text, char mark, double *value)
     size_t digits = 0, run = 0;
     bool grouped = false;
 
-    for (; *text && *text != mark; text++) {
+    for (; *text && *text != mark && (*text | 0x20) != 'e'; text++) {
         if (text_is_digit(*text)) {
             sum = sum * 10 + (*text - '0');
             digits++;
@@ -64,7 +79,8 @@ static bool read_with_mark(const char *text, char mark, double *value)
         scale *= 10;
     }
     *value = sum / scale;
-    return digits > 0 && digits < 40 && (!grouped || run == 3) && !text[strspn(text, "0123456789")];
+    return digits > 0 && digits < 40 && (!grouped || run == 3) &&
+           read_exponent(text + strspn(text, "0123456789"), value);
 }
 
 enum number_reading cells_number(const char *text, enum decimal_mark usual, enum decimal_mark *mark,
@@ -84,8 +100,7 @@ enum number_reading cells_number(const char *text, enum decimal_mark usual, enum
         return NUMBER_BAD;
     if (point && comma && mark_of(*first) != usual)
         return NUMBER_AMBIGUOUS;
-    if (point != comma)
-        *mark = point ? DECIMAL_POINT : DECIMAL_COMMA;
-    *value = (point && comma ? usual : *mark) == DECIMAL_POINT ? by_point : by_comma;
+    *mark = point && comma ? usual : point ? DECIMAL_POINT : DECIMAL_COMMA;
+    *value = *mark == DECIMAL_POINT ? by_point : by_comma;
     return NUMBER_GOOD;
 }

@@ -28,8 +28,8 @@ enum number_reading {
 
 /*
  * Reads a number from 0 up, with either decimal mark and any grouping. A number that shows which
- * mark the file uses sets `*mark`. Until then 1.234 is read by the `usual` mark if it is that
- * mark, and is ambiguous otherwise.
+ * mark the file uses sets `*mark`. Before that, 1.234 shows its mark if that is the `usual`
+ * one, and is ambiguous otherwise.
  */
 enum number_reading cells_number(const char *text, enum decimal_mark usual, enum decimal_mark *mark,
                                  double *value);

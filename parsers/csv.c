@@ -146,9 +146,18 @@ static enum verdict read_number(struct parser *parser, const char *text, double 
 
 static bool is_absent(const char *text)
 {
-    static const char *const nothings[] = {"-", "NA", "N/A", "NULL", NULL};
+    static const char *const nothings[] = {"-", "NA", "N/A", "NaN", "NULL", NULL};
 
     return !*text || (!text_is_digit(*text) && text_find(nothings, text) >= 0);
+}
+
+/* For a text that is no number by the file's decimal mark. */
+static bool has_other_mark(const char *text)
+{
+    enum decimal_mark mark = DECIMAL_UNKNOWN;
+    double unused;
+
+    return cells_number(text, DECIMAL_POINT, &mark, &unused) == NUMBER_GOOD;
 }
 
 static enum verdict read_length(struct parser *parser, const char *text, int64_t unit_ms,
@@ -170,7 +179,11 @@ static enum verdict read_length(struct parser *parser, const char *text, int64_t
     else if (verdict == VERDICT_UNSURE)
         return verdict;
     else if (!stamp_length(text, length_ms) && !text_to_duration(text, 0, length_ms))
-        return format_reject(parser, "the wait or the hold is not a length of time from 0 up");
+        return format_reject(parser,
+                             verdict == VERDICT_REJECT && has_other_mark(text)
+                                 ? "the decimal mark is not the one that earlier rows were read "
+                                   "by; set decimal (--decimal) to point or comma"
+                                 : "the wait or the hold is not a length of time from 0 up");
     return VERDICT_EVENTS;
 }
 
@@ -232,7 +245,12 @@ static enum verdict hold_until(struct parser *parser, const char *const *cell,
     enum verdict verdict = VERDICT_EVENTS;
 
     parser->last_ms = event->at_ms; /* the end is read as a line that follows the start */
-    if (rest && !*rest && stamp.date.month == 0) { /* the next time the clock shows it */
+    const bool clock_only =
+        rest && !*rest && stamp.date.month == 0; /* when the clock next shows it */
+    if (clock_only && stamp.offset_ms != NO_TIME) {
+        end_ms = stamp.time_ms - stamp.offset_ms;
+        end_ms -= civil_floor(end_ms - event->at_ms, DAY_MS);
+    } else if (clock_only) {
         end_ms = civil_floor(local_ms, DAY_MS) + stamp.time_ms;
         if (zone_read(zone, end_ms).second_ms < event->at_ms)
             end_ms += DAY_MS;

@@ -35,6 +35,7 @@ struct trunk {
 
 struct call {
     int64_t id, start_ms, length_ms; /* the start is local */
+    int64_t mark;                    /* a hash of the first segment */
     struct trunk trunks[MOST_TRUNKS];
     size_t trunk_count;
     char caller[48];
@@ -96,10 +97,10 @@ static void resume_call(struct parser *parser, struct call *call)
     }
 
     const struct call earlier = take_call(state, place);
-    if (earlier.id == call->id && earlier.start_ms == call->start_ms)
-        *call = earlier;
-    else
+    if (earlier.id != call->id || earlier.start_ms != call->start_ms)
         emit_call(parser, &earlier);
+    else if (earlier.mark != call->mark) /* else the call is told again, by logs that overlap */
+        *call = earlier;
 }
 
 /* A trunk is the device T9000 + line, named "Line line.channel". */
@@ -139,6 +140,15 @@ static bool read_length(char *const *cell, int64_t *length_ms)
     return true;
 }
 
+static int64_t mark_of(char *const *cell, int64_t length_ms)
+{
+    uint64_t mark = (uint64_t)length_ms;
+
+    for (size_t i = FIELD_CONTINUATION; i < FIELD_HOLD; i++)
+        mark = mark * 31 + text_hash(cell[i], strlen(cell[i]));
+    return (int64_t)(mark & (UINT64_MAX >> 8));
+}
+
 static enum verdict read_line(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
@@ -150,8 +160,8 @@ static enum verdict read_line(struct parser *parser, char *line)
     if (line[0] == '#' || !line[strspn(line, ",;\t ")])
         return VERDICT_BLANK;
 
-    const char separator = line[strcspn(line, ",;\t")];
-    cells_split(line, separator ? separator : ',', &cells);
+    const char *separator = strpbrk(line, ",;\t");
+    cells_split(line, *(separator ? separator : ","), &cells);
 
     char *const *cell = cells.text;
     if (cells.count < LEAST_FIELDS)
@@ -173,6 +183,7 @@ static enum verdict read_line(struct parser *parser, char *line)
         return format_reject(parser, "a length, the call id or the continuation is not a number");
     call.start_ms = civil_midnight_ms(stamp.date) + stamp.time_ms;
     memcpy(call.caller, cell[FIELD_CALLER], text_fit(cell[FIELD_CALLER], sizeof call.caller - 1));
+    call.mark = mark_of(cell, length_ms);
     resume_call(parser, &call);
     note_trunk(&call, cell[FIELD_PARTY_1], cell[FIELD_PARTY_1 + 1], length_ms);
     note_trunk(&call, cell[FIELD_PARTY_2], cell[FIELD_PARTY_2 + 1], length_ms);
@@ -199,8 +210,8 @@ static void save(const struct parser *parser, FILE *out)
     const struct state *state = parser->state;
 
     for (const struct call *call = state->calls; call < state->calls + state->call_count; call++) {
-        fprintf(out, "%" PRId64 " %" PRId64 " %" PRId64 " %zu ", call->id, call->start_ms,
-                call->length_ms, call->trunk_count);
+        fprintf(out, "%" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 " %zu ", call->id,
+                call->start_ms, call->length_ms, call->mark, call->trunk_count);
         for (const struct trunk *t = call->trunks; t < call->trunks + call->trunk_count; t++)
             fprintf(out, "%" PRId64 " %" PRId64 " %" PRId64 " %" PRId64 " ", t->line, t->channel,
                     t->from_ms, t->to_ms);
@@ -211,15 +222,16 @@ static void save(const struct parser *parser, FILE *out)
 static void restore(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
-    int64_t head[4], trunk[4];
+    int64_t head[5], trunk[4];
 
-    if (state->call_count == MOST_CALLS || !format_integers(&line, head, 4) ||
+    if (state->call_count == MOST_CALLS || !format_integers(&line, head, 5) ||
         !format_is_time(head[1]) || !format_is_time(head[2]))
         return;
 
     struct call *call = &state->calls[state->call_count++];
-    *call = (struct call){.id = head[0], .start_ms = head[1], .length_ms = head[2]};
-    while ((int64_t)call->trunk_count < MIN(head[3], MOST_TRUNKS) &&
+    *call =
+        (struct call){.id = head[0], .start_ms = head[1], .length_ms = head[2], .mark = head[3]};
+    while ((int64_t)call->trunk_count < MIN(head[4], MOST_TRUNKS) &&
            format_integers(&line, trunk, 4) && trunk[2] >= 0 && trunk[2] <= trunk[3] &&
            trunk[3] <= call->length_ms)
         call->trunks[call->trunk_count++] = (struct trunk){trunk[0], trunk[1], trunk[2], trunk[3]};

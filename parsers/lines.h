@@ -2,7 +2,7 @@
  * Bytes to lines of clean UTF-8, however the bytes are split.
  *
  * A line ends at LF, CR LF, LF CR or CR. Telnet commands, padding, flow control characters and
- * byte order marks vanish. A line that is not UTF-8 is read as Windows-1252. Control characters
+ * byte order marks vanish. A byte that is not UTF-8 is read as Windows-1252. Control characters
  * become visible symbols, so nothing downstream has to fear a label.
  */
 #ifndef PACXD_PARSERS_LINES_H

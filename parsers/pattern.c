@@ -24,7 +24,7 @@ enum {
     MOST_CAPTURES = 64,
     MATCH_STEPS = 200000,
     MATCH_HEAP_KIB = 4096,
-    GROUP_BYTES = LIMIT_LABEL_BYTES + 2, /* so that a label cut short is still too long */
+    GROUP_BYTES = LIMIT_LABEL_BYTES + 2, /* with room for one that is too long */
 };
 
 static const char *const group_names[GROUPS + 1] = {"time", "switch", "terminal", "class",
@@ -139,7 +139,8 @@ static const char *group_text(struct state *state, const struct pattern *pattern
         from++;
     while (from < to && text_is_blank(line[to - 1]))
         to--;
-    to = MIN(to, from + GROUP_BYTES - 1);
+    if (to - from >= GROUP_BYTES)
+        return memset(state->texts[group], '?', GROUP_BYTES - 1);
     memcpy(state->texts[group], line + from, to - from);
     state->texts[group][to - from] = '\0';
     return state->texts[group];

@@ -82,15 +82,14 @@ bool unicode_is_clean(const char *text)
 
 size_t unicode_clean(const char *text, size_t length, char *out)
 {
-    const bool valid = unicode_valid(text, length);
     size_t written = 0;
 
     for (size_t at = 0; at < length;) {
         uint32_t code = 0;
-        if (valid)
-            at += decode(text + at, length - at, &code);
-        else
+        const size_t size = decode(text + at, length - at, &code);
+        if (size == 0)
             code = from_windows_1252((uint8_t)text[at++]);
+        at += size;
         if ((code = harmless(code)) != 0)
             written += unicode_encode(code, out + written);
     }

@@ -141,6 +141,7 @@ static const char *read_scalar(struct reader *reader)
 {
     static const char *const nulls[] = {"~", "null", NULL};
     const yaml_event_t *event = &reader->event;
+    const struct node place = {.line = (uint32_t)event->start_mark.line + 1};
     char *text = document_keep(reader->document, mem_string((char *)event->data.scalar.value));
 
     /* No setting has a use for line breaks, nor for the controls that escapes can spell. */
@@ -149,13 +150,17 @@ static const char *read_scalar(struct reader *reader)
             *at = ' ';
     if (strlen(text) != event->data.scalar.length || !unicode_is_clean(text)) {
         document_problem(
-            reader->document, &(struct node){.line = (uint32_t)event->start_mark.line + 1},
+            reader->document, &place,
             "an escape spells a control character; put text with backslashes in single quotes");
         return "?";
     }
-    return event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE && text_find(nulls, text) >= 0
-               ? ""
-               : text;
+    if (event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE)
+        return text;
+    if (text_starts(text, "“") || text_starts(text, "‘") || text_starts(text, "„"))
+        document_problem(reader->document, &place,
+                         "%.*s is in a word processor's quotes; use straight ones",
+                         (int)text_fit(text, 60), text);
+    return text_find(nulls, text) >= 0 ? "" : text;
 }
 
 static void add_pair(struct node *mapping, const struct node *key, const struct node *value)

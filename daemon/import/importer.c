@@ -127,10 +127,11 @@ static void take_reading(void *context, const struct line *line, const struct re
     if (log->failed)
         return;
 
-    const bool seen = (int64_t)line->number < log->before.lines;
     if ((int64_t)line->number == log->before.lines && log->before.unended_hash != 0 &&
         log->before.unended_hash != hash_of(line->text) && reading->event_count > 0)
         reading = &grown;
+
+    const bool seen = (int64_t)line->number <= log->before.lines && reading != &grown;
     log->now.lines = (int64_t)line->number;
     log->now.unended_hash =
         line->end == LINE_UNENDED && reading->event_count > 0 ? hash_of(line->text) : 0;
