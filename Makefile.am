@@ -216,12 +216,18 @@ check_PROGRAMS = \
 	tests/unit/test_erlang \
 	tests/unit/test_estimate \
 	tests/unit/test_lan \
+	tests/unit/test_lines \
 	tests/unit/test_migration \
+	tests/unit/test_mutations \
+	tests/unit/test_pairing \
 	tests/unit/test_priority \
 	tests/unit/test_replay \
 	tests/unit/test_signature \
 	tests/unit/test_slowdown \
-	tests/unit/test_steady
+	tests/unit/test_stamp \
+	tests/unit/test_steady \
+	tests/unit/test_syslog \
+	tests/unit/test_zone
 TESTS = $(check_PROGRAMS)
 LDADD += $(CMOCKA_LIBS)
 AM_LDFLAGS = -Wl,--as-needed

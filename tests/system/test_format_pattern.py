@@ -1,0 +1,91 @@
+"""Logs that a site describes with regular expressions."""
+
+import pytest
+
+from importing import Site
+
+ON = {"match": r"^(?<time>.+) on (?<terminal>\S+) (?<class>\S+)$", "event": "connect"}
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path)
+
+
+def feed(site, *patterns, **keys):
+    return site.feed(format="pattern", patterns=list(patterns or [ON]), **keys)
+
+
+def test_every_group_is_used(site):
+    match = r"(?<time>.*),(?<switch>.*),(?<terminal>.*),(?<class>.*),(?<port>.*),(?<units>.*)"
+    site.load("2026-04-07 08:00, s1 ,Zoë,007,p,3\n2026-04-07 08:01,,t,c,,\n",
+              *feed(site, {"match": match, "event": "connect"}))
+    assert site.sessions("switch, terminal, class, port, units") == [
+        ("s1", "Zoë", "7", "p", 3), ("main", "t", "c", None, 1)]
+
+
+def test_an_id_lets_a_terminal_hold_several_ports(site):
+    site.load("""
+        2026-04-07 08:00 take 1 jo
+        2026-04-07 08:01 take 2 jo
+        2026-04-07 08:02 give 2
+        2026-04-07 08:05 give 1
+        """, *feed(site,
+                   {"match": r"(?<time>.+) take (?<id>\d+) (?<terminal>\w+)", "event": "connect"},
+                   {"match": r"(?<time>.+) give (?<id>\d+)", "event": "disconnect"},
+                   **{"class": "lab"}))
+    assert site.sessions("class, hold_s") == [("lab", 300), ("lab", 60)]
+
+
+def test_the_first_match_decides_and_no_match_is_a_reject(site):
+    summary = site.load("2026-04-07 08:00 on test lab\n2026-04-07 08:00 on jo lab\nhello\n",
+                        *feed(site, {"match": " test ", "event": "ignore"}, ON))
+    assert (summary["events"], summary["ignored"]) == (1, 1)
+    assert site.reasons() == ["no pattern matches"]
+
+
+@pytest.mark.parametrize("match", [r"^on (?<terminal>\w+) (?<class>\w+)",
+                                   r"^(?<time>.{15}) gw \S+ on (?<terminal>\w+) (?<class>\w+)",
+                                   r"\bon (?<terminal>\w+) (?<class>\w+)"])
+def test_a_syslog_header_gives_the_time(site, match):
+    site.load("Apr  7 08:00:01 gw portd: on jo lab\n",
+              *feed(site, {"match": match, "event": "connect"}))
+    assert site.starts() == ["2026-04-07T08:00:01"]
+
+
+@pytest.mark.parametrize("keys", [{}, {"time_format": "%b %d %H:%M:%S"}])
+def test_december_read_in_january_is_last_year(tmp_path, keys):
+    site = Site(tmp_path, now="2026-01-01T00:00:10Z")
+    site.load("Dec 31 23:59:58 on a lab\nJan  1 00:00:02 on b lab\n", *feed(site, **keys))
+    assert site.starts() == ["2025-12-31T23:59:58", "2026-01-01T00:00:02"]
+
+
+def test_the_first_date_gives_the_year_of_an_old_log(site):
+    log = "Feb 29 10:00:00 on a lab\nDec 30 10:00:00 on b lab\nJan 2 10:00:00 on c lab\n"
+    site.load(log, *feed(site), "--date", "2020-02-29")
+    assert [at[:10] for at in site.starts()] == ["2020-02-29", "2020-12-30", "2021-01-02"]
+
+
+def test_times_alone_need_the_first_date(site):
+    log = "23:00 on a lab\n01:00 on b lab\n"
+    assert "--date" in site.refuse(log, *feed(site))
+    site.load(log, *feed(site, date="2026-04-07"))
+    assert site.starts() == ["2026-04-07T23:00:00", "2026-04-08T01:00:00"]
+
+
+def test_pm_after_a_fraction_is_kept(site):
+    site.load("07/04/26 08:00:01.25 PM on a lab\n",
+              *feed(site, time_format="%d/%m/%y %I:%M:%S.%f %p"))
+    assert site.starts() == ["2026-04-07T20:00:01.250"]
+
+
+@pytest.mark.parametrize("pattern, complaint", [
+    ({"match": "(open", "event": "ignore"}, "at character"),
+    ({"match": "(?<user>.*)", "event": "ignore"}, "'user' means nothing"),
+    ({"match": "(?<terminal>.*)", "event": "connect"}, "(?<class>"),
+    ({"match": "(?J)(?<port>a)|(?<port>b)", "event": "disconnect"}, "two groups"),
+    ({"match": "x", "event": "login"}, "connect, queue"),
+    ({"match": "x"}, "both match and event"),
+])
+def test_a_faulty_pattern_is_explained(site, pattern, complaint):
+    assert complaint in site.refuse("x\n", *feed(site, pattern), status=2)
