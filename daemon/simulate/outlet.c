@@ -13,6 +13,7 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "daemon/log.h"
+#include "daemon/service/sockets.h"
 
 static bool adopt(struct outlet *outlet, int fd, const char *link)
 {
@@ -46,33 +47,15 @@ bool outlet_connect(struct outlet *outlet, const struct address *address, struct
     return fd >= 0 && adopt(outlet, fd, NULL);
 }
 
-int outlet_bind(const struct address *address, uint16_t *port, struct error *error)
-{
-    const int fd = socket(address->socket.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0), on = 1;
-    struct sockaddr_in6 bound = {0}; /* the port is in the same place for IPv4 */
-    socklen_t length = sizeof bound;
-
-    if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
-        bind(fd, (const struct sockaddr *)&address->socket, address->socket_length) == 0 &&
-        listen(fd, 4) == 0 && getsockname(fd, (struct sockaddr *)&bound, &length) == 0) {
-        *port = ntohs(bound.sin6_port);
-        return fd;
-    }
-    error_set(error, "cannot listen on %s: %s", address->text, strerror(errno));
-    if (fd >= 0)
-        close(fd);
-    return -1;
-}
-
 bool outlet_listen(struct outlet *outlet, const struct address *address, struct error *error)
 {
-    uint16_t port;
-    const int listener = outlet_bind(address, &port, error);
+    const int listener = socket_bind(address, SOCK_STREAM, error);
 
     if (listener < 0)
         return false;
     log_info("waiting for a reader to connect to %s", address->text);
 
+    fcntl(listener, F_SETFL, 0); /* accepting is to wait */
     const int fd = accept4(listener, NULL, NULL, SOCK_CLOEXEC);
     if (fd < 0)
         error_set(error, "cannot accept on %s: %s", address->text, strerror(errno));

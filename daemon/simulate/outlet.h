@@ -22,7 +22,4 @@ bool outlet_terminal(struct outlet *outlet, const char *link, struct error *erro
  */
 bool outlet_close(struct outlet *outlet, struct error *error);
 
-/* A TCP socket that listens; with the port 0, on any that is free. Returns -1 on failure. */
-int outlet_bind(const struct address *address, uint16_t *port, struct error *error);
-
 #endif
