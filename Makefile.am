@@ -227,6 +227,7 @@ check_PROGRAMS = \
 	tests/unit/test_stamp \
 	tests/unit/test_steady \
 	tests/unit/test_syslog \
+	tests/unit/test_writer \
 	tests/unit/test_zone
 TESTS = $(check_PROGRAMS)
 LDADD += $(CMOCKA_LIBS)

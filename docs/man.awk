@@ -10,7 +10,7 @@ function text(s) {
     return "\\&" s
 }
 
-BEGIN { print ".TH PACXD.YAML 5 2026-12-20 pacxd\n.SH NAME\npacxd.yaml \\- configuration of pacxd" }
+BEGIN { print ".TH PACXD.YAML 5 2026-12-01 pacxd\n.SH NAME\npacxd.yaml \\- configuration of pacxd" }
 /^```/ { print (example = !example) ? ".PP\n.RS\n.nf" : ".fi\n.RE"; fresh = 1; next }
 example { print text($0); next }
 /^# / { print ".SH DESCRIPTION"; heading = 1; next }

@@ -104,12 +104,14 @@ struct bookmark feeds_bookmark(struct db *db, const char *name)
 {
     struct bookmark bookmark = {0};
     sqlite3_stmt *row = sql_query(db,
-                                  "SELECT position, parser_state, last_line_ms > "
-                                  "coalesce(alive_ms, 0) FROM feed WHERE name = ?",
+                                  "SELECT position, parser_state, coalesce(last_line_ms, 0), "
+                                  "state = 'down' AND detail GLOB 'lost the sender*', "
+                                  "last_line_ms > coalesce(alive_ms, 0) FROM feed WHERE name = ?",
                                   WITH(TEXT(name)));
 
     while (sql_next(db, row))
-        bookmark = (struct bookmark){row_string(row, 0), row_string(row, 1), row_id(row, 2) != 0};
+        bookmark = (struct bookmark){row_string(row, 0), row_string(row, 1), row_integer(row, 2),
+                                     row_id(row, 3) != 0, row_id(row, 4) != 0};
     return bookmark;
 }
 

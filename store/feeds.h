@@ -50,7 +50,9 @@ void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line
 /* Where a live feed has got to. Both texts are opaque here. */
 struct bookmark {
     char *position, *parser_state;
-    bool imported_since; /* an import has stored lines in this feed's name */
+    int64_t last_line_ms; /* 0 if it has had none */
+    bool peer_lost;       /* a `listen` feed is down for want of a sender */
+    bool imported_since;  /* an import has stored lines in this feed's name */
 };
 
 /* An empty position leaves the one that is kept. */

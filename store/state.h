@@ -9,6 +9,7 @@ struct store {
     struct db *db;
     bool loaded; /* what follows agrees with the database */
     int64_t next_seq, saved_seq;
+    const char *refusal;
     struct classes classes;
     struct names terminals, ports;
     struct ledger ledger;

@@ -166,6 +166,7 @@ static enum store_result refuse(struct store *store, uint32_t feed, const struct
 
     feeds_reject(store->db, feed, clock_wall_ms(), line, reason);
     free(line);
+    store->refusal = reason;
     return STORE_REFUSED;
 }
 
@@ -200,6 +201,14 @@ enum store_result store_event(struct store *store, uint32_t feed, const struct l
     return result == PAIRING_BEGAN    ? STORED_NEW_SESSION
            : result == PAIRING_ORPHAN ? STORED_ORPHAN
                                       : STORED_IN_SESSION;
+}
+
+const char *store_take_refusal(struct store *store)
+{
+    const char *refusal = store->refusal;
+
+    store->refusal = NULL;
+    return refusal;
 }
 
 void store_begin_log(struct store *store)

@@ -50,6 +50,9 @@ enum store_result {
 enum store_result store_event(struct store *store, uint32_t feed, const struct log_event *event,
                               enum repeat_check check, const char **refusal);
 
+/* Why an event was last refused since the last call, or NULL. */
+const char *store_take_refusal(struct store *store);
+
 /*
  * Bracket a saved log. If the history goes on past its last event, the sessions it leaves open
  * are cut, as their ends have gone by.

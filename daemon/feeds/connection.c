@@ -26,6 +26,7 @@ struct connection {
     hangup_handler *handler;
     void *context;
     int64_t opened_ms, heard_ms;
+    bool reported;
     uint8_t sample[256];
     size_t sampled;
 };
@@ -46,7 +47,11 @@ static void listen_for_noise(struct connection *connection, const uint8_t *bytes
                                 : NULL;
     if (diagnosis) {
         connection->sampled = sizeof connection->sample;
-        intake_up(connection->intake, "warning: %s", diagnosis);
+        if (connection->intake->config->source != SOURCE_LISTEN &&
+            intake_health(connection->intake).state == FEED_UP)
+            intake_up(connection->intake, clock_wall_ms(), "warning: %s", diagnosis);
+        else /* one of many senders, or a doubtful one, does not speak for the feed */
+            intake_complain(connection->intake, "%s", diagnosis);
     }
 }
 
@@ -58,6 +63,7 @@ static void push(void *lines, const uint8_t *bytes, size_t size)
 /* Returns what read(2) did. */
 static ssize_t read_some(struct connection *connection)
 {
+    const int64_t event_lines = connection->intake->event_lines;
     uint8_t bytes[READ_BYTES];
     const ssize_t size = read(event_get_fd(connection->readable), bytes, sizeof bytes);
 
@@ -71,21 +77,20 @@ static ssize_t read_some(struct connection *connection)
     else
         syslog_unframe(&connection->framing, bytes, (size_t)size, push, connection->lines);
     intake_submit(connection->intake, "");
+    connection->reported |= connection->intake->event_lines > event_lines;
     return size;
 }
 
 static void hang_up(struct connection *connection, int cause)
 {
     const int64_t now_ms = clock_wall_ms();
-    const int64_t alive_ms = MAX(connection->heard_ms, connection->opened_ms);
     /* Only a close, or a local device, tells at once that the other end has gone. */
     const bool prompt = cause == 0 || is_serial(connection);
 
     connection->handler(
         connection->context, connection,
-        (struct hangup){cause, connection->opened_ms,
-                        prompt ? now_ms : MAX(alive_ms, now_ms - SOCKET_DEAD_AFTER_MS),
-                        connection->heard_ms != NO_TIME});
+        (struct hangup){cause, prompt ? now_ms
+                                      : MAX(connection->heard_ms, now_ms - SOCKET_DEAD_AFTER_MS)});
 }
 
 static void on_readable(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
@@ -113,11 +118,17 @@ struct connection *connection_open(struct event_base *base, struct intake *intak
         .handler = handler,
         .context = context,
         .opened_ms = clock_wall_ms(),
-        .heard_ms = NO_TIME};
+        .heard_ms = clock_wall_ms()};
     if (!is_serial(connection))
         socket_keep_alive(fd);
     connection_resume(connection);
     return connection;
+}
+
+struct standing connection_standing(const struct connection *connection)
+{
+    return (struct standing){connection->opened_ms, connection->reported,
+                             clock_wall_ms() - connection->opened_ms >= MINUTE_MS};
 }
 
 void connection_resume(struct connection *connection)

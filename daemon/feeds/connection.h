@@ -8,12 +8,10 @@
 
 struct connection;
 
-/* How a connection ended. Times are by the wall clock. */
+/* How a connection ended. The time is by the wall clock. */
 struct hangup {
-    int cause; /* an errno; 0 if the peer closed it */
-    int64_t opened_ms;
+    int cause;       /* an errno; 0 if the peer closed it */
     int64_t lost_ms; /* from when lines may be missing */
-    bool heard;      /* anything came */
 };
 
 /* The handler must close the connection. */
@@ -22,6 +20,14 @@ typedef void hangup_handler(void *context, struct connection *connection, struct
 /* Takes over the descriptor. */
 struct connection *connection_open(struct event_base *base, struct intake *intake, int fd,
                                    hangup_handler *handler, void *context);
+
+/* What tells a real peer from a probe, or from a server that only says it is busy. */
+struct standing {
+    int64_t opened_ms; /* by the wall clock */
+    bool reported;     /* it has given an event */
+    bool stayed;       /* for a minute */
+};
+struct standing connection_standing(const struct connection *connection);
 
 /* TCP stops being read while the writer asks for a pause. Call this when it no longer does. */
 void connection_resume(struct connection *connection);

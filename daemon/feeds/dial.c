@@ -38,6 +38,8 @@ struct dial {
     struct lookup peers;
     size_t tried;
     int64_t due_ms, delay_ms;
+    bool doubted; /* the last connection came to nothing, so the feed is down until one does better
+                   */
 };
 
 static void back_off(struct dial *dial)
@@ -48,34 +50,63 @@ static void back_off(struct dial *dial)
     dial->delay_ms = MIN(2 * dial->delay_ms, serial ? LONGEST_SERIAL_DELAY_MS : LONGEST_DELAY_MS);
 }
 
+static void say_up(struct dial *dial, int64_t since_ms)
+{
+    const struct feed_config *config = dial->intake->config;
+
+    if (config->source == SOURCE_SERIAL)
+        intake_up(dial->intake, since_ms, "reading %s at %u baud", config->serial.device,
+                  config->serial.baud);
+    else
+        intake_up(dial->intake, since_ms, "connected to %s", config->address.text);
+}
+
+/* Returns true if the connection has come to something. */
+static bool end_doubt(struct dial *dial)
+{
+    const struct standing standing = connection_standing(dial->connection);
+
+    if (!standing.reported && !standing.stayed)
+        return false;
+    if (dial->doubted)
+        say_up(dial, standing.opened_ms);
+    dial->doubted = false;
+    dial->delay_ms = FIRST_DELAY_MS;
+    return true;
+}
+
 static void on_hangup(void *context, struct connection *connection, struct hangup hangup)
 {
     struct dial *dial = context;
     const struct feed_config *config = dial->intake->config;
 
+    dial->doubted = !end_doubt(dial) && config->source == SOURCE_CONNECT;
     connection_close(connection);
     dial->connection = NULL;
     intake_down(dial->intake, hangup.lost_ms, "lost %s: %s",
                 config->source == SOURCE_SERIAL ? config->serial.device : config->address.text,
                 hangup.cause ? strerror(hangup.cause) : "the other end hung up");
-    if (hangup.heard || hangup.lost_ms - hangup.opened_ms > LONGEST_DELAY_MS)
-        dial->delay_ms = FIRST_DELAY_MS;
     back_off(dial);
+}
+
+static void take_up(struct dial *dial, int fd)
+{
+    if (!dial->doubted)
+        say_up(dial, clock_wall_ms());
+    dial->connection = connection_open(dial->base, dial->intake, fd, on_hangup, dial);
 }
 
 static void open_serial(struct dial *dial)
 {
-    const struct serial_config *serial = &dial->intake->config->serial;
     struct error error;
-    const int fd = terminal_open(serial, &error);
+    const int fd = terminal_open(&dial->intake->config->serial, &error);
 
-    if (fd < 0) {
-        intake_down(dial->intake, clock_wall_ms(), "%s", error.text);
-        back_off(dial);
+    if (fd >= 0) {
+        take_up(dial, fd);
         return;
     }
-    intake_up(dial->intake, "reading %s at %u baud", serial->device, serial->baud);
-    dial->connection = connection_open(dial->base, dial->intake, fd, on_hangup, dial);
+    intake_down(dial->intake, clock_wall_ms(), "%s", error.text);
+    back_off(dial);
 }
 
 /* Dialling an unused local port often enough gets that very port, and a connection to itself. */
@@ -106,8 +137,7 @@ static void on_connected(evutil_socket_t fd, short what, void *context)
         try_next_peer(dial, cause ? cause : ECONNREFUSED);
         return;
     }
-    intake_up(dial->intake, "connected to %s", dial->peers.wanted.text);
-    dial->connection = connection_open(dial->base, dial->intake, fd, on_hangup, dial);
+    take_up(dial, fd);
 }
 
 static void try_next_peer(struct dial *dial, int cause)
@@ -187,6 +217,8 @@ static void tend(void *own, const struct writer_status *writer)
 {
     struct dial *dial = own;
 
+    if (dial->connection)
+        end_doubt(dial);
     if (dial->connection && !writer->paused)
         connection_resume(dial->connection);
     if (!dial->connection && !dial->connecting && !dial->task && clock_steady_ms() >= dial->due_ms)

@@ -63,6 +63,8 @@ static void *follow(void *context)
         if (!writer_wait_for_room(follower->intake->batch.writer))
             continue;
         const enum trail_progress progress = trail_step(trail);
+        if (progress == TRAIL_AT_END || progress == TRAIL_LOST)
+            intake_caught_up(follower->intake);
         if (progress != TRAIL_MOVED && !watch(follower))
             doze(follower, progress);
     }

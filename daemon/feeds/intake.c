@@ -20,6 +20,7 @@ static void take_reading(void *context, const struct line *line, const struct re
         intake_complain(intake, "rejected '%.*s': %s; the view rejects has all such lines",
                         (int)text_fit(line->text, 100), line->text, reading->reason);
     }
+    intake->event_lines += reading->event_count > 0;
     batch_add(&intake->batch, line, reading);
 }
 
@@ -28,12 +29,16 @@ void intake_start(struct intake *intake, const struct feed_config *config, struc
 {
     const int64_t now_ms = clock_steady_ms();
 
-    *intake = (struct intake){
-        .config = config,
-        .batch = {.writer = writer, .feed = config->name, .check = REPEATS_STORED},
-        .bookmark = bookmark,
-        .next_complaint_ms = now_ms,
-        .health = {.since_ms = now_ms, .started_ms = now_ms, .last_line_ms = NO_TIME}};
+    *intake =
+        (struct intake){.config = config,
+                        .batch = {.writer = writer, .feed = config->name, .check = REPEATS_STORED},
+                        .bookmark = bookmark,
+                        .health = {.since_ms = now_ms,
+                                   .started_ms = now_ms,
+                                   .last_line_ms = now_ms,
+                                   .behind = config->source == SOURCE_FILE}};
+    if (bookmark->last_line_ms > 0)
+        intake->health.last_line_ms -= MAX(clock_wall_ms() - bookmark->last_line_ms, 0);
     intake->parser =
         parser_new(&config->parser, config->source == SOURCE_FILE ? ORIGIN_FOLLOWED : ORIGIN_STREAM,
                    take_reading, intake);
@@ -119,6 +124,8 @@ void intake_submit(struct intake *intake, const char *position)
     if (counts->lines > 0)
         intake->health.last_line_ms = clock_steady_ms();
     pthread_mutex_unlock(&intake->mutex);
+    if (counts->lines > 0)
+        bookmark->last_line_ms = clock_wall_ms();
     if (*position) {
         free(bookmark->position);
         bookmark->position = mem_string(position);
@@ -164,12 +171,12 @@ static void set_state(struct intake *intake, enum feed_state state, int64_t sinc
     writer_call(intake->batch.writer, store_state, &change, sizeof change);
 }
 
-void intake_up(struct intake *intake, const char *format, ...)
+void intake_up(struct intake *intake, int64_t since_ms, const char *format, ...)
 {
     va_list arguments;
 
     va_start(arguments, format);
-    set_state(intake, FEED_UP, clock_wall_ms(), format, arguments);
+    set_state(intake, FEED_UP, since_ms, format, arguments);
     va_end(arguments);
 }
 
@@ -182,15 +189,26 @@ void intake_down(struct intake *intake, int64_t since_ms, const char *format, ..
     va_end(arguments);
 }
 
+void intake_caught_up(struct intake *intake)
+{
+    pthread_mutex_lock(&intake->mutex);
+    intake->health.behind = false;
+    pthread_mutex_unlock(&intake->mutex);
+}
+
 void intake_complain(struct intake *intake, const char *format, ...)
 {
     const int64_t now_ms = clock_steady_ms();
+    struct complaint *last = intake->complaints;
     char text[512];
     va_list arguments;
 
-    if (now_ms < intake->next_complaint_ms)
+    while (last->format && last->format != format &&
+           last + 1 < intake->complaints + COUNT_OF(intake->complaints))
+        last++;
+    if (last->format && now_ms < last->next_ms)
         return;
-    intake->next_complaint_ms = now_ms + COMPLAINT_INTERVAL_MS;
+    *last = (struct complaint){format, now_ms + COMPLAINT_INTERVAL_MS};
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);

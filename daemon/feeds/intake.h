@@ -13,7 +13,9 @@
 /* Times are by the steady clock. The counts are since the feed was started. */
 struct feed_health {
     enum feed_state state; /* FEED_UNUSED until its first attempt is over */
-    int64_t since_ms, started_ms, last_line_ms;
+    int64_t since_ms, started_ms;
+    int64_t last_line_ms; /* also from before it was started; or the start, if it never had one */
+    bool behind;          /* a file that has not been read to its end yet */
     int64_t lines, rejects;
     const char *reject_reason; /* the last */
     char detail[300];
@@ -26,10 +28,15 @@ struct intake {
     struct bookmark *bookmark; /* as last submitted */
     bool cut_short;            /* a line with no end is a fragment, whatever the parser thinks */
 
+    int64_t event_lines; /* how many lines have given events */
+
     /* The intake's own. */
     size_t room;
     int64_t dropped, dropping_since_ms;
-    int64_t next_complaint_ms;
+    struct complaint {
+        const char *format;
+        int64_t next_ms;
+    } complaints[8];
     const char *reject_reason;
     pthread_mutex_t mutex;
     struct feed_health health;
@@ -50,12 +57,14 @@ void intake_submit(struct intake *intake, const char *position);
 /* Counts lines that were lost since a time. They become a gap when the buffer next has room. */
 void intake_drop(struct intake *intake, int64_t lines, int64_t since_ms);
 
-/* Both log and store a change of state. An outage is a gap from `since_ms`. */
-void intake_up(struct intake *intake, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Both log and store a change of state. An outage is a gap between their times. */
+void intake_up(struct intake *intake, int64_t since_ms, const char *format, ...) PRINTF_LIKE(3, 4);
 void intake_down(struct intake *intake, int64_t since_ms, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-/* Logs a warning, unless the feed has had one in the last ten minutes. */
+void intake_caught_up(struct intake *intake);
+
+/* Logs a warning, unless the feed has had one of that format in the last ten minutes. */
 void intake_complain(struct intake *intake, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Whether the feed's allow list lets a peer in. It complains if not. */

@@ -2,19 +2,19 @@
  * The `listen` feed.
  *
  * A sender that connects for each few lines is not down in between. So the going of the last peer
- * is an outage only if it had stayed a while, or did not close its connection.
+ * is an outage only if it had stayed a while, or did not close its connection. The outage then
+ * lasts, also over a restart, until a peer reports an event or stays.
  */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/limits.h"
 #include "common/memory.h"
 #include "daemon/feeds/connection.h"
 #include "daemon/feeds/source.h"
-
-#define STANDING_MS MINUTE_MS
 
 struct listener {
     struct intake *intake;
@@ -23,9 +23,32 @@ struct listener {
     size_t count;
 };
 
+static void say_listening(struct listener *listener, int64_t since_ms)
+{
+    listener->intake->bookmark->peer_lost = false;
+    intake_up(listener->intake, since_ms, "listening on %s",
+              listener->intake->config->address.text);
+}
+
+static void say_lost(struct listener *listener, int64_t since_ms, const char *how)
+{
+    listener->intake->bookmark->peer_lost = true;
+    intake_down(listener->intake, since_ms, "lost the sender: %s", how);
+}
+
+static struct standing weigh(struct listener *listener, const struct connection *connection)
+{
+    const struct standing standing = connection_standing(connection);
+
+    if (listener->intake->bookmark->peer_lost && (standing.reported || standing.stayed))
+        say_listening(listener, standing.opened_ms);
+    return standing;
+}
+
 static void on_hangup(void *context, struct connection *connection, struct hangup hangup)
 {
     struct listener *listener = context;
+    const struct standing standing = weigh(listener, connection);
     size_t place = 0;
 
     while (listener->connections[place] != connection)
@@ -33,15 +56,8 @@ static void on_hangup(void *context, struct connection *connection, struct hangu
     listener->connections[place] = listener->connections[--listener->count];
     connection_close(connection);
     event_add(listener->acceptable, NULL);
-    if (listener->count == 0 &&
-        ((hangup.cause != 0 && hangup.heard) || hangup.lost_ms - hangup.opened_ms >= STANDING_MS))
-        intake_down(listener->intake, hangup.lost_ms, "lost the sender: %s",
-                    hangup.cause ? strerror(hangup.cause) : "it hung up");
-}
-
-static void say_listening(struct listener *listener)
-{
-    intake_up(listener->intake, "listening on %s", listener->intake->config->address.text);
+    if (listener->count == 0 && (standing.stayed || (standing.reported && hangup.cause != 0)))
+        say_lost(listener, hangup.lost_ms, hangup.cause ? strerror(hangup.cause) : "it hung up");
 }
 
 /* Returns false if there is none to be had now. */
@@ -63,8 +79,6 @@ static bool accept_one(struct listener *listener)
         close(fd);
         return true;
     }
-    if (intake_health(intake).state != FEED_UP)
-        say_listening(listener);
     listener->connections[listener->count++] =
         connection_open(event_get_base(listener->acceptable), intake, fd, on_hangup, listener);
     return true;
@@ -92,7 +106,10 @@ static void *start(struct event_base *base, struct intake *intake, int socket)
     listener->acceptable =
         mem_checked(event_new(base, socket, EV_READ | EV_PERSIST, on_acceptable, listener));
     event_add(listener->acceptable, NULL);
-    say_listening(listener);
+    if (intake->bookmark->peer_lost)
+        say_lost(listener, clock_wall_ms(), "it has not come back");
+    else
+        say_listening(listener, clock_wall_ms());
     return listener;
 }
 
@@ -101,8 +118,11 @@ static void tend(void *own, const struct writer_status *writer)
     struct listener *listener = own;
 
     event_add(listener->acceptable, NULL);
-    for (size_t i = 0; i < listener->count && !writer->paused; i++)
-        connection_resume(listener->connections[i]);
+    for (size_t i = 0; i < listener->count; i++) {
+        weigh(listener, listener->connections[i]);
+        if (!writer->paused)
+            connection_resume(listener->connections[i]);
+    }
 }
 
 static void stop(void *own)

@@ -117,6 +117,21 @@ static void read_suffix(const char *suffix, struct sibling *sibling)
         sibling->rank = -strtol(suffix + 1, NULL, 10);
 }
 
+/*
+ * The daemon's database may be beside the log. It must never be opened here, since closing any
+ * descriptor of a file drops the locks that SQLite has on it.
+ */
+static bool is_of_a_database(DIR *entries, const char *name)
+{
+    const char *ending = strrchr(name, '-');
+    char *shared = mem_printf("%s-shm", name);
+    const bool is = (ending && (strcmp(ending, "-wal") == 0 || strcmp(ending, "-shm") == 0)) ||
+                    faccessat(dirfd(entries), shared, F_OK, 0) == 0;
+
+    free(shared);
+    return is;
+}
+
 /* The regular files beside a log, oldest first. */
 static struct sibling *list_siblings(const char *path, size_t *count)
 {
@@ -130,7 +145,8 @@ static struct sibling *list_siblings(const char *path, size_t *count)
     *count = 0;
     for (const struct dirent *entry; entries && (entry = readdir(entries));) {
         if (strcmp(entry->d_name, name) == 0 ||
-            fstatat(dirfd(entries), entry->d_name, &status, 0) != 0 || !S_ISREG(status.st_mode))
+            fstatat(dirfd(entries), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0 ||
+            !S_ISREG(status.st_mode) || is_of_a_database(entries, entry->d_name))
             continue;
         struct sibling *sibling = MEM_APPEND(list, *count);
         *sibling = (struct sibling){mem_printf("%s%s", directory, entry->d_name), status.st_ino,

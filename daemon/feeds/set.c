@@ -259,6 +259,14 @@ struct feed_health feed_set_health(const struct feed_set *set, size_t place)
     return intake_health(&set->feeds[place]->intake);
 }
 
+bool feed_set_is_behind(const struct feed_set *set)
+{
+    for (size_t i = 0; i < set->count; i++)
+        if (feed_set_health(set, i).behind)
+            return true;
+    return false;
+}
+
 void feed_set_free(struct feed_set *set)
 {
     struct shelf *shelf, *next;

@@ -21,6 +21,9 @@ bool feed_set_configure(struct feed_set *set, struct config *config, struct writ
 /* Call each second, and whenever the writer has made progress. */
 void feed_set_tend(struct feed_set *set, const struct writer_status *writer);
 
+/* Whether a followed file is still being read for the first time since the start. */
+bool feed_set_is_behind(const struct feed_set *set);
+
 /* In the order of the configuration's feeds. */
 struct feed_health feed_set_health(const struct feed_set *set, size_t place);
 

@@ -108,7 +108,7 @@ static enum trail_progress enter(struct trail *trail, struct log_file file, bool
              trail->seen.offset - mark_bytes(trail->seen.offset));
     lines_restart(trail->lines, lines_sniff(head, (size_t)MAX(head_size, 0)));
     submit(trail);
-    intake_up(trail->intake, "following %s", trail->intake->config->path);
+    intake_up(trail->intake, clock_wall_ms(), "following %s", trail->intake->config->path);
     return TRAIL_MOVED;
 }
 
@@ -120,6 +120,21 @@ static void note_loss(struct trail *trail, int64_t since_ms)
                   "the file was rotated away while pacxd was not running");
 }
 
+/* So little as a header, or nothing, is also the start of the file that a rotation left. */
+static void prefer_rotated(const struct trail *trail, struct log_file *live)
+{
+    struct log_file rotated = {0};
+
+    if (!rotation_next(live->path, 0, trail->written_ns, &rotated))
+        return;
+    if (log_has_mark(&rotated, trail->done)) {
+        log_close(live);
+        *live = rotated;
+    } else {
+        log_close(&rotated);
+    }
+}
+
 /* At the start, or when the file no longer has what was read from it. */
 static enum trail_progress find_place(struct trail *trail)
 {
@@ -129,11 +144,10 @@ static enum trail_progress find_place(struct trail *trail)
     struct error error;
 
     if (known && rotation_find(path, trail->inode, trail->done, &file)) {
-        const bool live = strcmp(file.path, path) == 0;
-
-        if (trail->done.offset > 0 || !live)
-            return enter(trail, file, !live && file.status.st_ino != trail->inode);
-        log_close(&file); /* it was empty, and may since have been filled, copied and emptied */
+        if (trail->done.offset < MARK_BYTES && strcmp(file.path, path) == 0)
+            prefer_rotated(trail, &file);
+        return enter(trail, file,
+                     strcmp(file.path, path) != 0 && file.status.st_ino != trail->inode);
     }
     const bool rotated = known && rotation_next(path, 0, trail->written_ns, &file);
     if (!rotated && !log_open(&file, path, &error)) {

@@ -1,6 +1,6 @@
 /* The `udp` feed. A datagram is one line or more, and needs no line end. */
+#include <linux/sock_diag.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "common/clock.h"
 #include "common/limits.h"
@@ -18,39 +18,28 @@ struct receiver {
     struct event *readable;
     struct lines *lines;
     uint32_t overflows; /* the kernel's count of datagrams that it had no room for */
-    int64_t heard_ms;
+    int64_t drained_ms; /* when its queue was last seen empty */
 };
 
-static void count_overflows(struct receiver *receiver, struct msghdr *message)
+static uint32_t overflows_of(int fd)
 {
-    const struct cmsghdr *header = CMSG_FIRSTHDR(message);
-    uint32_t overflows = receiver->overflows;
+    uint32_t figures[SK_MEMINFO_VARS] = {0};
+    socklen_t length = sizeof figures;
 
-    if (header && header->cmsg_level == SOL_SOCKET && header->cmsg_type == SO_RXQ_OVFL)
-        memcpy(&overflows, CMSG_DATA(header), sizeof overflows);
-    /* A socket that outlived a reload comes with a count that was recorded before. */
-    if (overflows != receiver->overflows && receiver->heard_ms != NO_TIME)
-        intake_drop(receiver->intake, overflows - receiver->overflows, receiver->heard_ms);
-    receiver->overflows = overflows;
-    receiver->heard_ms = clock_wall_ms();
+    getsockopt(fd, SOL_SOCKET, SO_MEMINFO, figures, &length);
+    return figures[SK_MEMINFO_DROPS];
 }
 
 static bool receive_one(struct receiver *receiver)
 {
     uint8_t bytes[DATAGRAM_BYTES];
     struct sockaddr_storage peer;
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint32_t))];
-    struct msghdr message = {.msg_name = &peer,
-                             .msg_namelen = sizeof peer,
-                             .msg_iov = &(struct iovec){bytes, sizeof bytes},
-                             .msg_iovlen = 1,
-                             .msg_control = control,
-                             .msg_controllen = sizeof control};
-    const ssize_t size = recvmsg(event_get_fd(receiver->readable), &message, 0);
+    socklen_t length = sizeof peer;
+    const ssize_t size = recvfrom(event_get_fd(receiver->readable), bytes, sizeof bytes, 0,
+                                  (struct sockaddr *)&peer, &length);
 
     if (size < 0)
         return false;
-    count_overflows(receiver, &message);
     if (!intake_allows(receiver->intake, (const struct sockaddr *)&peer))
         return true;
     lines_restart(receiver->lines, ENCODING_BYTES);
@@ -63,9 +52,21 @@ static bool receive_one(struct receiver *receiver)
 static void receive(struct receiver *receiver, size_t most)
 {
     intake_begin(receiver->intake, clock_wall_ms());
-    while (most-- > 0 && receive_one(receiver))
-        continue;
+    while (most > 0 && receive_one(receiver))
+        most--;
     intake_submit(receiver->intake, "");
+    if (most == 0)
+        return;
+    const uint32_t overflows = overflows_of(event_get_fd(receiver->readable));
+    if (overflows != receiver->overflows)
+        intake_drop(receiver->intake, overflows - receiver->overflows, receiver->drained_ms);
+    receiver->overflows = overflows;
+    receiver->drained_ms = clock_wall_ms();
+}
+
+static void tend(void *receiver, const struct writer_status *writer UNUSED)
+{
+    receive(receiver, AT_ONCE);
 }
 
 static void on_readable(evutil_socket_t fd UNUSED, short what UNUSED, void *receiver)
@@ -81,9 +82,10 @@ static void *start(struct event_base *base, struct intake *intake, int socket)
                                   .readable = mem_checked(event_new(
                                       base, socket, EV_READ | EV_PERSIST, on_readable, receiver)),
                                   .lines = lines_new(LIMIT_LINE_BYTES, intake_take_line, intake),
-                                  .heard_ms = NO_TIME};
+                                  .overflows = overflows_of(socket),
+                                  .drained_ms = clock_wall_ms()};
     event_add(receiver->readable, NULL);
-    intake_up(intake, "listening on UDP %s", intake->config->address.text);
+    intake_up(intake, clock_wall_ms(), "listening on UDP %s", intake->config->address.text);
     return receiver;
 }
 
@@ -97,4 +99,4 @@ static void stop(void *own)
     free(receiver);
 }
 
-const struct source source_udp = {SOCK_DGRAM, start, NULL, stop};
+const struct source source_udp = {SOCK_DGRAM, start, tend, stop};

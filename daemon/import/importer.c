@@ -169,7 +169,7 @@ static bool submit(struct importer *importer, struct error *error)
         room = writer_wait_for_room(writer);
 
         const struct writer_status status = writer_status(writer);
-        if (status.stalled_ms != NO_TIME)
+        if (status.stalled_ms != NO_TIME && !status.hung)
             return error_set(error, "%s", status.failure.text);
     }
     return true;

@@ -12,6 +12,7 @@
 
 #define STALLED_AFTER_MS (30 * SECOND_MS)
 #define REJECT_PERIOD_MS (5 * MINUTE_MS)
+#define WITHIN_LIMITS_MS HOUR_MS
 #define RAISED_FOR_MS (366 * DAY_MS) /* to Alertmanager, if no recovery comes */
 
 enum {
@@ -25,10 +26,11 @@ enum trouble {
     TROUBLE_SILENT,
     TROUBLE_REJECTS,
     TROUBLE_STORE,
+    TROUBLE_LIMIT,
     TROUBLES,
 };
 static const char *const trouble_names[TROUBLES + 1] = {"feed_down", "feed_silent", "rejects",
-                                                        "store"};
+                                                        "store", "limit"};
 
 /* A feed, or, under the name "", the store. */
 struct subject {
@@ -141,19 +143,20 @@ static void set(struct alerts *alerts, struct subject *subject, enum trouble tro
 static void watch_state(struct alerts *alerts, struct subject *subject,
                         const struct feed_config *feed, const struct feed_health *health)
 {
-    const int64_t down_ms = clock_steady_ms() - health->since_ms;
-    const int64_t silent_ms = clock_steady_ms() - MAX(health->last_line_ms, health->since_ms);
+    const int64_t state_ms = clock_steady_ms() - health->since_ms;
+    const int64_t silent_ms = clock_steady_ms() - health->last_line_ms;
+    const bool silent = feed->silent_after_ms > 0 && silent_ms >= feed->silent_after_ms;
 
-    if (health->state == FEED_DOWN && feed->down_after_ms > 0 && down_ms >= feed->down_after_ms)
+    if (health->state == FEED_DOWN && feed->down_after_ms > 0 && state_ms >= feed->down_after_ms)
         set(alerts, subject, TROUBLE_DOWN, true, "Feed %s has been down for %s: %s.", feed->name,
-            text_duration(civil_seconds(down_ms)).text, health->detail);
+            text_duration(civil_seconds(state_ms)).text, health->detail);
     if (health->state != FEED_UP)
         return;
     set(alerts, subject, TROUBLE_DOWN, false, "Feed %s is up again.", feed->name);
-    if (feed->silent_after_ms > 0 && silent_ms >= feed->silent_after_ms)
+    if (silent && state_ms >= MIN(feed->silent_after_ms, MINUTE_MS)) /* time to send a backlog */
         set(alerts, subject, TROUBLE_SILENT, true, "Feed %s has sent no line for %s.", feed->name,
             text_duration(civil_seconds(silent_ms)).text);
-    else if (health->last_line_ms >= health->since_ms)
+    else if (!silent && health->lines > 0)
         set(alerts, subject, TROUBLE_SILENT, false, "Feed %s is sending lines again.", feed->name);
 }
 
@@ -191,6 +194,13 @@ static void watch_store(struct alerts *alerts, const struct writer_status *write
         set(alerts, store, TROUBLE_STORE, true,
             "The database could not be written for %s: %s. Lines are held back.",
             text_duration(civil_seconds(stalled_ms)).text, writer->failure.text);
+    if (store->period_ms == NO_TIME)
+        store->period_ms = clock_steady_ms();
+    if (clock_steady_ms() - (writer->refusal ? writer->refused_ms : store->period_ms) >=
+        WITHIN_LIMITS_MS)
+        set(alerts, store, TROUBLE_LIMIT, false, "No event has passed a limit for an hour.");
+    else if (writer->refusal)
+        set(alerts, store, TROUBLE_LIMIT, true, "Events are being rejected: %s.", writer->refusal);
 }
 
 void alerts_tend(struct alerts *alerts, const struct config *config, const struct feed_set *feeds,

@@ -13,6 +13,7 @@
 #include "daemon/service/task.h"
 
 #define RETRY_MS MINUTE_MS
+#define CATCH_UP_MS (10 * MINUTE_MS)
 #define OVERLAP_MS HOUR_MS /* advice stays fresh this long past the next run */
 
 /* What a run leaves in the database. */
@@ -183,9 +184,11 @@ static void start_from_now(struct runner *runner)
     writer_call(runner->writer, store_served, &runner->served_ms, sizeof runner->served_ms);
 }
 
-void runner_tend(struct runner *runner, const struct writer_status *writer)
+void runner_tend(struct runner *runner, const struct writer_status *writer, bool feeds_behind)
 {
     if (runner->task || clock_steady_ms() < runner->retry_ms)
+        return;
+    if (feeds_behind && !runner->requested && clock_wall_ms() - runner->started_ms < CATCH_UP_MS)
         return;
     if (runner->served_ms > clock_wall_ms() + DAY_MS) /* the clock was wrong, or is now */
         start_from_now(runner);

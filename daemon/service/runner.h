@@ -1,8 +1,9 @@
 /*
  * The scheduled run: analyse, store the advice, and queue its messages.
  *
- * A run sees all that had arrived when it fell due. It is stored in one transaction with its
- * messages and the schedule's progress, so a crash neither loses it nor makes it twice.
+ * A run sees all that had arrived when it fell due, and after a start waits for followed files to
+ * be read. It is stored in one transaction with its messages and the schedule's progress, so a
+ * crash neither loses it nor makes it twice.
  */
 #ifndef PACXD_DAEMON_SERVICE_RUNNER_H
 #define PACXD_DAEMON_SERVICE_RUNNER_H
@@ -19,7 +20,7 @@ void runner_configure(struct runner *runner, struct config *config, struct write
 void runner_request(struct runner *runner);
 
 /* Call each second, and whenever the writer has made progress. */
-void runner_tend(struct runner *runner, const struct writer_status *writer);
+void runner_tend(struct runner *runner, const struct writer_status *writer, bool feeds_behind);
 
 /* Waits for a run that is under way. */
 void runner_free(struct runner *runner);

@@ -50,7 +50,7 @@ static void tend(struct service *service, const struct writer_status *writer)
         log_info("committing again");
     service->stalled = stalled;
     feed_set_tend(service->feeds, writer);
-    runner_tend(service->runner, writer);
+    runner_tend(service->runner, writer, feed_set_is_behind(service->feeds));
     publisher_tend(service->publisher, writer);
     upkeep_tend(&service->upkeep, service->config, service->writer, writer);
 }
@@ -187,6 +187,7 @@ static void make_parts(struct service *service, struct store *store, const struc
 static bool end_parts(struct service *service, struct error *error)
 {
     feed_set_free(service->feeds);
+    writer_drain(service->writer); /* so that its measurements are whole */
     if (service->config)
         upkeep_beat(service->writer);
     server_free(service->server);

@@ -23,10 +23,8 @@ int socket_bind(const struct address *address, int type, struct error *error)
 
     if (fd >= 0 && type == SOCK_STREAM)
         set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
-    if (fd >= 0 && type == SOCK_DGRAM) {
+    if (fd >= 0 && type == SOCK_DGRAM)
         set_option(fd, SOL_SOCKET, SO_RCVBUF, DATAGRAM_BUFFER_BYTES);
-        set_option(fd, SOL_SOCKET, SO_RXQ_OVFL, 1);
-    }
     if (fd >= 0 &&
         bind(fd, (const struct sockaddr *)&address->socket, address->socket_length) == 0 &&
         (type == SOCK_DGRAM || listen(fd, BACKLOG) == 0))

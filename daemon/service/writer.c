@@ -12,6 +12,7 @@
 enum {
     RETRY_US = 250000,
     ROOM_WAIT_US = 200000,
+    HUNG_US = 10000000,
 };
 
 struct queue {
@@ -32,6 +33,7 @@ struct writer {
     struct queue waiting;
     uint64_t hurry_until; /* a ticket */
     bool stopping;
+    int64_t overdue_us; /* when the transaction under way counts as hung; 0 if there is none */
     struct writer_status status;
     struct meter meter;
     struct change *changes;
@@ -115,6 +117,11 @@ static void note_commit(struct writer *writer, const struct queue *applied, stru
     for (size_t i = 0; i < count; i++)
         *MEM_APPEND(writer->changes, writer->change_count) = changes[i];
     free(changes);
+    const char *refusal = store_take_refusal(writer->store);
+    if (refusal) {
+        writer->status.refusal = refusal;
+        writer->status.refused_ms = clock_steady_ms();
+    }
     meter_note_commit(&writer->meter, cost);
     writer->status.committed += applied->count;
     writer->status.generation += applied->lines > 0;
@@ -151,6 +158,7 @@ static bool transact(struct writer *writer, struct queue *applied)
         finish_all(applied, true);
 
     pthread_mutex_lock(&writer->mutex);
+    writer->overdue_us = 0;
     if (committed) {
         note_commit(writer, &done, cost);
     } else {
@@ -181,6 +189,7 @@ static void *run(void *context)
             wait_until(writer, &writer->work, retry_us);
 
         const bool stopping = writer->stopping, idle = !applied.first && !writer->waiting.first;
+        writer->overdue_us = clock_real_us() + writer->limits.commit_interval_ms * 1000 + HUNG_US;
         pthread_mutex_unlock(&writer->mutex);
         more = !idle && (transact(writer, &applied) || !stopping);
     }
@@ -284,8 +293,14 @@ struct writer_status writer_status(struct writer *writer)
 {
     pthread_mutex_lock(&writer->mutex);
 
-    const struct writer_status status = writer->status;
+    struct writer_status status = writer->status;
+    const int64_t late_us = writer->overdue_us > 0 ? clock_real_us() - writer->overdue_us : -1;
     pthread_mutex_unlock(&writer->mutex);
+    if (late_us >= 0 && status.stalled_ms == NO_TIME) {
+        status.hung = true;
+        status.stalled_ms = clock_wall_ms() - (late_us + HUNG_US) / 1000;
+        error_set(&status.failure, "a commit does not return; look at the disk");
+    }
     return status;
 }
 

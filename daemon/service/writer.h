@@ -30,7 +30,10 @@ struct writer_status {
     size_t lines, room; /* in the buffer */
     bool paused;
     int64_t stalled_ms;   /* by the wall clock, since when commits fail; or NO_TIME */
+    bool hung;            /* it is stalled by a transaction that does not end, and may yet work */
     struct error failure; /* the last */
+    const char *refusal;  /* the limit that an event last passed; or NULL */
+    int64_t refused_ms;   /* when, by the steady clock */
 };
 
 struct writer;

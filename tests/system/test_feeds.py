@@ -2,9 +2,12 @@
 
 import os
 import resource
+import signal
 import socket
 import struct
 import termios
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -120,9 +123,9 @@ def test_an_adapter_that_is_unplugged_and_returns(daemon, terminal):
     daemon.await_count("events", 2)
     terminal.unplug()
     daemon.await_log("cannot open")
-    folder = f"/proc/{daemon.process.pid}/fd"
-    assert not any("/dev/pts" in os.path.realpath(f"{folder}/{fd}")
-                   for fd in os.listdir(folder) if int(fd) > 2)
+    for link in Path(f"/proc/{daemon.process.pid}/fd").iterdir():
+        with suppress(FileNotFoundError):
+            assert int(link.name) <= 2 or "/dev/pts" not in os.readlink(link)
     daemon.assert_idle()
     terminal.plug()
     daemon.await_log("2400 baud", 2)
@@ -211,9 +214,9 @@ def test_rates_leave_an_outage_out_until_its_backlog_comes(daemon, outage):
     clock.now = START + 6 * HOUR
     if outage == "daemon":
         daemon.start()
-    daemon.store("\n")
+    daemon.store(minutely(360, 361))
     daemon.move_to(START + 8 * HOUR)
-    daemon.store(minutely(360, 480))
+    daemon.store(minutely(361, 480))
     assert daemon.rows("SELECT started_ms, ended_ms FROM gaps")[0] == (
         START + 2 * HOUR, START + 6 * HOUR)
     assert (report()["requests"], report()["arrivals_per_hour"]) == (240, approx(60))
@@ -229,6 +232,60 @@ def test_a_sender_that_connects_for_each_line_leaves_no_gap(daemon):
         daemon.store(sessions(number, 1))
     daemon.stop()
     assert daemon.count("gaps") == 0
+
+
+def test_a_server_that_only_says_it_is_busy_is_one_outage(daemon):
+    def knock():
+        clock.now += 1000
+        with suppress(BlockingIOError):
+            peers.append(server.accept()[0])
+
+    clock, peers = daemon.use_clock(), []
+    daemon.use_source(connect=daemon.port)
+    with server_on(daemon.port) as server:
+        daemon.start()
+        server.accept()[0].close()
+        daemon.await_count("gaps", 1)
+        server.setblocking(False)
+        for count in 1, 2, 3:
+            daemon.until(lambda: len(peers) == count, knock)
+            peers[-1].sendall(b"Port already in use\r\n" if count < 3 else sessions(0, 1).encode())
+            if count < 3:
+                peers[-1].shutdown(socket.SHUT_WR)
+                assert peers[-1].recv(1) == b""
+        daemon.await_count("gaps WHERE ended_ms NOT NULL", 1)
+        assert daemon.rows("SELECT started_ms FROM gaps") == [(START,)]
+        assert daemon.log.count("hung up") == 1
+
+
+def test_neither_a_restart_nor_a_probe_brings_a_lost_sender_back(daemon):
+    clock = daemon.use_clock()
+    daemon.start()
+    with dial(daemon.port) as peer:
+        peer.sendall(sessions(0, 1).encode())
+        daemon.await_count("events", 2)
+        daemon.move_to(START + HOUR)
+    daemon.await_count("gaps", 1)
+    daemon.kill()
+    clock.now += HOUR
+    daemon.start().store("GET / HTTP/1.0\n")
+    daemon.move_to(START + 3 * HOUR)
+    daemon.store(sessions(1, 1))
+    daemon.await_count("gaps WHERE ended_ms NOT NULL", 1)
+    assert daemon.rows("SELECT started_ms, ended_ms FROM gaps") == [(START + HOUR, clock.now)]
+
+
+def test_datagrams_that_the_kernel_drops_are_counted(daemon):
+    daemon.use_source(udp=daemon.port)
+    daemon.start().process.send_signal(signal.SIGSTOP)
+    os.waitpid(daemon.process.pid, os.WUNTRACED)
+    with socket.socket(type=socket.SOCK_DGRAM) as peer:
+        for _ in range(5000):  # more than the 16 MiB that it can have asked for
+            peer.sendto(b"#" * 8000, ("127.0.0.1", daemon.port))
+    daemon.process.send_signal(signal.SIGCONT)
+    daemon.until(lambda: daemon.count("gaps WHERE reason LIKE '%dropped%'"))
+    (lines, dropped), = daemon.rows("SELECT lines, dropped FROM feed")
+    assert lines > 0 and dropped > 0 and lines + dropped <= 5000
 
 
 SYSLOG = [f"<134>Mar  2 08:00:00 front pacx[7]: {iso(START)} CONNECT TERM=1 CLASS=2",

@@ -4,11 +4,13 @@ import gzip
 import os
 import shutil
 import signal
+import sqlite3
+from contextlib import closing
 
 import pytest
 
 from harness import pacxd
-from live import START, all_sessions, iso, ms, sessions
+from live import DAY, START, all_sessions, iso, ms, sessions
 
 
 @pytest.fixture
@@ -212,3 +214,40 @@ def test_a_licence_log_keeps_its_date_through_a_restart_and_a_rotation(daemon, l
         (ms("2026-03-04T23:10"), 1200), (ms("2026-03-04T23:50"), 1800)]
     pacxd("import", "--db", tmp_path / "imported.db", "-", input="".join(parts))
     assert all_sessions(daemon.db) == all_sessions(tmp_path / "imported.db")
+
+
+@pytest.mark.parametrize("rotate", ROTATIONS)
+def test_a_header_alone_does_not_pass_for_the_new_file(daemon, log, rotate):
+    daemon.feed["format"] = "csv"
+    append(log, "start,hold\n")
+    os.utime(log, (1, 1))
+    daemon.start().until(lambda: daemon.value("SELECT lines FROM feed"))
+    daemon.stop()
+    append(log, f"{iso(START)},1\n{iso(START)},2\n")
+    rotate(log)
+    append(log, f"start,hold\n{iso(START)},3\n")
+    daemon.start().await_count("sessions", 3)
+
+
+def test_a_database_beside_the_log_keeps_its_locks(daemon, tmp_path):
+    log = tmp_path / "site.log"
+    daemon.use_source(file=str(log))
+    append(log, sessions(0, 10))
+    daemon.start().await_count("events", 20)
+    log.write_text(sessions(10, 1))
+    daemon.await_count("events", 22)
+    with closing(sqlite3.connect(daemon.db)) as db:  # which removes the WAL if it seems to be alone
+        db.execute("SELECT count(*) FROM events").fetchall()
+    assert os.path.exists(f"{daemon.db}-wal")
+    append(log, sessions(11, 1))
+    assert_each_once(daemon, 12)
+
+
+def test_a_missed_run_waits_until_the_file_is_read(daemon, log, receiver):
+    clock = daemon.use_clock()
+    log.touch()
+    daemon.start(schedule={"at": "02:00"}, webhooks=[{"url": receiver.url}]).stop()
+    append(log, sessions(0, 30000))
+    clock.now += 2 * DAY
+    daemon.start()
+    assert receiver.post(0).json["data"]["switches"][0]["classes"][0]["requests"] == 30000

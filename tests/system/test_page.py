@@ -76,11 +76,6 @@ def writer_running(folder):
         yield
 
 
-def simulated(folder):
-    lines = pacxd("simulate").stdout.encode().splitlines()
-    return write_page(folder, *load(folder, lines, pacxd("simulate", "--switches").stdout))
-
-
 def ansys(folder):
     if "PACXD_REAL_LOGS" not in os.environ:
         pytest.skip("PACXD_REAL_LOGS is not set")
@@ -381,7 +376,7 @@ def test_narrow_screens_need_no_sideways_scroll(browser, page, width):
 
 
 def test_clicking_round_the_page(browser, pages):
-    page = pages("simulated")
+    page = pages("demo")
     overview = [page.report["headline"]]
     browser.open(page, width=PHONE)
     browser.follow("#moves a")

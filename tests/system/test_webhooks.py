@@ -180,7 +180,8 @@ def test_a_feed_that_is_silent(daemon, receiver, hook):
     daemon.feed["silent_after"] = "2h"
     daemon.start().store(sessions(0, 1))
     daemon.move_to(daemon.clock.now + HOUR)
-    daemon.move_to(daemon.clock.now + HOUR)
+    daemon.stop()
+    daemon.start().move_to(daemon.clock.now + HOUR)
     assert alert(receiver, 0) == ("alert", "feed_silent", "main")
     assert receiver.posts[0].json["timestamp"] == iso(daemon.clock.now)
     daemon.store(sessions(1, 1))
@@ -211,3 +212,11 @@ def test_a_store_that_cannot_write_can_still_be_told_of(daemon, receiver, hook):
     assert alert(receiver, 1) == ("recovery", "store", None)
     daemon.await_count("deliveries WHERE delivered_at NOT NULL", 2)
     assert daemon.count("events") == 2
+
+
+def test_events_past_a_limit(daemon, receiver, hook):
+    daemon.start().store("".join(f"{iso(START)} BUSY TERM=1 CLASS={n}\n" for n in range(10001)))
+    assert alert(receiver, 0) == ("alert", "limit", None)
+    assert "limit of 10000" in receiver.posts[0].json["data"]["message"]
+    daemon.clock.now += HOUR
+    assert alert(receiver, 1) == ("recovery", "limit", None)

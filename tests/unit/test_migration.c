@@ -1,10 +1,7 @@
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "common/memory.h"
 #include "store/schema.h"
 #include "store/sql.h"
-#include "tests/unit/unit.h"
+#include "tests/unit/scratch.h"
 
 /* Stand-ins for later formats. The first is never run, since the database has it. */
 static const char *const sound[] = {"no SQL",
@@ -12,17 +9,13 @@ static const char *const sound[] = {"no SQL",
                                     "UPDATE feed SET site = site || '!'"};
 static const char *const broken[] = {"no SQL", "DELETE FROM feed", "no SQL"};
 
-static char folder[] = "/tmp/pacxd-test-XXXXXX";
-
 static struct db *open_with_a_feed(void)
 {
-    char *path = mem_printf("%s/site.db", folder);
     struct error error;
-    struct db *db = db_open_writer(path, "test", &error);
+    struct db *db = db_open_writer(scratch_database(), "test", &error);
 
     assert_non_null(db);
     sql_run(db, "INSERT OR IGNORE INTO feed (name) VALUES ('main')", NULL);
-    free(path);
     return db;
 }
 
@@ -53,23 +46,10 @@ TEST(each_missing_step_runs_once)
     db_close(db);
 }
 
-static int clean_up(void **state UNUSED)
-{
-    static const char *const endings[] = {"", "-wal", "-shm"};
-
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        char *path = mem_printf("%s/site.db%s", folder, endings[i]);
-
-        unlink(path);
-        free(path);
-    }
-    return rmdir(folder);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_step_that_fails_undoes_the_others),
                                        cmocka_unit_test(each_missing_step_runs_once)};
 
-    return mkdtemp(folder) ? cmocka_run_group_tests(tests, NULL, clean_up) : 1;
+    return cmocka_run_group_tests(tests, NULL, scratch_remove);
 }
