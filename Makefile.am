@@ -208,6 +208,9 @@ etc/scenario.inc: etc/scenario.yaml
 	$(AM_V_GEN)$(embed)
 daemon/render/page.inc: daemon/render/page.css
 	$(AM_V_GEN)$(embed)
+store/schema.$(OBJEXT): store/schema.inc
+daemon/simulate/scenario.$(OBJEXT): etc/scenario.inc
+daemon/render/page.$(OBJEXT): daemon/render/page.inc
 
 if HAVE_CMOCKA
 check_PROGRAMS = \

@@ -187,10 +187,12 @@ static bool prepare_to_write(struct db *db, const char *role, struct error *erro
     if (!check_version(db->path, sql_integer(db, "PRAGMA user_version", NULL), error) ||
         !check_soundness(db, error))
         return false;
-    sql_script(db, "PRAGMA synchronous = FULL");
+    /* Large pages split less often. The size counts only for a new file. */
+    sql_script(db, "PRAGMA page_size = 16384; PRAGMA synchronous = FULL");
     schema_upgrade(db);
     sql_script(db,
                "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304;"
+               "PRAGMA wal_autocheckpoint = 250;"
                "PRAGMA cache_size = -4096; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
     snprintf(holder, sizeof holder, "'pacxd %s', process %ld", role, (long)getpid());
     meta_set(db, "writer", (struct value)TEXT(holder));

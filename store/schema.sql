@@ -77,8 +77,8 @@ CREATE TABLE session (
 -- An index by terminal alone would have every commit touch a page for each terminal. These are
 -- cut into runs, so that writing touches only the last. A search skips from run to run, which the
 -- planner does only if it has statistics: they are fixed below.
-CREATE INDEX event_by_terminal ON event (seq >> 16, terminal);
-CREATE INDEX session_by_terminal ON session (id >> 16, terminal);
+CREATE INDEX event_by_terminal ON event (seq >> 12, terminal);
+CREATE INDEX session_by_terminal ON session (id >> 12, terminal);
 
 -- Sessions that a later event may still change. ledger.h explains the last five columns.
 CREATE TABLE open_session (
@@ -133,9 +133,9 @@ CREATE INDEX delivery_pending ON delivery (webhook) WHERE body IS NOT NULL;
 ANALYZE sqlite_schema;
 INSERT INTO sqlite_stat1 VALUES
     ('event', 'event', '10000000 2 1'),
-    ('event', 'event_by_terminal', '10000000 65536 100'),
+    ('event', 'event_by_terminal', '10000000 4096 8'),
     ('session', 'session', '5000000 100000 1 1'),
-    ('session', 'session_by_terminal', '5000000 30000 50'),
+    ('session', 'session_by_terminal', '5000000 2048 4'),
     ('class', 'sqlite_autoindex_class_1', '50 1 1'),
     ('switch', 'sqlite_autoindex_switch_1', '2 1'),
     ('feed', 'sqlite_autoindex_feed_1', '2 1'),

@@ -4,11 +4,11 @@ PRAGMA user_version = 1;
 PRAGMA foreign_keys=OFF;
 BEGIN TRANSACTION;
 CREATE TABLE meta (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
-INSERT INTO meta VALUES('load_commit_us',13975);
-INSERT INTO meta VALUES('load_commits',6);
-INSERT INTO meta VALUES('load_line_us',545);
+INSERT INTO meta VALUES('load_commit_us',10066);
+INSERT INTO meta VALUES('load_commits',7);
+INSERT INTO meta VALUES('load_line_us',557);
 INSERT INTO meta VALUES('load_lines',8);
-INSERT INTO meta VALUES('load_longest_commit_us',4582);
+INSERT INTO meta VALUES('load_longest_commit_us',2860);
 INSERT INTO meta VALUES('load_peak_burst_s',1);
 INSERT INTO meta VALUES('load_peak_lines',8);
 INSERT INTO meta VALUES('load_running_s',1);
@@ -16,7 +16,7 @@ INSERT INTO meta VALUES('next_seq',8);
 INSERT INTO meta VALUES('port_count',1);
 INSERT INTO meta VALUES('scheduled_ms',1772442000000);
 INSERT INTO meta VALUES('terminal_count',4);
-INSERT INTO meta VALUES('writer','''pacxd run'', process 17233');
+INSERT INTO meta VALUES('writer','''pacxd run'', process 19859');
 INSERT INTO meta VALUES('zone','UTC');
 CREATE TABLE feed (
     id INTEGER PRIMARY KEY,
@@ -41,7 +41,7 @@ CREATE TABLE feed (
     position TEXT,        -- in a followed file
     parser_state TEXT
 );
-INSERT INTO feed VALUES(1,'main','listen 127.0.0.1:29100','up','listening on 127.0.0.1:29100',1772442000000,1772442000000,1772442000000,8,7,0,1,0,0,0,340,16094.0,0,0,NULL,replace('pacx 1772438419000 auto\n','\n',char(10)));
+INSERT INTO feed VALUES(1,'main','listen 127.0.0.1:21700','up','listening on 127.0.0.1:21700',1772442000000,1772442000000,1772442000000,8,7,0,1,0,0,0,340,16094.0,0,0,NULL,replace('pacx 1772438419000 auto\n','\n',char(10)));
 INSERT INTO feed VALUES(2,'absent','serial /dev/ttyUSB9','down','cannot open /dev/ttyUSB9: No such file or directory',1772442000000,1772442000000,NULL,0,0,0,0,0,0,0,0,0.0,9600,10,NULL,NULL);
 CREATE TABLE switch (
     id INTEGER PRIMARY KEY,
@@ -150,13 +150,13 @@ CREATE TABLE delivery (
     type TEXT NOT NULL, run INTEGER, created_ms INTEGER, attempts INTEGER NOT NULL DEFAULT 0,
     due_ms INTEGER, delivered_ms INTEGER, last_error TEXT, body TEXT
 );
-INSERT INTO delivery VALUES(1,'msg_41b212358dc175babcb900ef1bd36e0f','json-1','recommendation',1,1772442000000,1,1772442000000,1772442000000,NULL,NULL);
-INSERT INTO delivery VALUES(2,'msg_c1c2e53e8b02558992f3addca0642cdc','json-1','recommendation',2,1772442000000,1,1772442002000,NULL,'HTTP 500','{"type":"recommendation","timestamp":"2026-03-02T09:00:00.000Z","data":{"schema":1,"from":"2026-03-02T08:00:00.000Z","to":"2026-03-02T08:00:19.000Z","timezone":"UTC","basis":"forecast","growth":0.0,"headline":"Provide 3 ports for 1 class.","moves":[{"switch":"main","class":"2","from":null,"to":3,"text":"class 2: 3 ports, no-wait 100%"}],"warnings":[],"switches":[{"switch":"main","ports":null,"feasible":true,"shortfall":0,"current_ports":null,"recommended":3,"spare":null,"observed_s":19.0,"gap_s":0.0,"warnings":[],"classes":[{"class":"2","name":null,"transit":null,"requests":4,"outcomes":{"waiting":0,"open":1,"completed":2,"abandoned":1,"refused":0,"cut":0},"terminals":4,"population":null,"arrivals_per_hour":757.894736842,"arrivals_per_hour_interval":[294.730460132,1948.91438053],"mean_hold_s":0.5,"mean_hold_s_interval":[0.5,0.5],"peak_in_use":2,"observed_no_wait":0.75,"observed_mean_wait_s":2.5,"busiest":{"start":"2026-03-02T08:00:00.000Z","requests":4},"approximate":false,"target":0.99,"within_s":0.0,"ports":{"average":2,"busiest":1,"replay":2,"forecast":3},"current_ports":null,"current":null,"recommended":3,"chance":1.0,"p_no_wait":1.0,"mean_wait_s":0.0,"headroom":{"ports":1,"spread":0.0,"size":0.0,"doubt":1.41421356237,"trend":0.0},"evidence":{"ports":2,"observed_no_wait":0.75,"steady_no_wait":0.994736842105,"replay_no_wait":1.0},"erlang_a":{"patience_s":10.0,"ports":2,"p_no_wait":0.994744289493,"p_abandon":0.000134762247699},"warnings":["Thin data: 2 completed sessions in 19 s is too little to go by, so no cut is advised."]}]}],"network":null}}');
+INSERT INTO delivery VALUES(1,'msg_a390a6f6d9649344e4b25d2380300234','json-1','recommendation',1,1772442000000,1,1772442000000,1772442000000,NULL,NULL);
+INSERT INTO delivery VALUES(2,'msg_539399a2524276c827969ffad5602b53','json-1','recommendation',2,1772442000000,1,1772442002000,NULL,'HTTP 500','{"type":"recommendation","timestamp":"2026-03-02T09:00:00.000Z","data":{"schema":1,"from":"2026-03-02T08:00:00.000Z","to":"2026-03-02T08:00:19.000Z","timezone":"UTC","basis":"forecast","growth":0.0,"headline":"Provide 3 ports for 1 class.","moves":[{"switch":"main","class":"2","from":null,"to":3,"text":"class 2: 3 ports, no-wait 100%"}],"warnings":[],"switches":[{"switch":"main","ports":null,"feasible":true,"shortfall":0,"current_ports":null,"recommended":3,"spare":null,"observed_s":19.0,"gap_s":0.0,"warnings":[],"classes":[{"class":"2","name":null,"transit":null,"requests":4,"outcomes":{"waiting":0,"open":1,"completed":2,"abandoned":1,"refused":0,"cut":0},"terminals":4,"population":null,"arrivals_per_hour":757.894736842,"arrivals_per_hour_interval":[294.730460132,1948.91438053],"mean_hold_s":0.5,"mean_hold_s_interval":[0.5,0.5],"peak_in_use":2,"observed_no_wait":0.75,"observed_mean_wait_s":2.5,"busiest":{"start":"2026-03-02T08:00:00.000Z","requests":4},"approximate":false,"target":0.99,"within_s":0.0,"ports":{"average":2,"busiest":1,"replay":2,"forecast":3},"current_ports":null,"current":null,"recommended":3,"chance":1.0,"p_no_wait":1.0,"mean_wait_s":0.0,"headroom":{"ports":1,"spread":0.0,"size":0.0,"doubt":1.41421356237,"trend":0.0},"evidence":{"ports":1,"observed_no_wait":0.75,"steady_no_wait":0.894736842105,"replay_no_wait":0.25},"erlang_a":{"patience_s":10.0,"ports":2,"p_no_wait":0.994744289493,"p_abandon":0.000134762247699},"warnings":["Thin data: 2 completed sessions are too few to go by, so no cut is advised."]}]}],"network":null}}');
 ANALYZE sqlite_schema;
 INSERT INTO sqlite_stat1 VALUES('event','event','10000000 2 1');
-INSERT INTO sqlite_stat1 VALUES('event','event_by_terminal','10000000 65536 100');
+INSERT INTO sqlite_stat1 VALUES('event','event_by_terminal','10000000 4096 8');
 INSERT INTO sqlite_stat1 VALUES('session','session','5000000 100000 1 1');
-INSERT INTO sqlite_stat1 VALUES('session','session_by_terminal','5000000 30000 50');
+INSERT INTO sqlite_stat1 VALUES('session','session_by_terminal','5000000 2048 4');
 INSERT INTO sqlite_stat1 VALUES('class','sqlite_autoindex_class_1','50 1 1');
 INSERT INTO sqlite_stat1 VALUES('switch','sqlite_autoindex_switch_1','2 1');
 INSERT INTO sqlite_stat1 VALUES('feed','sqlite_autoindex_feed_1','2 1');
@@ -165,8 +165,8 @@ DELETE FROM sqlite_sequence;
 INSERT INTO sqlite_sequence VALUES('terminal',4);
 INSERT INTO sqlite_sequence VALUES('port',1);
 INSERT INTO sqlite_sequence VALUES('run',2);
-CREATE INDEX event_by_terminal ON event (seq >> 16, terminal);
-CREATE INDEX session_by_terminal ON session (id >> 16, terminal);
+CREATE INDEX event_by_terminal ON event (seq >> 12, terminal);
+CREATE INDEX session_by_terminal ON session (id >> 12, terminal);
 CREATE INDEX open_session_by_class ON open_session (class);
 CREATE INDEX gap_by_end ON gap (ended_ms);
 CREATE INDEX advice_by_run ON advice (run);
