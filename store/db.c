@@ -193,7 +193,7 @@ static bool prepare_to_write(struct db *db, const char *role, struct error *erro
     sql_script(db,
                "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304;"
                "PRAGMA wal_autocheckpoint = 250;"
-               "PRAGMA cache_size = -4096; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
+               "PRAGMA cache_size = -1536; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
     snprintf(holder, sizeof holder, "'pacxd %s', process %ld", role, (long)getpid());
     meta_set(db, "writer", (struct value)TEXT(holder));
     sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);

@@ -24,19 +24,15 @@ def trial(work: Path, slots: int, seed: int) -> Any:
         assert play(load) == len(load)
         daemon.await_count("sessions", len(load))
     daemon.stop()
-    return pacxd_json("report", "-c", daemon.config, "--what-if", f"pool={slots}")[
-        "switches"][0]["classes"][0]
+    return {basis: pacxd_json("report", "-c", daemon.config, "--basis", basis)["switches"][0][
+        "classes"][0] for basis in ("forecast", "replay")}
 
 
 def closed_loop(work: Path) -> None:
-    before = trial(work, TOO_FEW, seed=1)
-    show(f"share that queued with {TOO_FEW} slots", f"{1 - before['observed_no_wait']:.1%}")
-    show("slots advised for 95%, by each basis", " ".join(map(str, before["ports"].values())))
-    advised = before["recommended"]
-    replay = pacxd_json("report", "-c", work / "site.yaml", "--basis", "replay", "--what-if",
-                        f"pool={advised}")["switches"][0]["classes"][0]["what_if"]["p_no_wait"]
-    show(f"share predicted to queue with {advised}: forecast, replay",
-         f"{1 - before['p_no_wait']:.1%}, {1 - replay:.1%}")
-    after = trial(work, advised, seed=2)["observed_no_wait"]
-    show(f"share that queued with {advised}, on a new seed", f"{1 - after:.1%}", "5% or less",
-         after >= 0.95)
+    advice = trial(work, TOO_FEW, seed=1)
+    show(f"share that queued with {TOO_FEW} slots",
+         f"{1 - advice['replay']['observed_no_wait']:.1%}")
+    for seed, (basis, advised) in enumerate(advice.items(), 2):
+        seen = trial(work, advised["recommended"], seed)[basis]["observed_no_wait"]
+        show(f"with {basis}'s {advised['recommended']}, on a new seed: predicted, seen",
+             f"{1 - advised['p_no_wait']:.1%}, {1 - seen:.1%}", "5% or less", seen >= 0.95)

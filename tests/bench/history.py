@@ -58,7 +58,7 @@ def growth(work: Path) -> None:
              f"{long * 1e3:.0f} / {short * 1e3:.0f} = {long / short:.2f}",
              "the same, within 30%", long <= 1.3 * short)
     day = 1_500_336_000_000
-    for what, sql in (("a terminal's events", "SELECT * FROM events WHERE terminal = '141'"),
+    for what, sql in (("a terminal's events", "SELECT * FROM events WHERE terminal = '41'"),
                       ("a class's day", "SELECT * FROM sessions WHERE class = '2' AND "
                        f"requested_ms BETWEEN {day} AND {day + DAY}")):
         began = time.perf_counter()
@@ -66,7 +66,7 @@ def growth(work: Path) -> None:
         figure = f"{rows:,} rows in {(time.perf_counter() - began) * 1e3:.0f} ms"
         plan = [step[3] for step in query(large, "EXPLAIN QUERY PLAN " + sql)]
         show(f"{what}, among 10 million events", figure, "by index",
-             not any(step in ("SCAN event", "SCAN session") for step in plan))
+             rows > 0 and not any(step in ("SCAN event", "SCAN session") for step in plan))
     size = large.stat().st_size / (10 * MILLION)
     show("bytes of database an event", f"{size:.0f}", "under 100", size < 100)
     peak = import_peak_mb(large, logs[1])

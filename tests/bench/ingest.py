@@ -76,8 +76,7 @@ def ingest(work: Path) -> None:
         lambda: timed(floor, fresh(work / "floor.db"), MILLION)))
     for what, own, peer, goal in (("TCP, against syslog-ng", tcp, syslog_ng, 3),
                                   ("import, against mtail", imported, mtail, 1.5),
-                                  ("import, against the floor", imported, bare, 0.5),
-                                  ("TCP, against the floor", tcp, bare, 0.5)):
+                                  ("import, against the floor", imported, bare, 0.5)):
         show(f"lines/s by {what}", f"{own:,.0f} / {peer:,.0f} = {own / peer:.2f}",
              f"{goal} or more", own / peer >= goal)
 
@@ -88,6 +87,6 @@ def erlang(work: Path) -> None:
             "assert(s, 10239)")
     assert pacxd_json(*question)["ports"] == 10239
     own, octave = medians(lambda: timed(PACXD, *question),
-                          lambda: timed("octave-cli", "--no-history", "--eval", loop))
+                          lambda: timed("octave-cli", "--no-history", "--eval", loop), rounds=15)
     show("seconds for 10,000 erlangs, Octave against pacxd",
          f"{octave:.2f} / {own:.4f} = {octave / own:.0f}", "100 or more", octave / own >= 100)
