@@ -43,10 +43,13 @@ static void free_switch(struct switch_row *row)
 
 void classes_forget(struct classes *classes)
 {
+    const bool marking = classes->marking;
+
     HASH_FREE_ALL(classes->switches, free_switch);
     free(classes->by_id);
     free(classes->changes);
-    *classes = (struct classes){.marking = classes->marking};
+    memset(classes, 0, sizeof *classes);
+    classes->marking = marking;
 }
 
 void classes_load(struct classes *classes, struct db *db)
