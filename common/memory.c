@@ -1,6 +1,7 @@
 #include "common/memory.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,4 +59,11 @@ void *mem_extend(void *array, size_t count, size_t size)
         array = mem_resize(array, 2 * count, size);
     memset((char *)array + count * size, 0, size);
     return array;
+}
+
+int mem_compare_int64(const void *left, const void *right)
+{
+    const int64_t *a = left, *b = right;
+
+    return (*a > *b) - (*a < *b);
 }

@@ -26,6 +26,9 @@ char *mem_printf(const char *format, ...) PRINTF_LIKE(1, 2) NEVER_NULL;
 /* A stream that writes to memory. After fclose(), *text is the caller's to free. */
 FILE *mem_stream(char **text, size_t *length) NEVER_NULL;
 
+/* For qsort(): int64_t values, least first. */
+int mem_compare_int64(const void *left, const void *right);
+
 /* Makes room for a zeroed element at `count` in an array that only ever grows through here. */
 void *mem_extend(void *array, size_t count, size_t size) NEVER_NULL;
 

@@ -306,8 +306,3 @@ struct brief zone_minute(const struct zone *zone, int64_t utc_ms)
         return (struct brief){"-"};
     return civil_format(zone_local_ms(zone, utc_ms), "%Y-%m-%d %H:%M");
 }
-
-struct brief zone_day(const struct zone *zone, int64_t utc_ms)
-{
-    return civil_format(zone_local_ms(zone, utc_ms), "%Y-%m-%d");
-}

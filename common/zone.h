@@ -30,6 +30,5 @@ struct zone_readings zone_read(const struct zone *zone, int64_t local_ms);
 int64_t zone_utc_ms(const struct zone *zone, int64_t local_ms); /* the first reading */
 
 struct brief zone_minute(const struct zone *zone, int64_t utc_ms); /* 2026-03-02 09:15, or - */
-struct brief zone_day(const struct zone *zone, int64_t utc_ms);    /* 2026-03-02 */
 
 #endif

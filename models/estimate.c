@@ -215,13 +215,6 @@ static void note_crowding(void *context, struct span span, int64_t in_use)
     }
 }
 
-static int by_size(const void *left, const void *right)
-{
-    const int64_t *a = left, *b = right;
-
-    return (*a > *b) - (*a < *b);
-}
-
 int64_t estimate_ports(const struct sample *sample)
 {
     struct crowding crowding = {.sample = sample};
@@ -229,7 +222,7 @@ int64_t estimate_ports(const struct sample *sample)
     estimate_use(sample, note_crowding, &crowding);
     if (!crowding.in_use)
         return 0;
-    qsort(crowding.in_use, crowding.count, sizeof *crowding.in_use, by_size);
+    qsort(crowding.in_use, crowding.count, sizeof *crowding.in_use, mem_compare_int64);
 
     const int64_t usual = crowding.in_use[crowding.count / 2];
     size_t agreeing = 0;

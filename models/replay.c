@@ -255,13 +255,6 @@ uint32_t replay_ports_for_wait(const struct demand *demand, double mean_wait_s)
     return below_s * above_s < mean_wait_s * mean_wait_s ? low - 1 : low;
 }
 
-static int by_size(const void *left, const void *right)
-{
-    const int64_t *a = left, *b = right;
-
-    return (*a > *b) - (*a < *b);
-}
-
 double replay_wait_quantile_s(const struct demand *demand, uint32_t ports, double share)
 {
     int64_t *waits_ms = mem_array(demand->count, sizeof *waits_ms);
@@ -273,7 +266,7 @@ double replay_wait_quantile_s(const struct demand *demand, uint32_t ports, doubl
             waits_ms[count++] = waits_ms[i] != NO_TIME ? waits_ms[i]
                                 : demand->no_queue     ? 0
                                                        : END_OF_TIME;
-    qsort(waits_ms, count, sizeof *waits_ms, by_size);
+    qsort(waits_ms, count, sizeof *waits_ms, mem_compare_int64);
 
     const int64_t wait_ms = waits_ms[(size_t)MAX(ceil(share * (double)count - 1e-9), 1) - 1];
     free(waits_ms);

@@ -119,13 +119,6 @@ static void read_hours(const struct update *update, struct span span)
     free(sessions);
 }
 
-static int by_time(const void *left, const void *right)
-{
-    const int64_t *a = left, *b = right;
-
-    return (*a > *b) - (*a < *b);
-}
-
 static void bring_up_to_date(const struct update *update)
 {
     struct class_hours *kept = update->kept;
@@ -146,7 +139,7 @@ static void bring_up_to_date(const struct update *update)
     /* A half hour that begins in the hour before reaches into a changed one. */
     size_t ahead = 0;
     if (kept->changed_count > 0)
-        qsort(kept->changed_ms, kept->changed_count, sizeof *kept->changed_ms, by_time);
+        qsort(kept->changed_ms, kept->changed_count, sizeof *kept->changed_ms, mem_compare_int64);
     for (size_t i = 0; i < kept->changed_count; i++) {
         const int64_t hour_ms = kept->changed_ms[i];
         if (hour_ms >= window.to_ms && (ahead == 0 || kept->changed_ms[ahead - 1] != hour_ms))

@@ -7,7 +7,7 @@ static enum exit_status back_up(const struct arguments *arguments, const struct 
     struct error error;
 
     if (!config->database)
-        return cli_misuse(arguments, "give the database with --db FILE, or with -c FILE");
+        return site_ask_for_database(arguments);
     if (arguments->word_count != 1)
         return cli_misuse(arguments, "name one file for the copy");
     if (!db_backup(config->database, arguments->words[0], &error))

@@ -144,11 +144,8 @@ static enum exit_status import_as_configured(const struct arguments *arguments,
 {
     struct parser_options reading = {
         .format = FORMATS, .zone = config->zone, .first_day_ms = NO_TIME};
-    const struct feed_config *feed = NULL;
+    const struct feed_config *feed = flags->feed ? config_feed(config, flags->feed) : NULL;
 
-    for (size_t i = 0; flags->feed && i < config->feed_count; i++)
-        if (strcmp(config->feeds[i].name, flags->feed) == 0)
-            feed = &config->feeds[i];
     if (flags->feed && !feed)
         return cli_misuse(
             arguments,
@@ -163,7 +160,7 @@ static enum exit_status import_as_configured(const struct arguments *arguments,
             arguments,
             "the format 'pattern' takes its patterns from a feed; give -c FILE --feed NAME");
     if (!config->database && !flags->dry_run)
-        return cli_misuse(arguments, "give the database with --db FILE, or with -c FILE");
+        return site_ask_for_database(arguments);
 
     const struct import_options options = {
         .database = flags->dry_run ? NULL : config->database,

@@ -10,8 +10,8 @@
 #include "parsers/unicode.h"
 
 enum {
-    SECRET_RUN = 6
-}; /* an answer that has this many characters of the URL in a row is not shown */
+    SECRET_RUN = 6 /* an answer that has this many characters of the URL in a row is not shown */
+};
 
 static bool repeats(const char *answer, const char *secret)
 {

@@ -97,13 +97,18 @@ struct config *site_configure_to_run(const struct arguments *arguments)
     return NULL;
 }
 
+enum exit_status site_ask_for_database(const struct arguments *arguments)
+{
+    return cli_misuse(arguments, "give the database with --db FILE, or with -c FILE");
+}
+
 static enum exit_status open_and_work(struct site *site,
                                       enum exit_status (*work)(const struct site *site))
 {
     struct error error;
 
     if (!site->config->database)
-        return cli_misuse(site->arguments, "give the database with --db FILE, or with -c FILE");
+        return site_ask_for_database(site->arguments);
     site->has_writer = db_has_writer(site->config->database);
     if (!(site->db = db_open_reader(site->config->database, &error)))
         return cli_fail(&error);

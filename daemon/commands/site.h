@@ -19,6 +19,9 @@ struct config *site_configure(const struct arguments *arguments);
 struct config *site_configure_to_run(const struct arguments *arguments);
 const char *site_config_path(const struct arguments *arguments);
 
+/* For when neither --db nor the configuration names one. Returns EXIT_USAGE. */
+enum exit_status site_ask_for_database(const struct arguments *arguments);
+
 struct site {
     const struct arguments *arguments;
     struct config *config; /* without a zone of its own, it has the database's */

@@ -10,6 +10,7 @@
 #include "daemon/feeds/connection.h"
 #include "daemon/feeds/source.h"
 #include "daemon/feeds/terminal.h"
+#include "daemon/service/sockets.h"
 #include "daemon/service/task.h"
 
 enum {
@@ -166,11 +167,8 @@ static void look_up(void *data)
 {
     struct lookup *lookup = data;
     struct addrinfo *list;
-    char port[8];
 
-    snprintf(port, sizeof port, "%u", lookup->wanted.port);
-    lookup->code = getaddrinfo(lookup->wanted.host, port,
-                               &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &list);
+    lookup->code = socket_look_up(&lookup->wanted, &list);
     if (lookup->code != 0)
         return;
     for (const struct addrinfo *each = list; each && lookup->count < COUNT_OF(lookup->found);

@@ -125,18 +125,20 @@ static void tend(void *own, const struct writer_status *writer)
     }
 }
 
+static void close_all(struct listener *listener)
+{
+    for (size_t i = 0; i < listener->count; i++)
+        connection_close(listener->connections[i]);
+    listener->count = 0;
+}
+
 static void stop(void *own)
 {
     struct listener *listener = own;
-    size_t latecomers = 0;
 
-    do {
-        for (size_t i = 0; i < listener->count; i++)
-            connection_close(listener->connections[i]);
-        listener->count = 0;
-    } while (latecomers++ < SOMAXCONN && accept_one(listener));
-    if (listener->count > 0)
-        connection_close(listener->connections[0]);
+    close_all(listener);
+    for (size_t latecomers = 0; latecomers < SOMAXCONN && accept_one(listener); latecomers++)
+        close_all(listener);
     event_free(listener->acceptable);
     free(listener);
 }

@@ -13,6 +13,7 @@
 #include "daemon/http/clients.h"
 #include "daemon/http/routes.h"
 #include "daemon/log.h"
+#include "daemon/render/render.h"
 #include "daemon/service/sockets.h"
 #include "daemon/service/task.h"
 
@@ -47,8 +48,7 @@ static void reply(struct server *server, struct evhttp_request *request, int cod
     struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
 
     evhttp_add_header(headers, "Content-Type", content_type);
-    evhttp_add_header(headers, "Content-Security-Policy",
-                      "default-src 'none'; style-src 'unsafe-inline'; img-src data:");
+    evhttp_add_header(headers, "Content-Security-Policy", RENDER_PAGE_POLICY);
     evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
     evhttp_add_header(headers, "Cache-Control", "no-store");
     evhttp_add_header(headers, "Connection", "close");

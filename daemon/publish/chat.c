@@ -157,8 +157,8 @@ static char *compose_discord(const struct notice *notice)
 static char *compose_teams(const struct notice *notice)
 {
     enum {
-        MOST_BLOCKS = 60
-    }; /* each has some 100 bytes of its own */
+        MOST_BLOCKS = 60 /* each has some 100 bytes of its own */
+    };
     char *text = text_of(notice, escape_nothing, TEAMS_BYTES), *rest = text;
     json_t *body = json_array();
 

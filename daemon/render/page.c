@@ -29,7 +29,7 @@ static void write_head(const struct report *report, FILE *out)
          "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>\n"
          "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
          "<meta http-equiv='Content-Security-Policy' "
-         "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n"
+         "content=\"" RENDER_PAGE_POLICY "\">\n"
          "<link rel='icon' href='data:,'><title>pacxd: %s</title>\n<style>\n",
          headline(report).text);
     fputs((const char *)style_sheet, out);

@@ -13,9 +13,6 @@ void page_class_id(const char *kind, const struct switch_report *owner,
 void page_change(const struct class_report *of, FILE *out);
 void page_warnings(const struct warnings *warnings, FILE *out);
 
-/* "16 → 22", or the second alone if the first is not known or is the same. */
-struct brief page_from_to(bool known, struct brief before, struct brief after);
-
 void page_summary(const struct report *report, FILE *out);
 void page_moves(const struct report *report, FILE *out);
 void page_switch(const struct switch_report *owner, FILE *out);

@@ -43,16 +43,16 @@ static void write_advice(const struct class_report *of, FILE *out)
     html(out, "<dl class='tiles'>\n");
     html_figure(
         out, "Ports",
-        page_from_to(known, words_ports(of->current.ports), words_ports(of->advised.ports)).text,
+        words_from_to(known, words_ports(of->current.ports), words_ports(of->advised.ports)).text,
         when);
     html_figure(out, in_time ? "Expected in time" : "Expected no-wait",
-                page_from_to(known, text_percent(in_time ? now->chance : now->p_no_wait),
-                             text_percent(in_time ? then->chance : then->p_no_wait))
+                words_from_to(known, text_percent(in_time ? now->chance : now->p_no_wait),
+                              text_percent(in_time ? then->chance : then->p_no_wait))
                     .text,
                 when);
     html_figure(
         out, "Expected mean wait",
-        page_from_to(known, words_wait(now->mean_wait_s), words_wait(then->mean_wait_s)).text,
+        words_from_to(known, words_wait(now->mean_wait_s), words_wait(then->mean_wait_s)).text,
         when);
     html_figure(out, "Observed no-wait", text_percent(of->traffic.no_wait).text, "as recorded");
     html(out, "</dl>\n");
@@ -75,11 +75,11 @@ static void write_charts(const struct report *report, const struct switch_report
 
 static struct brief margin_of(double middle, struct interval range)
 {
+    const struct brief margin = words_margin(middle, range);
     struct brief brief = {""};
 
-    if (middle > 0 && isfinite(range.high))
-        snprintf(brief.text, sizeof brief.text, "±%.0f%% (95%% interval)",
-                 fmin(50 * (range.high - range.low) / middle, 999));
+    if (*margin.text)
+        snprintf(brief.text, sizeof brief.text, "%.20s (95%% interval)", margin.text);
     return brief;
 }
 

@@ -70,12 +70,12 @@ void page_summary(const struct report *report, FILE *out)
     html(out, "<dl class='tiles'>\n");
     html_figure(
         out, "Ports",
-        page_from_to(known, text_count(all.current_ports), text_count(all.advised_ports)).text,
+        words_from_to(known, text_count(all.current_ports), text_count(all.advised_ports)).text,
         when);
     html_figure(out, "Expected no-wait",
-                page_from_to(known, percent_of(all.current), percent_of(all.advised)).text, when);
+                words_from_to(known, percent_of(all.current), percent_of(all.advised)).text, when);
     html_figure(out, "Classes under target",
-                page_from_to(known, text_count(all.under_now), text_count(all.under_advised)).text,
+                words_from_to(known, text_count(all.under_now), text_count(all.under_advised)).text,
                 when);
     html_figure(out, "Requests", text_count(all.requests).text, observed);
     html(out, "</dl>\n");

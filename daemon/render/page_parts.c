@@ -1,6 +1,4 @@
 /* What several parts of the page show alike. */
-#include <string.h>
-
 #include "daemon/render/html.h"
 #include "daemon/render/page.h"
 
@@ -27,14 +25,4 @@ void page_warnings(const struct warnings *warnings, FILE *out)
 {
     for (size_t i = 0; i < warnings->count; i++)
         html(out, "<p class='warning'>%s</p>\n", warnings->list[i]);
-}
-
-struct brief page_from_to(bool known, struct brief before, struct brief after)
-{
-    struct brief brief;
-
-    if (!known || strcmp(before.text, after.text) == 0)
-        return after;
-    snprintf(brief.text, sizeof brief.text, "%.28s → %.28s", before.text, after.text);
-    return brief;
 }

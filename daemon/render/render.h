@@ -17,6 +17,9 @@ void render_text(const struct report *report, enum text_detail detail, FILE *out
 void render_csv(const struct report *report, FILE *out);
 json_t *render_json(const struct report *report);
 
+/* The Content-Security-Policy that the page needs, and that is given with it. */
+#define RENDER_PAGE_POLICY "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
 /* One self-contained page. The report should have profiles. */
 void render_page(const struct report *report, const struct status *status, FILE *out);
 

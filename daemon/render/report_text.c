@@ -23,10 +23,7 @@ static void print_warnings(const struct warnings *warnings, FILE *out)
 
 static void add_change(struct table *table, bool known, struct brief before, struct brief after)
 {
-    if (known && strcmp(before.text, after.text) != 0)
-        table_cell(table, "%s → %s", before.text, after.text);
-    else
-        table_text(table, after.text);
+    table_text(table, words_from_to(known, before, after).text);
 }
 
 /* Where a target allows a wait, the share served in time is what the advice buys. */
@@ -78,11 +75,9 @@ static void print_advice(const struct switch_report *owner, FILE *out)
 static void add_with_range(struct table *table, struct brief value, double middle,
                            struct interval range)
 {
-    if (middle > 0 && isfinite(range.high))
-        table_cell(table, "%s ±%.0f%%", value.text,
-                   MIN(50 * (range.high - range.low) / middle, 999));
-    else
-        table_text(table, value.text);
+    const struct brief margin = words_margin(middle, range);
+
+    table_cell(table, "%s%s%s", value.text, *margin.text ? " " : "", margin.text);
 }
 
 static void print_evidence(const struct switch_report *owner, FILE *out)

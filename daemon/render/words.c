@@ -51,6 +51,26 @@ struct brief words_figure(double value)
     return brief;
 }
 
+struct brief words_from_to(bool known, struct brief before, struct brief after)
+{
+    struct brief brief;
+
+    if (!known || strcmp(before.text, after.text) == 0)
+        return after;
+    snprintf(brief.text, sizeof brief.text, "%.28s → %.28s", before.text, after.text);
+    return brief;
+}
+
+struct brief words_margin(double middle, struct interval range)
+{
+    struct brief brief = {""};
+
+    if (middle > 0 && isfinite(range.high))
+        snprintf(brief.text, sizeof brief.text, "±%.0f%%",
+                 MIN(50 * (range.high - range.low) / middle, 999));
+    return brief;
+}
+
 struct brief words_goal(double target, int64_t within_ms)
 {
     struct brief brief;

@@ -40,4 +40,10 @@ struct brief words_change(const struct class_report *of);  /* "+4", "0", "-" */
 struct brief words_wait(double wait_s);                    /* "endless" for INFINITY */
 struct brief words_figure(double value);                   /* three digits or more, no exponent */
 
+/* "16 → 22", or the second alone if the first is not known or is the same. */
+struct brief words_from_to(bool known, struct brief before, struct brief after);
+
+/* Half an interval as a share of its middle, like "±7%"; empty if there is none. */
+struct brief words_margin(double middle, struct interval range);
+
 #endif

@@ -9,8 +9,8 @@
 #include "daemon/service/task.h"
 
 enum {
-    REST_FACTOR = 9
-}; /* under a flood of lines, estimating takes a tenth of a core at most */
+    REST_FACTOR = 9 /* under a flood of lines, estimating takes a tenth of a core at most */
+};
 
 struct estimator {
     struct event_base *base;

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <netinet/tcp.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -15,6 +16,14 @@ enum {
 static void set_option(int fd, int level, int name, int value)
 {
     setsockopt(fd, level, name, &value, sizeof value);
+}
+
+int socket_look_up(const struct address *address, struct addrinfo **list)
+{
+    char port[8];
+
+    snprintf(port, sizeof port, "%u", address->port);
+    return getaddrinfo(address->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, list);
 }
 
 int socket_bind(const struct address *address, int type, struct error *error)

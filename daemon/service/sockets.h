@@ -2,10 +2,15 @@
 #ifndef PACXD_DAEMON_SERVICE_SOCKETS_H
 #define PACXD_DAEMON_SERVICE_SOCKETS_H
 
+#include <netdb.h>
+
 #include "daemon/config/address.h"
 
 /* A peer that has vanished is noticed after this long. */
 #define SOCKET_DEAD_AFTER_MS INT64_C(85000)
+
+/* As getaddrinfo(3), for a TCP peer. This alone may block. */
+int socket_look_up(const struct address *address, struct addrinfo **list);
 
 /* Binds a SOCK_DGRAM socket, or a SOCK_STREAM one that listens. Returns -1 on failure. */
 int socket_bind(const struct address *address, int type, struct error *error);

@@ -5,8 +5,8 @@
 #include "store/feeds.h"
 
 enum {
-    STEP_US = 20000
-}; /* of pruning in one transaction */
+    STEP_US = 20000 /* of pruning in one transaction */
+};
 
 static void store_beat(struct store *store, void *now_ms)
 {

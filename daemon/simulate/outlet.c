@@ -23,14 +23,10 @@ static bool adopt(struct outlet *outlet, int fd, const char *link)
 
 bool outlet_connect(struct outlet *outlet, const struct address *address, struct error *error)
 {
-    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
     struct addrinfo *list;
-    char port[8];
     int fd = -1;
+    const int code = socket_look_up(address, &list);
 
-    snprintf(port, sizeof port, "%u", address->port);
-
-    const int code = getaddrinfo(address->host, port, &hints, &list);
     if (code != 0)
         return error_set(error, "cannot look up %s: %s", address->host, gai_strerror(code));
     for (const struct addrinfo *each = list; each && fd < 0; each = each->ai_next) {

@@ -4,7 +4,6 @@ Charts are read as a person reads them, by holding what was drawn against the la
 """
 
 import fcntl
-import os
 import re
 import sqlite3
 from contextlib import closing, contextmanager
@@ -21,6 +20,8 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 from harness import PATIENCE_S, pacxd, pacxd_json
+from live import ms
+from traffic import real_log
 
 DESKTOP, PHONE = 1200, 360
 MOST_CHARTED = 200
@@ -60,10 +61,6 @@ def session(start, minutes, label, terminal="1", switch=b"0"):
             for time, action in zip(times, (b"CONNECT", b"DISCONNECT"))]
 
 
-def ms(time):
-    return round(datetime.fromisoformat(time).timestamp() * 1000)
-
-
 def sql(folder, script):
     with closing(sqlite3.connect(folder / "site.db")) as db:
         db.executescript(script)
@@ -77,9 +74,7 @@ def writer_running(folder):
 
 
 def ansys(folder):
-    if "PACXD_REAL_LOGS" not in os.environ:
-        pytest.skip("PACXD_REAL_LOGS is not set")
-    log = Path(os.environ["PACXD_REAL_LOGS"]) / "flexlm-ansys.log"
+    log = real_log("flexlm-ansys.log")
     pacxd("import", "--db", folder / "site.db", "--timezone", "America/Detroit", log)
     return write_page(folder, "--db", folder / "site.db", "--window", "120d")
 
