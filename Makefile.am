@@ -4,7 +4,7 @@ ARFLAGS = cr
 LDADD = libpacxd.a $(DEPS_LIBS) $(SYSTEMD_LIBS) -lm
 
 bin_PROGRAMS = pacxd
-pacxd_SOURCES = daemon/main.c
+pacxd_SOURCES = cli/main.c
 
 # All but main(), so that tests and fuzz targets can link it.
 noinst_LIBRARIES = libpacxd.a
@@ -15,6 +15,7 @@ libpacxd_a_SOURCES = \
 	common/event.c common/event.h \
 	common/hash.h \
 	common/limits.h \
+	common/log.c common/log.h \
 	common/memory.c common/memory.h \
 	common/text.c common/text.h \
 	common/zone.c common/zone.h \
@@ -38,8 +39,8 @@ libpacxd_a_SOURCES = \
 	store/db.c store/db.h \
 	store/feeds.c store/feeds.h \
 	store/history.c store/history.h \
-	store/ledger.c store/ledger.h \
 	store/names.c store/names.h \
+	store/open_sessions.c store/open_sessions.h \
 	store/outbox.c store/outbox.h \
 	store/pairing.c store/pairing.h \
 	store/prune.c store/prune.h \
@@ -52,152 +53,157 @@ libpacxd_a_SOURCES = \
 	store/store.c store/store.h \
 	store/tally.c store/tally.h \
 	models/allocate.c models/allocate.h \
-	models/clocked.c models/clocked.h \
-	models/clocked_search.c \
-	models/counts.c models/counts.h \
 	models/estimate.c models/estimate.h \
 	models/forecast.c models/forecast.h \
 	models/heap.c models/heap.h \
-	models/lan.h \
-	models/lan_hyperchannel.c \
-	models/lan_link.c \
-	models/lan_path.c \
-	models/mg1.c models/mg1.h \
-	models/mix.c models/mix.h \
 	models/observed.c models/observed.h \
 	models/population.c models/population.h \
-	models/priority.c models/priority.h \
 	models/profile.c models/profile.h \
 	models/random.c models/random.h \
 	models/replay.c models/replay.h \
-	models/require.c models/require.h \
-	models/short_first.c models/short_first.h \
 	models/simulator.c models/simulator.h \
 	models/sizing.c models/sizing.h \
-	models/slowdown.c models/slowdown.h \
-	models/slowdown_exact.c \
-	models/slowdown_method.h \
-	models/slowdown_paper.c \
 	models/steady.c models/steady.h \
-	daemon/log.c daemon/log.h \
-	daemon/advise/advise.h \
-	daemon/advise/buffer.c daemon/advise/buffer.h \
-	daemon/advise/circuits.c \
-	daemon/advise/commits.c \
-	daemon/advise/finding.c daemon/advise/finding.h \
-	daemon/advise/priorities.c \
-	daemon/analysis/backtest.c daemon/analysis/backtest.h \
-	daemon/analysis/evidence.c \
-	daemon/analysis/live.c daemon/analysis/live.h \
-	daemon/analysis/network.c \
-	daemon/analysis/report.c daemon/analysis/report.h \
-	daemon/analysis/scope.c daemon/analysis/scope.h \
-	daemon/analysis/share.c \
-	daemon/analysis/status.c daemon/analysis/status.h \
-	daemon/analysis/steps.h \
-	daemon/analysis/warnings.c \
-	daemon/calc/clocked.c \
-	daemon/calc/form.c daemon/calc/form.h \
-	daemon/calc/hyperchannel.c \
-	daemon/calc/link.c \
-	daemon/calc/model.c daemon/calc/model.h \
-	daemon/calc/path.c \
-	daemon/calc/ports.c \
-	daemon/calc/print.c daemon/calc/print.h \
-	daemon/calc/priority.c \
-	daemon/calc/question.c daemon/calc/question.h \
-	daemon/calc/slowdown.c \
-	daemon/commands/advise.c \
-	daemon/commands/backtest.c \
-	daemon/commands/backup.c \
-	daemon/commands/calc.c \
-	daemon/commands/check.c \
-	daemon/commands/cli.c daemon/commands/cli.h \
-	daemon/commands/commands.h \
-	daemon/commands/demo.c \
-	daemon/commands/import.c \
-	daemon/commands/notify_test.c \
-	daemon/commands/report.c \
-	daemon/commands/run.c \
-	daemon/commands/simulate.c \
-	daemon/commands/site.c daemon/commands/site.h \
-	daemon/commands/status.c \
-	daemon/config/address.c daemon/config/address.h \
-	daemon/config/config.c daemon/config/config.h \
-	daemon/config/document.c daemon/config/document.h \
-	daemon/config/feeds.c \
-	daemon/config/model.c \
-	daemon/config/moment.c daemon/config/moment.h \
-	daemon/config/outlets.c \
-	daemon/config/reading.c daemon/config/reading.h \
-	daemon/config/sections.h \
-	daemon/config/setting.c daemon/config/setting.h \
-	daemon/demo/receiver.c daemon/demo/receiver.h \
-	daemon/demo/stage.c daemon/demo/stage.h \
-	daemon/feeds/batch.c daemon/feeds/batch.h \
+	models/companions/clocked.c models/companions/clocked.h \
+	models/companions/clocked_search.c \
+	models/companions/counts.c models/companions/counts.h \
+	models/companions/lan.h \
+	models/companions/lan_hyperchannel.c \
+	models/companions/lan_link.c \
+	models/companions/lan_path.c \
+	models/companions/mg1.c models/companions/mg1.h \
+	models/companions/mix.c models/companions/mix.h \
+	models/companions/priority.c models/companions/priority.h \
+	models/companions/require.c models/companions/require.h \
+	models/companions/short_first.c models/companions/short_first.h \
+	models/companions/slowdown.c models/companions/slowdown.h \
+	models/companions/slowdown_exact.c \
+	models/companions/slowdown_method.h \
+	models/companions/slowdown_paper.c \
+	config/address.c config/address.h \
+	config/config.c config/config.h \
+	config/datetime.c config/datetime.h \
+	config/document.c config/document.h \
+	config/feeds.c \
+	config/http.c \
+	config/load.c config/load.h \
+	config/model.c \
+	config/reading.c config/reading.h \
+	config/secret.c config/secret.h \
+	config/sections.h \
+	config/serial_line.c config/serial_line.h \
+	config/setting.c config/setting.h \
+	config/values.c config/values.h \
+	config/webhooks.c \
+	report/analysis/backtest.c report/analysis/backtest.h \
+	report/analysis/budget.c report/analysis/budget.h \
+	report/analysis/build.c report/analysis/build.h \
+	report/analysis/evidence.c report/analysis/evidence.h \
+	report/analysis/live.c report/analysis/live.h \
+	report/analysis/network.c report/analysis/network.h \
+	report/analysis/report.c report/analysis/report.h \
+	report/analysis/scope.c report/analysis/scope.h \
+	report/analysis/status.c report/analysis/status.h \
+	report/analysis/warnings.c report/analysis/warnings.h \
+	report/page/chart.h \
+	report/page/chart_chance.c \
+	report/page/chart_lengths.c \
+	report/page/chart_time.c \
+	report/page/chart_week.c \
+	report/page/html.c report/page/html.h \
+	report/page/page.c report/page/page.h \
+	report/page/page_class.c \
+	report/page/page_health.c \
+	report/page/page_moves.c \
+	report/page/page_switch.c \
+	report/page/parts.c report/page/parts.h \
+	report/page/plot.c report/page/plot.h \
+	report/render/json.c report/render/json.h \
+	report/render/metrics.c report/render/metrics.h \
+	report/render/render.h \
+	report/render/report_csv.c \
+	report/render/report_json.c \
+	report/render/report_text.c \
+	report/render/status.c \
+	report/render/table.c report/render/table.h \
+	report/render/words.c report/render/words.h \
+	daemon/alerts.c daemon/alerts.h \
+	daemon/estimator.c daemon/estimator.h \
+	daemon/runner.c daemon/runner.h \
+	daemon/schedule.c daemon/schedule.h \
+	daemon/service.c daemon/service.h \
+	daemon/supervisor.c daemon/supervisor.h \
+	daemon/upkeep.c daemon/upkeep.h \
 	daemon/feeds/connection.c daemon/feeds/connection.h \
 	daemon/feeds/dial.c \
 	daemon/feeds/file.c \
+	daemon/feeds/follow.c daemon/feeds/follow.h \
+	daemon/feeds/garbled.c daemon/feeds/garbled.h \
 	daemon/feeds/intake.c daemon/feeds/intake.h \
 	daemon/feeds/listen.c \
-	daemon/feeds/noise.c daemon/feeds/noise.h \
+	daemon/feeds/logfile.c daemon/feeds/logfile.h \
 	daemon/feeds/rotation.c daemon/feeds/rotation.h \
+	daemon/feeds/serial.c daemon/feeds/serial.h \
 	daemon/feeds/set.c daemon/feeds/set.h \
 	daemon/feeds/source.h \
-	daemon/feeds/terminal.c daemon/feeds/terminal.h \
-	daemon/feeds/trail.c daemon/feeds/trail.h \
 	daemon/feeds/udp.c \
 	daemon/http/access.c daemon/http/access.h \
 	daemon/http/clients.c daemon/http/clients.h \
 	daemon/http/routes.c daemon/http/routes.h \
 	daemon/http/server.c daemon/http/server.h \
-	daemon/import/importer.c daemon/import/importer.h \
-	daemon/import/input.c daemon/import/input.h \
-	daemon/import/progress.c daemon/import/progress.h \
-	daemon/import/summary.c daemon/import/summary.h \
 	daemon/publish/alertmanager.c \
+	daemon/publish/changed.c daemon/publish/changed.h \
 	daemon/publish/chat.c \
-	daemon/publish/news.c daemon/publish/news.h \
 	daemon/publish/notice.c daemon/publish/notice.h \
 	daemon/publish/post.c daemon/publish/post.h \
 	daemon/publish/publisher.c daemon/publish/publisher.h \
-	daemon/render/chart.h \
-	daemon/render/chart_chance.c \
-	daemon/render/chart_lengths.c \
-	daemon/render/chart_time.c \
-	daemon/render/chart_week.c \
-	daemon/render/html.c daemon/render/html.h \
-	daemon/render/json.c daemon/render/json.h \
-	daemon/render/metrics.c daemon/render/metrics.h \
-	daemon/render/page.c daemon/render/page.h \
-	daemon/render/page_class.c \
-	daemon/render/page_health.c \
-	daemon/render/page_moves.c \
-	daemon/render/page_parts.c \
-	daemon/render/page_switch.c \
-	daemon/render/plot.c daemon/render/plot.h \
-	daemon/render/render.h \
-	daemon/render/report_csv.c \
-	daemon/render/report_json.c \
-	daemon/render/report_text.c \
-	daemon/render/status.c \
-	daemon/render/table.c daemon/render/table.h \
-	daemon/render/words.c daemon/render/words.h \
-	daemon/service/alerts.c daemon/service/alerts.h \
-	daemon/service/estimator.c daemon/service/estimator.h \
-	daemon/service/meter.c daemon/service/meter.h \
-	daemon/service/runner.c daemon/service/runner.h \
-	daemon/service/schedule.c daemon/service/schedule.h \
-	daemon/service/service.c daemon/service/service.h \
-	daemon/service/sockets.c daemon/service/sockets.h \
-	daemon/service/supervisor.c daemon/service/supervisor.h \
-	daemon/service/task.c daemon/service/task.h \
-	daemon/service/upkeep.c daemon/service/upkeep.h \
-	daemon/service/writer.c daemon/service/writer.h \
-	daemon/simulate/outlet.c daemon/simulate/outlet.h \
-	daemon/simulate/scenario.c daemon/simulate/scenario.h
+	daemon/runtime/sockets.c daemon/runtime/sockets.h \
+	daemon/runtime/task.c daemon/runtime/task.h \
+	daemon/writer/batch.c daemon/writer/batch.h \
+	daemon/writer/meter.c daemon/writer/meter.h \
+	daemon/writer/writer.c daemon/writer/writer.h \
+	cli/advise/advise.h \
+	cli/advise/buffer.c cli/advise/buffer.h \
+	cli/advise/circuits.c \
+	cli/advise/commits.c \
+	cli/advise/finding.c cli/advise/finding.h \
+	cli/advise/priorities.c \
+	cli/calc/clocked.c \
+	cli/calc/form.c cli/calc/form.h \
+	cli/calc/hyperchannel.c \
+	cli/calc/link.c \
+	cli/calc/model.c cli/calc/model.h \
+	cli/calc/path.c \
+	cli/calc/ports.c \
+	cli/calc/print.c cli/calc/print.h \
+	cli/calc/priority.c \
+	cli/calc/question.c cli/calc/question.h \
+	cli/calc/slowdown.c \
+	cli/commands/advise.c \
+	cli/commands/backtest.c \
+	cli/commands/backup.c \
+	cli/commands/calc.c \
+	cli/commands/check.c \
+	cli/commands/cli.c cli/commands/cli.h \
+	cli/commands/commands.h \
+	cli/commands/demo.c \
+	cli/commands/import.c \
+	cli/commands/notify_test.c \
+	cli/commands/report.c \
+	cli/commands/run.c \
+	cli/commands/simulate.c \
+	cli/commands/site.c cli/commands/site.h \
+	cli/commands/status.c \
+	cli/demo/receiver.c cli/demo/receiver.h \
+	cli/demo/setup.c cli/demo/setup.h \
+	cli/import/importer.c cli/import/importer.h \
+	cli/import/input.c cli/import/input.h \
+	cli/import/progress.c cli/import/progress.h \
+	cli/import/summary.c cli/import/summary.h \
+	cli/simulate/output.c cli/simulate/output.h \
+	cli/simulate/scenario.c cli/simulate/scenario.h
 
-BUILT_SOURCES = store/schema.inc etc/scenario.inc daemon/render/page.inc
+BUILT_SOURCES = store/schema.inc etc/scenario.inc report/page/page.inc
 CLEANFILES = $(BUILT_SOURCES) $(man_MANS)
 
 # Texts that are built in, as the bytes of an array.
@@ -206,11 +212,11 @@ store/schema.inc: store/schema.sql
 	$(AM_V_GEN)$(embed)
 etc/scenario.inc: etc/scenario.yaml
 	$(AM_V_GEN)$(embed)
-daemon/render/page.inc: daemon/render/page.css
+report/page/page.inc: report/page/page.css
 	$(AM_V_GEN)$(embed)
 store/schema.$(OBJEXT): store/schema.inc
-daemon/simulate/scenario.$(OBJEXT): etc/scenario.inc
-daemon/render/page.$(OBJEXT): daemon/render/page.inc
+cli/simulate/scenario.$(OBJEXT): etc/scenario.inc
+report/page/page.$(OBJEXT): report/page/page.inc
 
 if HAVE_CMOCKA
 check_PROGRAMS = \
@@ -280,7 +286,7 @@ uninstall-local:
 
 dist_doc_DATA = README.md
 EXTRA_DIST = .clang-format .clang-tidy .flake8 CONTRIBUTING.md LICENSE bootstrap \
-	daemon/render/page.css debian docs etc store/schema.sql systemd/pacxd.service.in tests
+	report/page/page.css debian docs etc store/schema.sql systemd/pacxd.service.in tests
 
 # A build in the source tree leaves its products in those folders too.
 dist-hook:

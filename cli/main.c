@@ -6,10 +6,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "cli/commands/commands.h"
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/text.h"
-#include "daemon/commands/commands.h"
-#include "daemon/log.h"
 
 static const struct command *const commands[] = {
     &command_run,

@@ -1,6 +1,6 @@
 /* Messages to standard error. Under systemd each line carries its priority. */
-#ifndef PACXD_DAEMON_LOG_H
-#define PACXD_DAEMON_LOG_H
+#ifndef PACXD_COMMON_LOG_H
+#define PACXD_COMMON_LOG_H
 
 #include "common/error.h"
 

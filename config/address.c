@@ -1,4 +1,4 @@
-#include "daemon/config/address.h"
+#include "config/address.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>

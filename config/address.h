@@ -1,6 +1,6 @@
 /* HOST:PORT and networks, as the configuration spells them. */
-#ifndef PACXD_DAEMON_CONFIG_ADDRESS_H
-#define PACXD_DAEMON_CONFIG_ADDRESS_H
+#ifndef PACXD_CONFIG_ADDRESS_H
+#define PACXD_CONFIG_ADDRESS_H
 
 #include <netinet/in.h>
 #include <stdbool.h>

@@ -1,10 +1,11 @@
 /* The configuration file, checked and with its defaults filled in. pacxd.yaml(5) is its manual. */
-#ifndef PACXD_DAEMON_CONFIG_CONFIG_H
-#define PACXD_DAEMON_CONFIG_CONFIG_H
+#ifndef PACXD_CONFIG_CONFIG_H
+#define PACXD_CONFIG_CONFIG_H
 
 #include "common/zone.h"
-#include "daemon/config/address.h"
-#include "daemon/config/setting.h"
+#include "config/address.h"
+#include "config/serial_line.h"
+#include "config/setting.h"
 #include "models/allocate.h"
 #include "models/population.h"
 #include "models/sizing.h"
@@ -20,24 +21,6 @@ enum source_kind {
 };
 
 extern const char *const source_kind_names[SOURCE_KINDS + 1];
-
-enum flow_control {
-    FLOW_NONE,
-    FLOW_RTSCTS,
-    FLOW_XONXOFF,
-};
-
-struct framing {
-    uint32_t data_bits, stop_bits;
-    char parity; /* N, E or O */
-};
-
-struct serial_config {
-    const char *device;
-    uint32_t baud;
-    struct framing framing;
-    enum flow_control flow;
-};
 
 struct feed_config {
     const char *name;
@@ -168,16 +151,17 @@ struct config {
 /* The keys under `model:`, and those of a feed that say how lines are read. Both are flags too. */
 extern const struct setting model_settings[], reading_settings[];
 
-/* A NULL path gives the defaults. Logs every problem, and returns NULL if there was one. */
-struct config *config_load(const char *path, enum config_use use);
-
 /* A configuration is freed when the last who holds it lets go. */
 struct config *config_hold(struct config *config);
 void config_release(struct config *config);
 
+/* For qsort() and bsearch(): switches and classes both begin with their label. */
+int config_by_label(const void *left, const void *right);
+
 const struct feed_config *config_feed(const struct config *config, const char *name);
 const struct switch_config *config_switch(const struct config *config, const char *label);
-const struct class_config *config_class(const struct switch_config *owner, const char *label);
+const struct class_config *config_class(const struct switch_config *switch_config,
+                                        const char *label);
 
 /* What a class that is not configured has. */
 extern const struct class_config class_defaults;

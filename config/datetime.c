@@ -1,10 +1,10 @@
-#include "daemon/config/moment.h"
+#include "config/datetime.h"
 
 #include "common/clock.h"
 #include "common/memory.h"
 #include "parsers/stamp.h"
 
-bool moment_parse(const char *text, const struct zone *zone, int64_t *utc_ms, struct error *error)
+bool datetime_parse(const char *text, const struct zone *zone, int64_t *utc_ms, struct error *error)
 {
     struct stamp stamp;
     const char *end = stamp_scan(text, ORDER_UNKNOWN, &stamp);

@@ -1,4 +1,4 @@
-#include "daemon/config/document.h"
+#include "config/document.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -7,9 +7,9 @@
 #include <yaml.h>
 
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "daemon/log.h"
 #include "parsers/lines.h"
 #include "parsers/unicode.h"
 

@@ -2,8 +2,8 @@
  * A YAML or JSON text as a tree that knows its line numbers, and the list of all that is wrong
  * with it. Size, depth and aliases are bounded.
  */
-#ifndef PACXD_DAEMON_CONFIG_DOCUMENT_H
-#define PACXD_DAEMON_CONFIG_DOCUMENT_H
+#ifndef PACXD_CONFIG_DOCUMENT_H
+#define PACXD_CONFIG_DOCUMENT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -3,9 +3,9 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/config/reading.h"
-#include "daemon/config/sections.h"
-#include "daemon/feeds/terminal.h"
+#include "config/reading.h"
+#include "config/sections.h"
+#include "config/values.h"
 
 const char *const source_kind_names[SOURCE_KINDS + 1] = {"serial", "connect", "listen", "udp",
                                                          "file"};
@@ -27,7 +27,7 @@ static bool parse_baud(const char *text, void *field, struct error *error)
     int64_t baud = 0;
 
     text_to_integer(text, &baud);
-    *(uint32_t *)field = terminal_baud_from((double)baud);
+    *(uint32_t *)field = serial_line_baud_from((double)baud);
     return (text_all_digits(text) && *(uint32_t *)field == baud && baud > 0) ||
            error_set(error, "'%s' is not a standard rate, like 1200, 9600 or 115200", text);
 }

@@ -4,13 +4,8 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/config/sections.h"
-
-const struct class_config class_defaults = {.ports = NO_PORTS,
-                                            .max = LIMIT_PORTS,
-                                            .goal = {0, NO_TIME},
-                                            .patience_ms = NO_TIME,
-                                            .queue = true};
+#include "config/sections.h"
+#include "config/values.h"
 
 static bool parse_hours(const char *text, void *field, struct error *error)
 {
@@ -106,12 +101,6 @@ static const struct setting switch_settings[] = {
     {0},
 };
 
-/* Both kinds of configuration begin with their label. */
-static int by_label(const void *left, const void *right)
-{
-    return label_compare(*(const char *const *)left, *(const char *const *)right);
-}
-
 static int by_plain_text(const void *left, const void *right)
 {
     const struct node *const *a = left, *const *b = right;
@@ -151,7 +140,7 @@ static size_t count_labelled(const struct config *config, const struct node *map
     return mapping->count;
 }
 
-static void read_class(const struct config *config, const struct switch_config *owner,
+static void read_class(const struct config *config, const struct switch_config *switch_config,
                        const struct node *label, const struct node *mapping,
                        struct class_config *out)
 {
@@ -164,7 +153,7 @@ static void read_class(const struct config *config, const struct switch_config *
         document_problem(config->document, node_get(mapping, "min"),
                          "class %s has a min of %u, above its max of %u", out->label, out->min,
                          out->max);
-    if (out->transit && strcmp(out->transit = label_plain(out->transit), owner->label) == 0)
+    if (out->transit && strcmp(out->transit = label_plain(out->transit), switch_config->label) == 0)
         document_problem(config->document, node_get(mapping, "transit"),
                          "transit must name another switch than its own");
 }
@@ -181,7 +170,7 @@ static void read_switch(const struct config *config, const struct node *label,
     out->classes = config_array(config, out->class_count, sizeof *out->classes);
     for (size_t i = 0; i < out->class_count; i++)
         read_class(config, out, draft.classes->key[i], draft.classes->item[i], &out->classes[i]);
-    qsort(out->classes, out->class_count, sizeof *out->classes, by_label);
+    qsort(out->classes, out->class_count, sizeof *out->classes, config_by_label);
 }
 
 void config_read_model(struct config *config, const struct node *model, const struct node *switches)
@@ -192,20 +181,5 @@ void config_read_model(struct config *config, const struct node *model, const st
     config->switches = config_array(config, config->switch_count, sizeof *config->switches);
     for (size_t i = 0; i < config->switch_count; i++)
         read_switch(config, switches->key[i], switches->item[i], &config->switches[i]);
-    qsort(config->switches, config->switch_count, sizeof *config->switches, by_label);
-}
-
-const struct switch_config *config_switch(const struct config *config, const char *label)
-{
-    return bsearch(&label, config->switches, config->switch_count, sizeof *config->switches,
-                   by_label);
-}
-
-const struct class_config *config_class(const struct switch_config *owner, const char *label)
-{
-    const struct class_config *found = owner ? bsearch(&label, owner->classes, owner->class_count,
-                                                       sizeof *owner->classes, by_label)
-                                             : NULL;
-
-    return found ? found : &class_defaults;
+    qsort(config->switches, config->switch_count, sizeof *config->switches, config_by_label);
 }

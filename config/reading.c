@@ -1,10 +1,10 @@
-#include "daemon/config/reading.h"
+#include "config/reading.h"
 
 #include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/config/sections.h"
+#include "config/values.h"
 #include "parsers/csv.h"
 #include "parsers/pattern.h"
 #include "parsers/unicode.h"

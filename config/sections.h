@@ -1,29 +1,13 @@
-/* The readers of the configuration's parts. Private to daemon/config/. */
-#ifndef PACXD_DAEMON_CONFIG_SECTIONS_H
-#define PACXD_DAEMON_CONFIG_SECTIONS_H
+/* The readers of the configuration's parts. Private to config/. */
+#ifndef PACXD_CONFIG_SECTIONS_H
+#define PACXD_CONFIG_SECTIONS_H
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 
 void config_read_feeds(struct config *config, const struct node *list);
 void config_read_model(struct config *config, const struct node *model,
                        const struct node *switches);
 void config_read_webhooks(struct config *config, const struct node *list);
 void config_read_http(struct config *config, const struct node *mapping);
-
-/* A relative path starts from the configuration's directory. Passes NULL on. */
-const char *config_path(const struct config *config, const char *path);
-
-/* Zeroed memory that lasts as long as the configuration. */
-void *config_array(const struct config *config, size_t count, size_t size);
-
-/* How many items a list has. Notes a problem, and gives 0, if it is none or is too long. */
-size_t config_list_length(const struct config *config, const struct node *list, const char *key,
-                          size_t most);
-
-/* Notes a problem, and gives NULL, if there is no such zone. */
-struct zone *config_zone(const struct config *config, const struct node *name);
-
-/* Notes a problem unless the text could be a label of at most so many bytes. */
-void config_check_label(const struct config *config, const struct node *label, size_t most);
 
 #endif

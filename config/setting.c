@@ -1,4 +1,4 @@
-#include "daemon/config/setting.h"
+#include "config/setting.h"
 
 #include <assert.h>
 #include <math.h>

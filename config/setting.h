@@ -2,14 +2,14 @@
  * One table gives each setting its name, type, range, default and help. The same table reads a
  * YAML mapping and command-line flags into a struct. A table ends with `{0}`.
  */
-#ifndef PACXD_DAEMON_CONFIG_SETTING_H
-#define PACXD_DAEMON_CONFIG_SETTING_H
+#ifndef PACXD_CONFIG_SETTING_H
+#define PACXD_CONFIG_SETTING_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
 #include "common/error.h"
-#include "daemon/config/document.h"
+#include "config/document.h"
 
 enum setting_type {
     SETTING_TEXT,     /* const char *, borrowed from the document or the command line */

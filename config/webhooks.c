@@ -1,4 +1,4 @@
-/* `webhooks:` and `http:`, with their secrets. No message here repeats a URL, a key or a token. */
+/* `webhooks:`. No message here repeats a URL, a key or a token. */
 #include <curl/curl.h>
 #include <errno.h>
 #include <openssl/evp.h>
@@ -7,20 +7,15 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/config/sections.h"
-#include "parsers/lines.h"
-
-enum {
-    SECRET_BYTES = 4096,
-    SHORTEST_TOKEN = 16,
-};
+#include "config/secret.h"
+#include "config/sections.h"
+#include "config/values.h"
 
 const char *const style_names[STYLES + 1] = {"json",  "slack", "discord",
                                              "teams", "ntfy",  "alertmanager"};
 
 struct draft {
     struct webhook_config webhook;
-    struct address address;
     const char *elsewhere; /* takes the names of files, which are read on their own */
 };
 
@@ -41,59 +36,11 @@ static const struct setting webhook_settings[] = {
     {0},
 };
 
-static const struct setting http_settings[] = {
-    {SETTING("listen", CUSTOM, struct draft, address), .parse = address_parse_local},
-    {SETTING("token_file", TEXT, struct draft, elsewhere)},
-    {0},
-};
-
-static void keep_first_line(void *secret, const struct line *line)
-{
-    if (!*(char *)secret)
-        snprintf(secret, SECRET_BYTES, "%s", line->text);
-}
-
-/* The first line of the file that a key names; NULL if there is no such key, or on a problem. */
-static const char *read_secret(const struct config *config, const struct node *mapping,
-                               const char *key)
-{
-    const struct node *node = node_get(mapping, key);
-    uint8_t bytes[SECRET_BYTES];
-
-    if (!node || !*node->text || config->use != CONFIG_TO_RUN)
-        return NULL;
-
-    const char *path = config_path(config, node->text);
-    FILE *file = fopen(path, "rbe");
-    if (!file) {
-        document_problem(config->document, node, "%s: cannot read %s: %s", key,
-                         strstr(path, "://") || strstr(path, "whsec_")
-                             ? "the file, whose name looks like the secret itself"
-                             : path,
-                         strerror(errno));
-        return NULL;
-    }
-
-    const size_t size = fread(bytes, 1, sizeof bytes, file);
-    char *secret = config_array(config, SECRET_BYTES, 1);
-    struct lines *lines = lines_new(SECRET_BYTES, keep_first_line, secret);
-    fclose(file);
-    lines_restart(lines, lines_sniff(bytes, size));
-    lines_push(lines, bytes, size);
-    lines_flush(lines);
-    lines_free(lines);
-    if (*(secret = text_trim(secret)) && size < sizeof bytes)
-        return secret;
-    document_problem(config->document, node, "%s: %s must hold one line, under %d bytes", key, path,
-                     SECRET_BYTES);
-    return NULL;
-}
-
 /* As the Standard Webhooks libraries do: "whsec_" is optional, and the rest is base64. */
 static void read_key(const struct config *config, const struct node *mapping,
                      struct webhook_config *webhook)
 {
-    const char *secret = read_secret(config, mapping, "secret_file");
+    const char *secret = secret_read(config, mapping, "secret_file");
 
     if (!secret)
         return;
@@ -125,7 +72,7 @@ static void read_url(const struct config *config, const struct node *mapping,
     if (!plain == !filed)
         document_problem(config->document, mapping, "a webhook needs either url or url_file");
     if (filed)
-        webhook->url = read_secret(config, mapping, "url_file");
+        webhook->url = secret_read(config, mapping, "url_file");
     if (!webhook->url)
         return;
 
@@ -161,7 +108,7 @@ static void read_webhook(const struct config *config, const struct node *mapping
                              webhook->name);
     read_url(config, mapping, webhook);
     read_key(config, mapping, webhook);
-    webhook->token = read_secret(config, mapping, "token_file");
+    webhook->token = secret_read(config, mapping, "token_file");
     webhook->ca_file = config_path(config, webhook->ca_file);
     if (webhook->ca_file && config->use == CONFIG_TO_RUN && access(webhook->ca_file, R_OK) != 0)
         document_problem(config->document, node_get(mapping, "ca_file"),
@@ -174,24 +121,4 @@ void config_read_webhooks(struct config *config, const struct node *list)
     config->webhooks = config_array(config, config->webhook_count, sizeof *config->webhooks);
     for (size_t i = 0; i < config->webhook_count; i++)
         read_webhook(config, list->item[i], i);
-}
-
-void config_read_http(struct config *config, const struct node *mapping)
-{
-    struct draft draft = {0};
-
-    if (settings_read(http_settings, config->document, mapping, "http", &draft) &&
-        !draft.address.text && draft.elsewhere)
-        document_problem(config->document, mapping,
-                         "http needs listen, like {listen: 127.0.0.1:8470}");
-    config->http = (struct http_config){draft.address, read_secret(config, mapping, "token_file")};
-    if (config->http.token && strlen(config->http.token) < SHORTEST_TOKEN)
-        document_problem(
-            config->document, node_get(mapping, "token_file"),
-            "the token is shorter than %d characters; make one with 'openssl rand -hex 24'",
-            SHORTEST_TOKEN);
-    if (draft.address.socket_length > 0 && !draft.elsewhere &&
-        !address_is_loopback((const struct sockaddr *)&draft.address.socket))
-        document_problem(config->document, node_get(mapping, "listen"),
-                         "%s is not on loopback, so http needs a token_file", draft.address.text);
 }

@@ -1,4 +1,4 @@
-#include "daemon/service/alerts.h"
+#include "daemon/alerts.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -7,8 +7,8 @@
 #include "common/clock.h"
 #include "common/hash.h"
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/log.h"
 
 #define STALLED_AFTER_MS (30 * SECOND_MS)
 #define REJECT_PERIOD_MS (5 * MINUTE_MS)

@@ -1,6 +1,6 @@
 /* Alerts about pacxd itself, and their recoveries. Each is sent once, also across restarts. */
-#ifndef PACXD_DAEMON_SERVICE_ALERTS_H
-#define PACXD_DAEMON_SERVICE_ALERTS_H
+#ifndef PACXD_DAEMON_ALERTS_H
+#define PACXD_DAEMON_ALERTS_H
 
 #include "daemon/feeds/set.h"
 #include "daemon/publish/publisher.h"

@@ -1,12 +1,12 @@
-#include "daemon/service/estimator.h"
+#include "daemon/estimator.h"
 
 #include <stdlib.h>
 
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/analysis/live.h"
-#include "daemon/log.h"
-#include "daemon/service/task.h"
+#include "daemon/runtime/task.h"
+#include "report/analysis/live.h"
 
 enum {
     REST_FACTOR = 9 /* under a flood of lines, estimating takes a tenth of a core at most */

@@ -1,10 +1,10 @@
 /* Keeps the live estimates in the database: as lines are committed, and in each minute. */
-#ifndef PACXD_DAEMON_SERVICE_ESTIMATOR_H
-#define PACXD_DAEMON_SERVICE_ESTIMATOR_H
+#ifndef PACXD_DAEMON_ESTIMATOR_H
+#define PACXD_DAEMON_ESTIMATOR_H
 
 #include <event2/event.h>
 
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 
 struct estimator;
 

@@ -1,16 +1,17 @@
-#include "daemon/service/runner.h"
+#include "daemon/runner.h"
 
 #include <malloc.h>
 #include <stdlib.h>
 
 #include "common/clock.h"
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/log.h"
-#include "daemon/publish/news.h"
-#include "daemon/render/words.h"
-#include "daemon/service/schedule.h"
-#include "daemon/service/task.h"
+#include "daemon/publish/changed.h"
+#include "daemon/runtime/task.h"
+#include "daemon/schedule.h"
+#include "report/analysis/build.h"
+#include "report/render/words.h"
 
 #define RETRY_MS MINUTE_MS
 #define CATCH_UP_MS (10 * MINUTE_MS)
@@ -69,19 +70,17 @@ static void gather_advice(struct outcome_job *outcome, const struct report *repo
 {
     for (size_t s = 0; s < report->switch_count; s++)
         for (size_t c = 0; c < report->switches[s].class_count; c++) {
-            const struct class_report *of = &report->switches[s].classes[c];
+            const struct class_report *class_report = &report->switches[s].classes[c];
 
-            for (enum basis basis = 0; of->sized && basis < BASES; basis++) {
+            for (enum basis basis = 0; class_report->sized && basis < BASES; basis++) {
                 const bool chosen = basis == report->config->model.basis;
-                const struct allotment *given = chosen ? &of->advised : &of->by[basis];
+                const struct allotment *given =
+                    chosen ? &class_report->advised : &class_report->by[basis];
 
                 *MEM_APPEND(outcome->advice, outcome->advice_count) =
-                    (struct advice){of->record->id,
-                                    given->ports,
-                                    basis_names[basis],
-                                    given->outlook.p_no_wait,
-                                    given->outlook.mean_wait_s,
-                                    chosen};
+                    (struct advice){class_report->record->id,   given->ports,
+                                    basis_names[basis],         given->outlook.p_no_wait,
+                                    given->outlook.mean_wait_s, chosen};
             }
         }
 }
@@ -100,7 +99,7 @@ static void compose_messages(struct run *run, struct db *db, const struct report
         const struct webhook_config *webhook = &config->webhooks[i];
 
         if (webhook->when == SEND_CHANGED && !style_of(webhook->style)->expires &&
-            !news_for(db, report, webhook->name))
+            !changed_for(db, report, webhook->name))
             continue;
         run->deliveries[run->delivery_count] = post_compose(webhook, &notice);
         run->deliveries[run->delivery_count++].run_id = record->id;

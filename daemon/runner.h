@@ -5,8 +5,8 @@
  * be read. It is stored in one transaction with its messages and the schedule's progress, so a
  * crash neither loses it nor makes it twice.
  */
-#ifndef PACXD_DAEMON_SERVICE_RUNNER_H
-#define PACXD_DAEMON_SERVICE_RUNNER_H
+#ifndef PACXD_DAEMON_RUNNER_H
+#define PACXD_DAEMON_RUNNER_H
 
 #include "daemon/publish/publisher.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/service/schedule.h"
+#include "daemon/schedule.h"
 
 int64_t schedule_next_ms(const struct schedule_config *schedule, const struct zone *zone,
                          int64_t after_ms)

@@ -1,8 +1,8 @@
 /* When the analysis runs. */
-#ifndef PACXD_DAEMON_SERVICE_SCHEDULE_H
-#define PACXD_DAEMON_SERVICE_SCHEDULE_H
+#ifndef PACXD_DAEMON_SCHEDULE_H
+#define PACXD_DAEMON_SCHEDULE_H
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 
 /*
  * The first scheduled time after another. A time of day that spring skips comes an hour late, and

@@ -1,4 +1,4 @@
-#include "daemon/service/service.h"
+#include "daemon/service.h"
 
 #include <event2/thread.h>
 #include <malloc.h>
@@ -7,15 +7,16 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "config.h"
+#include "config/load.h"
+#include "daemon/alerts.h"
+#include "daemon/estimator.h"
 #include "daemon/http/server.h"
-#include "daemon/log.h"
-#include "daemon/service/alerts.h"
-#include "daemon/service/estimator.h"
-#include "daemon/service/runner.h"
-#include "daemon/service/supervisor.h"
-#include "daemon/service/upkeep.h"
+#include "daemon/runner.h"
+#include "daemon/supervisor.h"
+#include "daemon/upkeep.h"
 
 enum {
     TICK_US = 1000000,

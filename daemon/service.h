@@ -5,10 +5,10 @@
  * and after each commit, and looks at the clock. So setting the date, or simulating it, needs no
  * rescheduling, and an idle daemon wakes once a second.
  */
-#ifndef PACXD_DAEMON_SERVICE_SERVICE_H
-#define PACXD_DAEMON_SERVICE_SERVICE_H
+#ifndef PACXD_DAEMON_SERVICE_H
+#define PACXD_DAEMON_SERVICE_H
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 
 /* Runs until SIGTERM or SIGINT. Fails if it cannot start, or could not store all that it had read.
  */

@@ -1,4 +1,4 @@
-#include "daemon/service/supervisor.h"
+#include "daemon/supervisor.h"
 
 #include "common/error.h"
 #include "config.h"

@@ -1,6 +1,6 @@
 /* What systemd is told. Without libsystemd, or outside a unit, these do nothing. */
-#ifndef PACXD_DAEMON_SERVICE_SUPERVISOR_H
-#define PACXD_DAEMON_SERVICE_SUPERVISOR_H
+#ifndef PACXD_DAEMON_SUPERVISOR_H
+#define PACXD_DAEMON_SUPERVISOR_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/service/upkeep.h"
+#include "daemon/upkeep.h"
 
 #include "common/clock.h"
 #include "common/memory.h"

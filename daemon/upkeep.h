@@ -1,8 +1,8 @@
 /* The writer's chores: a sign of life each minute, and pruning each hour. */
-#ifndef PACXD_DAEMON_SERVICE_UPKEEP_H
-#define PACXD_DAEMON_SERVICE_UPKEEP_H
+#ifndef PACXD_DAEMON_UPKEEP_H
+#define PACXD_DAEMON_UPKEEP_H
 
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 #include "store/prune.h"
 
 /* Start it zeroed. It must outlive the writer. */

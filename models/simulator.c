@@ -27,7 +27,7 @@ struct terminal {
 };
 
 struct pool {
-    const struct simulated_class *of;
+    const struct simulated_class *class_spec;
     uint32_t first_terminal;
     uint32_t *idle_ports, idle_count;
     struct terminal *queue;
@@ -70,8 +70,8 @@ static double factor_at(const struct scenario *scenario, int64_t at_ms)
 static void plan_arrival(struct simulator *simulator, struct pool *pool)
 {
     const struct scenario *scenario = simulator->scenario;
-    const double rate =
-        pool->of->arrivals_per_hour / pool->of->burst * simulator->top_factor / HOUR_MS;
+    const double rate = pool->class_spec->arrivals_per_hour / pool->class_spec->burst *
+                        simulator->top_factor / HOUR_MS;
 
     while (rate > 0 && (pool->clock_ms += random_exponential(&simulator->random, 1 / rate)) <
                            (double)scenario->length_ms) {
@@ -107,10 +107,11 @@ struct simulator *simulator_new(const struct scenario *scenario, uint64_t seed)
         MAX(growth_factor(scenario, scenario->start_ms + scenario->length_ms), 1);
     for (size_t i = 0; i < scenario->class_count; i++) {
         struct pool *pool = &simulator->pools[i];
-        pool->of = &scenario->classes[i];
+        pool->class_spec = &scenario->classes[i];
         pool->first_terminal = (uint32_t)random_below(&simulator->random, scenario->terminals);
-        pool->idle_ports = mem_array(pool->of->ports, sizeof *pool->idle_ports);
-        for (port += pool->of->ports; pool->idle_count < pool->of->ports; pool->idle_count++)
+        pool->idle_ports = mem_array(pool->class_spec->ports, sizeof *pool->idle_ports);
+        for (port += pool->class_spec->ports; pool->idle_count < pool->class_spec->ports;
+             pool->idle_count++)
             pool->idle_ports[pool->idle_count] = port - pool->idle_count;
         plan_arrival(simulator, pool);
     }
@@ -131,7 +132,7 @@ static void report(struct simulator *simulator, int64_t at_ms, enum event_kind k
                    const struct terminal *terminal)
 {
     simulator->ready[simulator->ready_count++] =
-        (struct simulated_event){at_ms, kind, terminal->pool->of,
+        (struct simulated_event){at_ms, kind, terminal->pool->class_spec,
                                  (uint32_t)(terminal - simulator->terminals) + 1, terminal->port};
 }
 
@@ -149,13 +150,13 @@ static void connect_terminal(struct simulator *simulator, int64_t at_ms, struct 
     terminal->port = pool->idle_ports[--pool->idle_count];
     terminal->leaves_ms = NO_TIME;
     report(simulator, at_ms, EVENT_CONNECT, terminal);
-    plan(simulator, after(simulator, at_ms, pool->of->mean_hold_ms), STEP_HANG_UP,
+    plan(simulator, after(simulator, at_ms, pool->class_spec->mean_hold_ms), STEP_HANG_UP,
          terminal - simulator->terminals);
 }
 
 static struct terminal *idle_terminal(struct simulator *simulator, const struct pool *pool)
 {
-    const uint32_t count = pool->of->terminals,
+    const uint32_t count = pool->class_spec->terminals,
                    first = (uint32_t)random_below(&simulator->random, count);
 
     for (uint32_t i = 0; i < (simulator->scenario->finite ? 1 : count); i++) {
@@ -172,19 +173,20 @@ static void arrive(struct simulator *simulator, int64_t at_ms, struct pool *pool
 {
     struct terminal *terminal = idle_terminal(simulator, pool);
 
-    if (random_uniform(&simulator->random) * pool->of->burst > 1)
-        plan(simulator, after(simulator, at_ms, pool->of->mean_hold_ms / 100), STEP_FOLLOW,
+    if (random_uniform(&simulator->random) * pool->class_spec->burst > 1)
+        plan(simulator, after(simulator, at_ms, pool->class_spec->mean_hold_ms / 100), STEP_FOLLOW,
              pool - simulator->pools);
     if (!terminal)
         return;
     *terminal = (struct terminal){.pool = pool, .leaves_ms = NO_TIME};
     if (pool->idle_count > 0) {
         connect_terminal(simulator, at_ms, terminal);
-    } else if (pool->of->queue) {
+    } else if (pool->class_spec->queue) {
         report(simulator, at_ms, EVENT_QUEUE, terminal);
         DL_APPEND(pool->queue, terminal);
-        if (pool->of->patience_ms > 0)
-            plan(simulator, terminal->leaves_ms = after(simulator, at_ms, pool->of->patience_ms),
+        if (pool->class_spec->patience_ms > 0)
+            plan(simulator,
+                 terminal->leaves_ms = after(simulator, at_ms, pool->class_spec->patience_ms),
                  STEP_GIVE_UP, terminal - simulator->terminals);
     } else {
         report(simulator, at_ms, EVENT_BUSY, terminal);

@@ -32,7 +32,7 @@ struct scenario {
 struct simulated_event {
     int64_t at_ms;
     enum event_kind kind;
-    const struct simulated_class *of;
+    const struct simulated_class *class_spec;
     uint32_t terminal, port; /* from 1; 0 is no port */
 };
 

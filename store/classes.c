@@ -17,17 +17,17 @@ static struct switch_row *add_switch(struct classes *classes, int64_t id, const 
     return row;
 }
 
-static struct class_row *add_class(struct classes *classes, struct switch_row *owner, int64_t id,
-                                   const char *name)
+static struct class_row *add_class(struct classes *classes, struct switch_row *switch_row,
+                                   int64_t id, const char *name)
 {
     const size_t length = strlen(name);
     struct class_row *row = mem_array(1, sizeof *row + length + 1);
 
     row->id = (uint32_t)id;
-    row->owner = owner;
+    row->switch_row = switch_row;
     row->marked_hour_ms = NO_TIME;
     memcpy(row->name, name, length + 1);
-    HASH_ADD(hh, owner->classes, name, length, row);
+    HASH_ADD(hh, switch_row->classes, name, length, row);
     while (classes->id_count <= row->id)
         *MEM_APPEND(classes->by_id, classes->id_count) = NULL;
     classes->by_id[row->id] = row;
@@ -63,13 +63,13 @@ void classes_load(struct classes *classes, struct db *db)
 
     classes_forget(classes);
     classes->db = db;
-    for (struct switch_row *owner = NULL; sql_next(db, row);) {
-        if (!owner || owner->id != row_id(row, 0)) {
-            owner = add_switch(classes, row_integer(row, 0), row_text(row, 1));
-            owner->first_ms = row_integer(row, 2);
-            owner->earlier_last_ms = owner->last_ms = row_integer(row, 3);
+    for (struct switch_row *switch_row = NULL; sql_next(db, row);) {
+        if (!switch_row || switch_row->id != row_id(row, 0)) {
+            switch_row = add_switch(classes, row_integer(row, 0), row_text(row, 1));
+            switch_row->first_ms = row_integer(row, 2);
+            switch_row->earlier_last_ms = switch_row->last_ms = row_integer(row, 3);
         }
-        add_class(classes, owner, row_integer(row, 4), row_text(row, 5))->longest_ms =
+        add_class(classes, switch_row, row_integer(row, 4), row_text(row, 5))->longest_ms =
             row_integer(row, 6);
     }
 }
@@ -104,26 +104,26 @@ void classes_save(struct classes *classes)
 struct class_row *classes_find(struct classes *classes, const char *switch_name, const char *name)
 {
     struct db *db = classes->db;
-    struct switch_row *owner;
+    struct switch_row *switch_row;
     struct class_row *row = NULL;
 
-    HASH_FIND_STR(classes->switches, switch_name, owner);
-    if (owner)
-        HASH_FIND_STR(owner->classes, name, row);
+    HASH_FIND_STR(classes->switches, switch_name, switch_row);
+    if (switch_row)
+        HASH_FIND_STR(switch_row->classes, name, row);
     if (row)
         return row;
     if ((*name && classes->named_count >= LIMIT_CLASSES) ||
-        (!owner && HASH_COUNT(classes->switches) >= LIMIT_CLASSES))
+        (!switch_row && HASH_COUNT(classes->switches) >= LIMIT_CLASSES))
         return NULL;
-    if (!owner) {
+    if (!switch_row) {
         sql_run(db, "INSERT INTO switch (name) VALUES (?)", WITH(TEXT(switch_name)));
-        owner = add_switch(classes, sqlite3_last_insert_rowid(db->handle), switch_name);
+        switch_row = add_switch(classes, sqlite3_last_insert_rowid(db->handle), switch_name);
     }
 
     const size_t id = MAX(classes->id_count, 1);
     sql_run(db, "INSERT INTO class (id, switch, name) VALUES (?, ?, ?)",
-            WITH(INT(id), INT(owner->id), TEXT(name)));
-    return add_class(classes, owner, (int64_t)id, name);
+            WITH(INT(id), INT(switch_row->id), TEXT(name)));
+    return add_class(classes, switch_row, (int64_t)id, name);
 }
 
 struct class_row *classes_by_id(const struct classes *classes, int64_t id)
@@ -131,16 +131,17 @@ struct class_row *classes_by_id(const struct classes *classes, int64_t id)
     return id >= 0 && (size_t)id < classes->id_count ? classes->by_id[id] : NULL;
 }
 
-void classes_note_event(struct classes *classes, struct switch_row *owner, uint32_t feed,
+void classes_note_event(struct classes *classes, struct switch_row *switch_row, uint32_t feed,
                         int64_t at_ms)
 {
-    if (owner->last_feed != feed)
+    if (switch_row->last_feed != feed)
         sql_run(classes->db, "INSERT OR IGNORE INTO feed_switch VALUES (?, ?)",
-                WITH(INT(owner->id), INT(feed)));
-    owner->last_feed = feed;
-    owner->first_ms = owner->first_ms == NO_TIME ? at_ms : MIN(owner->first_ms, at_ms);
-    owner->last_ms = MAX(owner->last_ms, at_ms);
-    owner->changed = true;
+                WITH(INT(switch_row->id), INT(feed)));
+    switch_row->last_feed = feed;
+    switch_row->first_ms =
+        switch_row->first_ms == NO_TIME ? at_ms : MIN(switch_row->first_ms, at_ms);
+    switch_row->last_ms = MAX(switch_row->last_ms, at_ms);
+    switch_row->changed = true;
 }
 
 void classes_mark(struct classes *classes, struct class_row *row, int64_t requested_ms)

@@ -16,14 +16,14 @@ struct switch_row {
     uint32_t last_feed;      /* that is known to be in feed_switch with it */
     bool changed;
     struct class_row *classes;
-    struct entry *sessions; /* the ledger's list of those open on it, oldest first */
+    struct entry *sessions; /* the sessions open on it, oldest first */
     UT_hash_handle hh;
     char name[];
 };
 
 struct class_row {
     uint32_t id;
-    struct switch_row *owner;
+    struct switch_row *switch_row;
     int64_t longest_ms, marked_hour_ms;
     struct tally unsaved;
     bool changed;
@@ -50,7 +50,7 @@ void classes_save(struct classes *classes);
 struct class_row *classes_find(struct classes *classes, const char *switch_name, const char *name);
 struct class_row *classes_by_id(const struct classes *classes, int64_t id);
 
-void classes_note_event(struct classes *classes, struct switch_row *owner, uint32_t feed,
+void classes_note_event(struct classes *classes, struct switch_row *switch_row, uint32_t feed,
                         int64_t at_ms);
 
 /* Notes that a session requested at this time is new or has changed. */

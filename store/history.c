@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "store/ledger.h"
+#include "store/open_sessions.h"
 
 #define SESSION_COLUMNS "requested_ms, terminal, units, outcome, wait_ms, length_ms"
 
@@ -89,7 +89,7 @@ struct session *history_sessions(struct db *db, const struct class_record *class
              INT(span.to_ms), INT(in_progress)));
 
     for (*count = 0; sql_next(db, row);)
-        *MEM_APPEND(sessions, *count) = ledger_read_session(row, 0);
+        *MEM_APPEND(sessions, *count) = open_sessions_read_session(row, 0);
     return sessions;
 }
 
@@ -138,7 +138,7 @@ struct tally history_tally(struct db *db, uint32_t class_id)
     row = sql_query(db, "SELECT " SESSION_COLUMNS " FROM open_session WHERE class = ?",
                     WITH(INT(class_id)));
     while (sql_next(db, row)) {
-        struct session session = ledger_read_session(row, 0);
+        struct session session = open_sessions_read_session(row, 0);
         if (session.outcome == OUTCOME_ABANDONED) /* it may yet turn out to have been served */
             session.outcome = OUTCOME_WAITING;
         tally_add(&tally, &session);

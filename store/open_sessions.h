@@ -3,8 +3,8 @@
  * needs, and mirrored in open_session at each commit. One that begins and ends within a
  * transaction is written once, to `session`. Private to store/.
  */
-#ifndef PACXD_STORE_LEDGER_H
-#define PACXD_STORE_LEDGER_H
+#ifndef PACXD_STORE_OPEN_SESSIONS_H
+#define PACXD_STORE_OPEN_SESSIONS_H
 
 #include "store/classes.h"
 #include "store/rows.h"
@@ -42,14 +42,14 @@ struct entry {
     bool dequeued;     /* the line that it left the queue has been seen */
     int64_t linger_ms; /* it has ended, but until then an event may revise it; or NO_TIME */
 
-    /* The ledger's own. */
+    /* Kept by open_sessions.c. */
     struct link links[3];
     struct entry *prev, *next;                 /* on its switch */
     struct entry *changed_prev, *changed_next; /* since the last commit */
     bool stored, changed;
 };
 
-struct ledger {
+struct open_sessions {
     struct db *db;
     struct classes *classes;
     struct rows ended;
@@ -58,26 +58,26 @@ struct ledger {
     size_t count, lingering;
 };
 
-void ledger_start(struct ledger *ledger, struct db *db, struct classes *classes);
+void open_sessions_start(struct open_sessions *open, struct db *db, struct classes *classes);
 
 /* Forget before the classes do, and load after them. */
-void ledger_forget(struct ledger *ledger);
-void ledger_load(struct ledger *ledger);
-void ledger_save(struct ledger *ledger);
+void open_sessions_forget(struct open_sessions *open);
+void open_sessions_load(struct open_sessions *open);
+void open_sessions_save(struct open_sessions *open);
 
 /* The entries under a key, oldest first; NULL if there are none. */
-const struct link *ledger_find(const struct ledger *ledger, enum key_type type, uint32_t scope,
-                               uint64_t value);
+const struct link *open_sessions_find(const struct open_sessions *open, enum key_type type,
+                                      uint32_t scope, uint64_t value);
 
-struct entry *ledger_add(struct ledger *ledger, const struct entry *model);
+struct entry *open_sessions_add(struct open_sessions *open, const struct entry *model);
 
 /* Call after any change to an entry. One that has ended and does not linger is freed. */
-void ledger_update(struct ledger *ledger, struct entry *entry);
+void open_sessions_update(struct open_sessions *open, struct entry *entry);
 
 /* Writes a session that was never open. */
-void ledger_write(struct ledger *ledger, const struct entry *entry);
+void open_sessions_write(struct open_sessions *open, const struct entry *entry);
 
 /* Reads the columns requested_ms, terminal, units, outcome, wait_ms and length_ms. */
-struct session ledger_read_session(sqlite3_stmt *row, int first_column);
+struct session open_sessions_read_session(sqlite3_stmt *row, int first_column);
 
 #endif

@@ -13,7 +13,7 @@
 /* Two reports of one moment, in logs of whole seconds. */
 #define SAME_MOMENT_MS (2 * SECOND_MS)
 
-/* When the ledger is full, a session open this long makes room. */
+/* At the limit of open sessions, one open this long makes room. */
 #define STALE_MS WEEK_MS
 
 enum {
@@ -57,11 +57,11 @@ static int fits_class(const struct entry *entry, const struct numbered_event *ev
     return !*event->class_row->name || entry->class_row == event->class_row ? PERFECT : 0;
 }
 
-static struct entry *on_switch(const struct ledger *ledger, const struct numbered_event *event,
+static struct entry *on_switch(const struct open_sessions *open, const struct numbered_event *event,
                                enum key_type type, uint64_t value, fit *score)
 {
-    return value ? best_of(ledger_find(ledger, type, event->class_row->owner->id, value), event,
-                           score)
+    return value ? best_of(open_sessions_find(open, type, event->class_row->switch_row->id, value),
+                           event, score)
                  : NULL;
 }
 
@@ -77,7 +77,8 @@ static void inherit(struct numbered_event *event, const struct entry *entry)
         event->units = entry->session.units;
 }
 
-static void end(struct ledger *ledger, struct entry *entry, enum outcome outcome, int64_t at_ms)
+static void end(struct open_sessions *open, struct entry *entry, enum outcome outcome,
+                int64_t at_ms)
 {
     struct session *session = &entry->session;
     const int64_t earliest_ms = MAX(session->requested_ms, session->connected_ms);
@@ -85,16 +86,16 @@ static void end(struct ledger *ledger, struct entry *entry, enum outcome outcome
     /* If the clock was set back meanwhile, how long it lasted is not known. */
     session->outcome = (at_ms < earliest_ms - SAME_MOMENT_MS ? OUTCOME_CUT : outcome) & 0xffU;
     session->ended_ms = MAX(at_ms, earliest_ms);
-    ledger_update(ledger, entry);
+    open_sessions_update(open, entry);
 }
 
-void pairing_cut(struct ledger *ledger, struct entry *entry, int64_t at_ms)
+void pairing_cut(struct open_sessions *open, struct entry *entry, int64_t at_ms)
 {
     if (entry && entry->linger_ms != NO_TIME) {
         entry->linger_ms = NO_TIME;
-        ledger_update(ledger, entry);
+        open_sessions_update(open, entry);
     } else if (entry) {
-        end(ledger, entry, OUTCOME_CUT, at_ms);
+        end(open, entry, OUTCOME_CUT, at_ms);
     }
 }
 
@@ -117,83 +118,83 @@ static struct entry new_session(const struct numbered_event *event, enum outcome
         .linger_ms = NO_TIME};
 }
 
-static enum pairing_result begin(struct ledger *ledger, const struct numbered_event *event,
+static enum pairing_result begin(struct open_sessions *open, const struct numbered_event *event,
                                  enum outcome outcome)
 {
     struct entry model = new_session(event, outcome);
-    struct entry *oldest = event->class_row->owner->sessions;
+    struct entry *oldest = event->class_row->switch_row->sessions;
 
     if (outcome == OUTCOME_REFUSED && event->pairing == PAIR_OLDEST &&
-        ledger->count < LIMIT_OPEN_SESSIONS) {
+        open->count < LIMIT_OPEN_SESSIONS) {
         model.linger_ms = event->at_ms + RETRY_MS;
     } else if (outcome > OUTCOME_OPEN) {
-        ledger_write(ledger, &model);
+        open_sessions_write(open, &model);
         return PAIRING_BEGAN;
     }
-    if (ledger->count >= LIMIT_OPEN_SESSIONS) {
+    if (open->count >= LIMIT_OPEN_SESSIONS) {
         if (!oldest || event->at_ms - oldest->session.requested_ms < STALE_MS)
             return PAIRING_FULL;
-        pairing_cut(ledger, oldest, event->at_ms);
+        pairing_cut(open, oldest, event->at_ms);
     }
-    ledger_add(ledger, &model);
+    open_sessions_add(open, &model);
     return PAIRING_BEGAN;
 }
 
 /* Where a line states the wait, its figure is better than the difference of two rounded times. */
-static void take_stated_wait(struct ledger *ledger, struct entry *entry,
+static void take_stated_wait(struct open_sessions *open, struct entry *entry,
                              const struct numbered_event *event)
 {
-    classes_mark(ledger->classes, entry->class_row, entry->session.requested_ms);
+    classes_mark(open->classes, entry->class_row, entry->session.requested_ms);
     if (event->wait_ms != NO_TIME)
         entry->session.requested_ms = event->at_ms - event->wait_ms;
 }
 
-static enum pairing_result serve(struct ledger *ledger, struct entry *entry,
+static enum pairing_result serve(struct open_sessions *open, struct entry *entry,
                                  struct numbered_event *event)
 {
-    take_stated_wait(ledger, entry, event);
+    take_stated_wait(open, entry, event);
     inherit(event, entry);
     entry->session.outcome = OUTCOME_OPEN;
     entry->session.connected_ms = MAX(event->at_ms, entry->session.requested_ms);
     entry->session.ended_ms = entry->linger_ms = NO_TIME;
     entry->port = event->port;
     entry->key = event->key;
-    ledger_update(ledger, entry);
+    open_sessions_update(open, entry);
     return PAIRING_JOINED;
 }
 
 /* A DISCONNECT or an ABANDON. */
-static enum pairing_result finish(struct ledger *ledger, struct entry *entry,
+static enum pairing_result finish(struct open_sessions *open, struct entry *entry,
                                   struct numbered_event *event)
 {
     if (!entry || (entry->session.outcome == OUTCOME_OPEN && event->kind == EVENT_ABANDON))
         return PAIRING_ORPHAN;
     inherit(event, entry);
     if (entry->session.outcome == OUTCOME_OPEN) {
-        end(ledger, entry, OUTCOME_COMPLETED,
+        end(open, entry, OUTCOME_COMPLETED,
             event->hold_ms == NO_TIME ? event->at_ms
                                       : entry->session.connected_ms + event->hold_ms);
     } else if (event->hold_ms != NO_TIME) { /* it was served, and that line is lost */
         entry->session.connected_ms =
             MAX(event->at_ms - event->hold_ms, entry->session.requested_ms);
         entry->port = event->port;
-        end(ledger, entry, OUTCOME_COMPLETED, event->at_ms);
+        end(open, entry, OUTCOME_COMPLETED, event->at_ms);
     } else {
-        take_stated_wait(ledger, entry, event);
-        end(ledger, entry, OUTCOME_ABANDONED, event->at_ms);
+        take_stated_wait(open, entry, event);
+        end(open, entry, OUTCOME_ABANDONED, event->at_ms);
     }
     return PAIRING_JOINED;
 }
 
 /* A CONNECT, QUEUE or BUSY, given the session that its terminal or id has now. */
-static enum pairing_result request(struct ledger *ledger, struct entry *entry,
+static enum pairing_result request(struct open_sessions *open, struct entry *entry,
                                    struct numbered_event *event)
 {
     if (entry && event->kind == EVENT_CONNECT && entry->session.outcome == OUTCOME_WAITING &&
         entry->class_row == event->class_row)
-        return serve(ledger, entry, event);
-    pairing_cut(ledger, entry, event->at_ms);
-    return begin(ledger, event,
+        return serve(open, entry, event);
+    pairing_cut(open, entry, event->at_ms);
+    return begin(open, event,
                  event->kind == EVENT_CONNECT ? OUTCOME_OPEN
                  : event->kind == EVENT_QUEUE ? OUTCOME_WAITING
                                               : OUTCOME_REFUSED);
@@ -204,27 +205,28 @@ static bool is_ending(const struct numbered_event *event)
     return event->kind == EVENT_DISCONNECT || event->kind == EVENT_ABANDON;
 }
 
-static enum pairing_result pair_by_terminal(struct ledger *ledger, struct numbered_event *event)
+static enum pairing_result pair_by_terminal(struct open_sessions *open,
+                                            struct numbered_event *event)
 {
     if (event->kind == EVENT_CONNECT)
-        pairing_cut(ledger, on_switch(ledger, event, KEY_PORT, event->port, fits_always),
-                    event->at_ms);
+        pairing_cut(open, on_switch(open, event, KEY_PORT, event->port, fits_always), event->at_ms);
 
     struct entry *entry = event->terminal
-                              ? on_switch(ledger, event, KEY_TERMINAL, event->terminal, fits_always)
-                              : on_switch(ledger, event, KEY_PORT, event->port, fits_always);
-    return is_ending(event) ? finish(ledger, entry, event) : request(ledger, entry, event);
+                              ? on_switch(open, event, KEY_TERMINAL, event->terminal, fits_always)
+                              : on_switch(open, event, KEY_PORT, event->port, fits_always);
+    return is_ending(event) ? finish(open, entry, event) : request(open, entry, event);
 }
 
-static struct entry *waiting_since(const struct ledger *ledger, const struct numbered_event *event)
+static struct entry *waiting_since(const struct open_sessions *open,
+                                   const struct numbered_event *event)
 {
     static const int64_t offsets_s[] = {0, -1, 1, -2, 2};
     const int64_t second = (event->at_ms - event->wait_ms) / SECOND_MS;
     struct entry *entry = NULL;
 
     for (size_t i = 0; !entry && i < COUNT_OF(offsets_s); i++)
-        entry = best_of(ledger_find(ledger, KEY_SECOND, event->class_row->id,
-                                    (uint64_t)(second + offsets_s[i])),
+        entry = best_of(open_sessions_find(open, KEY_SECOND, event->class_row->id,
+                                           (uint64_t)(second + offsets_s[i])),
                         event, fits_always);
     return entry;
 }
@@ -240,17 +242,17 @@ static int fits_talk(const struct entry *entry, const struct numbered_event *eve
 }
 
 /* An id can change in mid-call. Then a wait is found by when it began, and a hold by its port. */
-static enum pairing_result pair_by_id(struct ledger *ledger, struct numbered_event *event)
+static enum pairing_result pair_by_id(struct open_sessions *open, struct numbered_event *event)
 {
-    struct entry *entry = on_switch(ledger, event, KEY_ID, (uint64_t)event->key, fits_class);
+    struct entry *entry = on_switch(open, event, KEY_ID, (uint64_t)event->key, fits_class);
 
     if (!entry && event->kind == EVENT_DISCONNECT)
-        entry = on_switch(ledger, event, KEY_PORT, event->port, fits_talk);
+        entry = on_switch(open, event, KEY_PORT, event->port, fits_talk);
     else if (!entry && event->wait_ms != NO_TIME)
-        entry = waiting_since(ledger, event);
+        entry = waiting_since(open, event);
     if (!entry && event->kind == EVENT_ABANDON && event->wait_ms != NO_TIME)
-        return begin(ledger, event, OUTCOME_ABANDONED);
-    return is_ending(event) ? finish(ledger, entry, event) : request(ledger, entry, event);
+        return begin(open, event, OUTCOME_ABANDONED);
+    return is_ending(event) ? finish(open, entry, event) : request(open, entry, event);
 }
 
 static int fits_licence(const struct entry *entry, const struct numbered_event *event)
@@ -284,53 +286,54 @@ static int fits_just_served(const struct entry *entry, const struct numbered_eve
                : 0;
 }
 
-static struct entry *of_terminal(const struct ledger *ledger, const struct numbered_event *event,
-                                 enum key_type type, fit *score)
+static struct entry *of_terminal(const struct open_sessions *open,
+                                 const struct numbered_event *event, enum key_type type, fit *score)
 {
-    return best_of(ledger_find(ledger, type, event->class_row->id, event->terminal), event, score);
+    return best_of(open_sessions_find(open, type, event->class_row->id, event->terminal), event,
+                   score);
 }
 
-static enum pairing_result check_out(struct ledger *ledger, struct numbered_event *event)
+static enum pairing_result check_out(struct open_sessions *open, struct numbered_event *event)
 {
-    struct entry *entry = of_terminal(ledger, event, KEY_LINGERING, fits_just_dequeued);
+    struct entry *entry = of_terminal(open, event, KEY_LINGERING, fits_just_dequeued);
 
-    if (entry || (entry = of_terminal(ledger, event, KEY_WAITING, fits_licence))) {
+    if (entry || (entry = of_terminal(open, event, KEY_WAITING, fits_licence))) {
         entry->dequeued = entry->linger_ms != NO_TIME;
         entry->session.units = event->units & 0xffffffU;
-        return serve(ledger, entry, event);
+        return serve(open, entry, event);
     }
-    return begin(ledger, event, OUTCOME_OPEN);
+    return begin(open, event, OUTCOME_OPEN);
 }
 
 /* Licences may come back in other lots than they went out in. */
-static enum pairing_result check_in(struct ledger *ledger, const struct numbered_event *event)
+static enum pairing_result check_in(struct open_sessions *open, const struct numbered_event *event)
 {
     struct numbered_event rest = *event;
     struct entry *entry;
 
-    while (rest.units > 0 && (entry = of_terminal(ledger, &rest, KEY_HOLDING, fits_licence))) {
+    while (rest.units > 0 && (entry = of_terminal(open, &rest, KEY_HOLDING, fits_licence))) {
         const uint32_t held = entry->session.units - entry->returned, taken = MIN(rest.units, held);
         rest.units -= taken;
         entry->returned += taken;
         if (taken == held)
-            end(ledger, entry, OUTCOME_COMPLETED, event->at_ms);
+            end(open, entry, OUTCOME_COMPLETED, event->at_ms);
         else
-            ledger_update(ledger, entry);
+            open_sessions_update(open, entry);
     }
     return rest.units < event->units ? PAIRING_JOINED : PAIRING_ORPHAN;
 }
 
 /* A request leaves the queue when it gives up, but also just before or after it is served. */
-static enum pairing_result dequeue(struct ledger *ledger, const struct numbered_event *event)
+static enum pairing_result dequeue(struct open_sessions *open, const struct numbered_event *event)
 {
-    struct entry *entry = of_terminal(ledger, event, KEY_HOLDING, fits_just_served);
+    struct entry *entry = of_terminal(open, event, KEY_HOLDING, fits_just_served);
 
     if (entry) {
         entry->dequeued = true;
-        ledger_update(ledger, entry);
-    } else if ((entry = of_terminal(ledger, event, KEY_WAITING, fits_licence))) {
+        open_sessions_update(open, entry);
+    } else if ((entry = of_terminal(open, event, KEY_WAITING, fits_licence))) {
         entry->linger_ms = MAX(event->at_ms, entry->session.requested_ms) + SAME_MOMENT_MS;
-        end(ledger, entry, OUTCOME_ABANDONED, event->at_ms);
+        end(open, entry, OUTCOME_ABANDONED, event->at_ms);
     }
     return entry ? PAIRING_JOINED : PAIRING_ORPHAN;
 }
@@ -340,32 +343,32 @@ static int fits_expired(const struct entry *entry, const struct numbered_event *
     return event->at_ms > entry->linger_ms ? PERFECT : 0;
 }
 
-static enum pairing_result pair_oldest(struct ledger *ledger, struct numbered_event *event)
+static enum pairing_result pair_oldest(struct open_sessions *open, struct numbered_event *event)
 {
     struct entry *entry;
 
-    while (ledger->lingering > 0 &&
-           (entry = of_terminal(ledger, event, KEY_LINGERING, fits_expired)))
-        pairing_cut(ledger, entry, event->at_ms);
+    while (open->lingering > 0 && (entry = of_terminal(open, event, KEY_LINGERING, fits_expired)))
+        pairing_cut(open, entry, event->at_ms);
     switch (event->kind) {
     case EVENT_CONNECT:
-        return check_out(ledger, event);
+        return check_out(open, event);
     case EVENT_DISCONNECT:
-        return check_in(ledger, event);
+        return check_in(open, event);
     case EVENT_QUEUE:
-        return begin(ledger, event, OUTCOME_WAITING);
+        return begin(open, event, OUTCOME_WAITING);
     case EVENT_ABANDON:
-        return dequeue(ledger, event);
+        return dequeue(open, event);
     default:
-        if (!(entry = of_terminal(ledger, event, KEY_LINGERING, fits_retry)))
-            return begin(ledger, event, OUTCOME_REFUSED);
+        if (!(entry = of_terminal(open, event, KEY_LINGERING, fits_retry)))
+            return begin(open, event, OUTCOME_REFUSED);
         entry->linger_ms = MAX(entry->linger_ms, event->at_ms + RETRY_MS);
-        ledger_update(ledger, entry);
+        open_sessions_update(open, entry);
         return PAIRING_JOINED;
     }
 }
 
-static enum pairing_result pair_whole(struct ledger *ledger, const struct numbered_event *event)
+static enum pairing_result pair_whole(struct open_sessions *open,
+                                      const struct numbered_event *event)
 {
     const bool served = event->kind == EVENT_DISCONNECT;
     struct entry entry = new_session(event, event->kind == EVENT_BUSY   ? OUTCOME_REFUSED
@@ -375,33 +378,33 @@ static enum pairing_result pair_whole(struct ledger *ledger, const struct number
 
     entry.session.connected_ms = served ? event->at_ms + event->wait_ms : NO_TIME;
     entry.session.ended_ms = event->at_ms + event->wait_ms + MAX(event->hold_ms, 0);
-    ledger_write(ledger, &entry);
+    open_sessions_write(open, &entry);
     return PAIRING_BEGAN;
 }
 
-static enum pairing_result restart(struct ledger *ledger, const struct numbered_event *event)
+static enum pairing_result restart(struct open_sessions *open, const struct numbered_event *event)
 {
     struct entry *entry, *next;
 
-    DL_FOREACH_SAFE (event->class_row->owner->sessions, entry, next)
+    DL_FOREACH_SAFE (event->class_row->switch_row->sessions, entry, next)
         if ((event->key == 0 || event->key == entry->key) &&
             entry->session.requested_ms - event->at_ms <= LATER_LOG_MS)
-            pairing_cut(ledger, entry, event->at_ms);
+            pairing_cut(open, entry, event->at_ms);
     return PAIRING_JOINED;
 }
 
-enum pairing_result pairing_apply(struct ledger *ledger, struct numbered_event *event)
+enum pairing_result pairing_apply(struct open_sessions *open, struct numbered_event *event)
 {
     if (event->kind == EVENT_RESTART)
-        return restart(ledger, event);
+        return restart(open, event);
     switch (event->pairing) {
     case PAIR_BY_TERMINAL:
-        return pair_by_terminal(ledger, event);
+        return pair_by_terminal(open, event);
     case PAIR_BY_ID:
-        return pair_by_id(ledger, event);
+        return pair_by_id(open, event);
     case PAIR_OLDEST:
-        return pair_oldest(ledger, event);
+        return pair_oldest(open, event);
     default:
-        return pair_whole(ledger, event);
+        return pair_whole(open, event);
     }
 }

@@ -2,7 +2,7 @@
 #ifndef PACXD_STORE_PAIRING_H
 #define PACXD_STORE_PAIRING_H
 
-#include "store/ledger.h"
+#include "store/open_sessions.h"
 
 /* An event with its labels turned into numbers; 0, or the class '', where it has none. */
 struct numbered_event {
@@ -22,9 +22,9 @@ enum pairing_result {
 };
 
 /* Fills in the labels that the event lacks and its session has. */
-enum pairing_result pairing_apply(struct ledger *ledger, struct numbered_event *event);
+enum pairing_result pairing_apply(struct open_sessions *open, struct numbered_event *event);
 
 /* Ends a session whose own end will never be reported. */
-void pairing_cut(struct ledger *ledger, struct entry *entry, int64_t at_ms);
+void pairing_cut(struct open_sessions *open, struct entry *entry, int64_t at_ms);
 
 #endif

@@ -41,13 +41,13 @@ static bool prune_sessions(struct store *store, struct pruning *pruning, int64_t
         struct entry *entry, *next;
         DL_FOREACH_SAFE (row->sessions, entry, next)
             if (entry->session.requested_ms < before_ms)
-                pairing_cut(&store->ledger, entry, entry->session.requested_ms);
+                pairing_cut(&store->open, entry, entry->session.requested_ms);
         if (row->first_ms != NO_TIME && row->first_ms < before_ms) {
             row->first_ms = before_ms;
             row->changed = true;
         }
     }
-    rows_flush(&store->ledger.ended);
+    rows_flush(&store->open.ended);
     for (; (size_t)pruning->cursor < store->classes.id_count; pruning->cursor++)
         if (sql_run(store->db,
                     "DELETE FROM session WHERE class = ?1 AND (requested_ms, id) IN (SELECT "

@@ -32,7 +32,7 @@ static bool is_same(const struct repeats *repeats, sqlite3_stmt *row,
 {
     const struct class_row *class_row = classes_by_id(repeats->classes, row_integer(row, 1));
 
-    return class_row && class_row->owner == event->class_row->owner &&
+    return class_row && class_row->switch_row == event->class_row->switch_row &&
            (!*event->class_row->name || class_row == event->class_row) &&
            (event->terminal == 0 || event->terminal == row_id(row, 2)) &&
            (event->port == 0 || event->port == row_id(row, 3)) &&

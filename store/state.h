@@ -12,7 +12,7 @@ struct store {
     const char *refusal;
     struct classes classes;
     struct names terminals, ports;
-    struct ledger ledger;
+    struct open_sessions open;
     struct rows events;
     struct repeats repeats;
 };

@@ -11,9 +11,9 @@ static void load(struct store *store)
 {
     const int64_t next_seq = meta_integer(store->db, "next_seq");
 
-    ledger_forget(&store->ledger);
+    open_sessions_forget(&store->open);
     classes_load(&store->classes, store->db);
-    ledger_load(&store->ledger);
+    open_sessions_load(&store->open);
     names_load(&store->terminals, store->db, &names_of_terminals);
     names_load(&store->ports, store->db, &names_of_ports);
     store->events.used = 0;
@@ -31,7 +31,7 @@ struct store *store_open(const char *path, const char *role, struct error *error
     struct store *store = mem_array(1, sizeof *store);
     store->db = store->repeats.db = db;
     store->repeats.classes = &store->classes;
-    ledger_start(&store->ledger, db, &store->classes);
+    open_sessions_start(&store->open, db, &store->classes);
     rows_start(&store->events, db, "event", 8);
     load(store);
     repeats_restart(&store->repeats, store->next_seq);
@@ -46,12 +46,12 @@ void store_close(struct store *store)
     if (!store)
         return;
     db_close(store->db);
-    ledger_forget(&store->ledger);
+    open_sessions_forget(&store->open);
     classes_forget(&store->classes);
     names_forget(&store->terminals);
     names_forget(&store->ports);
     repeats_restart(&store->repeats, 0);
-    rows_end(&store->ledger.ended);
+    rows_end(&store->open.ended);
     rows_end(&store->events);
     free(store);
 }
@@ -77,7 +77,7 @@ bool store_commit(struct store *store, struct error *error)
 {
     struct db *db = store->db;
 
-    ledger_save(&store->ledger);
+    open_sessions_save(&store->open);
     rows_flush(&store->events);
     classes_save(&store->classes);
     names_save(&store->terminals);
@@ -180,13 +180,13 @@ enum store_result store_event(struct store *store, uint32_t feed, const struct l
     if ((*refusal = number(store, event, &numbered)))
         return refuse(store, feed, event, *refusal);
 
-    struct switch_row *owner = numbered.class_row->owner;
-    if (check != REPEATS_STORED && event->at_ms <= owner->earlier_last_ms &&
+    struct switch_row *switch_row = numbered.class_row->switch_row;
+    if (check != REPEATS_STORED && event->at_ms <= switch_row->earlier_last_ms &&
         repeats_take(&store->repeats, rows, expand(&numbered, rows),
                      check == REPEATS_OTHER_FEEDS ? feed : 0))
         return STORED_BEFORE;
 
-    const enum pairing_result result = pairing_apply(&store->ledger, &numbered);
+    const enum pairing_result result = pairing_apply(&store->open, &numbered);
     if (result == PAIRING_FULL)
         return refuse(store, feed, event, *refusal = "more open sessions than the limit of 100000");
     for (size_t i = 0, count = expand(&numbered, rows); i < count; i++) {
@@ -194,10 +194,10 @@ enum store_result store_event(struct store *store, uint32_t feed, const struct l
         rows_add(&store->events,
                  (const int64_t[]){row->at_ms, store->next_seq++, feed, row->class_row->id,
                                    row->kind, row->terminal, row->port, row->units});
-        classes_note_event(&store->classes, owner, feed, row->at_ms);
+        classes_note_event(&store->classes, switch_row, feed, row->at_ms);
     }
     if (result == PAIRING_BEGAN && event->pairing == PAIR_BY_ID && event->wait_ms > 0)
-        classes_note_event(&store->classes, owner, feed, event->at_ms - event->wait_ms);
+        classes_note_event(&store->classes, switch_row, feed, event->at_ms - event->wait_ms);
     return result == PAIRING_BEGAN    ? STORED_NEW_SESSION
            : result == PAIRING_ORPHAN ? STORED_ORPHAN
                                       : STORED_IN_SESSION;
@@ -225,7 +225,7 @@ void store_end_log(struct store *store, int64_t last_ms)
         struct entry *entry, *next;
         DL_FOREACH_SAFE (row->sessions, entry, next)
             if (row->earlier_last_ms > last_ms && entry->id >= store->repeats.horizon)
-                pairing_cut(&store->ledger, entry, last_ms);
+                pairing_cut(&store->open, entry, last_ms);
     }
 }
 

@@ -1,9 +1,9 @@
 /* The four companion models, applied to what was measured. Each call adds a finding or more. */
-#ifndef PACXD_DAEMON_ADVISE_ADVISE_H
-#define PACXD_DAEMON_ADVISE_ADVISE_H
+#ifndef PACXD_CLI_ADVISE_ADVISE_H
+#define PACXD_CLI_ADVISE_ADVISE_H
 
-#include "daemon/advise/finding.h"
-#include "daemon/analysis/scope.h"
+#include "cli/advise/finding.h"
+#include "report/analysis/scope.h"
 #include "store/results.h"
 
 /* For each class that queues, the hold up to which sessions should go first. */

@@ -3,12 +3,12 @@
  * commit cycle to reach the feeds. The model's server never stops, so the lines that come during
  * the longest commit are set aside first.
  */
-#include "daemon/advise/buffer.h"
+#include "cli/advise/buffer.h"
 
 #include <math.h>
 
 #include "common/memory.h"
-#include "models/slowdown.h"
+#include "models/companions/slowdown.h"
 
 #define WAKING_S 1e-3 /* for a paused feed to be read again */
 

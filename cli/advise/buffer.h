@@ -1,8 +1,8 @@
 /* The part of advise_ingest() that follows from the commit interval. */
-#ifndef PACXD_DAEMON_ADVISE_BUFFER_H
-#define PACXD_DAEMON_ADVISE_BUFFER_H
+#ifndef PACXD_CLI_ADVISE_BUFFER_H
+#define PACXD_CLI_ADVISE_BUFFER_H
 
-#include "daemon/advise/finding.h"
+#include "cli/advise/finding.h"
 
 #define PROMISE_S 0.25 /* from a line's arrival to its commit */
 #define MOST_LINES 1e7 /* that a key under `ingest:` takes */

@@ -2,11 +2,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "cli/advise/advise.h"
 #include "common/memory.h"
-#include "daemon/advise/advise.h"
-#include "daemon/feeds/terminal.h"
+#include "models/companions/mg1.h"
 #include "models/heap.h"
-#include "models/mg1.h"
 #include "store/feeds.h"
 
 /* A safe circuit has room for twice the busiest traffic, and reports within a second. */
@@ -57,7 +56,8 @@ static struct mg1 queue_at(const struct circuit *circuit, double baud)
 
 static void tell_safe_baud(struct finding *finding, const struct circuit *circuit, uint32_t today)
 {
-    for (uint32_t baud = terminal_baud_from(0); baud != 0; baud = terminal_baud_from(baud + 1.0)) {
+    for (uint32_t baud = serial_line_baud_from(0); baud != 0;
+         baud = serial_line_baud_from(baud + 1.0)) {
         const struct mg1 queue = queue_at(circuit, baud);
         if (queue.utilization > SAFE_UTILIZATION || queue.response > SAFE_DELAY_S)
             continue;
@@ -134,7 +134,7 @@ static struct feed_record as_configured(const struct feed_config *feed,
         if (strcmp(records[i].name, feed->name) == 0)
             record = records[i];
     record.baud = feed->serial.baud;
-    record.character_bits = terminal_character_bits(feed->serial.framing);
+    record.character_bits = serial_line_character_bits(feed->serial.framing);
     return record;
 }
 

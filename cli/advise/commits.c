@@ -4,10 +4,10 @@
  */
 #include <math.h>
 
+#include "cli/advise/advise.h"
+#include "cli/advise/buffer.h"
 #include "common/memory.h"
-#include "daemon/advise/advise.h"
-#include "daemon/advise/buffer.h"
-#include "models/clocked.h"
+#include "models/companions/clocked.h"
 
 #define MOST_INTERVAL_S 0.2 /* leaves some of the promise for a slow commit */
 

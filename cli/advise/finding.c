@@ -1,4 +1,4 @@
-#include "daemon/advise/finding.h"
+#include "cli/advise/finding.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

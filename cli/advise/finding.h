@@ -1,6 +1,6 @@
 /* What `pacxd advise` says: a few sentences on one subject, their numbers, and settings to make. */
-#ifndef PACXD_DAEMON_ADVISE_FINDING_H
-#define PACXD_DAEMON_ADVISE_FINDING_H
+#ifndef PACXD_CLI_ADVISE_FINDING_H
+#define PACXD_CLI_ADVISE_FINDING_H
 
 #include <stddef.h>
 

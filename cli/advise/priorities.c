@@ -1,10 +1,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cli/advise/advise.h"
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/advise/advise.h"
-#include "models/short_first.h"
+#include "models/companions/short_first.h"
 
 #define WORTHWHILE_SAVING 0.05
 
@@ -116,18 +116,18 @@ static void advise_switch(struct db *db, const struct config *config, const stru
                           struct findings *findings)
 {
     const struct switch_config *settings = config_switch(config, records->switch_name);
-    struct watch watch = watch_of(db, config, scope, records);
+    struct observed_time observed = observed_time_of(db, config, scope, records);
 
     for (size_t i = 0; i < count; i++) {
         const struct class_config *own = config_class(settings, records[i].name);
         if (!config->model.queue || !own->queue)
             continue;
 
-        struct sample sample = sample_load(db, config, &watch, &records[i]);
+        struct sample sample = sample_load(db, config, &observed, &records[i]);
         advise_class(&records[i], own, &sample, findings);
         sample_free(&sample);
     }
-    watch_free(&watch);
+    observed_time_free(&observed);
 }
 
 void advise_priorities(struct db *db, const struct config *config, const struct scope *scope,

@@ -1,9 +1,9 @@
-/* The calculator for models/clocked.h. */
+/* The calculator for models/companions/clocked.h. */
 #include <math.h>
 
-#include "daemon/calc/model.h"
-#include "daemon/render/json.h"
-#include "models/clocked.h"
+#include "cli/calc/model.h"
+#include "models/companions/clocked.h"
+#include "report/render/json.h"
 
 #define MAX_TIMES 1000
 

@@ -1,4 +1,4 @@
-#include "daemon/calc/form.h"
+#include "cli/calc/form.h"
 
 #include <string.h>
 

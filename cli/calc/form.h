@@ -1,8 +1,8 @@
 /* Reads YAML nodes into the struct that a form describes. */
-#ifndef PACXD_DAEMON_CALC_FORM_H
-#define PACXD_DAEMON_CALC_FORM_H
+#ifndef PACXD_CLI_CALC_FORM_H
+#define PACXD_CLI_CALC_FORM_H
 
-#include "daemon/calc/model.h"
+#include "cli/calc/model.h"
 
 /* Assigns what a mapping gives. Faults are noted in the document, which also keeps the lists. */
 void calc_form_read(const struct calc_form *form, struct document *document,

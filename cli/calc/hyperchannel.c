@@ -1,9 +1,9 @@
-/* The calculator for the Hyperchannel of models/lan.h. */
+/* The calculator for the Hyperchannel of models/companions/lan.h. */
 #include <math.h>
 #include <string.h>
 
-#include "daemon/calc/model.h"
-#include "models/lan.h"
+#include "cli/calc/model.h"
+#include "models/companions/lan.h"
 
 #define MAX_HOSTS 64
 

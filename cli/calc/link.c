@@ -1,7 +1,7 @@
-/* The calculators for the single links of models/lan.h. */
+/* The calculators for the single links of models/companions/lan.h. */
+#include "cli/calc/model.h"
 #include "common/text.h"
-#include "daemon/calc/model.h"
-#include "models/lan.h"
+#include "models/companions/lan.h"
 
 #define MAX_SIZES 4096
 #define UNITS "Sizes are in bytes and times in seconds"

@@ -1,6 +1,6 @@
-#include "daemon/calc/model.h"
+#include "cli/calc/model.h"
 
-#include "daemon/render/json.h"
+#include "report/render/json.h"
 
 const struct calc_form calc_number_form = {
     .settings =

@@ -2,13 +2,13 @@
  * A calculator is a table of inputs, a table of outputs and a function from the one struct to the
  * other. Reading, checking, sweeping, printing and help all work from those tables.
  */
-#ifndef PACXD_DAEMON_CALC_MODEL_H
-#define PACXD_DAEMON_CALC_MODEL_H
+#ifndef PACXD_CLI_CALC_MODEL_H
+#define PACXD_CLI_CALC_MODEL_H
 
 #include <jansson.h>
 
-#include "daemon/config/setting.h"
-#include "models/mix.h"
+#include "config/setting.h"
+#include "models/companions/mix.h"
 
 #define CALC_WAYS 3
 

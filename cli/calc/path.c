@@ -1,6 +1,6 @@
-/* The calculator for the path of models/lan.h. */
-#include "daemon/calc/model.h"
-#include "models/lan.h"
+/* The calculator for the path of models/companions/lan.h. */
+#include "cli/calc/model.h"
+#include "models/companions/lan.h"
 
 #define MAX_HOPS 256
 

@@ -1,9 +1,9 @@
 /* The calculator for models/steady.h. */
 #include <math.h>
 
+#include "cli/calc/model.h"
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/calc/model.h"
 #include "models/steady.h"
 
 #define MAX_ROWS 2000

@@ -1,12 +1,12 @@
-#include "daemon/calc/print.h"
+#include "cli/calc/print.h"
 
 #include <stdlib.h>
 
+#include "cli/calc/form.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "daemon/calc/form.h"
-#include "daemon/render/json.h"
-#include "daemon/render/table.h"
+#include "report/render/json.h"
+#include "report/render/table.h"
 
 static void add_cell(struct table *table, const json_t *value, enum calc_format format)
 {

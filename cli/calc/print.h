@@ -1,8 +1,8 @@
 /* Answers and help, on standard output. An answer is the record of a model's outputs. */
-#ifndef PACXD_DAEMON_CALC_PRINT_H
-#define PACXD_DAEMON_CALC_PRINT_H
+#ifndef PACXD_CLI_CALC_PRINT_H
+#define PACXD_CLI_CALC_PRINT_H
 
-#include "daemon/calc/model.h"
+#include "cli/calc/model.h"
 
 enum calc_format {
     CALC_AS_TEXT,

@@ -1,11 +1,11 @@
-/* The calculators for models/priority.h. */
+/* The calculators for models/companions/priority.h. */
 #include <math.h>
 #include <stdlib.h>
 
+#include "cli/calc/model.h"
 #include "common/memory.h"
-#include "daemon/calc/model.h"
-#include "daemon/render/json.h"
-#include "models/priority.h"
+#include "models/companions/priority.h"
+#include "report/render/json.h"
 
 #define MAX_CHANNELS 1000
 #define UNITS "Lengths are in bits and times in seconds"

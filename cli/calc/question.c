@@ -1,13 +1,13 @@
-#include "daemon/calc/question.h"
+#include "cli/calc/question.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/calc/form.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "daemon/calc/form.h"
-#include "daemon/log.h"
 
 enum origin {
     FROM_FILE,

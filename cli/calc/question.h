@@ -2,10 +2,10 @@
  * What the user asks of a model: a file, and key=value words that override it. Any value, at any
  * depth, that reads FROM:TO:STEP is an axis, and the question has a point for each combination.
  */
-#ifndef PACXD_DAEMON_CALC_QUESTION_H
-#define PACXD_DAEMON_CALC_QUESTION_H
+#ifndef PACXD_CLI_CALC_QUESTION_H
+#define PACXD_CLI_CALC_QUESTION_H
 
-#include "daemon/calc/model.h"
+#include "cli/calc/model.h"
 
 #define CALC_MAX_POINTS 10000
 

@@ -1,8 +1,8 @@
-/* The calculator for models/slowdown.h. */
+/* The calculator for models/companions/slowdown.h. */
 #include <math.h>
 
-#include "daemon/calc/model.h"
-#include "models/slowdown.h"
+#include "cli/calc/model.h"
+#include "models/companions/slowdown.h"
 
 static const char *const service_names[] = {"exponential", "constant", NULL};
 static const char *const method_names[] = {"exact", "paper", NULL};

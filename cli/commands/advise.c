@@ -1,12 +1,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cli/advise/advise.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
 #include "common/memory.h"
-#include "daemon/advise/advise.h"
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/render/json.h"
-#include "daemon/render/table.h"
+#include "report/render/json.h"
+#include "report/render/table.h"
 
 static const struct setting advise_settings[] = {
     {SETTING("window", DURATION, struct model_config, window_ms),

@@ -1,10 +1,10 @@
-#include "daemon/analysis/backtest.h"
+#include "report/analysis/backtest.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
 #include "common/memory.h"
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/config/moment.h"
-#include "daemon/render/json.h"
-#include "daemon/render/table.h"
+#include "config/datetime.h"
+#include "report/render/json.h"
+#include "report/render/table.h"
 
 struct flags {
     struct backtest_request request;
@@ -87,7 +87,7 @@ static enum exit_status work(const struct site *site)
 
     if (!cli_read(site->arguments, backtest_settings, &flags))
         return EXIT_USAGE;
-    if (flags.from && !moment_parse(flags.from, site->config->zone, &request->from_ms, &error))
+    if (flags.from && !datetime_parse(flags.from, site->config->zone, &request->from_ms, &error))
         return cli_misuse(site->arguments, "--from: %s", error.text);
     if (!backtest_run(site->db, site->config, request, &result, &error))
         return cli_fail(&error);

@@ -1,6 +1,6 @@
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/log.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
+#include "common/log.h"
 
 static enum exit_status back_up(const struct arguments *arguments, const struct config *config)
 {

@@ -2,13 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/calc/print.h"
+#include "cli/calc/question.h"
+#include "cli/commands/commands.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "daemon/calc/print.h"
-#include "daemon/calc/question.h"
-#include "daemon/commands/commands.h"
-#include "daemon/log.h"
-#include "daemon/render/json.h"
+#include "report/render/json.h"
 
 static const struct calc_model *const models[] = {
     &calc_ports,      &calc_priority,     &calc_priority_network,

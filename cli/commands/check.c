@@ -4,12 +4,12 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/log.h"
-#include "daemon/service/schedule.h"
+#include "daemon/schedule.h"
 
 /* These are no errors: a device may come later, and the daemon may be another user. */
 static void warn_of_paths(const struct config *config)

@@ -1,13 +1,13 @@
-#include "daemon/commands/cli.h"
+#include "cli/commands/cli.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "daemon/log.h"
 
 static struct brief flag_name(const char *name)
 {

@@ -1,11 +1,11 @@
 /* What a command is, and how its command line is read from tables of settings. */
-#ifndef PACXD_DAEMON_COMMANDS_CLI_H
-#define PACXD_DAEMON_COMMANDS_CLI_H
+#ifndef PACXD_CLI_COMMANDS_CLI_H
+#define PACXD_CLI_COMMANDS_CLI_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "daemon/config/setting.h"
+#include "config/setting.h"
 
 enum exit_status {
     EXIT_DONE,

@@ -3,11 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/commands/commands.h"
+#include "cli/demo/setup.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/commands/commands.h"
-#include "daemon/demo/stage.h"
-#include "daemon/log.h"
-#include "daemon/render/render.h"
+#include "config/load.h"
+#include "report/analysis/build.h"
+#include "report/page/page.h"
+#include "report/render/render.h"
 
 enum {
     PACE = 60, /* with --serve, a second is a minute */
@@ -34,7 +37,7 @@ static const struct setting demo_settings[] = {
 };
 
 struct play {
-    struct stage stage;
+    struct setup setup;
     struct simulator *simulator;
     struct simulated_event next;
     bool more;
@@ -50,26 +53,26 @@ static void interrupt(int number UNUSED)
 /* The clock stops just short of the time, so that a run due then sees all the lines before it. */
 static bool play_until(struct play *play, int64_t until_ms, struct error *error)
 {
-    *play->stage.clock_ms = until_ms - 1;
-    for (; play->more && play->next.at_ms < until_ms; play->stage.lines++) {
-        scenario_print_event(&play->next, play->stage.feed);
+    *play->setup.clock_ms = until_ms - 1;
+    for (; play->more && play->next.at_ms < until_ms; play->setup.lines++) {
+        scenario_print_event(&play->next, play->setup.feed);
         play->more = simulator_next(play->simulator, &play->next);
     }
-    const bool committed = stage_await_commit(&play->stage, error);
-    *play->stage.clock_ms = until_ms;
+    const bool committed = setup_await_commit(&play->setup, error);
+    *play->setup.clock_ms = until_ms;
     return committed;
 }
 
-static bool write_page(const struct stage *stage, struct db *db, const struct report *report,
+static bool write_page(const struct setup *setup, struct db *db, const struct report *report,
                        struct error *error)
 {
-    char *path = stage_path(stage, "report.html");
+    char *path = setup_path(setup, "report.html");
     struct status status;
     const bool read = status_read(db, report->config, true, &status, error);
     FILE *out = read ? fopen(path, "we") : NULL;
 
     if (out)
-        render_page(report, &status, out);
+        page_render(report, &status, out);
     const bool written = read && ((out && fclose(out) == 0) ||
                                   error_set(error, "cannot write %s: %s", path, strerror(errno)));
     status_free(&status);
@@ -77,22 +80,22 @@ static bool write_page(const struct stage *stage, struct db *db, const struct re
     return written;
 }
 
-static bool write_webhook(const struct stage *stage, struct error *error)
+static bool write_webhook(const struct setup *setup, struct error *error)
 {
-    char *path = stage_path(stage, "webhook.json");
+    char *path = setup_path(setup, "webhook.json");
     FILE *out = fopen(path, "we");
 
     if (out)
-        fputs(stage->receiver.body, out);
+        fputs(setup->receiver.body, out);
     const bool written =
         (out && fclose(out) == 0) || error_set(error, "cannot write %s: %s", path, strerror(errno));
     free(path);
     return written;
 }
 
-static void print_next_steps(const struct stage *stage)
+static void print_next_steps(const struct setup *setup)
 {
-    const char *directory = stage->directory;
+    const char *directory = setup->directory;
 
     printf("\nThe daemon stored %s lines, and sent %u signed webhooks. The last is in "
            "%s/webhook.json.\n"
@@ -101,13 +104,13 @@ static void print_next_steps(const struct stage *stage)
            "  sqlite3 -box %s/pacxd.db \"SELECT class, count(*) AS requests, round(avg(wait_s)) AS "
            "mean_wait_s "
            "FROM sessions GROUP BY class ORDER BY mean_wait_s DESC LIMIT 5\"\n",
-           text_count(stage->lines).text, stage->receiver.recommendations, directory, directory,
+           text_count(setup->lines).text, setup->receiver.recommendations, directory, directory,
            program_invocation_name, directory, directory);
 }
 
-static bool show_results(const struct stage *stage, struct error *error)
+static bool show_results(const struct setup *setup, struct error *error)
 {
-    char *path = stage_path(stage, "pacxd.yaml");
+    char *path = setup_path(setup, "pacxd.yaml");
     struct config *config = config_load(path, CONFIG_TO_READ);
     struct db *db = config ? db_open_reader(config->database, error) : NULL;
     struct report *report =
@@ -115,13 +118,13 @@ static bool show_results(const struct stage *stage, struct error *error)
                           error)
            : NULL;
     const bool written =
-        report && write_page(stage, db, report, error) && write_webhook(stage, error);
+        report && write_page(setup, db, report, error) && write_webhook(setup, error);
 
     if (!config)
         error_set(error, "cannot read %s", path);
     if (written) {
         render_text(report, TEXT_BRIEF, stdout);
-        print_next_steps(stage);
+        print_next_steps(setup);
     }
     report_free(report);
     db_close(db);
@@ -132,26 +135,26 @@ static bool show_results(const struct stage *stage, struct error *error)
 
 static bool perform(struct play *play, int64_t start_ms, uint32_t days, struct error *error)
 {
-    struct stage *stage = &play->stage;
+    struct setup *setup = &play->setup;
 
     log_info("feeding the daemon %u simulated days over TCP; it sends a webhook each night", days);
     for (uint32_t day = 1; day <= days; day++)
         if (!play_until(play, start_ms + day * DAY_MS, error) ||
-            !stage_await_webhooks(stage, day, error))
+            !setup_await_webhooks(setup, day, error))
             return false;
-    if (!stage_pause(stage, PACE_STEP_MS, error) || !show_results(stage, error))
+    if (!setup_pause(setup, PACE_STEP_MS, error) || !show_results(setup, error))
         return false;
-    if (!stage->http)
+    if (!setup->http)
         return true;
     signal(SIGINT, interrupt);
     signal(SIGTERM, interrupt);
     printf("\nThe daemon goes on at a minute a second. Open http://%s/, and stop with Ctrl-C.\n",
-           stage->http);
+           setup->http);
     fflush(stdout);
     /* The night is skipped, since little happens in it. */
     for (int64_t at_ms = start_ms + days * DAY_MS + 9 * HOUR_MS; !interrupted;
          at_ms += PACE * PACE_STEP_MS)
-        if (!play_until(play, at_ms, error) || !stage_pause(stage, PACE_STEP_MS, error))
+        if (!play_until(play, at_ms, error) || !setup_pause(setup, PACE_STEP_MS, error))
             return false;
     return true;
 }
@@ -168,15 +171,15 @@ static enum exit_status run(const struct arguments *arguments)
     const struct brief http = address_spelled(&flags.listen);
     if (flags.serve)
         file.scenario.length_ms = SERVED_MS;
-    struct play play = {.stage = {.directory = flags.directory,
+    struct play play = {.setup = {.directory = flags.directory,
                                   .scenario = &file,
                                   .http = flags.serve ? http.text : NULL},
                         .simulator = simulator_new(&file.scenario, flags.seed)};
     play.more = simulator_next(play.simulator, &play.next);
     signal(SIGPIPE, SIG_IGN);
     const bool performed =
-        stage_open(&play.stage, &error) && perform(&play, file.scenario.start_ms, days, &error);
-    const bool closed = stage_close(&play.stage, performed ? &error : &later);
+        setup_open(&play.setup, &error) && perform(&play, file.scenario.start_ms, days, &error);
+    const bool closed = setup_close(&play.setup, performed ? &error : &later);
     simulator_free(play.simulator);
     scenario_free(&file);
     return performed && closed ? EXIT_DONE : cli_fail(&error);

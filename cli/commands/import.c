@@ -1,12 +1,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
+#include "cli/import/importer.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/feeds/noise.h"
-#include "daemon/import/importer.h"
-#include "daemon/log.h"
+#include "daemon/feeds/garbled.h"
 #include "parsers/detect.h"
 
 struct flags {
@@ -25,7 +25,7 @@ static const struct setting import_settings[] = {
     {0},
 };
 
-struct log_file {
+struct logfile {
     const char *path;
     size_t place; /* on the command line */
     struct input input;
@@ -34,10 +34,10 @@ struct log_file {
     bool empty;
 };
 
-static bool choose_format(struct log_file *file, struct error *error)
+static bool choose_format(struct logfile *file, struct error *error)
 {
     const struct input *input = &file->input;
-    const char *noise = noise_diagnosis(input->head, input->head_size);
+    const char *noise = garbled_diagnosis(input->head, input->head_size);
     const size_t first_line = MIN(strcspn((const char *)input->head, "\r\n"), 60);
 
     file->reading.format =
@@ -56,7 +56,7 @@ static bool choose_format(struct log_file *file, struct error *error)
 }
 
 /* Looks at the start of a file. Only a pipe is left open, since it cannot be opened again. */
-static bool survey(struct log_file *file, struct error *error)
+static bool survey(struct logfile *file, struct error *error)
 {
     struct input *input = &file->input;
 
@@ -76,14 +76,14 @@ static bool survey(struct log_file *file, struct error *error)
 /* A shell lists rotated logs newest first, and sessions can only be paired oldest first. */
 static int by_age(const void *left, const void *right)
 {
-    const struct log_file *a = left, *b = right;
+    const struct logfile *a = left, *b = right;
 
     if (a->first_ms != b->first_ms)
         return a->first_ms < b->first_ms ? -1 : 1;
     return (a->place > b->place) - (a->place < b->place);
 }
 
-static enum exit_status read_all(struct log_file *files, size_t count,
+static enum exit_status read_all(struct logfile *files, size_t count,
                                  const struct import_options *options, bool json)
 {
     struct summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
@@ -93,7 +93,7 @@ static enum exit_status read_all(struct log_file *files, size_t count,
 
     if (!importer)
         return cli_fail(&error);
-    for (struct log_file *file = files; whole && file < files + count; file++) {
+    for (struct logfile *file = files; whole && file < files + count; file++) {
         if (file->empty)
             continue;
         whole = (file->input.stream || input_open(&file->input, file->path, &error)) &&
@@ -117,13 +117,13 @@ static enum exit_status import_files(const struct arguments *arguments,
                                      const struct import_options *options, bool json)
 {
     const size_t count = arguments->word_count;
-    struct log_file *files = mem_array(count, sizeof *files);
+    struct logfile *files = mem_array(count, sizeof *files);
     struct error error;
     size_t empty = 0;
     bool sound = true;
 
     for (size_t i = 0; sound && i < count; i++) {
-        files[i] = (struct log_file){.path = arguments->words[i], .place = i, .reading = *reading};
+        files[i] = (struct logfile){.path = arguments->words[i], .place = i, .reading = *reading};
         sound = survey(&files[i], &error);
         empty += files[i].empty;
     }

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
 #include "common/clock.h"
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
 #include "daemon/publish/post.h"
-#include "daemon/render/json.h"
 #include "parsers/unicode.h"
+#include "report/render/json.h"
 
 enum {
     SECRET_RUN = 6 /* an answer that has this many characters of the URL in a row is not shown */

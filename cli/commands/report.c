@@ -1,14 +1,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/config/moment.h"
-#include "daemon/log.h"
-#include "daemon/render/json.h"
-#include "daemon/render/render.h"
+#include "config/datetime.h"
+#include "report/analysis/build.h"
+#include "report/page/page.h"
+#include "report/render/json.h"
+#include "report/render/render.h"
 
 struct flags {
     struct report_request request;
@@ -76,7 +78,7 @@ static enum exit_status print_page(const struct site *site, const struct report 
     const bool read = status_read(site->db, site->config, site->has_writer, &status, &error);
 
     if (read)
-        render_page(report, &status, stdout);
+        page_render(report, &status, stdout);
     status_free(&status);
     return read ? EXIT_DONE : cli_fail(&error);
 }
@@ -108,9 +110,9 @@ static enum exit_status build_and_print(const struct site *site, struct flags *f
 
     if (site->json + flags->csv + flags->request.profiles > 1)
         return cli_misuse(site->arguments, "give only one of --json, --csv and --html");
-    if (flags->from && !moment_parse(flags->from, site->config->zone, &asked->from_ms, &error))
+    if (flags->from && !datetime_parse(flags->from, site->config->zone, &asked->from_ms, &error))
         return cli_misuse(site->arguments, "--from: %s", error.text);
-    if (flags->to && !moment_parse(flags->to, site->config->zone, &asked->to_ms, &error))
+    if (flags->to && !datetime_parse(flags->to, site->config->zone, &asked->to_ms, &error))
         return cli_misuse(site->arguments, "--to: %s", error.text);
     if (flags->to && asked->to_ms <= asked->from_ms)
         return cli_misuse(site->arguments, "--to must be later than --from");

@@ -1,6 +1,6 @@
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/service/service.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
+#include "daemon/service.h"
 
 static enum exit_status run(const struct arguments *arguments)
 {

@@ -1,11 +1,11 @@
 #include <signal.h>
 
+#include "cli/commands/commands.h"
+#include "cli/simulate/output.h"
+#include "cli/simulate/scenario.h"
 #include "common/clock.h"
 #include "common/memory.h"
-#include "daemon/commands/commands.h"
-#include "daemon/config/moment.h"
-#include "daemon/simulate/outlet.h"
-#include "daemon/simulate/scenario.h"
+#include "config/datetime.h"
 
 struct flags {
     const char *scenario, *start, *terminal;
@@ -64,21 +64,21 @@ static void write_lines(const struct scenario *scenario, const struct flags *fla
 static enum exit_status simulate(const struct arguments *arguments, const struct flags *flags,
                                  struct scenario *scenario)
 {
-    struct outlet outlet = {.stream = stdout};
+    struct output output = {.stream = stdout};
     struct error error;
 
-    if (flags->start && !moment_parse(flags->start, scenario->zone, &scenario->start_ms, &error))
+    if (flags->start && !datetime_parse(flags->start, scenario->zone, &scenario->start_ms, &error))
         return cli_misuse(arguments, "--start: %s", error.text);
     if (flags->days > 0 || flags->lines > 0)
         scenario->length_ms = (int64_t)((flags->days > 0 ? flags->days : 36500) * DAY_MS);
     if (flags->connect.text || flags->listen.text)
         signal(SIGPIPE, SIG_IGN);
-    if ((flags->connect.text && !outlet_connect(&outlet, &flags->connect, &error)) ||
-        (flags->listen.text && !outlet_listen(&outlet, &flags->listen, &error)) ||
-        (flags->terminal && !outlet_terminal(&outlet, flags->terminal, &error)))
+    if ((flags->connect.text && !output_connect(&output, &flags->connect, &error)) ||
+        (flags->listen.text && !output_listen(&output, &flags->listen, &error)) ||
+        (flags->terminal && !output_terminal(&output, flags->terminal, &error)))
         return cli_fail(&error);
-    write_lines(scenario, flags, outlet.stream);
-    return outlet_close(&outlet, &error) ? EXIT_DONE : cli_fail(&error);
+    write_lines(scenario, flags, output.stream);
+    return output_close(&output, &error) ? EXIT_DONE : cli_fail(&error);
 }
 
 static enum exit_status run(const struct arguments *arguments)

@@ -1,8 +1,9 @@
-#include "daemon/commands/site.h"
+#include "cli/commands/site.h"
 
 #include <stdlib.h>
 
-#include "daemon/log.h"
+#include "common/log.h"
+#include "config/load.h"
 #include "store/history.h"
 
 struct flags {

@@ -1,10 +1,10 @@
 /* What the commands that work on a database share: --db, -c and --timezone, and the model's flags.
  */
-#ifndef PACXD_DAEMON_COMMANDS_SITE_H
-#define PACXD_DAEMON_COMMANDS_SITE_H
+#ifndef PACXD_CLI_COMMANDS_SITE_H
+#define PACXD_CLI_COMMANDS_SITE_H
 
-#include "daemon/commands/cli.h"
-#include "daemon/config/config.h"
+#include "cli/commands/cli.h"
+#include "config/config.h"
 #include "store/db.h"
 
 extern const struct setting site_settings[];  /* --db, -c and --timezone */

@@ -1,7 +1,7 @@
-#include "daemon/commands/commands.h"
-#include "daemon/commands/site.h"
-#include "daemon/render/json.h"
-#include "daemon/render/render.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/site.h"
+#include "report/render/json.h"
+#include "report/render/render.h"
 
 static enum exit_status work(const struct site *site)
 {

@@ -1,4 +1,4 @@
-#include "daemon/demo/receiver.h"
+#include "cli/demo/receiver.h"
 
 #include <event2/buffer.h>
 #include <event2/http.h>
@@ -9,7 +9,7 @@
 
 #include "common/memory.h"
 #include "daemon/publish/post.h"
-#include "daemon/service/sockets.h"
+#include "daemon/runtime/sockets.h"
 
 enum {
     BODY_BYTES = 16 << 20

@@ -1,6 +1,6 @@
 /* The demo's webhook receiver, on a free port of loopback. */
-#ifndef PACXD_DAEMON_DEMO_RECEIVER_H
-#define PACXD_DAEMON_DEMO_RECEIVER_H
+#ifndef PACXD_CLI_DEMO_RECEIVER_H
+#define PACXD_CLI_DEMO_RECEIVER_H
 
 #include <event2/event.h>
 

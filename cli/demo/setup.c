@@ -1,4 +1,4 @@
-#include "daemon/demo/stage.h"
+#include "cli/demo/setup.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,7 +13,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "daemon/service/sockets.h"
+#include "daemon/runtime/sockets.h"
 #include "store/feeds.h"
 
 #define SIGNATURE "# Written by 'pacxd demo', which replaces the files beside it when run again.\n"
@@ -23,15 +23,15 @@ enum {
     GLANCE_MS = 5,
 };
 
-char *stage_path(const struct stage *stage, const char *name)
+char *setup_path(const struct setup *setup, const char *name)
 {
-    return mem_printf("%s/%s", stage->directory, name);
+    return mem_printf("%s/%s", setup->directory, name);
 }
 
-static FILE *open_file(const struct stage *stage, const char *name, const char *mode,
+static FILE *open_file(const struct setup *setup, const char *name, const char *mode,
                        struct error *error)
 {
-    char *path = stage_path(stage, name);
+    char *path = setup_path(setup, name);
     FILE *file = fopen(path, mode);
 
     if (!file)
@@ -41,23 +41,23 @@ static FILE *open_file(const struct stage *stage, const char *name, const char *
 }
 
 /* Nothing is removed from a directory that is not the demo's own. */
-static bool clear_directory(const struct stage *stage, struct error *error)
+static bool clear_directory(const struct setup *setup, struct error *error)
 {
     static const char *const names[] = {"pacxd.db",     "pacxd.db-wal", "pacxd.db-shm",
                                         "pacxd.yaml",   "pacxd.log",    "webhook.key",
                                         "webhook.json", "report.html",  "clock"};
     char first_line[sizeof SIGNATURE] = "";
-    FILE *config = open_file(stage, "pacxd.yaml", "re", error);
+    FILE *config = open_file(setup, "pacxd.yaml", "re", error);
     const bool own = config && fgets(first_line, sizeof first_line, config) &&
                      strcmp(first_line, SIGNATURE) == 0;
-    bool clear = mkdir(stage->directory, 0750) == 0 || errno == EEXIST ||
-                 error_set(error, "cannot make %s: %s; give another --dir", stage->directory,
+    bool clear = mkdir(setup->directory, 0750) == 0 || errno == EEXIST ||
+                 error_set(error, "cannot make %s: %s; give another --dir", setup->directory,
                            strerror(errno));
 
     if (config)
         fclose(config);
     for (size_t i = 0; clear && i < COUNT_OF(names); i++) {
-        char *path = stage_path(stage, names[i]);
+        char *path = setup_path(setup, names[i]);
 
         if (i == 0 && db_has_writer(path))
             clear = error_set(error, "%s is in use; stop that pacxd, or give another --dir", path);
@@ -68,15 +68,15 @@ static bool clear_directory(const struct stage *stage, struct error *error)
     return clear;
 }
 
-static bool write_config(const struct stage *stage, uint16_t feed_port, struct error *error)
+static bool write_config(const struct setup *setup, uint16_t feed_port, struct error *error)
 {
-    FILE *out = open_file(stage, "webhook.key", "we", error);
+    FILE *out = open_file(setup, "webhook.key", "we", error);
 
     if (!out)
         return false;
-    fprintf(out, "%s\n", receiver_secret(&stage->receiver).text);
+    fprintf(out, "%s\n", receiver_secret(&setup->receiver).text);
     fclose(out);
-    if (!(out = open_file(stage, "pacxd.yaml", "we", error)))
+    if (!(out = open_file(setup, "pacxd.yaml", "we", error)))
         return false;
     fprintf(out,
             SIGNATURE "database: pacxd.db\n"
@@ -85,100 +85,100 @@ static bool write_config(const struct stage *stage, uint16_t feed_port, struct e
                       "schedule: {at: \"00:00\"}\n"
                       "webhooks:\n  - {name: demo, url: \"http://127.0.0.1:%u/\", secret_file: "
                       "webhook.key, alerts: false}\n",
-            zone_name(stage->scenario->zone), feed_port, stage->receiver.port);
-    if (stage->http)
-        fprintf(out, "http: {listen: \"%s\"}\n", stage->http);
-    scenario_print_switches(stage->scenario, out);
+            zone_name(setup->scenario->zone), feed_port, setup->receiver.port);
+    if (setup->http)
+        fprintf(out, "http: {listen: \"%s\"}\n", setup->http);
+    scenario_print_switches(setup->scenario, out);
     return fclose(out) == 0 ||
-           error_set(error, "cannot write in %s: %s", stage->directory, strerror(errno));
+           error_set(error, "cannot write in %s: %s", setup->directory, strerror(errno));
 }
 
-static bool make_clock(struct stage *stage, struct error *error)
+static bool make_clock(struct setup *setup, struct error *error)
 {
-    FILE *file = open_file(stage, "clock", "w+e", error);
+    FILE *file = open_file(setup, "clock", "w+e", error);
 
     if (!file)
         return false;
-    fwrite(&stage->scenario->scenario.start_ms, sizeof(int64_t), 1, file);
+    fwrite(&setup->scenario->scenario.start_ms, sizeof(int64_t), 1, file);
     void *mapped = fflush(file) == 0 ? mmap(NULL, sizeof(int64_t), PROT_READ | PROT_WRITE,
                                             MAP_SHARED, fileno(file), 0)
                                      : MAP_FAILED;
     if (mapped == MAP_FAILED)
-        error_set(error, "cannot write in %s: %s", stage->directory, strerror(errno));
+        error_set(error, "cannot write in %s: %s", setup->directory, strerror(errno));
     else
-        stage->clock_ms = mapped;
+        setup->clock_ms = mapped;
     fclose(file);
-    return stage->clock_ms != NULL;
+    return setup->clock_ms != NULL;
 }
 
-static bool start_daemon(struct stage *stage, struct error *error)
+static bool start_daemon(struct setup *setup, struct error *error)
 {
-    FILE *log = open_file(stage, "pacxd.log", "we", error);
+    FILE *log = open_file(setup, "pacxd.log", "we", error);
 
     if (!log)
         return false;
     fflush(stdout);
-    if ((stage->daemon = fork()) == 0) {
+    if ((setup->daemon = fork()) == 0) {
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         setpgid(0, 0); /* Ctrl-C is for the demo, which then stops the daemon */
         dup2(fileno(log), STDERR_FILENO);
-        setenv("PACXD_CLOCK", stage_path(stage, "clock"), 1);
+        setenv("PACXD_CLOCK", setup_path(setup, "clock"), 1);
         setenv("no_proxy", "127.0.0.1", 1);
-        execl("/proc/self/exe", "pacxd", "run", "-c", stage_path(stage, "pacxd.yaml"), NULL);
+        execl("/proc/self/exe", "pacxd", "run", "-c", setup_path(setup, "pacxd.yaml"), NULL);
         _exit(1);
     }
     fclose(log);
-    return stage->daemon > 0 || error_set(error, "cannot start the daemon: %s", strerror(errno));
+    return setup->daemon > 0 || error_set(error, "cannot start the daemon: %s", strerror(errno));
 }
 
-static bool tell_of_end(const struct stage *stage, struct error *error)
+static bool tell_of_end(const struct setup *setup, struct error *error)
 {
     char line[400] = "";
-    FILE *log = open_file(stage, "pacxd.log", "re", error);
+    FILE *log = open_file(setup, "pacxd.log", "re", error);
 
     while (log && fgets(line, sizeof line, log))
         line[strcspn(line, "\n")] = '\0';
     if (log)
         fclose(log);
-    return error_set(error, "the daemon failed; %s/pacxd.log ends with '%s'", stage->directory,
+    return error_set(error, "the daemon failed; %s/pacxd.log ends with '%s'", setup->directory,
                      line);
 }
 
-bool stage_pause(struct stage *stage, int32_t real_ms, struct error *error)
+bool setup_pause(struct setup *setup, int32_t real_ms, struct error *error)
 {
-    event_base_loopexit(stage->base, &(struct timeval){real_ms / 1000, real_ms % 1000 * 1000});
-    event_base_dispatch(stage->base);
-    if (waitpid(stage->daemon, NULL, WNOHANG) == 0)
+    event_base_loopexit(setup->base, &(struct timeval){real_ms / 1000, real_ms % 1000 * 1000});
+    event_base_dispatch(setup->base);
+    if (waitpid(setup->daemon, NULL, WNOHANG) == 0)
         return true;
-    stage->daemon = 0;
-    return tell_of_end(stage, error);
+    setup->daemon = 0;
+    return tell_of_end(setup, error);
 }
 
-static bool await(struct stage *stage, bool (*reached)(struct stage *stage, int64_t goal),
+static bool await(struct setup *setup, bool (*reached)(struct setup *setup, int64_t goal),
                   int64_t goal, const char *what, struct error *error)
 {
     const int64_t deadline_us = clock_real_us() + PATIENCE_US;
 
-    while (!reached(stage, goal)) {
+    while (!reached(setup, goal)) {
         if (clock_real_us() > deadline_us)
             return error_set(error, "the daemon did not %s; see %s/pacxd.log", what,
-                             stage->directory);
-        if (!stage_pause(stage, GLANCE_MS, error))
+                             setup->directory);
+        if (!setup_pause(setup, GLANCE_MS, error))
             return false;
     }
     return true;
 }
 
-static bool has_connected(struct stage *stage, int64_t goal UNUSED)
+static bool has_connected(struct setup *setup, int64_t goal UNUSED)
 {
-    const int fd = accept4(stage->listener, NULL, NULL, SOCK_CLOEXEC);
+    const int fd = accept4(setup->listener, NULL, NULL, SOCK_CLOEXEC);
 
-    return fd >= 0 && (stage->feed = mem_checked(fdopen(fd, "w")));
+    return fd >= 0 && (setup->feed = mem_checked(fdopen(fd, "w")));
 }
 
-static bool has_committed(struct stage *stage, int64_t lines)
+static bool has_committed(struct setup *setup, int64_t lines)
 {
-    char *path = stage_path(stage, "pacxd.db");
+    char *path = setup_path(setup, "pacxd.db");
     struct error not_yet;
     struct db *db = db_open_reader(path, &not_yet);
     size_t count = 0;
@@ -191,52 +191,52 @@ static bool has_committed(struct stage *stage, int64_t lines)
     return all;
 }
 
-static bool has_received(struct stage *stage, int64_t count)
+static bool has_received(struct setup *setup, int64_t count)
 {
-    return stage->receiver.recommendations >= count;
+    return setup->receiver.recommendations >= count;
 }
 
-bool stage_await_commit(struct stage *stage, struct error *error)
+bool setup_await_commit(struct setup *setup, struct error *error)
 {
-    fflush(stage->feed);
-    return await(stage, has_committed, stage->lines, "store the lines", error);
+    fflush(setup->feed);
+    return await(setup, has_committed, setup->lines, "store the lines", error);
 }
 
-bool stage_await_webhooks(struct stage *stage, uint32_t count, struct error *error)
+bool setup_await_webhooks(struct setup *setup, uint32_t count, struct error *error)
 {
-    return await(stage, has_received, count, "send its webhook", error);
+    return await(setup, has_received, count, "send its webhook", error);
 }
 
-bool stage_open(struct stage *stage, struct error *error)
+bool setup_open(struct setup *setup, struct error *error)
 {
     uint16_t feed_port;
 
-    stage->base = mem_checked(event_base_new());
-    stage->listener = socket_bind_any(&feed_port, error);
-    return stage->listener >= 0 && clear_directory(stage, error) &&
-           receiver_open(&stage->receiver, stage->base, error) &&
-           write_config(stage, feed_port, error) && make_clock(stage, error) &&
-           start_daemon(stage, error) && await(stage, has_connected, 0, "connect", error) &&
-           stage_await_commit(stage, error);
+    setup->base = mem_checked(event_base_new());
+    setup->listener = socket_bind_any(&feed_port, error);
+    return setup->listener >= 0 && clear_directory(setup, error) &&
+           receiver_open(&setup->receiver, setup->base, error) &&
+           write_config(setup, feed_port, error) && make_clock(setup, error) &&
+           start_daemon(setup, error) && await(setup, has_connected, 0, "connect", error) &&
+           setup_await_commit(setup, error);
 }
 
-bool stage_close(struct stage *stage, struct error *error)
+bool setup_close(struct setup *setup, struct error *error)
 {
-    char *clock = stage_path(stage, "clock");
+    char *clock = setup_path(setup, "clock");
     int status = 0;
 
-    if (stage->daemon > 0 && kill(stage->daemon, SIGTERM) == 0)
-        waitpid(stage->daemon, &status, 0);
-    if (stage->feed)
-        fclose(stage->feed);
-    if (stage->listener >= 0)
-        close(stage->listener);
-    if (stage->clock_ms) {
-        munmap((void *)stage->clock_ms, sizeof(int64_t));
+    if (setup->daemon > 0 && kill(setup->daemon, SIGTERM) == 0)
+        waitpid(setup->daemon, &status, 0);
+    if (setup->feed)
+        fclose(setup->feed);
+    if (setup->listener >= 0)
+        close(setup->listener);
+    if (setup->clock_ms) {
+        munmap((void *)setup->clock_ms, sizeof(int64_t));
         unlink(clock);
     }
     free(clock);
-    receiver_close(&stage->receiver);
-    event_base_free(stage->base);
-    return status == 0 || tell_of_end(stage, error);
+    receiver_close(&setup->receiver);
+    event_base_free(setup->base);
+    return status == 0 || tell_of_end(setup, error);
 }

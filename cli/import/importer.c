@@ -1,15 +1,15 @@
-#include "daemon/import/importer.h"
+#include "cli/import/importer.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/import/progress.h"
 #include "common/clock.h"
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/feeds/noise.h"
-#include "daemon/import/progress.h"
+#include "daemon/feeds/garbled.h"
 #include "store/history.h"
 
 enum {
@@ -208,7 +208,7 @@ static bool check_understood(const struct importer *importer, struct error *erro
 {
     const struct log *log = &importer->log;
     const enum format_id format = importer->reading.format;
-    const char *noise = noise_diagnosis(log->input->head, log->input->head_size);
+    const char *noise = garbled_diagnosis(log->input->head, log->input->head_size);
 
     if (log->event_lines > 0 || (log->known_lines > 0 && log->rejects == 0))
         return true;

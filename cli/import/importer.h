@@ -4,11 +4,11 @@
  * An event that is stored already is skipped, so a log may be given again, grown, re-saved or
  * joined to others, and an import that was interrupted is simply run again.
  */
-#ifndef PACXD_DAEMON_IMPORT_IMPORTER_H
-#define PACXD_DAEMON_IMPORT_IMPORTER_H
+#ifndef PACXD_CLI_IMPORT_IMPORTER_H
+#define PACXD_CLI_IMPORT_IMPORTER_H
 
-#include "daemon/import/input.h"
-#include "daemon/import/summary.h"
+#include "cli/import/input.h"
+#include "cli/import/summary.h"
 
 struct import_options {
     const char *database; /* NULL for a dry run */

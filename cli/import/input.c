@@ -1,4 +1,4 @@
-#include "daemon/import/input.h"
+#include "cli/import/input.h"
 
 #include <errno.h>
 #include <fcntl.h>

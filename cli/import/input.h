@@ -1,6 +1,6 @@
 /* A saved log, plain or gzipped, whose first bytes can be looked at before it is read. */
-#ifndef PACXD_DAEMON_IMPORT_INPUT_H
-#define PACXD_DAEMON_IMPORT_INPUT_H
+#ifndef PACXD_CLI_IMPORT_INPUT_H
+#define PACXD_CLI_IMPORT_INPUT_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,4 +1,4 @@
-#include "daemon/import/progress.h"
+#include "cli/import/progress.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* A progress bar, drawn only if standard error is a terminal. */
-#ifndef PACXD_DAEMON_IMPORT_PROGRESS_H
-#define PACXD_DAEMON_IMPORT_PROGRESS_H
+#ifndef PACXD_CLI_IMPORT_PROGRESS_H
+#define PACXD_CLI_IMPORT_PROGRESS_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,9 +1,9 @@
-#include "daemon/import/summary.h"
+#include "cli/import/summary.h"
 
 #include <inttypes.h>
 
 #include "common/memory.h"
-#include "daemon/render/json.h"
+#include "report/render/json.h"
 
 void summary_add(struct summary *summary, const char *file, const struct line *line,
                  const struct reading *reading)

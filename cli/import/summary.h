@@ -1,10 +1,10 @@
 /* What an import made of its lines, and how that is shown. */
-#ifndef PACXD_DAEMON_IMPORT_SUMMARY_H
-#define PACXD_DAEMON_IMPORT_SUMMARY_H
+#ifndef PACXD_CLI_IMPORT_SUMMARY_H
+#define PACXD_CLI_IMPORT_SUMMARY_H
 
 #include <stdio.h>
 
-#include "daemon/feeds/batch.h"
+#include "daemon/writer/batch.h"
 
 struct reject_summary {
     const char *reason, *file; /* with `line`, the place of the first */

@@ -1,4 +1,4 @@
-#include "daemon/simulate/outlet.h"
+#include "cli/simulate/output.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,17 +11,17 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/log.h"
-#include "daemon/service/sockets.h"
+#include "daemon/runtime/sockets.h"
 
-static bool adopt(struct outlet *outlet, int fd, const char *link)
+static bool adopt(struct output *output, int fd, const char *link)
 {
-    *outlet = (struct outlet){mem_checked(fdopen(fd, "w")), link};
+    *output = (struct output){mem_checked(fdopen(fd, "w")), link};
     return true;
 }
 
-bool outlet_connect(struct outlet *outlet, const struct address *address, struct error *error)
+bool output_connect(struct output *output, const struct address *address, struct error *error)
 {
     struct addrinfo *list;
     int fd = -1;
@@ -40,10 +40,10 @@ bool outlet_connect(struct outlet *outlet, const struct address *address, struct
         }
     }
     freeaddrinfo(list);
-    return fd >= 0 && adopt(outlet, fd, NULL);
+    return fd >= 0 && adopt(output, fd, NULL);
 }
 
-bool outlet_listen(struct outlet *outlet, const struct address *address, struct error *error)
+bool output_listen(struct output *output, const struct address *address, struct error *error)
 {
     const int listener = socket_bind(address, SOCK_STREAM, error);
 
@@ -56,7 +56,7 @@ bool outlet_listen(struct outlet *outlet, const struct address *address, struct 
     if (fd < 0)
         error_set(error, "cannot accept on %s: %s", address->text, strerror(errno));
     close(listener);
-    return fd >= 0 && adopt(outlet, fd, NULL);
+    return fd >= 0 && adopt(output, fd, NULL);
 }
 
 static bool has_reader(int master, int wait_ms)
@@ -82,7 +82,7 @@ static bool make_raw(const char *device)
     return made;
 }
 
-bool outlet_terminal(struct outlet *outlet, const char *link, struct error *error)
+bool output_terminal(struct output *output, const char *link, struct error *error)
 {
     const int master = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
     char device[64] = "", old[64] = "";
@@ -100,21 +100,21 @@ bool outlet_terminal(struct outlet *outlet, const char *link, struct error *erro
     log_info("waiting for a reader to open %s", link);
     while (!has_reader(master, 0))
         clock_sleep_ms(20);
-    return adopt(outlet, master, link);
+    return adopt(output, master, link);
 }
 
-bool outlet_close(struct outlet *outlet, struct error *error)
+bool output_close(struct output *output, struct error *error)
 {
-    const bool written = (fflush(outlet->stream) == 0 && !ferror(outlet->stream)) ||
+    const bool written = (fflush(output->stream) == 0 && !ferror(output->stream)) ||
                          error_set(error, "cannot write the lines: %s", strerror(errno));
 
-    if (outlet->link && written)
-        log_info("all lines are written; %s stays open until its reader closes it", outlet->link);
-    while (outlet->link && written && has_reader(fileno(outlet->stream), -1))
+    if (output->link && written)
+        log_info("all lines are written; %s stays open until its reader closes it", output->link);
+    while (output->link && written && has_reader(fileno(output->stream), -1))
         continue;
-    if (outlet->link)
-        unlink(outlet->link);
-    if (outlet->stream != stdout)
-        fclose(outlet->stream);
+    if (output->link)
+        unlink(output->link);
+    if (output->stream != stdout)
+        fclose(output->stream);
     return written;
 }

@@ -1,11 +1,11 @@
-#include "daemon/simulate/scenario.h"
+#include "cli/simulate/scenario.h"
 
 #include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/config/moment.h"
-#include "daemon/config/setting.h"
+#include "config/datetime.h"
+#include "config/setting.h"
 
 static const unsigned char built_in[] = {
 #include "etc/scenario.inc"
@@ -108,7 +108,7 @@ static void read_root(struct scenario_file *file, const struct node *root)
     read_factors(document, draft.week, "week", scenario->daily, 7);
     if (!(scenario->zone = file->zone = zone_load(draft.timezone, &error)))
         document_problem(document, node_get(root, "timezone"), "%s", error.text);
-    else if (!moment_parse(draft.start, file->zone, &scenario->start_ms, &error))
+    else if (!datetime_parse(draft.start, file->zone, &scenario->start_ms, &error))
         document_problem(document, node_get(root, "start"), "start: %s", error.text);
     if (!draft.classes || draft.classes->type != NODE_LIST || draft.classes->count == 0)
         document_problem(document, draft.classes ? draft.classes : root,
@@ -155,7 +155,8 @@ void scenario_print_event(const struct simulated_event *event, FILE *out)
                                                      "ABANDON", "BUSY",  "RESTART"};
 
     fprintf(out, "%s PACX=%s %s TERM=%u CLASS=%s", civil_iso(event->at_ms).text,
-            event->of->switch_name, actions[event->kind], event->terminal, event->of->name);
+            event->class_spec->switch_name, actions[event->kind], event->terminal,
+            event->class_spec->name);
     fprintf(out, event->port > 0 ? " PORT=%u\n" : "\n", event->port);
 }
 

@@ -1,10 +1,10 @@
 /* A scenario file, and the report lines of its simulation. */
-#ifndef PACXD_DAEMON_SIMULATE_SCENARIO_H
-#define PACXD_DAEMON_SIMULATE_SCENARIO_H
+#ifndef PACXD_CLI_SIMULATE_SCENARIO_H
+#define PACXD_CLI_SIMULATE_SCENARIO_H
 
 #include <stdio.h>
 
-#include "daemon/config/document.h"
+#include "config/document.h"
 #include "models/simulator.h"
 
 struct scenario_file {

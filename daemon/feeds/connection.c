@@ -8,8 +8,8 @@
 #include "common/clock.h"
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/feeds/noise.h"
-#include "daemon/service/sockets.h"
+#include "daemon/feeds/garbled.h"
+#include "daemon/runtime/sockets.h"
 #include "parsers/syslog.h"
 
 enum {
@@ -42,8 +42,8 @@ static void listen_for_noise(struct connection *connection, const uint8_t *bytes
 
     memcpy(connection->sample + connection->sampled, bytes, taken);
     connection->sampled += taken;
-    const char *diagnosis = taken > 0 && connection->sampled >= NOISE_SAMPLE_BYTES
-                                ? noise_diagnosis(connection->sample, connection->sampled)
+    const char *diagnosis = taken > 0 && connection->sampled >= GARBLED_SAMPLE_BYTES
+                                ? garbled_diagnosis(connection->sample, connection->sampled)
                                 : NULL;
     if (diagnosis) {
         connection->sampled = sizeof connection->sample;

@@ -8,10 +8,10 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "daemon/feeds/connection.h"
+#include "daemon/feeds/serial.h"
 #include "daemon/feeds/source.h"
-#include "daemon/feeds/terminal.h"
-#include "daemon/service/sockets.h"
-#include "daemon/service/task.h"
+#include "daemon/runtime/sockets.h"
+#include "daemon/runtime/task.h"
 
 enum {
     FIRST_DELAY_MS = 250,
@@ -100,7 +100,7 @@ static void take_up(struct dial *dial, int fd)
 static void open_serial(struct dial *dial)
 {
     struct error error;
-    const int fd = terminal_open(&dial->intake->config->serial, &error);
+    const int fd = serial_open(&dial->intake->config->serial, &error);
 
     if (fd >= 0) {
         take_up(dial, fd);

@@ -1,4 +1,4 @@
-/* The `file` feed: a thread that walks the log's trail, and sleeps until a file changes. */
+/* The `file` feed: a thread that follows the log, and sleeps until a file changes. */
 #include <libgen.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "daemon/feeds/follow.h"
 #include "daemon/feeds/source.h"
-#include "daemon/feeds/trail.h"
 
 enum {
     MOMENT_MS = 50,
@@ -41,15 +41,15 @@ static bool watch(struct follower *follower)
     return true;
 }
 
-static void doze(struct follower *follower, enum trail_progress progress)
+static void doze(struct follower *follower, enum follow_progress progress)
 {
     struct pollfd fds[] = {{follower->wake_fd, POLLIN, 0}, {follower->inotify_fd, POLLIN, 0}};
     char events[4096];
 
     poll(fds, COUNT_OF(fds),
-         progress == TRAIL_LINGERING                             ? MOMENT_MS
-         : progress == TRAIL_AT_END && follower->file_watch >= 0 ? WATCHED_MS
-                                                                 : UNWATCHED_MS);
+         progress == FOLLOW_LINGERING                             ? MOMENT_MS
+         : progress == FOLLOW_AT_END && follower->file_watch >= 0 ? WATCHED_MS
+                                                                  : UNWATCHED_MS);
     while (read(follower->inotify_fd, events, sizeof events) > 0)
         continue;
 }
@@ -57,18 +57,18 @@ static void doze(struct follower *follower, enum trail_progress progress)
 static void *follow(void *context)
 {
     struct follower *follower = context;
-    struct trail *trail = trail_new(follower->intake);
+    struct follow *follow = follow_new(follower->intake);
 
     while (!follower->stopping) {
         if (!writer_wait_for_room(follower->intake->batch.writer))
             continue;
-        const enum trail_progress progress = trail_step(trail);
-        if (progress == TRAIL_AT_END || progress == TRAIL_LOST)
+        const enum follow_progress progress = follow_step(follow);
+        if (progress == FOLLOW_AT_END || progress == FOLLOW_LOST)
             intake_caught_up(follower->intake);
-        if (progress != TRAIL_MOVED && !watch(follower))
+        if (progress != FOLLOW_MOVED && !watch(follower))
             doze(follower, progress);
     }
-    trail_free(trail);
+    follow_free(follow);
     return NULL;
 }
 

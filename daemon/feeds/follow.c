@@ -1,4 +1,4 @@
-#include "daemon/feeds/trail.h"
+#include "daemon/feeds/follow.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -6,19 +6,19 @@
 
 #include "common/clock.h"
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "daemon/feeds/rotation.h"
-#include "daemon/log.h"
 
 enum {
     READ_BYTES = 1 << 16,
     LINGER_US = 200000, /* for the last lines of one who still writes to the renamed file */
 };
 
-struct trail {
+struct follow {
     struct intake *intake;
     struct lines *lines;
-    struct log_file file;
+    struct logfile file;
     bool is_copy; /* of a file that was then truncated */
 
     /* The position. */
@@ -32,233 +32,238 @@ struct trail {
     uint8_t bytes[MARK_BYTES + READ_BYTES];
 };
 
-static void restore_position(struct trail *trail, const char *position)
+static void restore_position(struct follow *follow, const char *position)
 {
     uint64_t fields[5];
     char *end;
 
     for (size_t i = 0; i < COUNT_OF(fields); i++, position = end)
         fields[i] = strtoull(position, &end, 16);
-    trail->inode = fields[0];
-    trail->done = (struct mark){fields[1], fields[2]};
-    trail->written_ns = (int64_t)fields[3];
-    trail->after_import |= fields[4] != 0;
+    follow->inode = fields[0];
+    follow->done = (struct mark){fields[1], fields[2]};
+    follow->written_ns = (int64_t)fields[3];
+    follow->after_import |= fields[4] != 0;
 }
 
-/* While the parser holds lines back, no position agrees with what it has handed over. */
-static void submit(struct trail *trail)
+/* Waits while the parser holds lines back: a position past them would lose them in a crash. */
+static void submit(struct follow *follow)
 {
     char position[96];
 
-    if (parser_is_holding(trail->intake->parser))
+    if (parser_is_holding(follow->intake->parser))
         return;
-    snprintf(position, sizeof position, "%jx %jx %jx %jx %d", (uintmax_t)trail->inode,
-             (uintmax_t)trail->done.offset, (uintmax_t)trail->done.hash,
-             (uintmax_t)trail->written_ns, trail->after_import);
-    intake_submit(trail->intake, position);
-    trail->intake->batch.check = trail->after_import ? REPEATS_SKIPPED : REPEATS_OTHER_FEEDS;
+    snprintf(position, sizeof position, "%jx %jx %jx %jx %d", (uintmax_t)follow->inode,
+             (uintmax_t)follow->done.offset, (uintmax_t)follow->done.hash,
+             (uintmax_t)follow->written_ns, follow->after_import);
+    intake_submit(follow->intake, position);
+    follow->intake->batch.check = follow->after_import ? REPEATS_SKIPPED : REPEATS_OTHER_FEEDS;
 }
 
-struct trail *trail_new(struct intake *intake)
+struct follow *follow_new(struct intake *intake)
 {
-    struct trail *trail = mem_array(1, sizeof *trail);
+    struct follow *follow = mem_array(1, sizeof *follow);
 
-    trail->intake = intake;
-    trail->lines = lines_new(LIMIT_LINE_BYTES, intake_take_line, intake);
-    trail->after_import = intake->bookmark->imported_since;
+    follow->intake = intake;
+    follow->lines = lines_new(LIMIT_LINE_BYTES, intake_take_line, intake);
+    follow->after_import = intake->bookmark->imported_since;
     intake->bookmark->imported_since = false;
     if (intake->bookmark->position)
-        restore_position(trail, intake->bookmark->position);
-    submit(trail);
-    return trail;
+        restore_position(follow, intake->bookmark->position);
+    submit(follow);
+    return follow;
 }
 
-void trail_free(struct trail *trail)
+void follow_free(struct follow *follow)
 {
-    log_close(&trail->file);
-    lines_free(trail->lines);
-    free(trail);
+    logfile_close(&follow->file);
+    lines_free(follow->lines);
+    free(follow);
 }
 
-static void end_last_line(struct trail *trail, bool cut_short)
+static void end_last_line(struct follow *follow, bool cut_short)
 {
-    trail->intake->cut_short = cut_short;
-    lines_flush(trail->lines);
+    follow->intake->cut_short = cut_short;
+    lines_flush(follow->lines);
 }
 
 /* Goes on in another file: from the mark if that has it, and otherwise from its start. */
-static enum trail_progress enter(struct trail *trail, struct log_file file, bool is_copy)
+static enum follow_progress enter(struct follow *follow, struct logfile file, bool is_copy)
 {
     uint8_t head[32];
-    const ssize_t head_size = log_read(&file, head, sizeof head, 0);
+    const ssize_t head_size = logfile_read(&file, head, sizeof head, 0);
 
-    intake_begin(trail->intake, trail->written_ns / 1000000);
-    if (trail->done.offset == 0 || !log_has_mark(&file, trail->done)) {
-        end_last_line(trail, trail->is_copy);
-        trail->done = (struct mark){0};
+    intake_begin(follow->intake, follow->written_ns / 1000000);
+    if (follow->done.offset == 0 || !logfile_has_mark(&file, follow->done)) {
+        end_last_line(follow, follow->is_copy);
+        follow->done = (struct mark){0};
     }
-    log_close(&trail->file);
-    trail->file = file;
-    trail->is_copy = is_copy;
-    trail->inode = file.status.st_ino;
-    trail->written_ns = MAX(trail->written_ns, log_written_ns(&file.status));
-    trail->seen = trail->done;
-    trail->leave_us = 0;
-    log_read(&file, trail->bytes, mark_bytes(trail->seen.offset),
-             trail->seen.offset - mark_bytes(trail->seen.offset));
-    lines_restart(trail->lines, lines_sniff(head, (size_t)MAX(head_size, 0)));
-    submit(trail);
-    intake_up(trail->intake, clock_wall_ms(), "following %s", trail->intake->config->path);
-    return TRAIL_MOVED;
+    logfile_close(&follow->file);
+    follow->file = file;
+    follow->is_copy = is_copy;
+    follow->inode = file.status.st_ino;
+    follow->written_ns = MAX(follow->written_ns, logfile_written_ns(&file.status));
+    follow->seen = follow->done;
+    follow->leave_us = 0;
+    logfile_read(&file, follow->bytes, mark_bytes(follow->seen.offset),
+                 follow->seen.offset - mark_bytes(follow->seen.offset));
+    lines_restart(follow->lines, lines_sniff(head, (size_t)MAX(head_size, 0)));
+    submit(follow);
+    intake_up(follow->intake, clock_wall_ms(), "following %s", follow->intake->config->path);
+    return FOLLOW_MOVED;
 }
 
-static void note_loss(struct trail *trail, int64_t since_ms)
+static void note_loss(struct follow *follow, int64_t since_ms)
 {
     log_warning("feed %s: the part of %s that was being read is gone, so lines may be missing",
-                trail->intake->config->name, trail->intake->config->path);
-    batch_add_gap(&trail->intake->batch, (struct span){since_ms, MAX(since_ms, clock_wall_ms())},
+                follow->intake->config->name, follow->intake->config->path);
+    batch_add_gap(&follow->intake->batch, (struct span){since_ms, MAX(since_ms, clock_wall_ms())},
                   "the file was rotated away while pacxd was not running");
 }
 
-/* So little as a header, or nothing, is also the start of the file that a rotation left. */
-static void prefer_rotated(const struct trail *trail, struct log_file *live)
+/*
+ * A mark near the start of a file may cover only a header line, which every file of the log begins
+ * with. The live file then has it too, so a rotated file that has it must be read first.
+ */
+static void prefer_rotated(const struct follow *follow, struct logfile *live)
 {
-    struct log_file rotated = {0};
+    struct logfile rotated = {0};
 
-    if (!rotation_next(live->path, 0, trail->written_ns, &rotated))
+    if (!rotation_next(live->path, 0, follow->written_ns, &rotated))
         return;
-    if (log_has_mark(&rotated, trail->done)) {
-        log_close(live);
+    if (logfile_has_mark(&rotated, follow->done)) {
+        logfile_close(live);
         *live = rotated;
     } else {
-        log_close(&rotated);
+        logfile_close(&rotated);
     }
 }
 
 /* At the start, or when the file no longer has what was read from it. */
-static enum trail_progress find_place(struct trail *trail)
+static enum follow_progress find_place(struct follow *follow)
 {
-    const char *path = trail->intake->config->path;
-    const bool starting = !trail->file.path, known = trail->inode != 0;
-    struct log_file file = {0};
+    const char *path = follow->intake->config->path;
+    const bool starting = !follow->file.path, known = follow->inode != 0;
+    struct logfile file = {0};
     struct error error;
 
-    if (known && rotation_find(path, trail->inode, trail->done, &file)) {
-        if (trail->done.offset < MARK_BYTES && strcmp(file.path, path) == 0)
-            prefer_rotated(trail, &file);
-        return enter(trail, file,
-                     strcmp(file.path, path) != 0 && file.status.st_ino != trail->inode);
+    if (known && rotation_find(path, follow->inode, follow->done, &file)) {
+        if (follow->done.offset < MARK_BYTES && strcmp(file.path, path) == 0)
+            prefer_rotated(follow, &file);
+        return enter(follow, file,
+                     strcmp(file.path, path) != 0 && file.status.st_ino != follow->inode);
     }
-    const bool rotated = known && rotation_next(path, 0, trail->written_ns, &file);
-    if (!rotated && !log_open(&file, path, &error)) {
-        intake_down(trail->intake, clock_wall_ms(), "%s", error.text);
-        return TRAIL_LOST;
+    const bool rotated = known && rotation_next(path, 0, follow->written_ns, &file);
+    if (!rotated && !logfile_open(&file, path, &error)) {
+        intake_down(follow->intake, clock_wall_ms(), "%s", error.text);
+        return FOLLOW_LOST;
     }
-    if (starting && trail->done.offset > 0)
-        note_loss(trail, trail->written_ns / 1000000);
-    trail->is_copy = true;
-    return enter(trail, file, rotated);
+    if (starting && follow->done.offset > 0)
+        note_loss(follow, follow->written_ns / 1000000);
+    follow->is_copy = true;
+    return enter(follow, file, rotated);
 }
 
 /* Fills the buffer after the bytes of the mark. Returns how many are new, or -1 if those changed.
  */
-static ssize_t read_on(struct trail *trail)
+static ssize_t read_on(struct follow *follow)
 {
-    const size_t old = mark_bytes(trail->seen.offset);
+    const size_t old = mark_bytes(follow->seen.offset);
 
-    if (trail->file.packed) /* it does not change, and going back in it is slow */
-        return log_read(&trail->file, trail->bytes + old, READ_BYTES, trail->seen.offset);
+    if (follow->file.packed) /* it does not change, and going back in it is slow */
+        return logfile_read(&follow->file, follow->bytes + old, READ_BYTES, follow->seen.offset);
     const ssize_t size =
-        log_read(&trail->file, trail->bytes, old + READ_BYTES, trail->seen.offset - old);
+        logfile_read(&follow->file, follow->bytes, old + READ_BYTES, follow->seen.offset - old);
     if (size < (ssize_t)old ||
-        (old > 0 && mark_at(trail->seen.offset, trail->bytes + old).hash != trail->seen.hash))
+        (old > 0 && mark_at(follow->seen.offset, follow->bytes + old).hash != follow->seen.hash))
         return -1;
     return size - (ssize_t)old;
 }
 
-static enum trail_progress take(struct trail *trail, size_t size)
+static enum follow_progress take(struct follow *follow, size_t size)
 {
-    const uint8_t *fresh = trail->bytes + mark_bytes(trail->seen.offset), *end = fresh + size;
-    struct stat status = trail->file.status;
+    const uint8_t *fresh = follow->bytes + mark_bytes(follow->seen.offset), *end = fresh + size;
+    struct stat status = follow->file.status;
 
-    fstat(trail->file.fd, &status);
-    trail->written_ns = MAX(trail->written_ns, log_written_ns(&status));
-    if (trail->seen.offset == 0)
-        lines_restart(trail->lines, lines_sniff(fresh, size));
-    intake_begin(trail->intake, log_written_ns(&status) / 1000000);
-    lines_push(trail->lines, fresh, size);
-    trail->seen = mark_at(trail->seen.offset + size, end);
-    const uint64_t pending = lines_pending_bytes(trail->lines);
+    fstat(follow->file.fd, &status);
+    follow->written_ns = MAX(follow->written_ns, logfile_written_ns(&status));
+    if (follow->seen.offset == 0)
+        lines_restart(follow->lines, lines_sniff(fresh, size));
+    intake_begin(follow->intake, logfile_written_ns(&status) / 1000000);
+    lines_push(follow->lines, fresh, size);
+    follow->seen = mark_at(follow->seen.offset + size, end);
+    const uint64_t pending = lines_pending_bytes(follow->lines);
     if (pending < size)
-        trail->done = mark_at(trail->seen.offset - pending, end - pending);
-    memmove(trail->bytes, end - mark_bytes(trail->seen.offset), mark_bytes(trail->seen.offset));
-    submit(trail);
-    return TRAIL_MOVED;
+        follow->done = mark_at(follow->seen.offset - pending, end - pending);
+    memmove(follow->bytes, end - mark_bytes(follow->seen.offset), mark_bytes(follow->seen.offset));
+    submit(follow);
+    return FOLLOW_MOVED;
 }
 
-static enum trail_progress rest(struct trail *trail)
+static enum follow_progress rest(struct follow *follow)
 {
     struct error never; /* only a saved log can fail */
 
-    if (parser_is_holding(trail->intake->parser) || trail->after_import) {
-        parser_settle(trail->intake->parser, &never);
-        trail->after_import = false;
-        submit(trail);
+    if (parser_is_holding(follow->intake->parser) || follow->after_import) {
+        parser_settle(follow->intake->parser, &never);
+        follow->after_import = false;
+        submit(follow);
     }
-    return TRAIL_AT_END;
+    return FOLLOW_AT_END;
 }
 
-/* The file may have grown between the last read and the finding of the next. */
-static enum trail_progress leave_for(struct trail *trail, struct log_file next, bool is_copy)
+/* Reads the open file once more first: it may have grown while the next was being found. */
+static enum follow_progress leave_for(struct follow *follow, struct logfile next, bool is_copy)
 {
-    const ssize_t size = read_on(trail);
+    const ssize_t size = read_on(follow);
 
     if (size <= 0)
-        return enter(trail, next, is_copy);
-    log_close(&next);
-    return take(trail, (size_t)size);
+        return enter(follow, next, is_copy);
+    logfile_close(&next);
+    return take(follow, (size_t)size);
 }
 
-/* A renamed file is still written until its writer is told, so it is left only for one with lines.
+/*
+ * A program goes on writing to its renamed log until it is told to reopen it. So the renamed file
+ * is left only once the new one has lines, and a moment has passed for the last of the old.
  */
-static enum trail_progress at_end(struct trail *trail)
+static enum follow_progress at_end(struct follow *follow)
 {
-    const char *path = trail->intake->config->path;
-    struct log_file file = {0};
+    const char *path = follow->intake->config->path;
+    struct logfile file = {0};
     struct error error;
     struct stat live, own;
     const bool exists = stat(path, &live) == 0;
 
-    if (exists && live.st_ino == trail->inode)
-        return rest(trail);
-    /* A file that was packed and removed has its place among the others in its packed form. */
-    const bool removed = fstat(trail->file.fd, &own) == 0 && own.st_nlink == 0;
-    if ((removed && trail->done.offset > 0 && rotation_find(path, 0, trail->done, &file)) ||
-        rotation_next(path, trail->inode, trail->written_ns, &file))
-        return leave_for(trail, file, trail->is_copy);
-    if (!exists || (live.st_size == 0 && !trail->is_copy && !trail->file.packed))
-        return rest(trail);
-    if (trail->leave_us == 0)
-        trail->leave_us = clock_real_us() + (trail->is_copy ? 0 : LINGER_US);
-    if (clock_real_us() < trail->leave_us)
-        return TRAIL_LINGERING;
-    if (log_open(&file, path, &error))
-        return leave_for(trail, file, false);
-    intake_down(trail->intake, clock_wall_ms(), "%s", error.text);
-    return TRAIL_LOST;
+    if (exists && live.st_ino == follow->inode)
+        return rest(follow);
+    /* If gzip has removed the open file, its packed copy shows where it stands among the rest. */
+    const bool removed = fstat(follow->file.fd, &own) == 0 && own.st_nlink == 0;
+    if ((removed && follow->done.offset > 0 && rotation_find(path, 0, follow->done, &file)) ||
+        rotation_next(path, follow->inode, follow->written_ns, &file))
+        return leave_for(follow, file, follow->is_copy);
+    if (!exists || (live.st_size == 0 && !follow->is_copy && !follow->file.packed))
+        return rest(follow);
+    if (follow->leave_us == 0)
+        follow->leave_us = clock_real_us() + (follow->is_copy ? 0 : LINGER_US);
+    if (clock_real_us() < follow->leave_us)
+        return FOLLOW_LINGERING;
+    if (logfile_open(&file, path, &error))
+        return leave_for(follow, file, false);
+    intake_down(follow->intake, clock_wall_ms(), "%s", error.text);
+    return FOLLOW_LOST;
 }
 
-enum trail_progress trail_step(struct trail *trail)
+enum follow_progress follow_step(struct follow *follow)
 {
-    if (!trail->file.path)
-        return find_place(trail);
+    if (!follow->file.path)
+        return find_place(follow);
     errno = 0;
-    const ssize_t size = read_on(trail);
+    const ssize_t size = read_on(follow);
     if (size < 0 && errno != 0) {
-        intake_down(trail->intake, clock_wall_ms(), "cannot read %s: %s", trail->file.path,
+        intake_down(follow->intake, clock_wall_ms(), "cannot read %s: %s", follow->file.path,
                     strerror(errno));
-        log_close(&trail->file);
-        return TRAIL_LOST;
+        logfile_close(&follow->file);
+        return FOLLOW_LOST;
     }
-    return size < 0 ? find_place(trail) : size > 0 ? take(trail, (size_t)size) : at_end(trail);
+    return size < 0 ? find_place(follow) : size > 0 ? take(follow, (size_t)size) : at_end(follow);
 }

@@ -1,4 +1,4 @@
-#include "daemon/feeds/noise.h"
+#include "daemon/feeds/garbled.h"
 
 #include <stdbool.h>
 
@@ -10,7 +10,7 @@ static bool is_text(uint8_t byte)
     return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n' || byte == '\t';
 }
 
-const char *noise_diagnosis(const uint8_t *bytes, size_t size)
+const char *garbled_diagnosis(const uint8_t *bytes, size_t size)
 {
     size_t count = 0, odd = 0, odd_in_seven_bits = 0;
     bool utf8 = false;
@@ -28,7 +28,7 @@ const char *noise_diagnosis(const uint8_t *bytes, size_t size)
     }
     for (size_t cut = 0; cut < 4 && cut < size; cut++) /* the sample may end within a character */
         utf8 |= unicode_valid((const char *)bytes, size - cut);
-    if (count < NOISE_SAMPLE_BYTES / 2 || odd * 4 < count || (utf8 && odd_in_seven_bits < odd))
+    if (count < GARBLED_SAMPLE_BYTES / 2 || odd * 4 < count || (utf8 && odd_in_seven_bits < odd))
         return NULL;
     if (odd_in_seven_bits * 25 < count)
         return "the bytes are text with a parity bit on top; set framing to 7E1 or 7O1";

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/log.h"
 
 #define COMPLAINT_INTERVAL_MS (10 * MINUTE_MS)
 

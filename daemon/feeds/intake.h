@@ -7,8 +7,8 @@
 
 #include <pthread.h>
 
-#include "daemon/config/config.h"
-#include "daemon/feeds/batch.h"
+#include "config/config.h"
+#include "daemon/writer/batch.h"
 
 /* Times are by the steady clock. The counts are since the feed was started. */
 struct feed_health {

@@ -1,76 +1,13 @@
 #include "daemon/feeds/rotation.h"
 
 #include <dirent.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "common/memory.h"
 #include "common/text.h"
-
-size_t mark_bytes(uint64_t offset)
-{
-    return (size_t)MIN(offset, MARK_BYTES);
-}
-
-struct mark mark_at(uint64_t offset, const uint8_t *at)
-{
-    return (struct mark){offset, text_hash(at - mark_bytes(offset), mark_bytes(offset))};
-}
-
-bool log_open(struct log_file *file, const char *path, struct error *error)
-{
-    uint8_t magic[2] = {0};
-
-    *file = (struct log_file){.fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
-    if (file->fd < 0)
-        return error_set(error, "cannot open %s: %s", path, strerror(errno));
-    if (fstat(file->fd, &file->status) != 0 || !S_ISREG(file->status.st_mode)) {
-        close(file->fd);
-        return error_set(error, "%s is not a regular file", path);
-    }
-    if (pread(file->fd, magic, sizeof magic, 0) > 0 && magic[0] == 0x1f && magic[1] == 0x8b)
-        file->packed = mem_checked(gzdopen(file->fd, "rb"));
-    file->path = mem_string(path);
-    return true;
-}
-
-void log_close(struct log_file *file)
-{
-    if (file->packed)
-        gzclose(file->packed);
-    else if (file->path)
-        close(file->fd);
-    free(file->path);
-    *file = (struct log_file){0};
-}
-
-ssize_t log_read(const struct log_file *file, uint8_t *bytes, size_t most, uint64_t offset)
-{
-    if (!file->packed)
-        return pread(file->fd, bytes, most, (off_t)offset);
-    if (gzseek(file->packed, (z_off_t)offset, SEEK_SET) < 0)
-        return 0;
-    const int size = gzread(file->packed, bytes, (unsigned)most);
-    return MAX(size, 0); /* a damaged file ends there */
-}
-
-bool log_has_mark(const struct log_file *file, struct mark mark)
-{
-    uint8_t bytes[MARK_BYTES];
-    const size_t size = mark_bytes(mark.offset);
-
-    return size == 0 || (log_read(file, bytes, size, mark.offset - size) == (ssize_t)size &&
-                         mark_at(mark.offset, bytes + size).hash == mark.hash);
-}
-
-int64_t log_written_ns(const struct stat *status)
-{
-    return (int64_t)status->st_mtim.tv_sec * 1000000000 + status->st_mtim.tv_nsec;
-}
 
 struct sibling {
     char *path;
@@ -150,7 +87,7 @@ static struct sibling *list_siblings(const char *path, size_t *count)
             continue;
         struct sibling *sibling = MEM_APPEND(list, *count);
         *sibling = (struct sibling){mem_printf("%s%s", directory, entry->d_name), status.st_ino,
-                                    log_written_ns(&status),
+                                    logfile_written_ns(&status),
                                     .related = strncmp(entry->d_name, name, stem) == 0};
         if (strncmp(entry->d_name, name, strlen(name)) == 0)
             read_suffix(entry->d_name + strlen(name), sibling);
@@ -170,16 +107,16 @@ static void free_siblings(struct sibling *list, size_t count)
     free(list);
 }
 
-static bool open_if_marked(const char *path, struct mark mark, struct log_file *file)
+static bool open_if_marked(const char *path, struct mark mark, struct logfile *file)
 {
     struct error ignored;
 
-    if (log_open(file, path, &ignored) && !log_has_mark(file, mark))
-        log_close(file);
+    if (logfile_open(file, path, &ignored) && !logfile_has_mark(file, mark))
+        logfile_close(file);
     return file->path != NULL;
 }
 
-bool rotation_find(const char *path, uint64_t inode, struct mark mark, struct log_file *file)
+bool rotation_find(const char *path, uint64_t inode, struct mark mark, struct logfile *file)
 {
     struct stat status;
     size_t count;
@@ -199,7 +136,7 @@ bool rotation_find(const char *path, uint64_t inode, struct mark mark, struct lo
     return found;
 }
 
-bool rotation_next(const char *path, uint64_t inode, int64_t written_ns, struct log_file *file)
+bool rotation_next(const char *path, uint64_t inode, int64_t written_ns, struct logfile *file)
 {
     size_t count, own = 0;
     struct sibling *list = list_siblings(path, &count);
@@ -212,7 +149,7 @@ bool rotation_next(const char *path, uint64_t inode, int64_t written_ns, struct 
         found = list[i].numbered && !is_half_packed(list[i].path) &&
                 (own < count && list[own].numbered ? i > own && by_name(&list[i], &list[own]) > 0
                                                    : list[i].written_ns > written_ns) &&
-                log_open(file, list[i].path, &ignored);
+                logfile_open(file, list[i].path, &ignored);
     free_siblings(list, count);
     return found;
 }

@@ -1,16 +1,11 @@
-/* A serial port's line settings. */
-#ifndef PACXD_DAEMON_FEEDS_TERMINAL_H
-#define PACXD_DAEMON_FEEDS_TERMINAL_H
+/* Opening a serial port. */
+#ifndef PACXD_DAEMON_FEEDS_SERIAL_H
+#define PACXD_DAEMON_FEEDS_SERIAL_H
 
-#include "daemon/config/config.h"
-
-/* The lowest standard baud rate that is at least this; 0 if there is none. */
-uint32_t terminal_baud_from(double least);
-
-/* Start, data, parity and stop bits. */
-uint32_t terminal_character_bits(struct framing framing);
+#include "common/error.h"
+#include "config/serial_line.h"
 
 /* Opens the device, raw and not blocking. Returns its descriptor, or -1. */
-int terminal_open(const struct serial_config *serial, struct error *error);
+int serial_open(const struct serial_config *serial, struct error *error);
 
 #endif

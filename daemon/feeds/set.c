@@ -10,8 +10,7 @@
 #include "common/hash.h"
 #include "common/memory.h"
 #include "daemon/feeds/source.h"
-#include "daemon/feeds/terminal.h"
-#include "daemon/service/sockets.h"
+#include "daemon/runtime/sockets.h"
 #include "store/history.h"
 
 static const struct source *const sources[SOURCE_KINDS] = {
@@ -21,7 +20,7 @@ static const struct source *const sources[SOURCE_KINDS] = {
 };
 
 struct feed {
-    struct config *owner; /* the configuration that it was started by */
+    struct config *whole_config; /* the configuration that it was started by */
     const struct feed_config *config;
     int socket;
     struct intake intake;
@@ -108,7 +107,7 @@ static void stop(struct feed *feed)
     intake_end(&feed->intake);
     if (feed->socket >= 0)
         close(feed->socket);
-    config_release(feed->owner);
+    config_release(feed->whole_config);
     free(feed);
 }
 
@@ -135,7 +134,7 @@ static void declare(struct store *store, const struct feed_config *config, enum 
                              : file ? config->path
                                     : config->address.text),
         .baud = serial ? config->serial.baud : 0,
-        .character_bits = serial ? terminal_character_bits(config->serial.framing) : 0};
+        .character_bits = serial ? serial_line_character_bits(config->serial.framing) : 0};
 
     feeds_declare(store_db(store), &record, standing == STANDING_NEW && !file, now_ms);
     free(record.source);
@@ -181,12 +180,13 @@ static struct job *roll_call(const struct feed_set *set, struct config *config)
     return &call->job;
 }
 
-static struct feed *start(struct feed_set *set, struct config *owner,
+static struct feed *start(struct feed_set *set, struct config *whole_config,
                           const struct feed_config *config, int socket, struct writer *writer)
 {
     struct feed *feed = mem_array(1, sizeof *feed);
 
-    *feed = (struct feed){.owner = config_hold(owner), .config = config, .socket = socket};
+    *feed = (struct feed){
+        .whole_config = config_hold(whole_config), .config = config, .socket = socket};
     intake_start(&feed->intake, config, writer, bookmark_of(set, config->name));
     feed->own = sources[config->source]->start(set->base, &feed->intake, socket);
     return feed;

@@ -4,7 +4,7 @@
 
 #include <event2/http.h>
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 
 enum access {
     ACCESS_GRANTED,

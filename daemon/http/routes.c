@@ -1,9 +1,11 @@
 #include "daemon/http/routes.h"
 
 #include "common/memory.h"
-#include "daemon/render/json.h"
-#include "daemon/render/metrics.h"
-#include "daemon/render/render.h"
+#include "report/analysis/build.h"
+#include "report/page/page.h"
+#include "report/render/json.h"
+#include "report/render/metrics.h"
+#include "report/render/render.h"
 
 const struct route_info routes[ROUTES] = {
     [ROUTE_PAGE] = {"/", "text/html; charset=utf-8"},
@@ -15,14 +17,16 @@ const struct route_info routes[ROUTES] = {
 static char *body_of(enum route route, const struct report *report, const struct status *status,
                      const struct writer_status *writer)
 {
+    const struct store_health store = {writer->stalled_ms == NO_TIME, writer->commits,
+                                       writer->failures, writer->lines};
     char *body;
     size_t length;
     FILE *out = mem_stream(&body, &length);
 
     if (route == ROUTE_PAGE)
-        render_page(report, status, out);
+        page_render(report, status, out);
     else if (route == ROUTE_METRICS)
-        render_metrics(report, status, writer, out);
+        render_metrics(report, status, &store, out);
     else
         json_print(route == ROUTE_REPORT ? render_json(report) : render_status_json(status), out);
     fclose(out);

@@ -3,7 +3,7 @@
 #ifndef PACXD_DAEMON_HTTP_ROUTES_H
 #define PACXD_DAEMON_HTTP_ROUTES_H
 
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 
 enum route {
     ROUTE_PAGE,

@@ -8,14 +8,14 @@
 
 #include "common/hash.h"
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "daemon/http/access.h"
 #include "daemon/http/clients.h"
 #include "daemon/http/routes.h"
-#include "daemon/log.h"
-#include "daemon/render/render.h"
-#include "daemon/service/sockets.h"
-#include "daemon/service/task.h"
+#include "daemon/runtime/sockets.h"
+#include "daemon/runtime/task.h"
+#include "report/page/page.h"
 
 enum {
     HTTP_NO_TOKEN = 401,
@@ -48,7 +48,7 @@ static void reply(struct server *server, struct evhttp_request *request, int cod
     struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
 
     evhttp_add_header(headers, "Content-Type", content_type);
-    evhttp_add_header(headers, "Content-Security-Policy", RENDER_PAGE_POLICY);
+    evhttp_add_header(headers, "Content-Security-Policy", PAGE_POLICY);
     evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
     evhttp_add_header(headers, "Cache-Control", "no-store");
     evhttp_add_header(headers, "Connection", "close");

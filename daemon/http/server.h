@@ -7,7 +7,7 @@
 
 #include <event2/event.h>
 
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 
 struct server;
 

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "daemon/publish/notice.h"
-#include "daemon/render/json.h"
-#include "daemon/render/words.h"
+#include "report/render/json.h"
+#include "report/render/words.h"
 
 static json_t *alert_of(const struct notice *notice, json_t *labels, json_t *annotations)
 {
@@ -24,20 +24,22 @@ static void annotate(json_t *annotations, const char *key, double value)
 
 static json_t *alert_of_move(const struct notice *notice, const struct move *move)
 {
-    const struct class_report *of = move->of;
-    const bool known = of->current.ports != NO_PORTS;
+    const struct class_report *class_report = move->class_report;
+    const bool known = class_report->current.ports != NO_PORTS;
     json_t *annotations =
         json_pack("{so so}", "summary", json_text(words_move(notice->report, move).text),
                   "description", json_text(words_scope(notice->report).text));
 
-    annotate(annotations, "current_ports", known ? (double)of->current.ports : (double)NAN);
-    annotate(annotations, "recommended", of->advised.ports);
-    annotate(annotations, "current_p_no_wait", of->current.outlook.p_no_wait);
-    annotate(annotations, "p_no_wait", of->advised.outlook.p_no_wait);
+    annotate(annotations, "current_ports",
+             known ? (double)class_report->current.ports : (double)NAN);
+    annotate(annotations, "recommended", class_report->advised.ports);
+    annotate(annotations, "current_p_no_wait", class_report->current.outlook.p_no_wait);
+    annotate(annotations, "p_no_wait", class_report->advised.outlook.p_no_wait);
     return alert_of(notice,
                     json_pack("{ss ss so so}", "alertname", "PacxdPortAdvice", "severity",
                               known && move->change > 0 ? "warning" : "info", "switch",
-                              json_text(move->owner->label), "class", json_text(of->label)),
+                              json_text(move->switch_report->label), "class",
+                              json_text(class_report->label)),
                     annotations);
 }
 

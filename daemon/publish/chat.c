@@ -7,8 +7,8 @@
 
 #include "common/memory.h"
 #include "daemon/publish/notice.h"
-#include "daemon/render/json.h"
-#include "daemon/render/words.h"
+#include "report/render/json.h"
+#include "report/render/words.h"
 
 enum {
     SLACK_BYTES = 4000,

@@ -1,7 +1,7 @@
 #include "daemon/publish/notice.h"
 
-#include "daemon/render/json.h"
-#include "daemon/render/render.h"
+#include "report/render/json.h"
+#include "report/render/render.h"
 
 const char *const notice_type_names[NOTICE_TYPES + 1] = {"recommendation", "alert", "recovery",
                                                          "test"};

@@ -2,7 +2,7 @@
 #ifndef PACXD_DAEMON_PUBLISH_NOTICE_H
 #define PACXD_DAEMON_PUBLISH_NOTICE_H
 
-#include "daemon/analysis/report.h"
+#include "report/analysis/report.h"
 
 enum notice_type {
     NOTICE_RECOMMENDATION,

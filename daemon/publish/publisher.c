@@ -5,9 +5,9 @@
 
 #include "common/clock.h"
 #include "common/hash.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/log.h"
-#include "daemon/service/task.h"
+#include "daemon/runtime/task.h"
 
 #define FIRST_DELAY_MS (2 * SECOND_MS)
 #define LONGEST_DELAY_MS HOUR_MS

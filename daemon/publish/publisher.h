@@ -10,7 +10,7 @@
 #include <event2/event.h>
 
 #include "daemon/publish/post.h"
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 
 struct publisher;
 

@@ -1,4 +1,4 @@
-#include "daemon/service/sockets.h"
+#include "daemon/runtime/sockets.h"
 
 #include <errno.h>
 #include <netinet/tcp.h>

@@ -1,10 +1,10 @@
 /* The daemon's sockets. None of them blocks. */
-#ifndef PACXD_DAEMON_SERVICE_SOCKETS_H
-#define PACXD_DAEMON_SERVICE_SOCKETS_H
+#ifndef PACXD_DAEMON_RUNTIME_SOCKETS_H
+#define PACXD_DAEMON_RUNTIME_SOCKETS_H
 
 #include <netdb.h>
 
-#include "daemon/config/address.h"
+#include "config/address.h"
 
 /* A peer that has vanished is noticed after this long. */
 #define SOCKET_DEAD_AFTER_MS INT64_C(85000)

@@ -1,4 +1,4 @@
-#include "daemon/service/task.h"
+#include "daemon/runtime/task.h"
 
 #include <pthread.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Work that may block, done on a thread of its own while the loop goes on. */
-#ifndef PACXD_DAEMON_SERVICE_TASK_H
-#define PACXD_DAEMON_SERVICE_TASK_H
+#ifndef PACXD_DAEMON_RUNTIME_TASK_H
+#define PACXD_DAEMON_RUNTIME_TASK_H
 
 #include <event2/event.h>
 

@@ -1,12 +1,12 @@
-#include "daemon/feeds/batch.h"
+#include "daemon/writer/batch.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/clock.h"
+#include "common/log.h"
 #include "common/memory.h"
-#include "daemon/log.h"
 
 enum {
     LINE_WEIGHT_BYTES = 256, /* a long reject counts as several lines of the buffer */

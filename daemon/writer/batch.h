@@ -1,8 +1,8 @@
 /* What some lines of one feed said, packed into one job, so that it is committed as a whole. */
-#ifndef PACXD_DAEMON_FEEDS_BATCH_H
-#define PACXD_DAEMON_FEEDS_BATCH_H
+#ifndef PACXD_DAEMON_WRITER_BATCH_H
+#define PACXD_DAEMON_WRITER_BATCH_H
 
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 #include "store/feeds.h"
 
 /* What the store made of committed batches. Read it only once the writer is drained. */

@@ -1,4 +1,4 @@
-#include "daemon/service/meter.h"
+#include "daemon/writer/meter.h"
 
 #include "common/memory.h"
 

@@ -1,6 +1,6 @@
 /* Measures the writer's load, for `pacxd advise`. Times are from clock_real_us(). */
-#ifndef PACXD_DAEMON_SERVICE_METER_H
-#define PACXD_DAEMON_SERVICE_METER_H
+#ifndef PACXD_DAEMON_WRITER_METER_H
+#define PACXD_DAEMON_WRITER_METER_H
 
 #include "store/results.h"
 

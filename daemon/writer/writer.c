@@ -1,4 +1,4 @@
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "daemon/service/meter.h"
+#include "daemon/writer/meter.h"
 
 enum {
     RETRY_US = 250000,

@@ -8,10 +8,10 @@
  * until it is down to `resume_at`. At `buffer` it is full, and those who cannot wait drop lines.
  * Submitting itself never blocks or refuses. Any thread may call anything here.
  */
-#ifndef PACXD_DAEMON_SERVICE_WRITER_H
-#define PACXD_DAEMON_SERVICE_WRITER_H
+#ifndef PACXD_DAEMON_WRITER_WRITER_H
+#define PACXD_DAEMON_WRITER_WRITER_H
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 #include "store/results.h"
 #include "store/store.h"
 

@@ -2,14 +2,14 @@
  * The number in the system just before each transfer is a Markov chain on 0 to `full`. Numbers in
  * brackets are the paper's equations.
  */
-#include "models/clocked.h"
+#include "models/companions/clocked.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "models/counts.h"
-#include "models/require.h"
+#include "models/companions/counts.h"
+#include "models/companions/require.h"
 
 struct cycle {
     size_t full;            /* the places and the one in service */

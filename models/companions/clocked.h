@@ -7,8 +7,8 @@
  * Events are Poisson and service is exponential. Any one unit of time will do. There is a steady
  * state at every load. One evaluation costs O(places^3).
  */
-#ifndef PACXD_MODELS_CLOCKED_H
-#define PACXD_MODELS_CLOCKED_H
+#ifndef PACXD_MODELS_COMPANIONS_CLOCKED_H
+#define PACXD_MODELS_COMPANIONS_CLOCKED_H
 
 #include <stddef.h>
 #include <stdint.h>

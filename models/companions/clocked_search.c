@@ -1,9 +1,9 @@
 /* The best period or batch. The paper reads them off its plots. */
-#include "models/clocked.h"
+#include "models/companions/clocked.h"
 
 #include <math.h>
 
-#include "models/require.h"
+#include "models/companions/require.h"
 
 #define GRID_STEPS 40
 #define REFINEMENTS 16

@@ -1,4 +1,4 @@
-#include "models/counts.h"
+#include "models/companions/counts.h"
 
 #include <math.h>
 

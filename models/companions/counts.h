@@ -2,8 +2,8 @@
  * The start of a distribution over 0, 1, 2, ..., with its tails. A small tail is summed from the
  * far end and never found by subtraction, so a chance of 1e-30 keeps its digits.
  */
-#ifndef PACXD_MODELS_COUNTS_H
-#define PACXD_MODELS_COUNTS_H
+#ifndef PACXD_MODELS_COMPANIONS_COUNTS_H
+#define PACXD_MODELS_COMPANIONS_COUNTS_H
 
 #include <stddef.h>
 

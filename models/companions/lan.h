@@ -5,13 +5,13 @@
  * Units are bytes, seconds, packets a second and bytes a second; only names in _bps count bits.
  * Every function fails in overload.
  */
-#ifndef PACXD_MODELS_LAN_H
-#define PACXD_MODELS_LAN_H
+#ifndef PACXD_MODELS_COMPANIONS_LAN_H
+#define PACXD_MODELS_COMPANIONS_LAN_H
 
 #include <stdint.h>
 
-#include "models/mg1.h"
-#include "models/mix.h"
+#include "models/companions/mg1.h"
+#include "models/companions/mix.h"
 
 /* The paper's constants. */
 #define LAN_ETHERNET_CAPACITY 1250000

@@ -2,11 +2,11 @@
  * The text calls the Hyperchannel a multiserver queue. Figures A-4 and A-5, which this follows,
  * make each cable a priority queue of its own with an equal share of the traffic.
  */
-#include "models/lan.h"
+#include "models/companions/lan.h"
 
 #include <math.h>
 
-#include "models/require.h"
+#include "models/companions/require.h"
 
 #define SUBPACKET_BYTES 4096
 #define PACKET_PROTOCOL_BYTES 492

@@ -1,10 +1,10 @@
 /* The links that are one M/G/1 queue: plain, Ethernet, token ring and slotted ring. */
-#include "models/lan.h"
+#include "models/companions/lan.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "models/require.h"
+#include "models/companions/require.h"
 
 #define ETHERNET_MIN_PAYLOAD 46
 

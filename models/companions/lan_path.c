@@ -1,9 +1,9 @@
 /* A file's time across links and gateways, one packet and one hop at a time. */
-#include "models/lan.h"
+#include "models/companions/lan.h"
 
 #include <math.h>
 
-#include "models/require.h"
+#include "models/companions/require.h"
 
 /* The paper takes the next integer above, which adds a packet to an exact multiple. */
 static bool count_packets(const struct lan_packets *packets, double bytes, double *count,

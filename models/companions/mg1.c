@@ -1,6 +1,6 @@
-#include "models/mg1.h"
+#include "models/companions/mg1.h"
 
-#include "models/require.h"
+#include "models/companions/require.h"
 
 bool mg1_solve(double arrival_rate, double mean_service, double mean_square_service,
                struct mg1 *queue, struct error *error)

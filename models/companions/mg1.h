@@ -1,6 +1,6 @@
 /* One server, Poisson arrivals, any service time: the Pollaczek-Khinchine means. */
-#ifndef PACXD_MODELS_MG1_H
-#define PACXD_MODELS_MG1_H
+#ifndef PACXD_MODELS_COMPANIONS_MG1_H
+#define PACXD_MODELS_COMPANIONS_MG1_H
 
 #include "common/error.h"
 

@@ -1,10 +1,10 @@
-#include "models/mix.h"
+#include "models/companions/mix.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "models/require.h"
+#include "models/companions/require.h"
 
 static int compare_sizes(const void *left, const void *right)
 {

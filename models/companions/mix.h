@@ -1,6 +1,6 @@
 /* A mix of message sizes: how often each size occurs. */
-#ifndef PACXD_MODELS_MIX_H
-#define PACXD_MODELS_MIX_H
+#ifndef PACXD_MODELS_COMPANIONS_MIX_H
+#define PACXD_MODELS_COMPANIONS_MIX_H
 
 #include <stddef.h>
 

@@ -3,14 +3,14 @@
  * Cobham's formula, of which that is one: a class waits fifo_wait * (1 - rho) / (u * v), where u
  * and v are the capacity left over by the classes ahead of it, without and with its own load.
  */
-#include "models/priority.h"
+#include "models/companions/priority.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
-#include "models/require.h"
+#include "models/companions/require.h"
 #include "models/steady.h"
 
 #define MAX_ITERATIONS 100000

@@ -6,12 +6,12 @@
  * with a capacity of 1, a length is a service time. Unlike the paper's, class 0 is the shortest
  * and goes first. A length equal to a threshold belongs to the class below it.
  */
-#ifndef PACXD_MODELS_PRIORITY_H
-#define PACXD_MODELS_PRIORITY_H
+#ifndef PACXD_MODELS_COMPANIONS_PRIORITY_H
+#define PACXD_MODELS_COMPANIONS_PRIORITY_H
 
 #include <stdint.h>
 
-#include "models/mix.h"
+#include "models/companions/mix.h"
 
 #define PRIORITY_MAX_CLASSES 8
 #define PRIORITY_MAX_LENGTHS 4096

@@ -1,4 +1,4 @@
-#include "models/require.h"
+#include "models/companions/require.h"
 
 #include <math.h>
 

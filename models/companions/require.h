@@ -1,6 +1,6 @@
 /* Checks on a model's inputs. Each refuses NaN and infinity too, and names the input. */
-#ifndef PACXD_MODELS_REQUIRE_H
-#define PACXD_MODELS_REQUIRE_H
+#ifndef PACXD_MODELS_COMPANIONS_REQUIRE_H
+#define PACXD_MODELS_COMPANIONS_REQUIRE_H
 
 #include "common/error.h"
 

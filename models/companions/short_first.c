@@ -1,4 +1,4 @@
-#include "models/short_first.h"
+#include "models/companions/short_first.h"
 
 #include <math.h>
 #include <stdlib.h>

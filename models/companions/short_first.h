@@ -1,8 +1,8 @@
 /* Serving a class's short sessions first: where to divide them, and what a replay then gives. */
-#ifndef PACXD_MODELS_SHORT_FIRST_H
-#define PACXD_MODELS_SHORT_FIRST_H
+#ifndef PACXD_MODELS_COMPANIONS_SHORT_FIRST_H
+#define PACXD_MODELS_COMPANIONS_SHORT_FIRST_H
 
-#include "models/priority.h"
+#include "models/companions/priority.h"
 #include "models/replay.h"
 
 /* Means over the scored requests that are served; NaN for a group that has none. */

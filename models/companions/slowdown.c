@@ -1,10 +1,10 @@
 /* Checks the input, picks a method, sums up its phases, and searches for thresholds. */
-#include "models/slowdown.h"
+#include "models/companions/slowdown.h"
 
 #include <math.h>
 
-#include "models/require.h"
-#include "models/slowdown_method.h"
+#include "models/companions/require.h"
+#include "models/companions/slowdown_method.h"
 
 static bool check_traffic(const struct slowdown_input *input, struct error *error)
 {

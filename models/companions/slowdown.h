@@ -6,8 +6,8 @@
  *
  * Arrivals are Poisson and one server empties the buffers. Any one unit of time will do.
  */
-#ifndef PACXD_MODELS_SLOWDOWN_H
-#define PACXD_MODELS_SLOWDOWN_H
+#ifndef PACXD_MODELS_COMPANIONS_SLOWDOWN_H
+#define PACXD_MODELS_COMPANIONS_SLOWDOWN_H
 
 #include <stdint.h>
 

@@ -12,8 +12,8 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "models/counts.h"
-#include "models/slowdown_method.h"
+#include "models/companions/counts.h"
+#include "models/companions/slowdown_method.h"
 
 #define MAX_CYCLES 1000
 #define MIN_SLOTS 20

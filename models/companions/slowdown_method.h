@@ -1,8 +1,8 @@
-/* What the files of the slowdown model share. Others use models/slowdown.h. */
-#ifndef PACXD_MODELS_SLOWDOWN_METHOD_H
-#define PACXD_MODELS_SLOWDOWN_METHOD_H
+/* What the files of the slowdown model share. Others use models/companions/slowdown.h. */
+#ifndef PACXD_MODELS_COMPANIONS_SLOWDOWN_METHOD_H
+#define PACXD_MODELS_COMPANIONS_SLOWDOWN_METHOD_H
 
-#include "models/slowdown.h"
+#include "models/companions/slowdown.h"
 
 /* Means for one phase. The normal one grows geometrically with the pool, hence the wide type. */
 struct slowdown_tally {

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "models/counts.h"
-#include "models/slowdown_method.h"
+#include "models/companions/counts.h"
+#include "models/companions/slowdown_method.h"
 
 #define MAX_MESSAGES 10000 /* in the timed phases: the loss costs their square */
 #define USE_EXACT "; use the exact method"

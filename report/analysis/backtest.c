@@ -1,4 +1,4 @@
-#include "daemon/analysis/backtest.h"
+#include "report/analysis/backtest.h"
 
 #include <stdlib.h>
 
@@ -25,7 +25,7 @@ static void keep_served(const struct trial *trial, struct sample *sample, bool o
 }
 
 static void score(const struct trial *trial, const struct class_record *record,
-                  const struct watch *test, const struct sizing *sizing)
+                  const struct observed_time *test, const struct sizing *sizing)
 {
     struct sample sample = {.window = test->window, .hours = &test->hours};
     struct session *sessions =
@@ -59,10 +59,10 @@ static void try_fold(const struct trial *trial, const struct class_record *recor
 {
     const struct model_config *model = &trial->config->model;
     const struct switch_config *settings = config_switch(trial->config, records->switch_name);
-    struct watch before =
-        watch_of(trial->db, trial->config, &(struct scope){.window = train}, records);
-    struct watch after =
-        watch_of(trial->db, trial->config, &(struct scope){.window = test}, records);
+    struct observed_time before =
+        observed_time_of(trial->db, trial->config, &(struct scope){.window = train}, records);
+    struct observed_time after =
+        observed_time_of(trial->db, trial->config, &(struct scope){.window = test}, records);
     struct sample *samples = mem_array(count, sizeof *samples);
     struct population *populations = mem_array(count, sizeof *populations);
 
@@ -87,8 +87,8 @@ static void try_fold(const struct trial *trial, const struct class_record *recor
     }
     free(samples);
     free(populations);
-    watch_free(&before);
-    watch_free(&after);
+    observed_time_free(&before);
+    observed_time_free(&after);
 }
 
 /* Folds are counted in local time. The last may lack a seventh of its length. */

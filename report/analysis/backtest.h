@@ -1,8 +1,8 @@
 /* How each basis would have fared: size on a trailing window, score on what followed, roll on. */
-#ifndef PACXD_DAEMON_ANALYSIS_BACKTEST_H
-#define PACXD_DAEMON_ANALYSIS_BACKTEST_H
+#ifndef PACXD_REPORT_ANALYSIS_BACKTEST_H
+#define PACXD_REPORT_ANALYSIS_BACKTEST_H
 
-#include "daemon/analysis/scope.h"
+#include "report/analysis/scope.h"
 
 struct backtest_request {
     int64_t from_ms; /* of the first training window; NO_TIME is the first midnight */

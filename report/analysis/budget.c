@@ -1,8 +1,8 @@
-/* From what each class needs to what it gets, within its bounds and the switch's budget. */
+#include "report/analysis/budget.h"
+
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/analysis/steps.h"
 
 enum thin_classes {
     THIN_AS_ANY,
@@ -38,21 +38,23 @@ struct division {
     enum allocator allocator;
 };
 
-static struct division divide(const struct report *report, const struct switch_report *owner,
-                              struct sizing *sizings, enum basis basis, enum thin_classes thin)
+static struct division divide(const struct report *report,
+                              const struct switch_report *switch_report, struct sizing *sizings,
+                              enum basis basis, enum thin_classes thin)
 {
     static const struct claim_row fixed = {1, 0};
-    const size_t count = owner->class_count;
-    const int64_t budget = owner->budget == NO_PORTS ? INT64_MAX / 2 : owner->budget;
+    const size_t count = switch_report->class_count;
+    const int64_t budget =
+        switch_report->budget == NO_PORTS ? INT64_MAX / 2 : switch_report->budget;
     struct division division = {.claims = mem_array(count, sizeof *division.claims)};
     struct claim *claims = division.claims;
 
     for (size_t i = 0; i < count; i++)
-        claims[i] = claim_of(&owner->classes[i], &sizings[i], basis, thin);
+        claims[i] = claim_of(&switch_report->classes[i], &sizings[i], basis, thin);
 
     const bool choice = allocate_is_choice(claims, count, budget);
     for (size_t i = 0; choice && i < count; i++)
-        claims[i].rows = owner->classes[i].sized
+        claims[i].rows = switch_report->classes[i].sized
                              ? sizing_rows(&sizings[i], basis, claims[i].least, claims[i].most)
                              : mem_copy(&fixed, sizeof fixed);
     division.allocator = allocate(claims, count, budget, report->config->model.allocator);
@@ -68,22 +70,24 @@ static struct allotment allot(struct sizing *sizing, enum basis basis, uint32_t 
     return (struct allotment){ports, sizing_at(sizing, basis, ports)};
 }
 
-static void advise(const struct report *report, struct switch_report *owner, struct sizing *sizings)
+static void advise(const struct report *report, struct switch_report *switch_report,
+                   struct sizing *sizings)
 {
     const struct model_config *model = &report->config->model;
-    struct division division = divide(report, owner, sizings, model->basis, THIN_NOT_CUT);
+    struct division division = divide(report, switch_report, sizings, model->basis, THIN_NOT_CUT);
 
-    if (division.total > owner->budget) {
+    if (division.total > switch_report->budget) {
         free(division.claims);
-        division = divide(report, owner, sizings, model->basis, THIN_AS_ANY);
+        division = divide(report, switch_report, sizings, model->basis, THIN_AS_ANY);
     }
     if (division.allocator != model->allocator)
-        warnings_add(&owner->warnings, "The allocation is past the optimal allocator's limit of "
-                                       "size, so the greedy one made it.");
-    owner->advised_total = division.total;
-    owner->shortfall = MAX(division.total - owner->budget, 0);
-    for (size_t i = 0; i < owner->class_count; i++) {
-        struct class_report *class_report = &owner->classes[i];
+        warnings_add(&switch_report->warnings,
+                     "The allocation is past the optimal allocator's limit of "
+                     "size, so the greedy one made it.");
+    switch_report->advised_total = division.total;
+    switch_report->shortfall = MAX(division.total - switch_report->budget, 0);
+    for (size_t i = 0; i < switch_report->class_count; i++) {
+        struct class_report *class_report = &switch_report->classes[i];
         const uint32_t today = class_report->current.ports;
         if (class_report->sized)
             class_report->advised = allot(&sizings[i], model->basis, division.claims[i].ports);
@@ -91,21 +95,24 @@ static void advise(const struct report *report, struct switch_report *owner, str
             class_report->advised.ports = division.claims[i].ports;
         if (class_report->sized && today != NO_PORTS)
             class_report->current = allot(&sizings[i], model->basis, today);
-        owner->current_total =
-            today == NO_PORTS || owner->current_total < 0 ? -1 : owner->current_total + today;
+        switch_report->current_total = today == NO_PORTS || switch_report->current_total < 0
+                                           ? -1
+                                           : switch_report->current_total + today;
     }
     free(division.claims);
 }
 
-void share_ports(const struct report *report, struct switch_report *owner, struct sizing *sizings)
+void budget_share(const struct report *report, struct switch_report *switch_report,
+                  struct sizing *sizings)
 {
     for (enum basis basis = 0; basis < BASES; basis++) {
-        const struct division division = divide(report, owner, sizings, basis, THIN_AS_ANY);
-        owner->totals[basis] = division.total;
-        for (size_t i = 0; i < owner->class_count; i++)
-            if (owner->classes[i].sized)
-                owner->classes[i].by[basis] = allot(&sizings[i], basis, division.claims[i].ports);
+        const struct division division = divide(report, switch_report, sizings, basis, THIN_AS_ANY);
+        switch_report->totals[basis] = division.total;
+        for (size_t i = 0; i < switch_report->class_count; i++)
+            if (switch_report->classes[i].sized)
+                switch_report->classes[i].by[basis] =
+                    allot(&sizings[i], basis, division.claims[i].ports);
         free(division.claims);
     }
-    advise(report, owner, sizings);
+    advise(report, switch_report, sizings);
 }

@@ -1,30 +1,14 @@
-#include "daemon/analysis/report.h"
+#include "report/analysis/build.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
-#include "daemon/analysis/steps.h"
-
-void warnings_add(struct warnings *warnings, const char *format, ...)
-{
-    char text[1024];
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    *MEM_APPEND(warnings->list, warnings->count) = mem_string(text);
-}
-
-static void free_warnings(struct warnings *warnings)
-{
-    for (size_t i = 0; i < warnings->count; i++)
-        free(warnings->list[i]);
-    free(warnings->list);
-}
+#include "report/analysis/budget.h"
+#include "report/analysis/evidence.h"
+#include "report/analysis/network.h"
+#include "report/analysis/warnings.h"
 
 struct builder {
     struct db *db;
@@ -50,15 +34,16 @@ static struct class_report blank_class(const char *label, const struct class_rec
 }
 
 /* Lists the classes that have sessions in the window or are configured, as labels sort. */
-static struct sample *gather_classes(const struct builder *builder, struct switch_report *owner,
+static struct sample *gather_classes(const struct builder *builder,
+                                     struct switch_report *switch_report,
                                      const struct class_record *records, size_t count)
 {
     const struct config *config = builder->report->config;
-    const struct switch_config *settings = config_switch(config, owner->label);
+    const struct switch_config *settings = config_switch(config, switch_report->label);
     const size_t configured = settings ? settings->class_count : 0;
     struct sample *samples = mem_array(count + configured, sizeof *samples);
 
-    owner->classes = mem_array(count + configured, sizeof *owner->classes);
+    switch_report->classes = mem_array(count + configured, sizeof *switch_report->classes);
     for (size_t r = 0, c = 0; r < count || c < configured;) {
         const int order = r == count ? 1
                           : c == configured
@@ -66,17 +51,17 @@ static struct sample *gather_classes(const struct builder *builder, struct switc
                               : label_compare(records[r].name, settings->classes[c].label);
         const struct class_record *record = order <= 0 ? &records[r++] : NULL;
         const struct class_config *own = order >= 0 ? &settings->classes[c++] : &class_defaults;
-        struct sample *sample = &samples[owner->class_count];
+        struct sample *sample = &samples[switch_report->class_count];
 
-        *sample = record ? sample_load(builder->db, config, &owner->watch, record)
+        *sample = record ? sample_load(builder->db, config, &switch_report->observed, record)
                          : (struct sample){NULL,
                                            0,
-                                           owner->watch.window,
-                                           &owner->watch.hours,
-                                           owner->watch.observed_s,
+                                           switch_report->observed.window,
+                                           &switch_report->observed.hours,
+                                           switch_report->observed.total_s,
                                            config->zone};
         if (sample->count > 0 || own != &class_defaults)
-            owner->classes[owner->class_count++] =
+            switch_report->classes[switch_report->class_count++] =
                 blank_class(record ? record->name : own->label, record, own);
     }
     return samples;
@@ -118,27 +103,28 @@ static void measure_class(struct builder *builder, struct class_report *class_re
     class_report->forecast = sizing->forecast;
 }
 
-static void analyse_switch(struct builder *builder, struct switch_report *owner,
+static void analyse_switch(struct builder *builder, struct switch_report *switch_report,
                            struct sample *samples)
 {
     const struct report *report = builder->report;
-    struct population *populations = mem_array(owner->class_count, sizeof *populations);
-    struct sizing *sizings = mem_array(owner->class_count, sizeof *sizings);
+    struct population *populations = mem_array(switch_report->class_count, sizeof *populations);
+    struct sizing *sizings = mem_array(switch_report->class_count, sizeof *sizings);
 
-    population_count(samples, owner->class_count, report->config->model.reapportion, populations);
-    for (size_t i = 0; i < owner->class_count; i++) {
-        owner->classes[i].population = populations[i];
-        measure_class(builder, &owner->classes[i], &samples[i], &sizings[i]);
+    population_count(samples, switch_report->class_count, report->config->model.reapportion,
+                     populations);
+    for (size_t i = 0; i < switch_report->class_count; i++) {
+        switch_report->classes[i].population = populations[i];
+        measure_class(builder, &switch_report->classes[i], &samples[i], &sizings[i]);
         sample_free(&samples[i]);
     }
-    share_ports(report, owner, sizings);
-    for (size_t i = 0; i < owner->class_count; i++) {
-        if (owner->classes[i].sized)
-            weigh_evidence(report, owner, &owner->classes[i], &sizings[i]);
-        warn_of_class(report, owner, &owner->classes[i]);
+    budget_share(report, switch_report, sizings);
+    for (size_t i = 0; i < switch_report->class_count; i++) {
+        if (switch_report->classes[i].sized)
+            evidence_weigh(report, switch_report, &switch_report->classes[i], &sizings[i]);
+        warnings_of_class(report, switch_report, &switch_report->classes[i]);
         sizing_end(&sizings[i]);
     }
-    warn_of_switch(owner);
+    warnings_of_switch(switch_report);
     free(populations);
     free(sizings);
 }
@@ -147,24 +133,24 @@ static void add_switch(struct builder *builder, const struct class_record *recor
 {
     struct report *report = builder->report;
     const struct switch_config *settings = config_switch(report->config, records->switch_name);
-    struct switch_report owner = {
+    struct switch_report switch_report = {
         .label = records->switch_name,
         .budget = report->request.budget != NO_PORTS || !settings ? report->request.budget
                                                                   : settings->ports,
-        .watch = watch_of(builder->db, report->config, &builder->scope, records)};
-    struct sample *samples = gather_classes(builder, &owner, records, count);
+        .observed = observed_time_of(builder->db, report->config, &builder->scope, records)};
+    struct sample *samples = gather_classes(builder, &switch_report, records, count);
 
-    if (owner.class_count > 0) {
-        analyse_switch(builder, &owner, samples);
-        *MEM_APPEND(report->switches, report->switch_count) = owner;
-        report->shown.from_ms = MIN(report->shown.from_ms, owner.watch.window.from_ms);
+    if (switch_report.class_count > 0) {
+        analyse_switch(builder, &switch_report, samples);
+        *MEM_APPEND(report->switches, report->switch_count) = switch_report;
+        report->shown.from_ms = MIN(report->shown.from_ms, switch_report.observed.window.from_ms);
     } else {
         warnings_add(
             &report->warnings,
             "Switch %s has no session in the window; --to or --window can reach its history.",
-            owner.label);
-        watch_free(&owner.watch);
-        free(owner.classes);
+            switch_report.label);
+        observed_time_free(&switch_report.observed);
+        free(switch_report.classes);
     }
     free(samples);
 }
@@ -208,35 +194,10 @@ struct report *report_build(struct db *db, struct config *config,
                          text_count(builder.scope.strays).text,
                          builder.scope.strays == 1 ? " is" : "s are");
         warn_of_unseen_switches(report);
-        trace_network(report);
+        network_trace(report);
     }
     if (db_check(db, error))
         return report;
     report_free(report);
     return NULL;
-}
-
-void report_free(struct report *report)
-{
-    if (!report)
-        return;
-    for (size_t s = 0; s < report->switch_count; s++) {
-        struct switch_report *owner = &report->switches[s];
-        for (size_t c = 0; c < owner->class_count; c++) {
-            free(owner->classes[c].table);
-            free(owner->classes[c].profile);
-            free(owner->classes[c].past);
-            free_warnings(&owner->classes[c].warnings);
-        }
-        free(owner->classes);
-        watch_free(&owner->watch);
-        free_warnings(&owner->warnings);
-    }
-    free(report->switches);
-    free(report->links);
-    free(report->paths);
-    free_warnings(&report->warnings);
-    history_free_classes(report->records, report->record_count);
-    config_release(report->config);
-    free(report);
 }

@@ -1,11 +1,10 @@
-/* What the models say of other port counts than the advised one. */
+#include "report/analysis/evidence.h"
+
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "daemon/analysis/steps.h"
 
 enum {
     TABLE_ROWS = 200,
@@ -40,27 +39,16 @@ static void weigh_leaving(struct class_report *class_report, const struct sizing
 }
 
 static uint32_t ports_asked_about(const struct report_request *request,
-                                  const struct switch_report *owner,
+                                  const struct switch_report *switch_report,
                                   const struct class_report *class_report)
 {
     for (size_t i = request->what_if_count; i-- > 0;)
-        if (what_if_names(&request->what_ifs[i], owner, class_report))
+        if (what_if_names(&request->what_ifs[i], switch_report, class_report))
             return request->what_ifs[i].ports;
     if (request->growth == 0)
         return NO_PORTS;
     return class_report->current.ports != NO_PORTS ? class_report->current.ports
                                                    : class_report->advised.ports;
-}
-
-bool what_if_names(const struct what_if *what_if, const struct switch_report *owner,
-                   const struct class_report *class_report)
-{
-    const size_t length = strlen(owner->label);
-    const bool qualified =
-        strncmp(what_if->name, owner->label, length) == 0 && what_if->name[length] == '/';
-
-    return strcmp(label_plain(what_if->name), class_report->label) == 0 ||
-           (qualified && strcmp(label_plain(what_if->name + length + 1), class_report->label) == 0);
 }
 
 static void weigh_what_if(struct class_report *class_report, struct sizing *sizing,
@@ -114,18 +102,18 @@ static void tabulate(struct class_report *class_report, struct sizing *sizing, u
                 sizing_at(sizing, basis, class_report->table[i].ports);
 }
 
-void weigh_evidence(const struct report *report, const struct switch_report *owner,
+void evidence_weigh(const struct report *report, const struct switch_report *switch_report,
                     struct class_report *class_report, struct sizing *sizing)
 {
     const struct report_request *request = &report->request;
-    const uint32_t asked = ports_asked_about(request, owner, class_report);
+    const uint32_t asked = ports_asked_about(request, switch_report, class_report);
 
     weigh_today(class_report, sizing);
     weigh_leaving(class_report, sizing);
     if (asked != NO_PORTS)
         weigh_what_if(class_report, sizing, report->config->model.basis, asked);
     if (request->table_for &&
-        what_if_names(&(struct what_if){.name = request->table_for}, owner, class_report))
+        what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report))
         tabulate(class_report, sizing, TABLE_ROWS);
     else if (class_report->profile)
         tabulate(class_report, sizing, CHART_ROWS);

@@ -1,4 +1,4 @@
-#include "daemon/analysis/live.h"
+#include "report/analysis/live.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -30,7 +30,7 @@ struct live {
 struct update {
     struct db *db;
     const struct class_record *record;
-    const struct watch *watch;
+    const struct observed_time *observed;
     struct class_hours *kept;
 };
 
@@ -86,7 +86,7 @@ static void keep(struct class_hours *kept, struct hour hour)
 /* Sums the whole hours of a span again. */
 static void read_hours(const struct update *update, struct span span)
 {
-    const struct span window = update->watch->window;
+    const struct span window = update->observed->window;
     size_t total, count = 0;
     struct session *sessions =
         history_sessions(update->db, update->record,
@@ -97,7 +97,7 @@ static void read_hours(const struct update *update, struct span span)
 
     sessions_as_of(sessions, total, window.to_ms);
     for (size_t i = 0; i < total; i++) {
-        if (spans_contain(&update->watch->hours, sessions[i].requested_ms)) {
+        if (spans_contain(&update->observed->hours, sessions[i].requested_ms)) {
             arrivals_ms[count] = sessions[i].requested_ms;
             sessions[count++] = sessions[i];
         }
@@ -122,7 +122,7 @@ static void read_hours(const struct update *update, struct span span)
 static void bring_up_to_date(const struct update *update)
 {
     struct class_hours *kept = update->kept;
-    const struct span window = update->watch->window;
+    const struct span window = update->observed->window;
     const int64_t first_ms = civil_floor(window.from_ms, HOUR_MS);
     struct spans stale = {0};
 
@@ -169,7 +169,7 @@ static struct estimate sum_up(const struct update *update)
     }
     return (struct estimate){
         update->record->id,
-        update->watch->observed_s > 0 ? requests * 3600 / update->watch->observed_s : NAN,
+        update->observed->total_s > 0 ? requests * 3600 / update->observed->total_s : NAN,
         hold_ms / completed / 1e3,
         busiest * HOUR_MS / BUSIEST_MS,
         update->record->in_use,
@@ -189,14 +189,15 @@ struct estimate *live_update(struct live *live, struct db *db, const struct conf
         *MEM_APPEND(kept->changed_ms, kept->changed_count) = changes[i].hour_ms;
     }
     for (size_t first = 0, same; any && first < *count; first += same) {
-        struct watch watch = watch_of(db, config, &scope, &records[first]);
+        struct observed_time observed = observed_time_of(db, config, &scope, &records[first]);
         same = classes_of_switch(&records[first], *count - first);
         for (size_t i = first; i < first + same; i++) {
-            const struct update update = {db, &records[i], &watch, hours_of(live, records[i].id)};
+            const struct update update = {db, &records[i], &observed,
+                                          hours_of(live, records[i].id)};
             bring_up_to_date(&update);
             estimates[i] = sum_up(&update);
         }
-        watch_free(&watch);
+        observed_time_free(&observed);
     }
     history_free_classes(records, *count);
     return estimates;

@@ -6,10 +6,10 @@
  * from the database, the order in which its sessions came does not matter, and the figures are
  * the report's.
  */
-#ifndef PACXD_DAEMON_ANALYSIS_LIVE_H
-#define PACXD_DAEMON_ANALYSIS_LIVE_H
+#ifndef PACXD_REPORT_ANALYSIS_LIVE_H
+#define PACXD_REPORT_ANALYSIS_LIVE_H
 
-#include "daemon/analysis/scope.h"
+#include "report/analysis/scope.h"
 #include "store/results.h"
 #include "store/store.h"
 

@@ -1,13 +1,10 @@
-/*
- * Switches joined by `transit` classes. A connection is instant if every hop and the class at the
- * far end have a port free; their chances are multiplied, as if they were independent.
- */
+#include "report/analysis/network.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
-#include "daemon/analysis/steps.h"
 
 enum {
     MOST_SWITCHES = 64,
@@ -113,18 +110,18 @@ static bool add_paths(struct report *report, const struct mesh *mesh,
     return true;
 }
 
-void trace_network(struct report *report)
+void network_trace(struct report *report)
 {
     struct mesh *mesh = mem_array(1, sizeof *mesh);
     bool whole = true;
 
     for (size_t s = 0; s < report->switch_count; s++) {
-        const struct switch_report *owner = &report->switches[s];
-        for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-             c++) {
+        const struct switch_report *switch_report = &report->switches[s];
+        for (const struct class_report *c = switch_report->classes;
+             c < switch_report->classes + switch_report->class_count; c++) {
             if (c->config->transit) {
-                add_link(report, owner->label, c);
-                whole &= add_hop(mesh, owner->label, c);
+                add_link(report, switch_report->label, c);
+                whole &= add_hop(mesh, switch_report->label, c);
             }
         }
     }

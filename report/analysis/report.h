@@ -1,12 +1,12 @@
 /*
- * The analysis, and the one value it yields. Text, JSON, CSV, the page and every webhook are
+ * The one value that the analysis yields. Text, JSON, CSV, the page and every webhook are
  * renderings of it. A figure that does not exist is NaN, NO_TIME or NO_PORTS.
  */
-#ifndef PACXD_DAEMON_ANALYSIS_REPORT_H
-#define PACXD_DAEMON_ANALYSIS_REPORT_H
+#ifndef PACXD_REPORT_ANALYSIS_REPORT_H
+#define PACXD_REPORT_ANALYSIS_REPORT_H
 
-#include "daemon/analysis/scope.h"
 #include "models/profile.h"
+#include "report/analysis/scope.h"
 #include "store/results.h"
 
 enum {
@@ -88,7 +88,7 @@ struct class_report {
 struct switch_report {
     const char *label;
     uint32_t budget;
-    struct watch watch;
+    struct observed_time observed;
     struct class_report *classes;
     size_t class_count;
     int64_t current_total; /* -1 unless every class has configured ports */
@@ -126,12 +126,9 @@ struct report {
     size_t record_count;
 };
 
-/* Returns NULL if the database cannot be read. The report holds the configuration. */
-struct report *report_build(struct db *db, struct config *config,
-                            const struct report_request *request, struct error *error);
 void report_free(struct report *report);
 
-bool what_if_names(const struct what_if *what_if, const struct switch_report *owner,
+bool what_if_names(const struct what_if *what_if, const struct switch_report *switch_report,
                    const struct class_report *class_report);
 
 void warnings_add(struct warnings *warnings, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -1,4 +1,4 @@
-#include "daemon/analysis/scope.h"
+#include "report/analysis/scope.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -44,42 +44,43 @@ static struct spans find_gaps(struct db *db, uint32_t switch_id, struct span win
     return gaps;
 }
 
-struct watch watch_of(struct db *db, const struct config *config, const struct scope *scope,
-                      const struct class_record *any_class)
+struct observed_time observed_time_of(struct db *db, const struct config *config,
+                                      const struct scope *scope,
+                                      const struct class_record *any_class)
 {
-    struct watch watch = {.window = scope->window};
+    struct observed_time observed = {.window = scope->window};
 
     if (!scope->from_given)
-        watch.window.from_ms =
-            MIN(MAX(watch.window.from_ms, any_class->first_ms), watch.window.to_ms - 1);
+        observed.window.from_ms =
+            MIN(MAX(observed.window.from_ms, any_class->first_ms), observed.window.to_ms - 1);
 
-    const struct span timed = {watch.window.from_ms, watch.window.to_ms - scope->closed};
+    const struct span timed = {observed.window.from_ms, observed.window.to_ms - scope->closed};
     int64_t gap_ms = 0;
-    watch.hours = spans_of_hours(&config->model.hours, config->zone, watch.window);
-    watch.gaps = find_gaps(db, any_class->switch_id, timed);
-    for (size_t i = 0; i < watch.gaps.count; i++)
-        gap_ms += spans_within_ms(&watch.hours, watch.gaps.list[i]);
-    watch.gap_s = civil_seconds(gap_ms);
-    watch.observed_s = civil_seconds(spans_within_ms(&watch.hours, timed) - gap_ms);
-    return watch;
+    observed.hours = spans_of_hours(&config->model.hours, config->zone, observed.window);
+    observed.gaps = find_gaps(db, any_class->switch_id, timed);
+    for (size_t i = 0; i < observed.gaps.count; i++)
+        gap_ms += spans_within_ms(&observed.hours, observed.gaps.list[i]);
+    observed.gap_s = civil_seconds(gap_ms);
+    observed.total_s = civil_seconds(spans_within_ms(&observed.hours, timed) - gap_ms);
+    return observed;
 }
 
-void watch_free(struct watch *watch)
+void observed_time_free(struct observed_time *observed)
 {
-    free(watch->hours.list);
-    free(watch->gaps.list);
+    free(observed->hours.list);
+    free(observed->gaps.list);
 }
 
-struct sample sample_load(struct db *db, const struct config *config, const struct watch *watch,
-                          const struct class_record *record)
+struct sample sample_load(struct db *db, const struct config *config,
+                          const struct observed_time *observed, const struct class_record *record)
 {
     size_t count;
-    struct session *sessions = history_sessions(db, record, watch->window, true, &count);
+    struct session *sessions = history_sessions(db, record, observed->window, true, &count);
 
-    sessions_as_of(sessions, count, watch->window.to_ms);
+    sessions_as_of(sessions, count, observed->window.to_ms);
     sessions_settle_ties(sessions, count);
-    return (struct sample){sessions,          count,       watch->window, &watch->hours,
-                           watch->observed_s, config->zone};
+    return (struct sample){sessions,          count,       observed->window, &observed->hours,
+                           observed->total_s, config->zone};
 }
 
 void sample_free(struct sample *sample)

@@ -1,8 +1,8 @@
 /* The stretch of history that an analysis looks at, and how much of it was observed. */
-#ifndef PACXD_DAEMON_ANALYSIS_SCOPE_H
-#define PACXD_DAEMON_ANALYSIS_SCOPE_H
+#ifndef PACXD_REPORT_ANALYSIS_SCOPE_H
+#define PACXD_REPORT_ANALYSIS_SCOPE_H
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 #include "store/history.h"
 
 enum {
@@ -21,19 +21,20 @@ bool scope_find(struct db *db, const struct model_config *model, struct span ask
                 struct scope *scope);
 
 /* The same for one switch. */
-struct watch {
+struct observed_time {
     struct span window;
     struct spans hours, gaps;
-    double observed_s, gap_s;
+    double total_s, gap_s;
 };
 
-struct watch watch_of(struct db *db, const struct config *config, const struct scope *scope,
-                      const struct class_record *any_class);
-void watch_free(struct watch *watch);
+struct observed_time observed_time_of(struct db *db, const struct config *config,
+                                      const struct scope *scope,
+                                      const struct class_record *any_class);
+void observed_time_free(struct observed_time *observed);
 
-/* One class's sessions, as they stood at the window's end. It points into the watch. */
-struct sample sample_load(struct db *db, const struct config *config, const struct watch *watch,
-                          const struct class_record *record);
+/* One class's sessions, as they stood at the window's end. It points into the observed time. */
+struct sample sample_load(struct db *db, const struct config *config,
+                          const struct observed_time *observed, const struct class_record *record);
 void sample_free(struct sample *sample);
 
 /* How many classes from `first` on are of its switch. */

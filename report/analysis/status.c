@@ -1,10 +1,10 @@
-#include "daemon/analysis/status.h"
+#include "report/analysis/status.h"
 
 #include <stdlib.h>
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "daemon/analysis/live.h"
+#include "report/analysis/live.h"
 
 static void read_estimates(struct db *db, const struct config *config, struct status *status)
 {

@@ -1,8 +1,8 @@
 /* How pacxd itself is doing, as far as the database tells. */
-#ifndef PACXD_DAEMON_ANALYSIS_STATUS_H
-#define PACXD_DAEMON_ANALYSIS_STATUS_H
+#ifndef PACXD_REPORT_ANALYSIS_STATUS_H
+#define PACXD_REPORT_ANALYSIS_STATUS_H
 
-#include "daemon/config/config.h"
+#include "config/config.h"
 #include "store/feeds.h"
 #include "store/history.h"
 #include "store/outbox.h"

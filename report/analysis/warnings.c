@@ -1,8 +1,8 @@
-/* The reasons to doubt a figure, in words. */
+#include "report/analysis/warnings.h"
+
 #include <math.h>
 
 #include "common/limits.h"
-#include "daemon/analysis/steps.h"
 
 static void warn_unsized(struct class_report *class_report)
 {
@@ -20,10 +20,11 @@ static void warn_unsized(struct class_report *class_report)
             text_count(requests).text, text_plural(requests));
 }
 
-static void warn_of_thin_data(const struct watch *watch, struct class_report *class_report)
+static void warn_of_thin_data(const struct observed_time *observed,
+                              struct class_report *class_report)
 {
     struct warnings *warnings = &class_report->warnings;
-    const int64_t length_ms = watch->window.to_ms - watch->window.from_ms;
+    const int64_t length_ms = observed->window.to_ms - observed->window.from_ms;
     const int64_t completed = class_report->traffic.outcomes[OUTCOME_COMPLETED];
     const uint32_t today = class_report->current.ports;
     const char *outcome = today != NO_PORTS && class_report->advised.ports < today
@@ -41,16 +42,16 @@ static void warn_of_thin_data(const struct watch *watch, struct class_report *cl
                      text_duration(civil_seconds(length_ms)).text);
 }
 
-static void warn_of_data(const struct watch *watch, struct class_report *class_report)
+static void warn_of_data(const struct observed_time *observed, struct class_report *class_report)
 {
     struct warnings *warnings = &class_report->warnings;
     const struct traffic *traffic = &class_report->traffic;
     const int64_t cut = traffic->outcomes[OUTCOME_CUT];
 
-    warn_of_thin_data(watch, class_report);
-    if (watch->gap_s > 0.01 * watch->observed_s)
+    warn_of_thin_data(observed, class_report);
+    if (observed->gap_s > 0.01 * observed->total_s)
         warnings_add(warnings, "Gaps in the feed cover %s; rates are over the %s observed.",
-                     text_duration(watch->gap_s).text, text_duration(watch->observed_s).text);
+                     text_duration(observed->gap_s).text, text_duration(observed->total_s).text);
     if (cut > 0 && cut * 200 >= traffic->requests)
         warnings_add(
             warnings,
@@ -126,30 +127,31 @@ static void warn_of_ports(const struct report *report, struct class_report *clas
                      class_report->need[report->config->model.basis]);
 }
 
-void warn_of_class(const struct report *report, const struct switch_report *owner,
-                   struct class_report *class_report)
+void warnings_of_class(const struct report *report, const struct switch_report *switch_report,
+                       struct class_report *class_report)
 {
     warn_of_ports(report, class_report);
     if (!class_report->sized) {
         warn_unsized(class_report);
         return;
     }
-    warn_of_data(&owner->watch, class_report);
+    warn_of_data(&switch_report->observed, class_report);
     warn_of_models(report, class_report);
 }
 
-void warn_of_switch(struct switch_report *owner)
+void warnings_of_switch(struct switch_report *switch_report)
 {
-    const struct watch *watch = &owner->watch;
+    const struct observed_time *observed = &switch_report->observed;
 
-    if (owner->shortfall > 0)
+    if (switch_report->shortfall > 0)
         warnings_add(
-            &owner->warnings,
+            &switch_report->warnings,
             "Infeasible: the least ports that carry the load are %s more than the budget of %u.",
-            text_count(owner->shortfall).text, owner->budget);
-    if (watch->gaps.count > 0)
-        warnings_add(
-            &owner->warnings, "The feed was down for %s in %zu gap%s, so rates are over %s.",
-            text_duration(watch->gap_s).text, watch->gaps.count,
-            text_plural((int64_t)watch->gaps.count), text_duration(watch->observed_s).text);
+            text_count(switch_report->shortfall).text, switch_report->budget);
+    if (observed->gaps.count > 0)
+        warnings_add(&switch_report->warnings,
+                     "The feed was down for %s in %zu gap%s, so rates are over %s.",
+                     text_duration(observed->gap_s).text, observed->gaps.count,
+                     text_plural((int64_t)observed->gaps.count),
+                     text_duration(observed->total_s).text);
 }

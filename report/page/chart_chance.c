@@ -6,10 +6,10 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/render/chart.h"
-#include "daemon/render/html.h"
-#include "daemon/render/plot.h"
-#include "daemon/render/words.h"
+#include "report/page/chart.h"
+#include "report/page/html.h"
+#include "report/page/plot.h"
+#include "report/render/words.h"
 
 enum {
     MOST_NINES = 5
@@ -38,12 +38,14 @@ static void draw_nines(struct plot *plot, double target)
 }
 
 /* A basis that asks for far more than the chosen one runs off the side. */
-static uint32_t last_ports(const struct class_report *of, enum basis chosen)
+static uint32_t last_ports(const struct class_report *class_report, enum basis chosen)
 {
-    const uint32_t today = of->current.ports == NO_PORTS ? 0 : of->current.ports;
-    const uint32_t wanted = MAX(MAX(2 * of->need[chosen] + 2, of->advised.ports), today);
+    const uint32_t today =
+        class_report->current.ports == NO_PORTS ? 0 : class_report->current.ports;
+    const uint32_t wanted =
+        MAX(MAX(2 * class_report->need[chosen] + 2, class_report->advised.ports), today);
 
-    return MIN(of->table[of->table_count - 1].ports, wanted);
+    return MIN(class_report->table[class_report->table_count - 1].ports, wanted);
 }
 
 static double height(const struct plot *plot, double chance)
@@ -51,12 +53,14 @@ static double height(const struct plot *plot, double chance)
     return fmin(nines(chance), floor(plot->y.high));
 }
 
-static void draw_curve(const struct plot *plot, const struct class_report *of, enum basis basis)
+static void draw_curve(const struct plot *plot, const struct class_report *class_report,
+                       enum basis basis)
 {
     bool started = false;
 
     plot_path_start(plot, basis_names[basis]);
-    for (const struct table_row *row = of->table; row < of->table + of->table_count; row++) {
+    for (const struct table_row *row = class_report->table;
+         row < class_report->table + class_report->table_count; row++) {
         if (isnan(row->by[basis].chance))
             continue;
         html(plot->out, started ? "L%g %g" : "M%g %g", plot_x(plot, row->ports),
@@ -66,22 +70,24 @@ static void draw_curve(const struct plot *plot, const struct class_report *of, e
     plot_path_end(plot);
 }
 
-static void draw_marks(const struct plot *plot, const struct class_report *of)
+static void draw_marks(const struct plot *plot, const struct class_report *class_report)
 {
-    plot_level(plot, "target", nines(of->rules.target));
-    plot_upright(plot, "advised", of->advised.ports);
-    if (of->current.ports != NO_PORTS)
-        plot_upright(plot, "now", of->current.ports);
+    plot_level(plot, "target", nines(class_report->rules.target));
+    plot_upright(plot, "advised", class_report->advised.ports);
+    if (class_report->current.ports != NO_PORTS)
+        plot_upright(plot, "now", class_report->current.ports);
 }
 
-static void write_key(const struct plot *plot, const struct class_report *of)
+static void write_key(const struct plot *plot, const struct class_report *class_report)
 {
     for (enum basis basis = 0; basis < BASES; basis++)
-        plot_key(plot, basis_names[basis], basis_names[basis], words_ports(of->need[basis]).text);
-    plot_key(plot, "target", "Target", words_goal(of->rules.target, of->rules.within_ms).text);
-    if (of->current.ports != NO_PORTS)
-        plot_key(plot, "now", "Now", words_ports(of->current.ports).text);
-    plot_key(plot, "advised", "Advised", words_ports(of->advised.ports).text);
+        plot_key(plot, basis_names[basis], basis_names[basis],
+                 words_ports(class_report->need[basis]).text);
+    plot_key(plot, "target", "Target",
+             words_goal(class_report->rules.target, class_report->rules.within_ms).text);
+    if (class_report->current.ports != NO_PORTS)
+        plot_key(plot, "now", "Now", words_ports(class_report->current.ports).text);
+    plot_key(plot, "advised", "Advised", words_ports(class_report->advised.ports).text);
 }
 
 static const char *chance_unit(const struct sizing_rules *rules)
@@ -93,25 +99,27 @@ static const char *chance_unit(const struct sizing_rules *rules)
     return rules->criterion == CRITERION_NO_QUEUE ? "Chance of no queue" : "Chance of no wait";
 }
 
-void chart_chance(const struct class_report *of, enum basis chosen, FILE *out)
+void chart_chance(const struct class_report *class_report, enum basis chosen, FILE *out)
 {
     static const char title[] = "What each port buys";
 
-    if (of->table_count == 0) {
+    if (class_report->table_count == 0) {
         plot_absent(out, "chance", title, "The curves need a completed session.");
         return;
     }
 
-    const uint32_t first = MIN(MIN(of->table[0].ports, of->current.ports), of->advised.ports);
-    struct plot plot = plot_start(out, "chance", title, chance_unit(&of->rules));
-    draw_nines(&plot, of->rules.target);
-    plot_x_counts(&plot, first, last_ports(of, chosen));
-    draw_marks(&plot, of);
+    const uint32_t first = MIN(MIN(class_report->table[0].ports, class_report->current.ports),
+                               class_report->advised.ports);
+    struct plot plot = plot_start(out, "chance", title, chance_unit(&class_report->rules));
+    draw_nines(&plot, class_report->rules.target);
+    plot_x_counts(&plot, first, last_ports(class_report, chosen));
+    draw_marks(&plot, class_report);
     for (enum basis basis = 0; basis < BASES; basis++)
-        draw_curve(&plot, of, basis);
-    plot_dot(&plot, of->advised.ports, height(&plot, of->advised.outlook.chance),
-             text_percent(of->advised.outlook.chance).text);
+        draw_curve(&plot, class_report, basis);
+    plot_dot(&plot, class_report->advised.ports,
+             height(&plot, class_report->advised.outlook.chance),
+             text_percent(class_report->advised.outlook.chance).text);
     plot_key_start(&plot, "Ports");
-    write_key(&plot, of);
+    write_key(&plot, class_report);
     plot_end(&plot, "Beside each basis are the ports it needs to reach the target.");
 }

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "daemon/render/chart.h"
-#include "daemon/render/html.h"
-#include "daemon/render/plot.h"
+#include "report/page/chart.h"
+#include "report/page/html.h"
+#include "report/page/plot.h"
 
 enum {
     FEWEST_BARS = 6
@@ -64,13 +64,13 @@ static void draw_bars(struct plot *plot, const int64_t *bins, struct bars bars)
             draw_bar(plot, bin, bins[bin], bars.total);
 }
 
-void chart_holds(const struct class_report *of, FILE *out)
+void chart_holds(const struct class_report *class_report, FILE *out)
 {
     static const char title[] = "How long ports are held";
     int64_t bins[PROFILE_BINS];
 
     /* A hold of zero is one too short for the log's clock. */
-    memcpy(bins, of->profile->holds, sizeof bins);
+    memcpy(bins, class_report->profile->holds, sizeof bins);
     bins[1] += bins[0];
 
     const struct bars bars = bars_of(bins);
@@ -86,23 +86,24 @@ void chart_holds(const struct class_report *of, FILE *out)
     plot_end(&plot, "");
 }
 
-void chart_waits(const struct class_report *of, FILE *out)
+void chart_waits(const struct class_report *class_report, FILE *out)
 {
     static const char title[] = "How long requests wait";
-    const struct bars bars = bars_of(of->profile->waits);
+    const struct bars bars = bars_of(class_report->profile->waits);
 
     if (bars.total == 0) {
         plot_absent(out, "waits", title,
-                    of->traffic.outcomes[OUTCOME_REFUSED] > 0
+                    class_report->traffic.outcomes[OUTCOME_REFUSED] > 0
                         ? "No wait was recorded: requests that found no port were refused."
                         : "No wait was recorded.");
         return;
     }
 
     struct plot plot = plot_start(out, "waits", title, "Requests");
-    draw_bars(&plot, of->profile->waits, bars);
+    draw_bars(&plot, class_report->profile->waits, bars);
     plot_key_start(&plot, "Wait");
     plot_key(&plot, "bar", "Waited", text_count(bars.total).text);
-    plot_key(&plot, "unseen", "Did not wait, not drawn", text_count(of->profile->waits[0]).text);
+    plot_key(&plot, "unseen", "Did not wait, not drawn",
+             text_count(class_report->profile->waits[0]).text);
     plot_end(&plot, "");
 }

@@ -2,10 +2,10 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/render/chart.h"
-#include "daemon/render/html.h"
-#include "daemon/render/plot.h"
-#include "daemon/render/words.h"
+#include "report/page/chart.h"
+#include "report/page/html.h"
+#include "report/page/plot.h"
+#include "report/render/words.h"
 
 enum {
     SPARKLINE_STEPS = PROFILE_STEPS / 3,
@@ -43,16 +43,17 @@ static void draw_use(const struct plot *plot, const struct profile *profile, siz
     plot_path_end(plot);
 }
 
-void chart_sparkline(const struct class_report *of, FILE *out)
+void chart_sparkline(const struct class_report *class_report, FILE *out)
 {
-    const int64_t top = MAX(MAX(of->peak_in_use, or_zero(of->current.ports)), 1);
+    const int64_t top =
+        MAX(MAX(class_report->peak_in_use, or_zero(class_report->current.ports)), 1);
     const struct plot plot = {out, {0, 1}, {0, (double)top}};
 
     html(out, "<svg class='spark' role='img' aria-label='Ports in use, at most %s'>",
-         text_count(of->peak_in_use).text);
-    draw_use(&plot, of->profile, SPARKLINE_STEPS);
-    if (of->current.ports != NO_PORTS)
-        plot_level(&plot, "now", of->current.ports);
+         text_count(class_report->peak_in_use).text);
+    draw_use(&plot, class_report->profile, SPARKLINE_STEPS);
+    if (class_report->current.ports != NO_PORTS)
+        plot_level(&plot, "now", class_report->current.ports);
     html(out, "</svg>");
 }
 
@@ -85,51 +86,55 @@ static void start_time_key(const struct plot *plot, const struct zone *zone)
     free(unit);
 }
 
-static void end_use(const struct plot *plot, const struct class_report *of,
-                    const struct watch *watch)
+static void end_use(const struct plot *plot, const struct class_report *class_report,
+                    const struct observed_time *observed)
 {
     const double step_s =
-        civil_seconds(watch->window.to_ms - watch->window.from_ms) / PROFILE_STEPS;
+        civil_seconds(observed->window.to_ms - observed->window.from_ms) / PROFILE_STEPS;
     char *note =
         mem_printf("Each step is the most in use at once during %s.", text_duration(step_s).text);
 
-    plot_key(plot, "used", "In use, peak", text_count(of->peak_in_use).text);
-    if (of->current.ports != NO_PORTS)
-        plot_key(plot, "now", "Now", words_ports(of->current.ports).text);
-    if (of->advised.ports != NO_PORTS)
-        plot_key(plot, "advised", "Advised", words_ports(of->advised.ports).text);
-    if (watch->gaps.count > 0)
-        plot_key(plot, "gap", "Feed down",
-                 text_duration(civil_seconds(spans_within_ms(&watch->gaps, watch->window))).text);
+    plot_key(plot, "used", "In use, peak", text_count(class_report->peak_in_use).text);
+    if (class_report->current.ports != NO_PORTS)
+        plot_key(plot, "now", "Now", words_ports(class_report->current.ports).text);
+    if (class_report->advised.ports != NO_PORTS)
+        plot_key(plot, "advised", "Advised", words_ports(class_report->advised.ports).text);
+    if (observed->gaps.count > 0)
+        plot_key(
+            plot, "gap", "Feed down",
+            text_duration(civil_seconds(spans_within_ms(&observed->gaps, observed->window))).text);
     plot_end(plot, note);
     free(note);
 }
 
-void chart_use(const struct class_report *of, const struct watch *watch, const struct zone *zone,
-               FILE *out)
+void chart_use(const struct class_report *class_report, const struct observed_time *observed,
+               const struct zone *zone, FILE *out)
 {
-    const int64_t marked = MAX(or_zero(of->current.ports), or_zero(of->advised.ports));
+    const int64_t marked =
+        MAX(or_zero(class_report->current.ports), or_zero(class_report->advised.ports));
     struct plot plot = plot_start(out, "use wide", "Ports in use", "Ports");
 
-    plot_y_counts(&plot, MAX(of->peak_in_use, marked));
-    plot_x_times(&plot, watch->window, zone);
-    if (watch->gaps.count > 0)
-        draw_gaps(&plot, &watch->gaps);
-    draw_use(&plot, of->profile, PROFILE_STEPS);
-    if (of->advised.ports != NO_PORTS)
-        plot_level(&plot, "advised", of->advised.ports);
-    if (of->current.ports != NO_PORTS)
-        plot_level(&plot, "now", of->current.ports);
+    plot_y_counts(&plot, MAX(class_report->peak_in_use, marked));
+    plot_x_times(&plot, observed->window, zone);
+    if (observed->gaps.count > 0)
+        draw_gaps(&plot, &observed->gaps);
+    draw_use(&plot, class_report->profile, PROFILE_STEPS);
+    if (class_report->advised.ports != NO_PORTS)
+        plot_level(&plot, "advised", class_report->advised.ports);
+    if (class_report->current.ports != NO_PORTS)
+        plot_level(&plot, "now", class_report->current.ports);
     start_time_key(&plot, zone);
-    end_use(&plot, of, watch);
+    end_use(&plot, class_report, observed);
 }
 
-static void scale_past(struct plot *plot, const struct class_report *of, const struct zone *zone)
+static void scale_past(struct plot *plot, const struct class_report *class_report,
+                       const struct zone *zone)
 {
     struct span span = {END_OF_TIME, NO_TIME};
-    int64_t most = or_zero(of->current.ports);
+    int64_t most = or_zero(class_report->current.ports);
 
-    for (const struct past_advice *past = of->past; past < of->past + of->past_count; past++) {
+    for (const struct past_advice *past = class_report->past;
+         past < class_report->past + class_report->past_count; past++) {
         span = (struct span){MIN(span.from_ms, past->run_ms), MAX(span.to_ms, past->run_ms)};
         most = MAX(most, past->ports);
     }
@@ -140,16 +145,17 @@ static void scale_past(struct plot *plot, const struct class_report *of, const s
     plot_x_times(plot, (struct span){span.from_ms - margin_ms, span.to_ms + margin_ms}, zone);
 }
 
-static void draw_past(const struct plot *plot, const struct class_report *of,
+static void draw_past(const struct plot *plot, const struct class_report *class_report,
                       const struct zone *zone)
 {
     plot_path_start(plot, "advised");
-    for (size_t i = of->past_count; i-- > 0;)
-        html(plot->out, i + 1 == of->past_count ? "M%g %g" : "H%gV%g",
-             plot_x(plot, (double)of->past[i].run_ms), plot_y(plot, (double)of->past[i].ports));
+    for (size_t i = class_report->past_count; i-- > 0;)
+        html(plot->out, i + 1 == class_report->past_count ? "M%g %g" : "H%gV%g",
+             plot_x(plot, (double)class_report->past[i].run_ms),
+             plot_y(plot, (double)class_report->past[i].ports));
     plot_path_end(plot);
-    for (size_t i = of->past_count; i-- > 0;) {
-        const struct past_advice *past = &of->past[i];
+    for (size_t i = class_report->past_count; i-- > 0;) {
+        const struct past_advice *past = &class_report->past[i];
         char *tip = mem_printf("%s: %s port%s", zone_minute(zone, past->run_ms).text,
                                text_count(past->ports).text, text_plural(past->ports));
         plot_dot(plot, (double)past->run_ms, (double)past->ports, tip);
@@ -157,24 +163,24 @@ static void draw_past(const struct plot *plot, const struct class_report *of,
     }
 }
 
-void chart_past_advice(const struct class_report *of, const struct zone *zone, FILE *out)
+void chart_past_advice(const struct class_report *class_report, const struct zone *zone, FILE *out)
 {
     static const char title[] = "Advice over past nights";
 
-    if (of->past_count == 0) {
+    if (class_report->past_count == 0) {
         plot_absent(out, "past wide", title,
                     "No run has advised on this class yet. The daemon adds a point at each run.");
         return;
     }
 
     struct plot plot = plot_start(out, "past wide", title, "Ports");
-    scale_past(&plot, of, zone);
-    if (of->current.ports != NO_PORTS)
-        plot_level(&plot, "now", of->current.ports);
-    draw_past(&plot, of, zone);
+    scale_past(&plot, class_report, zone);
+    if (class_report->current.ports != NO_PORTS)
+        plot_level(&plot, "now", class_report->current.ports);
+    draw_past(&plot, class_report, zone);
     start_time_key(&plot, zone);
-    plot_key(&plot, "advised", "Advised, last run", text_count(of->past[0].ports).text);
-    if (of->current.ports != NO_PORTS)
-        plot_key(&plot, "now", "Now", words_ports(of->current.ports).text);
+    plot_key(&plot, "advised", "Advised, last run", text_count(class_report->past[0].ports).text);
+    if (class_report->current.ports != NO_PORTS)
+        plot_key(&plot, "now", "Now", words_ports(class_report->current.ports).text);
     plot_end(&plot, "");
 }

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/render/chart.h"
-#include "daemon/render/html.h"
-#include "daemon/render/plot.h"
+#include "report/page/chart.h"
+#include "report/page/html.h"
+#include "report/page/plot.h"
 
 enum {
     DAYS = 7,
@@ -94,21 +94,21 @@ static bool has_blank(const struct profile *profile)
     return false;
 }
 
-void chart_week(const struct class_report *of, const struct watch *watch, const struct zone *zone,
-                FILE *out)
+void chart_week(const struct class_report *class_report, const struct observed_time *observed,
+                const struct zone *zone, FILE *out)
 {
     struct plot plot = plot_start(out, "week", "The week, hour by hour", "Most ports in use");
     char *unit = mem_printf("Hour of the day (%s)", zone_name(zone));
-    struct profile profile = *of->profile;
+    struct profile profile = *class_report->profile;
 
-    profile_blank_gaps(&profile, zone, watch->window, &watch->gaps);
+    profile_blank_gaps(&profile, zone, observed->window, &observed->gaps);
     draw_axes(&plot);
     for (size_t shade = 0; shade <= SHADES; shade++)
-        draw_shade(&plot, &profile, of->peak_in_use, shade);
-    if (of->peak_in_use <= MOST_WRITTEN)
-        write_counts(&plot, &profile, of->peak_in_use);
+        draw_shade(&plot, &profile, class_report->peak_in_use, shade);
+    if (class_report->peak_in_use <= MOST_WRITTEN)
+        write_counts(&plot, &profile, class_report->peak_in_use);
     plot_key_start(&plot, unit);
-    write_key(&plot, of->peak_in_use);
+    write_key(&plot, class_report->peak_in_use);
     plot_end(&plot, has_blank(&profile) ? "Blank hours were not observed." : "");
     free(unit);
 }

@@ -1,4 +1,4 @@
-#include "daemon/render/html.h"
+#include "report/page/html.h"
 
 #include <assert.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* Writing HTML so that text stays text. */
-#ifndef PACXD_DAEMON_RENDER_HTML_H
-#define PACXD_DAEMON_RENDER_HTML_H
+#ifndef PACXD_REPORT_PAGE_HTML_H
+#define PACXD_REPORT_PAGE_HTML_H
 
 #include <stdio.h>
 

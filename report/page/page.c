@@ -2,12 +2,13 @@
  * One document holds the overview and a view for each class. There are no scripts: the style sheet
  * shows the view that the address's fragment names.
  */
-#include "daemon/render/page.h"
+#include "report/page/page.h"
 
-#include "daemon/render/html.h"
+#include "report/page/html.h"
+#include "report/page/parts.h"
 
 static const unsigned char style_sheet[] = {
-#include "daemon/render/page.inc"
+#include "report/page/page.inc"
     0};
 
 static bool is_empty(const struct report *report)
@@ -29,7 +30,7 @@ static void write_head(const struct report *report, FILE *out)
          "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>\n"
          "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
          "<meta http-equiv='Content-Security-Policy' "
-         "content=\"" RENDER_PAGE_POLICY "\">\n"
+         "content=\"" PAGE_POLICY "\">\n"
          "<link rel='icon' href='data:,'><title>pacxd: %s</title>\n<style>\n",
          headline(report).text);
     fputs((const char *)style_sheet, out);
@@ -109,7 +110,7 @@ static void write_overview(const struct report *report, const struct status *sta
     html(out, "</div>\n");
 }
 
-void render_page(const struct report *report, const struct status *status, FILE *out)
+void page_render(const struct report *report, const struct status *status, FILE *out)
 {
     write_head(report, out);
     html(out, "<body id='top'>");

@@ -1,8 +1,8 @@
 /* The end of the overview: the feeds, the quality of their lines, and the webhooks. */
 #include <string.h>
 
-#include "daemon/render/html.h"
-#include "daemon/render/page.h"
+#include "report/page/html.h"
+#include "report/page/parts.h"
 
 static void write_state(struct html_table *table, const char *style, const char *state,
                         const char *detail)

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/render/html.h"
-#include "daemon/render/page.h"
+#include "report/page/html.h"
+#include "report/page/parts.h"
 
 enum {
     MOVES_UNFOLDED = 6
@@ -34,21 +34,23 @@ static struct brief percent_of(struct mean mean)
     return text_percent(mean.weight > 0 ? mean.sum / mean.weight : NAN);
 }
 
-static void add_class(struct summary *summary, const struct class_report *of, enum basis basis)
+static void add_class(struct summary *summary, const struct class_report *class_report,
+                      enum basis basis)
 {
-    const int64_t requests = of->traffic.requests;
+    const int64_t requests = class_report->traffic.requests;
 
     summary->requests += requests;
-    summary->current_ports += of->current.ports == NO_PORTS ? 0 : of->current.ports;
-    add_share(&summary->observed, of->traffic.no_wait, requests);
-    if (!of->sized)
+    summary->current_ports +=
+        class_report->current.ports == NO_PORTS ? 0 : class_report->current.ports;
+    add_share(&summary->observed, class_report->traffic.no_wait, requests);
+    if (!class_report->sized)
         return;
     summary->sized++;
-    summary->ports_known &= of->current.ports != NO_PORTS;
-    summary->under_now += of->current.ports < of->need[basis];
-    summary->under_advised += of->advised.ports < of->need[basis];
-    add_share(&summary->current, of->current.outlook.p_no_wait, requests);
-    add_share(&summary->advised, of->advised.outlook.p_no_wait, requests);
+    summary->ports_known &= class_report->current.ports != NO_PORTS;
+    summary->under_now += class_report->current.ports < class_report->need[basis];
+    summary->under_advised += class_report->advised.ports < class_report->need[basis];
+    add_share(&summary->current, class_report->current.outlook.p_no_wait, requests);
+    add_share(&summary->advised, class_report->advised.outlook.p_no_wait, requests);
 }
 
 void page_summary(const struct report *report, FILE *out)
@@ -56,10 +58,10 @@ void page_summary(const struct report *report, FILE *out)
     struct summary all = {.ports_known = true};
 
     for (size_t s = 0; s < report->switch_count; s++) {
-        const struct switch_report *owner = &report->switches[s];
-        all.advised_ports += owner->advised_total;
-        for (size_t c = 0; c < owner->class_count; c++)
-            add_class(&all, &owner->classes[c], report->config->model.basis);
+        const struct switch_report *switch_report = &report->switches[s];
+        all.advised_ports += switch_report->advised_total;
+        for (size_t c = 0; c < switch_report->class_count; c++)
+            add_class(&all, &switch_report->classes[c], report->config->model.basis);
     }
     if (all.sized == 0)
         return;
@@ -91,18 +93,18 @@ enum direction {
 
 static enum direction direction_of(const struct move *move)
 {
-    return move->of->current.ports == NO_PORTS ? FRESH : move->change > 0 ? MORE : FEWER;
+    return move->class_report->current.ports == NO_PORTS ? FRESH : move->change > 0 ? MORE : FEWER;
 }
 
 static void write_move(const struct report *report, const struct move *move, FILE *out)
 {
     html(out, "<li><a href='#");
-    page_class_id("class", move->owner, move->of, out);
+    page_class_id("class", move->switch_report, move->class_report, out);
     html(out, "'>");
     if (direction_of(move) == FRESH)
         html(out, "<span class='badge'>%s</span>", text_count(move->change).text);
     else
-        page_change(move->of, out);
+        page_change(move->class_report, out);
     html(out, "<span class='move'>%s</span></a></li>\n", words_move(report, move).text);
 }
 

@@ -2,65 +2,68 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/render/chart.h"
-#include "daemon/render/html.h"
-#include "daemon/render/page.h"
+#include "report/page/chart.h"
+#include "report/page/html.h"
+#include "report/page/parts.h"
 
 enum {
     PATHS_SHOWN = 20
 };
 
-static void write_name(const struct switch_report *owner, const struct class_report *of, FILE *out)
+static void write_name(const struct switch_report *switch_report,
+                       const struct class_report *class_report, FILE *out)
 {
-    const int64_t warnings = (int64_t)of->warnings.count;
+    const int64_t warnings = (int64_t)class_report->warnings.count;
 
     html(out, "<a id='");
-    page_class_id("row", owner, of, out);
+    page_class_id("row", switch_report, class_report, out);
     html(out, "' href='#");
-    page_class_id("class", owner, of, out);
-    html(out, "'>%s</a>", words_class(of).text);
+    page_class_id("class", switch_report, class_report, out);
+    html(out, "'>%s</a>", words_class(class_report).text);
     if (warnings > 0)
         html(out, "<span class='flag' role='img' title='%s warning%s'></span>",
              text_count(warnings).text, text_plural(warnings));
 }
 
-static void write_row(struct html_table *table, const struct switch_report *owner,
-                      const struct class_report *of)
+static void write_row(struct html_table *table, const struct switch_report *switch_report,
+                      const struct class_report *class_report)
 {
-    const bool short_of_target = of->rules.within_ms == 0 && of->traffic.no_wait < of->rules.target;
+    const bool short_of_target = class_report->rules.within_ms == 0 &&
+                                 class_report->traffic.no_wait < class_report->rules.target;
 
     html_cell_start(table);
-    write_name(owner, of, table->out);
+    write_name(switch_report, class_report, table->out);
     html_cell_end(table);
-    html_cell(table, words_ports(of->current.ports).text);
-    html_cell(table, words_ports(of->advised.ports).text);
+    html_cell(table, words_ports(class_report->current.ports).text);
+    html_cell(table, words_ports(class_report->advised.ports).text);
     html_cell_start(table);
-    page_change(of, table->out);
+    page_change(class_report, table->out);
     html_cell_end(table);
-    html_cell(table, text_count(of->record ? of->record->in_use : 0).text);
-    html_cell(table, text_count(of->record ? of->record->waiting : 0).text);
-    html_cell(table, text_count(of->peak_in_use).text);
-    html_cell(table, text_count(of->traffic.requests).text);
+    html_cell(table, text_count(class_report->record ? class_report->record->in_use : 0).text);
+    html_cell(table, text_count(class_report->record ? class_report->record->waiting : 0).text);
+    html_cell(table, text_count(class_report->peak_in_use).text);
+    html_cell(table, text_count(class_report->traffic.requests).text);
     html_cell_start(table);
     html(table->out, short_of_target ? "<b class='bad'>%s</b>" : "%s",
-         text_percent(of->traffic.no_wait).text);
+         text_percent(class_report->traffic.no_wait).text);
     html_cell_end(table);
     html_cell_start(table);
-    if (of->profile)
-        chart_sparkline(of, table->out);
+    if (class_report->profile)
+        chart_sparkline(class_report, table->out);
     html_cell_end(table);
 }
 
-static void write_footnote(const struct switch_report *owner, FILE *out)
+static void write_footnote(const struct switch_report *switch_report, FILE *out)
 {
     int64_t cut = 0, uncharted = 0;
 
-    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-         c++) {
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
         cut += c->traffic.outcomes[OUTCOME_CUT];
         uncharted += !c->profile && c->traffic.requests > 0;
     }
-    html(out, "<p class='note'>Observed for %s.", text_duration(owner->watch.observed_s).text);
+    html(out, "<p class='note'>Observed for %s.",
+         text_duration(switch_report->observed.total_s).text);
     if (cut > 0)
         html(out, " The end of %s session%s was never reported.", text_count(cut).text,
              text_plural(cut));
@@ -72,21 +75,21 @@ static void write_footnote(const struct switch_report *owner, FILE *out)
     html(out, "</p>\n");
 }
 
-void page_switch(const struct switch_report *owner, FILE *out)
+void page_switch(const struct switch_report *switch_report, FILE *out)
 {
     static const char *const headings[] = {
         "<Class", "Now",      "Advised",          "Change",         "In use", "Waiting",
         "Peak",   "Requests", "Observed no-wait", "<Use over time", NULL};
 
     html(out, "<section class='card switch'><h2>Switch %s</h2><p class='scope'>%s</p>\n",
-         owner->label, words_totals(owner).text);
-    page_warnings(&owner->warnings, out);
+         switch_report->label, words_totals(switch_report).text);
+    page_warnings(&switch_report->warnings, out);
 
     struct html_table table = html_table_start(out, "classes", headings);
-    for (size_t c = 0; c < owner->class_count; c++)
-        write_row(&table, owner, &owner->classes[c]);
+    for (size_t c = 0; c < switch_report->class_count; c++)
+        write_row(&table, switch_report, &switch_report->classes[c]);
     html_table_end(&table);
-    write_footnote(owner, out);
+    write_footnote(switch_report, out);
     html(out, "</section>\n");
 }
 

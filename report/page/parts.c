@@ -1,24 +1,25 @@
 /* What several parts of the page show alike. */
-#include "daemon/render/html.h"
-#include "daemon/render/page.h"
+#include "report/page/parts.h"
+#include "report/page/html.h"
 
-void page_class_id(const char *kind, const struct switch_report *owner,
-                   const struct class_report *of, FILE *out)
+void page_class_id(const char *kind, const struct switch_report *switch_report,
+                   const struct class_report *class_report, FILE *out)
 {
     html(out, "%s-", kind);
-    html_id(out, owner->label);
+    html_id(out, switch_report->label);
     html(out, "-");
-    html_id(out, of->label);
+    html_id(out, class_report->label);
 }
 
-void page_change(const struct class_report *of, FILE *out)
+void page_change(const struct class_report *class_report, FILE *out)
 {
-    if (of->advised.ports == NO_PORTS || of->current.ports == NO_PORTS ||
-        of->advised.ports == of->current.ports)
-        html(out, "<span class='same'>%s</span>", words_change(of).text);
+    if (class_report->advised.ports == NO_PORTS || class_report->current.ports == NO_PORTS ||
+        class_report->advised.ports == class_report->current.ports)
+        html(out, "<span class='same'>%s</span>", words_change(class_report).text);
     else
         html(out, "<span class='badge %s'>%s</span>",
-             of->advised.ports > of->current.ports ? "more" : "fewer", words_change(of).text);
+             class_report->advised.ports > class_report->current.ports ? "more" : "fewer",
+             words_change(class_report).text);
 }
 
 void page_warnings(const struct warnings *warnings, FILE *out)

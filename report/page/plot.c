@@ -1,7 +1,7 @@
-#include "daemon/render/plot.h"
+#include "report/page/plot.h"
 
 #include "common/memory.h"
-#include "daemon/render/html.h"
+#include "report/page/html.h"
 
 enum {
     MOST_X_STEPS = 8,

@@ -5,8 +5,8 @@
  * has no viewBox, and places labels by percentages; shapes go in an inner one that is stretched
  * over it. In both, x and y run from 0 to 100, and y runs down.
  */
-#ifndef PACXD_DAEMON_RENDER_PLOT_H
-#define PACXD_DAEMON_RENDER_PLOT_H
+#ifndef PACXD_REPORT_PAGE_PLOT_H
+#define PACXD_REPORT_PAGE_PLOT_H
 
 #include <stdio.h>
 

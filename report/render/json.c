@@ -1,4 +1,4 @@
-#include "daemon/render/json.h"
+#include "report/render/json.h"
 
 #include <math.h>
 #include <stdlib.h>

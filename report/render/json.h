@@ -1,6 +1,6 @@
 /* Jansson values as pacxd writes them: what does not exist is null. */
-#ifndef PACXD_DAEMON_RENDER_JSON_H
-#define PACXD_DAEMON_RENDER_JSON_H
+#ifndef PACXD_REPORT_RENDER_JSON_H
+#define PACXD_REPORT_RENDER_JSON_H
 
 #include <jansson.h>
 #include <stdint.h>

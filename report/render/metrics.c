@@ -1,4 +1,4 @@
-#include "daemon/render/metrics.h"
+#include "report/render/metrics.h"
 
 #include <math.h>
 #include <stddef.h>
@@ -125,13 +125,15 @@ static void print_advice(const struct report *report, FILE *out)
         family(out, gauges[g][0], gauges[g][1]);
         for (size_t s = 0; s < report->switch_count; s++)
             for (size_t c = 0; c < report->switches[s].class_count; c++) {
-                const struct class_report *of = &report->switches[s].classes[c];
-                const double values[COUNT_OF(gauges)] = {
-                    ports_or_nan(of->advised.ports), ports_or_nan(of->current.ports),
-                    of->traffic.no_wait, of->advised.outlook.p_no_wait};
+                const struct class_report *class_report = &report->switches[s].classes[c];
+                const double values[COUNT_OF(gauges)] = {ports_or_nan(class_report->advised.ports),
+                                                         ports_or_nan(class_report->current.ports),
+                                                         class_report->traffic.no_wait,
+                                                         class_report->advised.outlook.p_no_wait};
 
                 sample(out, gauges[g][0],
-                       LABELS("switch", report->switches[s].label, "class", of->label), values[g]);
+                       LABELS("switch", report->switches[s].label, "class", class_report->label),
+                       values[g]);
             }
     }
 }
@@ -188,7 +190,7 @@ static void print_webhooks(const struct status *status, FILE *out)
 }
 
 void render_metrics(const struct report *report, const struct status *status,
-                    const struct writer_status *writer, FILE *out)
+                    const struct store_health *store, FILE *out)
 {
     family(out, "build_info", "The version.");
     sample(out, "build_info", LABELS("version", PACKAGE_VERSION), 1);
@@ -199,10 +201,10 @@ void render_metrics(const struct report *report, const struct status *status,
     print_webhooks(status, out);
     single(out, "last_run_timestamp_seconds", "When the analysis last ran.",
            civil_seconds(status->last_run.run_ms));
-    single(out, "store_up", "Whether the last commit worked.", writer->stalled_ms == NO_TIME);
-    single(out, "store_commits_total", "Commits since the daemon started.",
-           (double)writer->commits);
+    single(out, "store_up", "Whether the last commit worked.", store->up);
+    single(out, "store_commits_total", "Commits since the daemon started.", (double)store->commits);
     single(out, "store_failures_total", "Commits that failed since the daemon started.",
-           (double)writer->failures);
-    single(out, "store_buffered_lines", "Lines that wait for a commit.", (double)writer->lines);
+           (double)store->failures);
+    single(out, "store_buffered_lines", "Lines that wait for a commit.",
+           (double)store->buffered_lines);
 }

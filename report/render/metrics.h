@@ -1,14 +1,20 @@
 /* Prometheus's text format. */
-#ifndef PACXD_DAEMON_RENDER_METRICS_H
-#define PACXD_DAEMON_RENDER_METRICS_H
+#ifndef PACXD_REPORT_RENDER_METRICS_H
+#define PACXD_REPORT_RENDER_METRICS_H
 
 #include <stdio.h>
 
-#include "daemon/analysis/report.h"
-#include "daemon/analysis/status.h"
-#include "daemon/service/writer.h"
+#include "report/analysis/report.h"
+#include "report/analysis/status.h"
+
+/* What only the running daemon knows of its store. */
+struct store_health {
+    bool up; /* the last commit worked */
+    uint64_t commits, failures;
+    size_t buffered_lines;
+};
 
 void render_metrics(const struct report *report, const struct status *status,
-                    const struct writer_status *writer, FILE *out);
+                    const struct store_health *store, FILE *out);
 
 #endif

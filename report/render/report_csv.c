@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "daemon/render/render.h"
-#include "daemon/render/table.h"
+#include "report/render/render.h"
+#include "report/render/table.h"
 
 static void add_figure(struct table *table, double value)
 {
@@ -29,44 +29,44 @@ static void add_warnings(struct table *table, const struct warnings *warnings)
     free(text);
 }
 
-static void add_class(struct table *table, const struct switch_report *owner,
-                      const struct class_report *of)
+static void add_class(struct table *table, const struct switch_report *switch_report,
+                      const struct class_report *class_report)
 {
-    const bool asked = of->what_if.ports != NO_PORTS;
+    const bool asked = class_report->what_if.ports != NO_PORTS;
 
-    table_text(table, owner->label);
-    table_text(table, of->label);
-    table_text(table, of->config->name ? of->config->name : "");
-    add_figure(table, (double)of->traffic.requests);
-    add_figure(table, (double)of->population.terminals);
-    add_figure(table, of->traffic.rate * 3600);
-    add_figure(table, of->traffic.mean_hold_s);
-    add_figure(table, (double)of->peak_in_use);
-    add_figure(table, of->traffic.no_wait);
-    add_figure(table, (double)of->traffic.busiest_requests);
+    table_text(table, switch_report->label);
+    table_text(table, class_report->label);
+    table_text(table, class_report->config->name ? class_report->config->name : "");
+    add_figure(table, (double)class_report->traffic.requests);
+    add_figure(table, (double)class_report->population.terminals);
+    add_figure(table, class_report->traffic.rate * 3600);
+    add_figure(table, class_report->traffic.mean_hold_s);
+    add_figure(table, (double)class_report->peak_in_use);
+    add_figure(table, class_report->traffic.no_wait);
+    add_figure(table, (double)class_report->traffic.busiest_requests);
     for (enum basis basis = 0; basis < BASES; basis++)
-        add_ports(table, of->by[basis].ports);
-    add_ports(table, of->current.ports);
-    add_ports(table, of->advised.ports);
-    add_figure(table, of->advised.outlook.p_no_wait);
-    add_figure(table, of->advised.outlook.mean_wait_s);
-    add_ports(table, of->what_if.ports);
-    add_figure(table, asked ? of->what_if.outlook.p_no_wait : NAN);
-    add_figure(table, asked ? of->what_if.outlook.mean_wait_s : NAN);
-    add_figure(table, asked ? of->what_if.p95_wait_s : NAN);
-    add_warnings(table, &of->warnings);
+        add_ports(table, class_report->by[basis].ports);
+    add_ports(table, class_report->current.ports);
+    add_ports(table, class_report->advised.ports);
+    add_figure(table, class_report->advised.outlook.p_no_wait);
+    add_figure(table, class_report->advised.outlook.mean_wait_s);
+    add_ports(table, class_report->what_if.ports);
+    add_figure(table, asked ? class_report->what_if.outlook.p_no_wait : NAN);
+    add_figure(table, asked ? class_report->what_if.outlook.mean_wait_s : NAN);
+    add_figure(table, asked ? class_report->what_if.p95_wait_s : NAN);
+    add_warnings(table, &class_report->warnings);
 }
 
-static void add_class_table(struct table *table, const struct switch_report *owner,
-                            const struct class_report *of)
+static void add_class_table(struct table *table, const struct switch_report *switch_report,
+                            const struct class_report *class_report)
 {
-    for (size_t i = 0; i < of->table_count; i++) {
-        table_text(table, owner->label);
-        table_text(table, of->label);
-        add_ports(table, of->table[i].ports);
+    for (size_t i = 0; i < class_report->table_count; i++) {
+        table_text(table, switch_report->label);
+        table_text(table, class_report->label);
+        add_ports(table, class_report->table[i].ports);
         for (enum basis basis = 0; basis < BASES; basis++) {
-            add_figure(table, of->table[i].by[basis].chance);
-            add_figure(table, of->table[i].by[basis].mean_wait_s);
+            add_figure(table, class_report->table[i].by[basis].chance);
+            add_figure(table, class_report->table[i].by[basis].mean_wait_s);
         }
     }
 }

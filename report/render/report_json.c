@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "daemon/render/json.h"
-#include "daemon/render/render.h"
-#include "daemon/render/words.h"
+#include "report/render/json.h"
+#include "report/render/render.h"
+#include "report/render/words.h"
 
 #define PUT json_object_set_new
 
@@ -36,22 +36,23 @@ static json_t *put_outlook(json_t *object, const struct outlook *outlook)
     return object;
 }
 
-static void put_traffic(json_t *object, const struct class_report *of)
+static void put_traffic(json_t *object, const struct class_report *class_report)
 {
-    const struct traffic *traffic = &of->traffic;
+    const struct traffic *traffic = &class_report->traffic;
     json_t *outcomes = json_object();
 
     for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
         PUT(outcomes, outcome_names[outcome], json_count(traffic->outcomes[outcome]));
     PUT(object, "requests", json_count(traffic->requests));
     PUT(object, "outcomes", outcomes);
-    PUT(object, "terminals", json_count(of->population.terminals));
-    PUT(object, "population", json_figure(of->rules.population > 0 ? of->rules.population : NAN));
+    PUT(object, "terminals", json_count(class_report->population.terminals));
+    PUT(object, "population",
+        json_figure(class_report->rules.population > 0 ? class_report->rules.population : NAN));
     PUT(object, "arrivals_per_hour", json_figure(traffic->rate * 3600));
     PUT(object, "arrivals_per_hour_interval", of_interval(traffic->rate_range, 3600));
     PUT(object, "mean_hold_s", json_figure(traffic->mean_hold_s));
     PUT(object, "mean_hold_s_interval", of_interval(traffic->hold_range, 1));
-    PUT(object, "peak_in_use", json_count(of->peak_in_use));
+    PUT(object, "peak_in_use", json_count(class_report->peak_in_use));
     PUT(object, "observed_no_wait", json_figure(traffic->no_wait));
     PUT(object, "observed_mean_wait_s", json_figure(traffic->mean_wait_s));
     PUT(object, "busiest",
@@ -60,111 +61,114 @@ static void put_traffic(json_t *object, const struct class_report *of)
     PUT(object, "approximate", json_boolean(traffic->most_units > 1));
 }
 
-static void put_advice(json_t *object, const struct class_report *of)
+static void put_advice(json_t *object, const struct class_report *class_report)
 {
     json_t *ports = json_object();
 
     for (enum basis basis = 0; basis < BASES; basis++)
-        PUT(ports, basis_names[basis], of_ports(of->by[basis].ports));
-    PUT(object, "target", json_figure(of->rules.target));
-    PUT(object, "within_s", json_figure(civil_seconds(of->rules.within_ms)));
+        PUT(ports, basis_names[basis], of_ports(class_report->by[basis].ports));
+    PUT(object, "target", json_figure(class_report->rules.target));
+    PUT(object, "within_s", json_figure(civil_seconds(class_report->rules.within_ms)));
     PUT(object, "ports", ports);
-    PUT(object, "current_ports", of_ports(of->current.ports));
+    PUT(object, "current_ports", of_ports(class_report->current.ports));
     PUT(object, "current",
-        of->sized && of->current.ports != NO_PORTS
-            ? put_outlook(json_object(), &of->current.outlook)
+        class_report->sized && class_report->current.ports != NO_PORTS
+            ? put_outlook(json_object(), &class_report->current.outlook)
             : json_null());
-    PUT(object, "recommended", of_ports(of->advised.ports));
-    put_outlook(object, &of->advised.outlook);
+    PUT(object, "recommended", of_ports(class_report->advised.ports));
+    put_outlook(object, &class_report->advised.outlook);
 }
 
-static void put_evidence(json_t *object, const struct class_report *of)
+static void put_evidence(json_t *object, const struct class_report *class_report)
 {
-    const struct forecast *forecast = &of->forecast;
+    const struct forecast *forecast = &class_report->forecast;
 
     PUT(object, "headroom",
-        !of->sized ? json_null()
-                   : json_pack("{si sf sf sf sf}", "ports",
-                               (int)(forecast->ports - of->need[BASIS_REPLAY]), "spread",
-                               forecast->spread, "size", forecast->size, "doubt", forecast->doubt,
-                               "trend", forecast->trend));
+        !class_report->sized ? json_null()
+                             : json_pack("{si sf sf sf sf}", "ports",
+                                         (int)(forecast->ports - class_report->need[BASIS_REPLAY]),
+                                         "spread", forecast->spread, "size", forecast->size,
+                                         "doubt", forecast->doubt, "trend", forecast->trend));
     PUT(object, "evidence",
-        of->evidence.ports == NO_PORTS
+        class_report->evidence.ports == NO_PORTS
             ? json_null()
-            : json_pack("{so so so so}", "ports", of_ports(of->evidence.ports), "observed_no_wait",
-                        json_figure(of->traffic.no_wait), "steady_no_wait",
-                        json_figure(of->evidence.steady_no_wait), "replay_no_wait",
-                        json_figure(of->evidence.replay_no_wait)));
+            : json_pack("{so so so so}", "ports", of_ports(class_report->evidence.ports),
+                        "observed_no_wait", json_figure(class_report->traffic.no_wait),
+                        "steady_no_wait", json_figure(class_report->evidence.steady_no_wait),
+                        "replay_no_wait", json_figure(class_report->evidence.replay_no_wait)));
     PUT(object, "erlang_a",
-        of->leaving.ports == NO_PORTS
+        class_report->leaving.ports == NO_PORTS
             ? json_null()
-            : json_pack("{so so so so}", "patience_s", json_figure(of->traffic.patience_s), "ports",
-                        of_ports(of->leaving.ports), "p_no_wait",
-                        json_figure(of->leaving.point.p_no_wait), "p_abandon",
-                        json_figure(of->leaving.point.p_lost)));
+            : json_pack("{so so so so}", "patience_s",
+                        json_figure(class_report->traffic.patience_s), "ports",
+                        of_ports(class_report->leaving.ports), "p_no_wait",
+                        json_figure(class_report->leaving.point.p_no_wait), "p_abandon",
+                        json_figure(class_report->leaving.point.p_lost)));
 }
 
-static json_t *of_what_if(const struct class_report *of)
+static json_t *of_what_if(const struct class_report *class_report)
 {
-    json_t *object =
-        put_outlook(json_pack("{so}", "ports", of_ports(of->what_if.ports)), &of->what_if.outlook);
-    json_t *replay = put_outlook(json_object(), &of->what_if.replay);
+    json_t *object = put_outlook(json_pack("{so}", "ports", of_ports(class_report->what_if.ports)),
+                                 &class_report->what_if.outlook);
+    json_t *replay = put_outlook(json_object(), &class_report->what_if.replay);
 
-    PUT(object, "p95_wait_s", json_figure(of->what_if.p95_wait_s));
-    PUT(replay, "p95_wait_s", json_figure(of->what_if.replay_p95_wait_s));
+    PUT(object, "p95_wait_s", json_figure(class_report->what_if.p95_wait_s));
+    PUT(replay, "p95_wait_s", json_figure(class_report->what_if.replay_p95_wait_s));
     PUT(object, "replay", replay);
     return object;
 }
 
-static json_t *of_table(const struct class_report *of)
+static json_t *of_table(const struct class_report *class_report)
 {
     json_t *rows = json_array();
 
-    for (size_t i = 0; i < of->table_count; i++) {
-        json_t *row = json_pack("{so}", "ports", of_ports(of->table[i].ports));
+    for (size_t i = 0; i < class_report->table_count; i++) {
+        json_t *row = json_pack("{so}", "ports", of_ports(class_report->table[i].ports));
         for (enum basis basis = 0; basis < BASES; basis++)
-            PUT(row, basis_names[basis], put_outlook(json_object(), &of->table[i].by[basis]));
+            PUT(row, basis_names[basis],
+                put_outlook(json_object(), &class_report->table[i].by[basis]));
         json_array_append_new(rows, row);
     }
     return rows;
 }
 
-static json_t *of_class(const struct report *report, const struct class_report *of)
+static json_t *of_class(const struct report *report, const struct class_report *class_report)
 {
-    json_t *object =
-        json_pack("{so so so}", "class", json_text(of->label), "name", json_text(of->config->name),
-                  "transit", json_text(of->config->transit));
+    json_t *object = json_pack("{so so so}", "class", json_text(class_report->label), "name",
+                               json_text(class_report->config->name), "transit",
+                               json_text(class_report->config->transit));
 
-    put_traffic(object, of);
-    put_advice(object, of);
-    put_evidence(object, of);
-    if (of->what_if.ports != NO_PORTS)
-        PUT(object, "what_if", of_what_if(of));
-    if (of->table_count > 0 && report->request.table_for)
-        PUT(object, "table", of_table(of));
-    PUT(object, "warnings", of_warnings(&of->warnings));
+    put_traffic(object, class_report);
+    put_advice(object, class_report);
+    put_evidence(object, class_report);
+    if (class_report->what_if.ports != NO_PORTS)
+        PUT(object, "what_if", of_what_if(class_report));
+    if (class_report->table_count > 0 && report->request.table_for)
+        PUT(object, "table", of_table(class_report));
+    PUT(object, "warnings", of_warnings(&class_report->warnings));
     return object;
 }
 
-static json_t *of_switch(const struct report *report, const struct switch_report *owner)
+static json_t *of_switch(const struct report *report, const struct switch_report *switch_report)
 {
     json_t *object = json_object(), *classes = json_array();
 
-    for (size_t i = 0; i < owner->class_count; i++)
-        json_array_append_new(classes, of_class(report, &owner->classes[i]));
-    PUT(object, "switch", json_text(owner->label));
-    PUT(object, "ports", of_ports(owner->budget));
-    PUT(object, "feasible", json_boolean(owner->shortfall == 0));
-    PUT(object, "shortfall", json_count(owner->shortfall));
-    PUT(object, "current_ports", json_count(owner->current_total));
-    PUT(object, "recommended", json_count(owner->advised_total));
+    for (size_t i = 0; i < switch_report->class_count; i++)
+        json_array_append_new(classes, of_class(report, &switch_report->classes[i]));
+    PUT(object, "switch", json_text(switch_report->label));
+    PUT(object, "ports", of_ports(switch_report->budget));
+    PUT(object, "feasible", json_boolean(switch_report->shortfall == 0));
+    PUT(object, "shortfall", json_count(switch_report->shortfall));
+    PUT(object, "current_ports", json_count(switch_report->current_total));
+    PUT(object, "recommended", json_count(switch_report->advised_total));
     PUT(object, "spare",
-        owner->budget == NO_PORTS
+        switch_report->budget == NO_PORTS
             ? json_null()
-            : json_count(owner->budget - owner->advised_total + owner->shortfall));
-    PUT(object, "observed_s", json_figure(owner->watch.observed_s));
-    PUT(object, "gap_s", json_figure(owner->watch.gap_s));
-    PUT(object, "warnings", of_warnings(&owner->warnings));
+            : json_count(switch_report->budget - switch_report->advised_total +
+                         switch_report->shortfall));
+    PUT(object, "observed_s", json_figure(switch_report->observed.total_s));
+    PUT(object, "gap_s", json_figure(switch_report->observed.gap_s));
+    PUT(object, "warnings", of_warnings(&switch_report->warnings));
     PUT(object, "classes", classes);
     return object;
 }
@@ -176,12 +180,12 @@ static json_t *of_moves(const struct report *report)
     struct move *moves = words_moves(report, &count);
 
     for (size_t i = 0; i < count; i++)
-        json_array_append_new(list, json_pack("{so so so so so}", "switch",
-                                              json_text(moves[i].owner->label), "class",
-                                              json_text(moves[i].of->label), "from",
-                                              of_ports(moves[i].of->current.ports), "to",
-                                              of_ports(moves[i].of->advised.ports), "text",
-                                              json_text(words_move(report, &moves[i]).text)));
+        json_array_append_new(
+            list, json_pack("{so so so so so}", "switch", json_text(moves[i].switch_report->label),
+                            "class", json_text(moves[i].class_report->label), "from",
+                            of_ports(moves[i].class_report->current.ports), "to",
+                            of_ports(moves[i].class_report->advised.ports), "text",
+                            json_text(words_move(report, &moves[i]).text)));
     free(moves);
     return list;
 }

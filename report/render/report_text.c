@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "daemon/render/render.h"
-#include "daemon/render/table.h"
-#include "daemon/render/words.h"
+#include "report/render/render.h"
+#include "report/render/table.h"
+#include "report/render/words.h"
 
 /* The columns from which a table that is too wide goes on below. */
 enum {
@@ -27,22 +27,22 @@ static void add_change(struct table *table, bool known, struct brief before, str
 }
 
 /* Where a target allows a wait, the share served in time is what the advice buys. */
-static void add_in_time(struct table *table, const struct class_report *of, bool moves)
+static void add_in_time(struct table *table, const struct class_report *class_report, bool moves)
 {
-    if (of->rules.within_ms > 0)
-        add_change(table, moves, text_percent(of->current.outlook.chance),
-                   text_percent(of->advised.outlook.chance));
+    if (class_report->rules.within_ms > 0)
+        add_change(table, moves, text_percent(class_report->current.outlook.chance),
+                   text_percent(class_report->advised.outlook.chance));
     else
         table_text(table, "-");
 }
 
-static void print_advice(const struct switch_report *owner, FILE *out)
+static void print_advice(const struct switch_report *switch_report, FILE *out)
 {
     struct table *table = table_new(
         "<class|now|advised|change|in time|no-wait|mean wait|average|busiest|replay|forecast");
 
-    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-         c++) {
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
         const bool moves =
             c->sized && c->current.ports != NO_PORTS && c->current.ports != c->advised.ports;
         table_text(table, words_class(c).text);
@@ -58,18 +58,21 @@ static void print_advice(const struct switch_report *owner, FILE *out)
             table_text(table, words_ports(c->by[basis].ports).text);
     }
     table_text(table, "total");
-    table_text(table, owner->current_total < 0 ? "-" : text_count(owner->current_total).text);
-    table_text(table, text_count(owner->advised_total).text);
+    table_text(table, switch_report->current_total < 0
+                          ? "-"
+                          : text_count(switch_report->current_total).text);
+    table_text(table, text_count(switch_report->advised_total).text);
     table_number(table, "%+.0f",
-                 owner->current_total < 0 ? NAN
-                                          : (double)(owner->advised_total - owner->current_total));
+                 switch_report->current_total < 0
+                     ? NAN
+                     : (double)(switch_report->advised_total - switch_report->current_total));
     table_text(table, "");
     table_text(table, "");
     table_text(table, "");
     for (enum basis basis = 0; basis < BASES; basis++)
-        table_text(table, text_count(owner->totals[basis]).text);
+        table_text(table, text_count(switch_report->totals[basis]).text);
     table_print_fitted(table, ADVICE_BASES, "  ", out);
-    fprintf(out, "\n%s\n", words_totals(owner).text);
+    fprintf(out, "\n%s\n", words_totals(switch_report).text);
 }
 
 static void add_with_range(struct table *table, struct brief value, double middle,
@@ -80,19 +83,19 @@ static void add_with_range(struct table *table, struct brief value, double middl
     table_cell(table, "%s%s%s", value.text, *margin.text ? " " : "", margin.text);
 }
 
-static void print_evidence(const struct switch_report *owner, FILE *out)
+static void print_evidence(const struct switch_report *switch_report, FILE *out)
 {
     struct table *table = table_new(
         "<class|requests|per hour|mean hold|busiest 30 min|peak|no-wait|ports|replay|steady");
     bool predicted = false;
 
-    for (size_t i = 0; i < owner->class_count; i++)
-        predicted |= owner->classes[i].evidence.ports != NO_PORTS;
+    for (size_t i = 0; i < switch_report->class_count; i++)
+        predicted |= switch_report->classes[i].evidence.ports != NO_PORTS;
     fprintf(out, "\nObserved in %s, with 95%% intervals%s:\n\n",
-            text_duration(owner->watch.observed_s).text,
+            text_duration(switch_report->observed.total_s).text,
             predicted ? "; then the no-wait that two models give today's ports" : "");
-    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-         c++) {
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
         const struct traffic *traffic = &c->traffic;
         table_text(table, c->label);
         table_text(table, text_count(traffic->requests).text);
@@ -110,12 +113,12 @@ static void print_evidence(const struct switch_report *owner, FILE *out)
     table_print_fitted(table, EVIDENCE_NO_WAIT, "  ", out);
 }
 
-static void print_class_warnings(const struct switch_report *owner, FILE *out)
+static void print_class_warnings(const struct switch_report *switch_report, FILE *out)
 {
     bool first = true;
 
-    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-         c++) {
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
         for (size_t i = 0; i < c->warnings.count; i++, first = false) {
             char *text = mem_printf("class %s: %s", c->label, c->warnings.list[i]);
             fputs(first ? "\n" : "", out);
@@ -125,13 +128,13 @@ static void print_class_warnings(const struct switch_report *owner, FILE *out)
     }
 }
 
-static void print_what_ifs(const struct report *report, const struct switch_report *owner,
+static void print_what_ifs(const struct report *report, const struct switch_report *switch_report,
                            FILE *out)
 {
     struct table *table = NULL;
 
-    for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-         c++) {
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
         if (c->what_if.ports == NO_PORTS)
             continue;
         if (!table)
@@ -152,29 +155,31 @@ static void print_what_ifs(const struct report *report, const struct switch_repo
     table_print_fitted(table, WHAT_IF_REPLAY, "  ", out);
 }
 
-static void print_class_table(const struct class_report *of, FILE *out)
+static void print_class_table(const struct class_report *class_report, FILE *out)
 {
     struct table *table = table_new("ports|average|wait|busiest|wait|replay|wait|forecast|wait|<");
     char *heading =
         mem_printf("Class %s, by its ports: the chance and the mean wait. The target is %s.",
-                   words_class(of).text, words_goal(of->rules.target, of->rules.within_ms).text);
+                   words_class(class_report).text,
+                   words_goal(class_report->rules.target, class_report->rules.within_ms).text);
 
     fputc('\n', out);
     table_paragraph("", heading, out);
     free(heading);
-    table_paragraph("", words_headroom(of).text, out);
-    if (*words_evidence(of).text)
-        table_paragraph("", words_evidence(of).text, out);
+    table_paragraph("", words_headroom(class_report).text, out);
+    if (*words_evidence(class_report).text)
+        table_paragraph("", words_evidence(class_report).text, out);
     fputc('\n', out);
-    for (const struct table_row *row = of->table; row < of->table + of->table_count; row++) {
+    for (const struct table_row *row = class_report->table;
+         row < class_report->table + class_report->table_count; row++) {
         table_text(table, words_ports(row->ports).text);
         for (enum basis basis = 0; basis < BASES; basis++) {
             table_cell(table, "%.5f", row->by[basis].chance);
             table_text(table, words_wait(row->by[basis].mean_wait_s).text);
         }
-        table_text(table, row->ports == of->advised.ports   ? "advised"
-                          : row->ports == of->current.ports ? "now"
-                                                            : "");
+        table_text(table, row->ports == class_report->advised.ports   ? "advised"
+                          : row->ports == class_report->current.ports ? "now"
+                                                                      : "");
     }
     table_print(table, "  ", out);
 }
@@ -220,19 +225,19 @@ void render_text(const struct report *report, enum text_detail detail, FILE *out
     table_paragraph("", words_scope(report).text, out);
     print_warnings(&report->warnings, out);
     for (size_t s = 0; s < report->switch_count; s++) {
-        const struct switch_report *owner = &report->switches[s];
+        const struct switch_report *switch_report = &report->switches[s];
         fprintf(out, "\nSwitch %s: the advice by %s, then the ports on each basis.\n\n",
-                owner->label, basis_names[report->config->model.basis]);
-        print_advice(owner, out);
-        print_warnings(&owner->warnings, out);
+                switch_report->label, basis_names[report->config->model.basis]);
+        print_advice(switch_report, out);
+        print_warnings(&switch_report->warnings, out);
         if (detail == TEXT_FULL) {
-            print_evidence(owner, out);
-            print_class_warnings(owner, out);
+            print_evidence(switch_report, out);
+            print_class_warnings(switch_report, out);
         }
-        print_what_ifs(report, owner, out);
-        for (size_t c = 0; c < owner->class_count; c++)
-            if (owner->classes[c].table_count > 0 && !report->request.profiles)
-                print_class_table(&owner->classes[c], out);
+        print_what_ifs(report, switch_report, out);
+        for (size_t c = 0; c < switch_report->class_count; c++)
+            if (switch_report->classes[c].table_count > 0 && !report->request.profiles)
+                print_class_table(&switch_report->classes[c], out);
     }
     if (report->link_count > 0)
         print_network(report, out);

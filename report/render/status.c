@@ -1,9 +1,9 @@
 #include <string.h>
 
-#include "daemon/render/json.h"
-#include "daemon/render/render.h"
-#include "daemon/render/table.h"
-#include "daemon/render/words.h"
+#include "report/render/json.h"
+#include "report/render/render.h"
+#include "report/render/table.h"
+#include "report/render/words.h"
 
 static void print_feeds(const struct status *status, const struct zone *zone, FILE *out)
 {

@@ -1,4 +1,4 @@
-#include "daemon/render/table.h"
+#include "report/render/table.h"
 
 #include <math.h>
 #include <stdarg.h>

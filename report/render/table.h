@@ -1,6 +1,6 @@
 /* Rows of cells, printed in aligned columns or as CSV. */
-#ifndef PACXD_DAEMON_RENDER_TABLE_H
-#define PACXD_DAEMON_RENDER_TABLE_H
+#ifndef PACXD_REPORT_RENDER_TABLE_H
+#define PACXD_REPORT_RENDER_TABLE_H
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/render/words.h"
+#include "report/render/words.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -23,12 +23,12 @@ struct brief words_ports(uint32_t ports)
     return ports == NO_PORTS ? (struct brief){"-"} : text_count(ports);
 }
 
-struct brief words_change(const struct class_report *of)
+struct brief words_change(const struct class_report *class_report)
 {
     struct brief brief = {"-"};
-    const int64_t change = (int64_t)of->advised.ports - of->current.ports;
+    const int64_t change = (int64_t)class_report->advised.ports - class_report->current.ports;
 
-    if (of->advised.ports != NO_PORTS && of->current.ports != NO_PORTS)
+    if (class_report->advised.ports != NO_PORTS && class_report->current.ports != NO_PORTS)
         snprintf(brief.text, sizeof brief.text, change == 0 ? "%" PRId64 : "%+" PRId64, change);
     return brief;
 }
@@ -89,8 +89,9 @@ static int by_size(const void *left, const void *right)
         return llabs(a->change) > llabs(b->change) ? -1 : 1;
     if (a->change != b->change)
         return a->change > b->change ? -1 : 1;
-    return a->owner != b->owner ? label_compare(a->owner->label, b->owner->label)
-                                : label_compare(a->of->label, b->of->label);
+    return a->switch_report != b->switch_report
+               ? label_compare(a->switch_report->label, b->switch_report->label)
+               : label_compare(a->class_report->label, b->class_report->label);
 }
 
 struct move *words_moves(const struct report *report, size_t *count)
@@ -99,12 +100,12 @@ struct move *words_moves(const struct report *report, size_t *count)
 
     *count = 0;
     for (size_t s = 0; s < report->switch_count; s++) {
-        const struct switch_report *owner = &report->switches[s];
-        for (const struct class_report *c = owner->classes; c < owner->classes + owner->class_count;
-             c++)
+        const struct switch_report *switch_report = &report->switches[s];
+        for (const struct class_report *c = switch_report->classes;
+             c < switch_report->classes + switch_report->class_count; c++)
             if (c->advised.ports != NO_PORTS && c->advised.ports != c->current.ports)
                 *MEM_APPEND(moves, *count) =
-                    (struct move){owner, c,
+                    (struct move){switch_report, c,
                                   (int64_t)c->advised.ports -
                                       (c->current.ports == NO_PORTS ? 0 : c->current.ports)};
     }
@@ -113,43 +114,48 @@ struct move *words_moves(const struct report *report, size_t *count)
     return moves;
 }
 
-struct phrase words_class(const struct class_report *of)
+struct phrase words_class(const struct class_report *class_report)
 {
     struct phrase phrase = {""};
 
-    say(&phrase, of->config->name ? "%s (%s)" : "%s", of->label, of->config->name);
+    say(&phrase, class_report->config->name ? "%s (%s)" : "%s", class_report->label,
+        class_report->config->name);
     return phrase;
 }
 
 struct phrase words_move(const struct report *report, const struct move *move)
 {
-    const struct class_report *of = move->of;
-    const bool known = of->current.ports != NO_PORTS, in_time = of->rules.within_ms > 0;
+    const struct class_report *class_report = move->class_report;
+    const bool known = class_report->current.ports != NO_PORTS,
+               in_time = class_report->rules.within_ms > 0;
     struct phrase phrase = {""};
 
     if (report->switch_count > 1)
-        say(&phrase, "switch %s ", move->owner->label);
-    say(&phrase, "class %s: ", words_class(of).text);
+        say(&phrase, "switch %s ", move->switch_report->label);
+    say(&phrase, "class %s: ", words_class(class_report).text);
     if (known)
-        say(&phrase, "%u to ", of->current.ports);
-    say(&phrase, "%u port%s", of->advised.ports, text_plural(of->advised.ports));
-    if (!of->sized)
+        say(&phrase, "%u to ", class_report->current.ports);
+    say(&phrase, "%u port%s", class_report->advised.ports,
+        text_plural(class_report->advised.ports));
+    if (!class_report->sized)
         return phrase;
     if (in_time)
-        say(&phrase, ", within %s ", text_duration(civil_seconds(of->rules.within_ms)).text);
+        say(&phrase, ", within %s ",
+            text_duration(civil_seconds(class_report->rules.within_ms)).text);
     else
         say(&phrase, ", no-wait ");
-    const double before = in_time ? of->current.outlook.chance : of->current.outlook.p_no_wait;
-    const struct brief after =
-        text_percent(in_time ? of->advised.outlook.chance : of->advised.outlook.p_no_wait);
+    const double before =
+        in_time ? class_report->current.outlook.chance : class_report->current.outlook.p_no_wait;
+    const struct brief after = text_percent(in_time ? class_report->advised.outlook.chance
+                                                    : class_report->advised.outlook.p_no_wait);
     if (known && strcmp(text_percent(before).text, after.text) == 0)
         say(&phrase, "stays ");
     else if (known)
         say(&phrase, "%s to ", text_percent(before).text);
     say(&phrase, "%s", after.text);
     /* Both are what the basis expects, which may be far from what the reader has seen. */
-    if (known && !in_time && fabs(before - of->traffic.no_wait) > 0.02)
-        say(&phrase, " (%s observed)", text_percent(of->traffic.no_wait).text);
+    if (known && !in_time && fabs(before - class_report->traffic.no_wait) > 0.02)
+        say(&phrase, " (%s observed)", text_percent(class_report->traffic.no_wait).text);
     return phrase;
 }
 
@@ -176,9 +182,9 @@ struct phrase words_headline(const struct report *report)
     int64_t shortfall = 0;
 
     for (size_t i = 0; i < count; i++) {
-        struct heap_of_ports *part = moves[i].of->current.ports == NO_PORTS ? &fresh
-                                     : moves[i].change > 0                  ? &more
-                                                                            : &fewer;
+        struct heap_of_ports *part = moves[i].class_report->current.ports == NO_PORTS ? &fresh
+                                     : moves[i].change > 0                            ? &more
+                                                                                      : &fewer;
         part->ports += llabs(moves[i].change);
         part->classes++;
     }
@@ -218,35 +224,35 @@ struct phrase words_scope(const struct report *report)
     return phrase;
 }
 
-struct phrase words_totals(const struct switch_report *owner)
+struct phrase words_totals(const struct switch_report *switch_report)
 {
     struct phrase phrase = {""};
 
-    say(&phrase, "Total: %s port%s advised", text_count(owner->advised_total).text,
-        text_plural(owner->advised_total));
-    if (owner->current_total >= 0)
-        say(&phrase, ", %s now", text_count(owner->current_total).text);
-    if (owner->budget != NO_PORTS)
-        say(&phrase, ". The budget of %s %s %s %s", text_count(owner->budget).text,
-            owner->shortfall > 0 ? "is" : "leaves",
-            text_count(llabs(owner->budget - owner->advised_total)).text,
-            owner->shortfall > 0 ? "short" : "spare");
+    say(&phrase, "Total: %s port%s advised", text_count(switch_report->advised_total).text,
+        text_plural(switch_report->advised_total));
+    if (switch_report->current_total >= 0)
+        say(&phrase, ", %s now", text_count(switch_report->current_total).text);
+    if (switch_report->budget != NO_PORTS)
+        say(&phrase, ". The budget of %s %s %s %s", text_count(switch_report->budget).text,
+            switch_report->shortfall > 0 ? "is" : "leaves",
+            text_count(llabs(switch_report->budget - switch_report->advised_total)).text,
+            switch_report->shortfall > 0 ? "short" : "spare");
     say(&phrase, ".");
     return phrase;
 }
 
-struct phrase words_headroom(const struct class_report *of)
+struct phrase words_headroom(const struct class_report *class_report)
 {
-    const struct forecast *forecast = &of->forecast;
+    const struct forecast *forecast = &class_report->forecast;
     const double margin = MAX(MAX(forecast->spread, forecast->size), forecast->doubt);
     struct phrase phrase = {""};
 
-    if (of->sized)
+    if (class_report->sized)
         say(&phrase,
             "Replaying the recorded requests needs %u port%s. The forecast adds %u, from "
             "a margin of %.1f for %s and a trend of %+.1f.",
-            of->need[BASIS_REPLAY], text_plural(of->need[BASIS_REPLAY]),
-            of->need[BASIS_FORECAST] - of->need[BASIS_REPLAY], margin,
+            class_report->need[BASIS_REPLAY], text_plural(class_report->need[BASIS_REPLAY]),
+            class_report->need[BASIS_FORECAST] - class_report->need[BASIS_REPLAY], margin,
             margin == forecast->spread ? "the variation between days"
             : margin == forecast->size ? "the size of requests"
                                        : "how few days were seen",
@@ -254,26 +260,27 @@ struct phrase words_headroom(const struct class_report *of)
     return phrase;
 }
 
-struct phrase words_evidence(const struct class_report *of)
+struct phrase words_evidence(const struct class_report *class_report)
 {
     struct phrase phrase = {""};
 
-    if (of->evidence.ports != NO_PORTS)
+    if (class_report->evidence.ports != NO_PORTS)
         say(&phrase,
             "With %s %u port%s%s, %s of requests did not wait. Replay predicts %s, and the steady "
             "model %s. ",
-            of->current.ports == NO_PORTS ? "the" : "today's", of->evidence.ports,
-            text_plural(of->evidence.ports),
-            of->current.ports == NO_PORTS ? " it seems to have" : "",
-            text_percent(of->traffic.no_wait).text, text_percent(of->evidence.replay_no_wait).text,
-            text_percent(of->evidence.steady_no_wait).text);
-    if (of->leaving.ports != NO_PORTS)
+            class_report->current.ports == NO_PORTS ? "the" : "today's",
+            class_report->evidence.ports, text_plural(class_report->evidence.ports),
+            class_report->current.ports == NO_PORTS ? " it seems to have" : "",
+            text_percent(class_report->traffic.no_wait).text,
+            text_percent(class_report->evidence.replay_no_wait).text,
+            text_percent(class_report->evidence.steady_no_wait).text);
+    if (class_report->leaving.ports != NO_PORTS)
         say(&phrase,
             "%s left the queue, which puts patience at %s; with it, Erlang A asks for %u port%s at "
             "the average load. ",
-            text_count(of->traffic.outcomes[OUTCOME_ABANDONED]).text,
-            text_duration(of->traffic.patience_s).text, of->leaving.ports,
-            text_plural(of->leaving.ports));
+            text_count(class_report->traffic.outcomes[OUTCOME_ABANDONED]).text,
+            text_duration(class_report->traffic.patience_s).text, class_report->leaving.ports,
+            text_plural(class_report->leaving.ports));
     if (*phrase.text)
         phrase.text[strlen(phrase.text) - 1] = '\0';
     return phrase;

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from live import iso, query
+from live import query
+from times import iso
 from tools import MILLION, import_peak_mb, import_s, medians, pacx_log, show
 
 # The time of its request, its wait and its hold, in milliseconds; its terminal and its class.

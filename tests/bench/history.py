@@ -7,7 +7,8 @@ import time
 from pathlib import Path
 
 from harness import PACXD, pacxd
-from live import DAY, Daemon, Receiver, dial, free_port, get, iso, query, session, wait_for
+from live import Daemon, Receiver, dial, free_port, get, query, session, wait_for
+from times import DAY, iso
 from tools import MILLION, fresh, import_peak_mb, import_s, medians, pacx_log, show, simulate, timed
 
 

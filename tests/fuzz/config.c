@@ -1,13 +1,14 @@
 /* A configuration is either refused with a message, or whole. */
-#include "daemon/config/config.h"
+#include "config/config.h"
 #include "common/limits.h"
-#include "daemon/log.h"
+#include "common/log.h"
+#include "config/load.h"
 #include "tests/fuzz/check.h"
 #include "tests/fuzz/files.h"
 
 static size_t messages;
 
-/* This stands in for daemon/log.c. */
+/* This stands in for common/log.c. */
 void log_error(const char *format, ...)
 {
     (void)format;

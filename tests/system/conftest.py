@@ -3,6 +3,12 @@ import subprocess
 import pytest
 
 from live import Daemon, Receiver, Terminal
+from sites import Site
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path)
 
 
 @pytest.fixture

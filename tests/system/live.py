@@ -21,23 +21,12 @@ import threading
 import time
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import datetime, timezone
 
 from harness import PACXD, PATIENCE_S, environment, strict_json
+from times import SECOND, iso, ms
 
-SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
 LONG = os.environ.get("PACXD_LONG") == "1"
 SANITIZED = os.environ.get("PACXD_SANITIZED") == "1"
-
-
-def ms(text):
-    moment = datetime.fromisoformat(text)
-    return round(moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp() * 1000)
-
-
-def iso(time_ms):
-    moment = datetime.fromtimestamp(time_ms // 1000, timezone.utc)
-    return f"{moment:%Y-%m-%dT%H:%M:%S}.{time_ms % 1000:03d}Z"
 
 
 START = ms("2026-03-02T08:00")

@@ -9,12 +9,7 @@ from pytest import approx
 
 from harness import pacxd, pacxd_json
 from live import sessions
-from traffic import DAY, HOUR, Call, Site, iso, poisson, regular, served
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
+from traffic import DAY, HOUR, Call, poisson, regular, served, when
 
 
 def finding(site, topic, *flags):
@@ -23,7 +18,7 @@ def finding(site, topic, *flags):
 
 
 def test_each_finding_says_what_it_lacks(site):
-    findings = site.load(regular(6, 60, DAY)).json("advise")["findings"]
+    findings = site.load_calls(regular(6, 60, DAY)).json("advise")["findings"]
     assert [each["topic"] for each in findings] == ["priority", "serial", "writer", "buffer"]
     for each in findings:
         assert each["lacks_data"] and each["figures"] == each["settings"] == {}
@@ -31,13 +26,13 @@ def test_each_finding_says_what_it_lacks(site):
 
 
 def test_a_database_without_events(site):
-    site.load([Call(0, 60)]).sql("DELETE FROM event")
+    site.load_calls([Call(0, 60)]).sql("DELETE FROM event")
     assert all(each["lacks_data"] for each in site.json("advise")["findings"])
 
 
 def test_one_port_gives_the_papers_threshold(site):
     # At a load of 0.75 the best threshold is 1.6035 mean lengths, and leaves 0.6236 of the wait.
-    site.load(served(poisson(270, 10, 7 * DAY, seed=1973), 1))
+    site.load_calls(served(poisson(270, 10, 7 * DAY, seed=1973), 1))
     found = finding(site, "priority")
     figures = found["figures"]
     assert (found["switch"], found["class"], figures["ports"]) == ("0", "2", 1)
@@ -52,7 +47,7 @@ def test_the_saving_is_that_of_a_replay(site):
     # Every hour: a 100 s session holds the port, and one of 100 s and one of 10 s queue behind it.
     calls = [Call(hour * HOUR + at, hold) for hour in range(20)
              for at, hold in [(0, 100), (1, 100), (2, 10)]]
-    site.load(served(calls, 1)).configure({"2": {"ports": 1}})
+    site.load_calls(served(calls, 1)).configure({"2": {"ports": 1}})
     figures = finding(site, "priority")["figures"]
     assert 10 <= figures["threshold_s"] < 100
     assert figures["fifo_wait_s"] == approx((99 + 198) / 3)
@@ -68,13 +63,13 @@ def test_the_saving_is_that_of_a_replay(site):
     ([100] * 40, {}, False, "equally long"),
     ([100, 101] * 20, {}, False, "not worth")])
 def test_priorities_that_cannot_help(site, holds, settings, lacks, words):
-    site.load(served([Call(i, hold) for i, hold in enumerate(holds)], 1))
+    site.load_calls(served([Call(i, hold) for i, hold in enumerate(holds)], 1))
     found = finding(site.configure({"2": settings}), "priority")
     assert found["lacks_data"] == lacks and words in found["text"]
 
 
 def test_the_window_leaves_old_queues_out(site):
-    site.load(served([Call(i, 10 + i) for i in range(40)], 1) + [Call(9 * DAY, 60)])
+    site.load_calls(served([Call(i, 10 + i) for i in range(40)], 1) + [Call(9 * DAY, 60)])
     assert not finding(site, "priority")["lacks_data"]
     assert "No request" in finding(site, "priority", "--window", "7d")["text"]
 
@@ -82,7 +77,8 @@ def test_the_window_leaves_old_queues_out(site):
 def test_varying_ports_are_guessed_from_the_wait(site):
     calls = served(poisson(30, 600, 7 * DAY, seed=4), 7)
     mean_wait = sum(call.wait for call in calls) / len(calls)
-    found = finding(site.load(call._replace(wait=round(mean_wait)) for call in calls), "priority")
+    site.load_calls(call._replace(wait=round(mean_wait)) for call in calls)
+    found = finding(site, "priority")
     assert found["figures"]["ports"] == 7 and "a guess" in found["text"]
 
 
@@ -96,7 +92,7 @@ def load_circuit(site, baud, chatter=""):
     """One line a second in the busiest 30 minutes. Returns their sizes, with CR LF."""
     times = [*range(0, HOUR, 60), *range(HOUR, HOUR + 1800), *range(2 * HOUR, 3 * HOUR, 60)]
     lines = [line for i, at in enumerate(times)
-             for line in [f"{iso(at)} BUSY TERM={'x' * (i % 2 * 40)}{i} CLASS=2", chatter] if line]
+             for line in [f"{when(at)} BUSY TERM={'x' * (i % 2 * 40)}{i} CLASS=2", chatter] if line]
     site.load_lines("".join(line + "\n" for line in lines))
     site.sql("UPDATE feed SET name = 'pacx0', baud = ?, character_bits = 10", baud)
     return [len(line) + 2 for line in lines]
@@ -151,7 +147,7 @@ def interval_ms(settings):
 
 @pytest.mark.parametrize("commit_ms, longest_ms", [(0.05, 0.4), (5, 120), (60, 100), (110, 110)])
 def test_advised_settings_are_valid_and_keep_the_promise(site, commit_ms, longest_ms):
-    site.load([Call(0, 60)])
+    site.load_calls([Call(0, 60)])
     for stored, peak in itertools.product([5000, 400000], [3, 4000, 3000000]):
         _, buffer, settings = measure(site, commit_ms, longest_ms, stored, peak)
         interval = interval_ms(settings)
@@ -164,7 +160,7 @@ def test_advised_settings_are_valid_and_keep_the_promise(site, commit_ms, longes
 
 
 def test_wrong_settings_would_be_noticed(site):
-    site.load([Call(0, 60)]).configure(ingest={"pause_at": 5, "resume_at": 5})
+    site.load_calls([Call(0, 60)]).configure(ingest={"pause_at": 5, "resume_at": 5})
     assert "resume_at" in pacxd("status", "-c", site.config, status=2).stderr
 
 
@@ -180,7 +176,7 @@ def simulated_delay_s(commit_s, interval_s, stored, peak, seed):
 
 
 def test_the_commit_delay_agrees_with_simulation(site):
-    writer, _, settings = measure(site.load([Call(0, 60)]), 5, 5, stored=500, peak=200)
+    writer, _, settings = measure(site.load_calls([Call(0, 60)]), 5, 5, stored=500, peak=200)
     assert interval_ms(settings) == 45
     for key, interval_s in [("delay_s", 0.045), ("current_delay_s", 0.1)]:
         assert writer["figures"][key] == approx(
@@ -188,7 +184,7 @@ def test_the_commit_delay_agrees_with_simulation(site):
 
 
 def test_a_busier_writer_commits_less_often(site):
-    site.load([Call(0, 60)])
+    site.load_calls([Call(0, 60)])
     # To store 95% of its top rate, the writer must work 19 times as long as it commits.
     light, heavy = [measure(site, 2, 2, 100000, peak)[2] for peak in (100, 95000)]
     assert interval_ms(light) == 18 and interval_ms(heavy) > 38
@@ -196,7 +192,8 @@ def test_a_busier_writer_commits_less_often(site):
 
 
 def test_a_burst_beyond_the_writer_is_lost_only_without_pauses(site):
-    writer, buffer, settings = measure(site.load([Call(0, 60)]), 2, 2, 101000, 150000, burst_s=20)
+    site.load_calls([Call(0, 60)])
+    writer, buffer, settings = measure(site, 2, 2, 101000, 150000, burst_s=20)
     assert interval_ms(settings) == 200 and "less than the peak" in writer["text"]
     # 100,000 lines a second are stored, and one cycle's lines are always in the buffer.
     assert buffer["figures"]["lost_lines_unpaused"] == approx(
@@ -206,7 +203,7 @@ def test_a_burst_beyond_the_writer_is_lost_only_without_pauses(site):
 
 
 def test_a_disk_too_slow_for_the_promise(site):
-    writer, _, settings = measure(site.load([Call(0, 60)]), 130, 200, 100000, 100)
+    writer, _, settings = measure(site.load_calls([Call(0, 60)]), 130, 200, 100000, 100)
     assert "faster disk" in writer["text"] and "commit_interval" not in settings
 
 

@@ -4,14 +4,10 @@ import pytest
 from pytest import approx
 
 from harness import pacxd
-from traffic import DAY, Call, Site, between, least_ports, poisson, regular, served
+from sites import Site
+from traffic import DAY, Call, between, least_ports, poisson, regular, served
 
 OFFICE = [0.05] * 8 + [1, 1.2, 1.2, 1, 0.7, 1, 1.2, 1.1, 0.8] + [0.05] * 7
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def test_scores_match_a_separate_replay(site):
@@ -23,7 +19,7 @@ def test_scores_match_a_separate_replay(site):
         return sum(call.wait == 0 for call in served(week, ports))
 
     needs = [least_ports(lambda ports: at_once(week, ports) / len(week)) for week in weeks]
-    result = site.load(calls + [Call(21 * DAY, 1)]).json("backtest", "--train", "7d")
+    result = site.load_calls(calls + [Call(21 * DAY, 1)]).json("backtest", "--train", "7d")
     requests = len(weeks[1]) + len(weeks[2])
     assert (result["folds"], result["trials"], result["requests"]) == (2, 2, requests)
     assert result["bases"]["replay"] == approx({
@@ -34,15 +30,16 @@ def test_scores_match_a_separate_replay(site):
 
 @pytest.mark.parametrize("start, folds", [("2026-03-02", 3), ("2026-03-05", 2), ("2026-02-12", 2)])
 def test_from_moves_the_windows(site, start, folds):
-    assert site.load(regular(1, 60, 35 * DAY)).json("backtest", "--from", start)["folds"] == folds
+    site.load_calls(regular(1, 60, 35 * DAY))
+    assert site.json("backtest", "--from", start)["folds"] == folds
 
 
 def test_nothing_after_a_window_changes_its_advice(tmp_path):
     past = poisson(20, 600, 14 * DAY - 60, seed=2)
     future = [call._replace(start=call.start + 14 * DAY) for call in regular(20, 600, 7 * DAY)]
     # The futures differ in their load, and in how a session that spans the split comes to end.
-    calm = Site(tmp_path / "calm").load(past + [Call(13 * DAY, DAY + 1)] + future)
-    wild = Site(tmp_path / "wild").load(past + [Call(13 * DAY, 7 * DAY)] + future * 5)
+    calm = Site(tmp_path / "calm").load_calls(past + [Call(13 * DAY, DAY + 1)] + future)
+    wild = Site(tmp_path / "wild").load_calls(past + [Call(13 * DAY, 7 * DAY)] + future * 5)
     reports = [each.only_class(*between(0, 14 * DAY)) for each in (calm, wild)]
     assert reports[0] == reports[1]
 
@@ -85,5 +82,5 @@ def test_the_forecast_holds_on_real_logs(site, log, zone, average, replay):
 
 @pytest.mark.parametrize("days, words", [(10, "needs 21 d"), (22, "lower --min-requests")])
 def test_too_little_history(site, days, words):
-    site.load(regular(1 / 12, 60, days * DAY))
+    site.load_calls(regular(1 / 12, 60, days * DAY))
     assert words in pacxd("backtest", "--db", site.db, status=1).stderr

@@ -2,7 +2,7 @@
 
 import pytest
 
-from importing import Site, lines
+from sites import lines
 
 GOOD = lines("""
     # Büro
@@ -14,11 +14,6 @@ GOOD = lines("""
         date_order: mdy
         columns: {start: Beginn, hold: Länge}
     """)
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 @pytest.mark.parametrize("content", [

@@ -17,8 +17,9 @@ from pathlib import Path
 import pytest
 
 from harness import pacxd, pacxd_json
-from live import (DAY, HOUR, LONG, MINUTE, START, Daemon, all_sessions, dial, free_port, get, query,
-                  send, session, sessions, wait_for)
+from live import (LONG, START, Daemon, all_sessions, dial, free_port, get, query, send, session,
+                  sessions, wait_for)
+from times import DAY, HOUR, MINUTE
 
 
 def test_kill_at_random_moments(daemon, tmp_path):

@@ -3,7 +3,7 @@
 import pytest
 
 from harness import ROOT
-from importing import Site
+from sites import Site
 
 EXAMPLES = ROOT / "etc" / "feeds"
 EXPECTED = {

@@ -13,8 +13,8 @@ import pytest
 from pytest import approx
 
 from harness import PACXD, PATIENCE_S, pacxd, pacxd_json
-from live import (HOUR, MINUTE, START, all_sessions, dial, free_port, iso, send, server_on, session,
-                  sessions)
+from live import START, all_sessions, dial, free_port, send, server_on, session, sessions
+from times import HOUR, MINUTE, iso
 
 TRAFFIC = ["--seed", "5", "--days", "1.5"]
 

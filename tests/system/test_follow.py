@@ -10,7 +10,8 @@ from contextlib import closing
 import pytest
 
 from harness import pacxd
-from live import DAY, START, all_sessions, iso, ms, sessions
+from live import START, all_sessions, sessions
+from times import DAY, iso, ms
 
 
 @pytest.fixture

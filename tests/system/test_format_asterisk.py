@@ -2,16 +2,12 @@
 
 import pytest
 
-from importing import Site, lines, unix_ms
+from sites import lines
+from times import ms
 
-START = unix_ms("2026-04-07T08:00:00Z") // 1000
+START = ms("2026-04-07T08:00:00Z") // 1000
 ENTER = "0|a|help|NONE|ENTERQUEUE||5550111|1\n"
 ANSWER = "12|a|help|SIP/7|CONNECT|12|x.9|3\n"
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def log(text):

@@ -2,14 +2,8 @@
 
 import pytest
 
-from importing import Site
 
 AT = "2026-04-07 08:00:00"
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 @pytest.mark.parametrize("separator", ",;\t|")

@@ -2,15 +2,10 @@
 
 import pytest
 
-from importing import Site, lines
+from sites import lines
 
 DATED = " 0:00:01 (lmgrd) TIMESTAMP 4/7/2026\n"
 ALL_IN_USE = "(Licensed number of users already reached. (-4,342))"
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def minutely(*messages):

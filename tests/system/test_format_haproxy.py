@@ -2,14 +2,8 @@
 
 import pytest
 
-from importing import Site
 
 HEAD = "192.0.2.1:50112 [07/Apr/2026:08:00:01.250] web~"
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def http(timers="50/2000/1/400/2550", state="----", route="app/a1"):

@@ -2,14 +2,8 @@
 
 import pytest
 
-from importing import Site
 
 TRUNK, PERSON = "T9002,Line 2.3", "E201,Zoë"
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def record(start="2026/04/07 08:00:00", talk="00:01:00", ring=5, call=1000007, more=0,

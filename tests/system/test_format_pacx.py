@@ -2,14 +2,8 @@
 
 import pytest
 
-from importing import Site
 
 GOOD = "2026-04-07T09:00:00Z CONNECT TERM=99 CLASS=9\n"
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def minutely(*reports):

@@ -2,14 +2,9 @@
 
 import pytest
 
-from importing import Site
+from sites import Site
 
 ON = {"match": r"^(?<time>.+) on (?<terminal>\S+) (?<class>\S+)$", "event": "connect"}
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def feed(site, *patterns, **keys):

@@ -7,7 +7,8 @@ import subprocess
 import pytest
 
 from harness import pacxd, pacxd_json, strict_json
-from live import HOUR, START, dial, free_port, get, iso, session, sessions
+from live import START, dial, free_port, get, session, sessions
+from times import HOUR, iso
 
 ROUTES = ["/", "/healthz", "/metrics", "/api/v1/report", "/api/v1/status"]
 

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from harness import PACXD, PATIENCE_S, environment
-from importing import Site, unix_ms
+from times import ms
 
 WHOLE = ["csv", "haproxy", "ipoffice"]
 FORMATS = ["pacx", "flexlm", "asterisk", *WHOLE]
@@ -19,11 +19,6 @@ HEADS = {"csv": "start,wait,hold,class,terminal\n",
          "flexlm": " 7:00:00 (lmgrd) TIMESTAMP 4/17/2026\n"}
 EVERYTHING = "class, terminal, port, units, requested_ms, connected_ms, ended_ms, outcome"
 SEED = 11
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def call_lines(name, i, at, wait, hold):
@@ -183,7 +178,7 @@ def test_a_log_reads_the_same_however_it_was_saved(site, name):
 def test_a_table_reads_the_same_from_any_spreadsheet(site, text):
     assert site.load(text)["rejects"] == 0
     assert site.sessions("requested_ms, hold_s, class") == [
-        (unix_ms("2026-04-17T20:00:00Z"), 1234.5, "Büro")]
+        (ms("2026-04-17T20:00:00Z"), 1234.5, "Büro")]
 
 
 MIXED = """

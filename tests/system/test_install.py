@@ -88,7 +88,7 @@ def test_the_man_pages(prefix):
     assert output("mandoc", "-Tlint", "-Wwarning", *pages) == ""
     commands, keys = (re.sub(".\b", "", output("mandoc", "-Tascii", page)) for page in pages)
     assert all(re.search(rf"^       {command}\b", commands, re.M) for command in COMMANDS)
-    sources = "".join(path.read_text() for path in (ROOT / "daemon/config").glob("*.c"))
+    sources = "".join(path.read_text() for path in (ROOT / "config").glob("*.c"))
     names = set(re.findall(r'\{[A-Z]+\("(\w+)", [A-Z]+,', sources)) - {"share"}
     assert len(names) > 50
     assert [name for name in names if not re.search(rf"\b{name}\b", keys)] == []

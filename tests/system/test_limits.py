@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from importing import Site
+from sites import Site
 
 AT = "2026-04-07T08:00:00Z"
 GOOD = f"{AT} BUSY TERM=good CLASS=good\n"

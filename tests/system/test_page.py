@@ -20,8 +20,8 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 from harness import PATIENCE_S, pacxd, pacxd_json
-from live import ms
-from traffic import real_log
+from sites import real_log
+from times import ms
 
 DESKTOP, PHONE = 1200, 360
 MOST_CHARTED = 200

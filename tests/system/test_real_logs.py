@@ -10,16 +10,10 @@ import pytest
 from pytest import approx
 
 from harness import ROOT
-from importing import Site
 
 LOGS = Path(os.environ.get("PACXD_REAL_LOGS", "")).resolve()
 pytestmark = pytest.mark.skipif(not os.environ.get("PACXD_REAL_LOGS"),
                                 reason="PACXD_REAL_LOGS is not set")
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def load(site, name, *arguments):

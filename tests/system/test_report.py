@@ -11,21 +11,17 @@ import pytest
 from pytest import approx
 
 from harness import pacxd
-from traffic import (DAY, HOUR, MINUTE, Call, Site, between, chain_no_wait, erlang_b, erlang_c,
-                     iso, least_ports, poisson, regular, says, served)
+from sites import Site, says
+from traffic import (DAY, HOUR, MINUTE, Call, between, chain_no_wait, erlang_b, erlang_c,
+                     least_ports, poisson, regular, served, when)
 
 WEEK = between(0, 7 * DAY)
 AVERAGE = [*WEEK, "--basis", "average"]
 
 
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
-
-
 @pytest.fixture(scope="module")
 def ten_erlangs_site(tmp_path_factory):
-    return Site(tmp_path_factory.mktemp("ten")).load(regular(20, 1800, 7 * DAY, terminals=30))
+    return Site(tmp_path_factory.mktemp("ten")).load_calls(regular(20, 1800, 7 * DAY, terminals=30))
 
 
 @pytest.fixture
@@ -35,7 +31,7 @@ def ten_erlangs(ten_erlangs_site):
 
 @pytest.fixture(scope="module")
 def three_classes_site(tmp_path_factory):
-    return Site(tmp_path_factory.mktemp("three")).load(
+    return Site(tmp_path_factory.mktemp("three")).load_calls(
         regular(24, 27.8 * MINUTE, 7 * DAY, "1") + regular(60, 5 * MINUTE, 7 * DAY, "2")
         + regular(2, 45 * MINUTE, 7 * DAY, "10"))
 
@@ -51,7 +47,7 @@ def figure_1(tmp_path_factory):
     calls = regular(1522 / 65, 1666.539, 65 * HOUR, terminals=141)
     for i in (100, 200):
         calls[i] = calls[i]._replace(start=calls[500].start + i / 100)
-    return Site(tmp_path_factory.mktemp("figure")).load(calls)
+    return Site(tmp_path_factory.mktemp("figure")).load_calls(calls)
 
 
 def recommended(switch):
@@ -62,13 +58,13 @@ def test_json_has_the_fixed_shape(ten_erlangs):
     report = ten_erlangs.configure({"2": {"ports": 16}}, budget=256).json("report", *WEEK)
     [switch] = report["switches"]
     [found] = switch["classes"]
-    assert (report["schema"], report["from"], report["to"]) == (1, iso(0), iso(7 * DAY))
+    assert (report["schema"], report["from"], report["to"]) == (1, when(0), when(7 * DAY))
     assert (switch["switch"], switch["ports"], switch["feasible"]) == ("0", 256, True)
     steady = least_ports(lambda ports: 1 - erlang_c(10, ports))
     expected = {
         "class": "2", "requests": 3360, "terminals": 30, "population": None,
         "arrivals_per_hour": 20, "mean_hold_s": 1800, "peak_in_use": 10, "observed_no_wait": 1,
-        "busiest": {"start": iso(0), "requests": 10},
+        "busiest": {"start": when(0), "requests": 10},
         "ports": {"average": steady, "busiest": steady, "replay": 10, "forecast": 10},
         "current_ports": 16, "recommended": 10, "p_no_wait": 1, "mean_wait_s": 0, "warnings": []}
     assert {key: found[key] for key in expected} == expected
@@ -77,9 +73,9 @@ def test_json_has_the_fixed_shape(ten_erlangs):
 
 
 def test_the_default_window_ends_at_the_newest_event(site):
-    report = site.load(regular(1, 60, 40 * DAY)).json("report")
+    report = site.load_calls(regular(1, 60, 40 * DAY)).json("report")
     newest = 40 * DAY - HOUR + 60
-    assert (report["from"], report["to"]) == (iso(newest - 28 * DAY), iso(newest))
+    assert (report["from"], report["to"]) == (when(newest - 28 * DAY), when(newest))
     assert site.only_class("--window", "2d")["requests"] == 48
 
 
@@ -128,7 +124,7 @@ def test_an_infeasible_budget_gives_the_least_ports(three_classes, allocator):
 @pytest.mark.parametrize("allocator", ["greedy", "optimal"])
 def test_a_budget_binds_replay_and_forecast(site, allocator):
     calls = {"1": poisson(40, 600, 7 * DAY, 1, "1"), "2": poisson(10, 900, 7 * DAY, 2, "2")}
-    site.load(calls["1"] + calls["2"])
+    site.load_calls(calls["1"] + calls["2"])
     switch = site.switch(*between(0, 8 * DAY), "--ports", 16, "--allocator", allocator)
     for basis in ("replay", "forecast"):
         assert sum(each["ports"][basis] for each in switch["classes"]) == 16
@@ -153,7 +149,7 @@ def test_bounds_and_targets_are_per_class(three_classes):
 def test_hours_follow_the_local_clock(site):
     # Denver is 7 hours behind. Its night has twice the traffic of its day.
     calls = regular(6, 60, 5 * DAY)
-    site.load(calls + [call for call in calls if call.start % DAY < 15 * HOUR])
+    site.load_calls(calls + [call for call in calls if call.start % DAY < 15 * HOUR])
     found = site.switch(*between(0, 5 * DAY), "--timezone", "America/Denver",
                         "--hours", "Mon-Thu 08:00-17:00")
     assert found["observed_s"] == 4 * 9 * HOUR
@@ -177,8 +173,9 @@ def test_a_finite_population(ten_erlangs, rate, idle, queue):
     ("none", [2, 1]), ("time", [1.25, 0.75]), ("connects", [1.75, 0.25])])
 def test_terminals_are_reapportioned(site, how, sizes):
     # Terminal a has class 1 three times for 300 s in all, and class 2 once for 900 s.
-    site.load([Call(i * HOUR, 100, "1", terminal="a") for i in range(3)]
-              + [Call(4 * HOUR, 900, "2", terminal="a"), Call(5 * HOUR, 50, "1", terminal="b")])
+    site.load_calls([Call(i * HOUR, 100, "1", terminal="a") for i in range(3)]
+                    + [Call(4 * HOUR, 900, "2", terminal="a"),
+                       Call(5 * HOUR, 50, "1", terminal="b")])
     classes = site.switch("--population", "finite", "--reapportion", how)["classes"]
     assert [each["population"] for each in classes] == approx(sizes)
     assert [each["terminals"] for each in classes] == [2, 1]
@@ -214,8 +211,9 @@ def test_a_given_patience(ten_erlangs):
 
 def test_patience_is_measured(site):
     # Each five requests wait 300 s in all, and one of them leaves.
-    site.load(call._replace(wait=60, **({"hold": "", "outcome": "abandoned"} if i % 5 == 0 else {}))
-              for i, call in enumerate(regular(20, 1800, 7 * DAY)))
+    site.load_calls(
+        call._replace(wait=60, **({"hold": "", "outcome": "abandoned"} if i % 5 == 0 else {}))
+        for i, call in enumerate(regular(20, 1800, 7 * DAY)))
     found = site.only_class(*AVERAGE, "--patience", "measured")
     ports = least_ports(erlang_a(10, 6))
     assert (found["erlang_a"]["patience_s"], found["erlang_a"]["ports"]) == (300, ports)
@@ -232,7 +230,7 @@ def test_what_if_by_the_steady_model(ten_erlangs):
 
 def test_replay_and_its_what_if(site):
     calls = poisson(30, 600, 7 * DAY, seed=5)
-    site.load(served(calls, 7)).configure({"2": {"ports": 7}})
+    site.load_calls(served(calls, 7)).configure({"2": {"ports": 7}})
 
     def waits(ports):
         return sorted(call.wait for call in served(calls, ports))
@@ -253,7 +251,7 @@ def test_replay_and_its_what_if(site):
 
 
 def test_growth(site):
-    site.load(poisson(120, 300, 7 * DAY, seed=6)).configure({"2": {"ports": 17}})
+    site.load_calls(poisson(120, 300, 7 * DAY, seed=6)).configure({"2": {"ports": 17}})
     found = site.only_class(*AVERAGE, "--growth", "20%")
     load = 1.2 * found["arrivals_per_hour"] * found["mean_hold_s"] / HOUR
     assert found["recommended"] == least_ports(lambda ports: 1 - erlang_c(load, ports))
@@ -263,7 +261,7 @@ def test_growth(site):
 
 
 def test_requests_of_several_ports(site):
-    site.load(call._replace(units=4) for call in regular(6, 1800, 7 * DAY))
+    site.load_calls(call._replace(units=4) for call in regular(6, 1800, 7 * DAY))
     found = site.only_class(*WEEK)
     assert (found["peak_in_use"], found["ports"]["replay"], found["approximate"]) == (12, 12, True)
     assert found["ports"]["average"] == least_ports(lambda ports: 1 - erlang_c(12, ports))
@@ -272,9 +270,9 @@ def test_requests_of_several_ports(site):
 
 
 def test_a_network_of_switches(site):
-    site.load(regular(4, 1800, 7 * DAY, "170"), "0")
-    site.load(regular(2, 1800, 7 * DAY, "171") + regular(6, 1800, 7 * DAY, "172"), "1")
-    site.load(regular(20, 1800, 7 * DAY, "2"), "2")
+    site.load_calls(regular(4, 1800, 7 * DAY, "170"), "0")
+    site.load_calls(regular(2, 1800, 7 * DAY, "171") + regular(6, 1800, 7 * DAY, "172"), "1")
+    site.load_calls(regular(20, 1800, 7 * DAY, "2"), "2")
     site.configure(switches={
         "0": {"classes": {"170": {"transit": "1", "ports": 4}}},
         "1": {"classes": {"171": {"transit": "0", "ports": 3}, "172": {"transit": "2"}}}})
@@ -294,7 +292,7 @@ def test_a_network_of_switches(site):
 
 def test_csv_matches_json_and_holds_no_formula(site):
     labels = ["-2+3", "=1+1", "@everyone", 'a"b,\\']
-    site.load(call for label in labels for call in regular(2, 600, 7 * DAY, label))
+    site.load_calls(call for label in labels for call in regular(2, 600, 7 * DAY, label))
     rows = list(csv.DictReader(io.StringIO(site.text("report", *WEEK, "--csv"))))
     assert [row["class"] for row in rows] == ["'-2+3", "'=1+1", "'@everyone", 'a"b,\\']
     for row, found, label in zip(rows, site.switch(*WEEK)["classes"], labels):
@@ -313,7 +311,7 @@ def test_csv_of_a_class_table(ten_erlangs):
 
 def test_text_leads_with_the_moves_and_fits_a_terminal(site):
     label = "a_feature_with_a_long_name"
-    site.load(served(poisson(30, 600, 7 * DAY, 7, label), 7))
+    site.load_calls(served(poisson(30, 600, 7 * DAY, 7, label), 7))
     site.configure({label: {"ports": 7, "name": "The solver"}}, budget=40)
     flags = ["--class", label, "--what-if", f"{label}=9"]
     advised = site.only_class()["recommended"]

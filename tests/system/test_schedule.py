@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 from pytest import approx
 
 from harness import pacxd, pacxd_json
-from live import (DAY, HOUR, MINUTE, SANITIZED, START, dial, free_port, get, iso, ms, server_on,
-                  session, sessions)
+from live import SANITIZED, START, dial, free_port, get, server_on, session, sessions
+from times import DAY, HOUR, MINUTE, iso, ms
 
 DENVER = ZoneInfo("America/Denver")
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from harness import pacxd
-from traffic import Site
+from sites import Site
 
 CLASS = {"class": 2, "ports": 50, "arrivals_per_hour": 100, "mean_hold": "2m"}
 

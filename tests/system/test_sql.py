@@ -7,7 +7,8 @@ from contextlib import closing
 import pytest
 
 from harness import ROOT, pacxd, pacxd_json
-from live import DAY, START, free_port, get, iso, query
+from live import START, free_port, get, query
+from times import DAY, iso
 
 QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/sql.md").read_text(), re.S)
 VIEWS = {

@@ -7,8 +7,8 @@ import time
 import pytest
 
 from harness import pacxd, strict_json
-from live import (DAY, HOUR, SECOND, START, free_port, get, iso, ms, server_on, session, sessions,
-                  wait_for)
+from live import START, free_port, get, server_on, session, sessions, wait_for
+from times import DAY, HOUR, SECOND, iso, ms
 
 
 def text_of(style, post):

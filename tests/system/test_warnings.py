@@ -5,14 +5,10 @@ import re
 import pytest
 from pytest import approx
 
-from traffic import (DAY, HOUR, Call, Site, between, iso, poisson, regular, says, served, unix_ms)
+from sites import says
+from traffic import DAY, HOUR, Call, between, poisson, regular, served, when, when_ms
 
 WEEK = between(0, 7 * DAY)
-
-
-@pytest.fixture
-def site(tmp_path):
-    return Site(tmp_path)
 
 
 def assert_plain(site, *flags):
@@ -22,7 +18,7 @@ def assert_plain(site, *flags):
 
 
 def test_ordinary_traffic_has_no_warning(site):
-    site.load(served(poisson(30, 600, 14 * DAY, seed=1), 9)).configure({"2": {"ports": 9}})
+    site.load_calls(served(poisson(30, 600, 14 * DAY, seed=1), 9)).configure({"2": {"ports": 9}})
     report = site.json("report")
     [switch] = report["switches"]
     assert report["warnings"] == switch["warnings"] == switch["classes"][0]["warnings"] == []
@@ -32,7 +28,7 @@ def test_ordinary_traffic_has_no_warning(site):
     (regular(1 / 6, 60, 7 * DAY), "28 completed sessions are too few"),
     (regular(2000, 1.8, HOUR), "60 min is too short to show the load of a whole day")])
 def test_thin_data_advises_no_cut(site, calls, words):
-    found = site.load(calls).configure({"2": {"ports": 16}}).only_class()
+    found = site.load_calls(calls).configure({"2": {"ports": 16}}).only_class()
     assert says(found, words) and says(found, "no cut is advised")
     assert found["recommended"] == 16
     assert all(0 < ports < 16 for ports in found["ports"].values())
@@ -40,16 +36,16 @@ def test_thin_data_advises_no_cut(site, calls, words):
 
 
 def test_less_than_a_week_is_noted_but_may_be_cut(site):
-    found = site.load(regular(6, 60, 3 * DAY)).configure({"2": {"ports": 16}}).only_class()
+    found = site.load_calls(regular(6, 60, 3 * DAY)).configure({"2": {"ports": 16}}).only_class()
     assert says(found, "a whole week") and found["recommended"] < 16
 
 
 @pytest.mark.parametrize("backlog, hours", [(False, 4), (True, 8)])
 def test_a_gap_is_not_observed_unless_the_backlog_comes(site, backlog, hours):
-    site.load(call for call in regular(60, 30, 8 * HOUR)
-              if backlog or not 2 * HOUR <= call.start < 6 * HOUR)
+    site.load_calls(call for call in regular(60, 30, 8 * HOUR)
+                    if backlog or not 2 * HOUR <= call.start < 6 * HOUR)
     site.sql("INSERT INTO gap (feed, started_ms, ended_ms, reason) SELECT id, ?, ?, 'down' "
-             "FROM feed", unix_ms(2 * HOUR), unix_ms(6 * HOUR))
+             "FROM feed", when_ms(2 * HOUR), when_ms(6 * HOUR))
     switch = site.switch(*between(0, 8 * HOUR))
     [found] = switch["classes"]
     assert (switch["observed_s"], switch["gap_s"]) == (hours * HOUR, (8 - hours) * HOUR)
@@ -60,8 +56,8 @@ def test_a_gap_is_not_observed_unless_the_backlog_comes(site, backlog, hours):
 
 def test_cut_sessions_stay_out_of_the_mean_hold(site):
     found = site.load_lines(
-        f"{iso(0)} CONNECT TERM=1 CLASS=2 PORT=1\n{iso(900)} CONNECT TERM=2 CLASS=2 PORT=1\n"
-        f"{iso(960)} DISCONNECT TERM=2\n").only_class()
+        f"{when(0)} CONNECT TERM=1 CLASS=2 PORT=1\n{when(900)} CONNECT TERM=2 CLASS=2 PORT=1\n"
+        f"{when(960)} DISCONNECT TERM=2\n").only_class()
     assert (found["requests"], found["mean_hold_s"]) == (2, 60)
     assert says(found, "1 of 2 sessions is cut")
 
@@ -75,20 +71,20 @@ def test_bursty_arrivals(site):
 
 def test_long_holds(site):
     # Ten users start together each morning, and stay for eight hours.
-    site.load(Call(day * DAY + i, 8 * HOUR) for day in range(7) for i in range(10))
+    site.load_calls(Call(day * DAY + i, 8 * HOUR) for day in range(7) for i in range(10))
     found = site.only_class(*WEEK)
     assert says(found, "busiest 30 minutes overstate")
     assert found["ports"]["busiest"] > 160 and found["recommended"] == 10
 
 
 def test_a_surge_is_named_by_its_date(site):
-    site.load(regular(6, 1800, 14 * DAY) + [Call(9.5 * DAY + i, 1800) for i in range(60)])
+    site.load_calls(regular(6, 1800, 14 * DAY) + [Call(9.5 * DAY + i, 1800) for i in range(60)])
     assert says(site.only_class(), "surge on 2026-03-11 drives the advice: without it, replay asks "
                                    "for 3 ports")
 
 
 def test_overload_and_use_above_the_ports(site):
-    site.load(regular(20, 1800, 7 * DAY)).configure({"2": {"ports": 8}})
+    site.load_calls(regular(20, 1800, 7 * DAY)).configure({"2": {"ports": 8}})
     flags = [*WEEK, "--basis", "average", "--what-if", "2=0", "--class", "2"]
     found = site.only_class(*flags)
     assert says(found, "Use reached 10 ports, above the 8 configured")
@@ -101,13 +97,14 @@ def test_overload_and_use_above_the_ports(site):
 
 def test_waits_at_varying_use_give_no_guess_of_the_ports(site):
     calls = poisson(30, 600, 7 * DAY, seed=3)
-    found = site.load(call._replace(wait=i % 2 * 30) for i, call in enumerate(calls)).only_class()
+    site.load_calls(call._replace(wait=i % 2 * 30) for i, call in enumerate(calls))
+    found = site.only_class()
     assert says(found, "ports vary or are shared") and found["evidence"] is None
 
 
 def test_a_class_with_no_completed_session(site):
-    site.load_lines(f"{iso(0)} CONNECT TERM=1 CLASS=2\n{iso(5)} QUEUE TERM=2 CLASS=2\n"
-                    f"{iso(9)} BUSY TERM=3 CLASS=3\n")
+    site.load_lines(f"{when(0)} CONNECT TERM=1 CLASS=2\n{when(5)} QUEUE TERM=2 CLASS=2\n"
+                    f"{when(9)} BUSY TERM=3 CLASS=3\n")
     site.configure({"3": {"ports": 4}, "4": {"ports": 5}})
     report = site.json("report")
     waiting, refused, unused = report["switches"][0]["classes"]
@@ -121,43 +118,43 @@ def test_a_class_with_no_completed_session(site):
 @pytest.mark.parametrize("hold", [0, 60])
 @pytest.mark.parametrize("flags", ["", "--preset 1982", "--growth -90%", "--queue=false --ports 0"])
 def test_one_session_has_a_number_for_each_basis(site, hold, flags):
-    found = site.load([Call(0, hold, terminal="a")]).only_class(*flags.split())
+    found = site.load_calls([Call(0, hold, terminal="a")]).only_class(*flags.split())
     assert all(ports >= 1 for ports in found["ports"].values())
     assert says(found, "Thin data")
     assert_plain(site, "--class", "2", "--what-if", "2=1", *flags.split())
 
 
 def test_a_finite_population_needs_terminals(site):
-    found = site.load(regular(6, 60, DAY)).only_class("--population", "finite")
+    found = site.load_calls(regular(6, 60, DAY)).only_class("--population", "finite")
     assert found["population"] is None and says(found, "names no terminals")
 
 
 def test_the_limit_of_ports(site):
-    found = site.load([Call(i, 3600, units=900000) for i in range(2)]).only_class()
+    found = site.load_calls([Call(i, 3600, units=900000) for i in range(2)]).only_class()
     assert found["recommended"] == 1000000 and says(found, "reaches the limit")
 
 
 def test_a_vast_allocation_falls_back_on_the_greedy_one(site):
-    site.load(Call(0, 60, label, units=90000) for label in "12")
+    site.load_calls(Call(0, 60, label, units=90000) for label in "12")
     switch = site.switch(*between(0, DAY), "--ports", 100000)
     assert switch["recommended"] == 100000 and says(switch, "the greedy one made it")
 
 
 def test_a_vast_network_is_cut_short(site):
-    site.load([Call(0, 60)]).configure({f"t{i}": {"transit": f"s{i}"} for i in range(70)})
+    site.load_calls([Call(0, 60)]).configure({f"t{i}": {"transit": f"s{i}"} for i in range(70)})
     assert says(site.json("report"), "limit of 64 switches")
 
 
 def test_switches_that_have_nothing_to_show(site):
-    site.load(regular(6, 60, DAY), "old").load([Call(60 * DAY, 60)], "new")
+    site.load_calls(regular(6, 60, DAY), "old").load_calls([Call(60 * DAY, 60)], "new")
     report = site.configure({"2": {"ports": 3}}).json("report")
     assert says(report, "Switch old has no session in the window")
     assert says(report, "configured switch 0 has no events")
 
 
 def test_a_stray_date_does_not_drag_the_window(site):
-    site.load(regular(6, 60, DAY))
-    site.sql("UPDATE event SET at_ms = ? WHERE at_ms = ?", unix_ms(73 * 365 * DAY), unix_ms(60))
+    site.load_calls(regular(6, 60, DAY))
+    site.sql("UPDATE event SET at_ms = ? WHERE at_ms = ?", when_ms(73 * 365 * DAY), when_ms(60))
     report = site.json("report")
     assert says(report, "dated far beyond the others")
     assert report["switches"][0]["classes"][0]["arrivals_per_hour"] == approx(6, rel=0.01)

@@ -9,8 +9,8 @@ import subprocess
 import pytest
 
 from harness import pacxd, pacxd_json
-from live import (DAY, HOUR, MINUTE, SECOND, START, Receiver, free_port, iso, send, server_on,
-                  sessions)
+from live import START, Receiver, free_port, send, server_on, sessions
+from times import DAY, HOUR, MINUTE, SECOND, iso
 
 KEY = bytes(range(32))
 

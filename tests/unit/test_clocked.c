@@ -1,5 +1,5 @@
 /* The paper has plots but no tables. The values here were computed separately from its model. */
-#include "models/clocked.h"
+#include "models/companions/clocked.h"
 #include "models/random.h"
 #include "tests/unit/reference.h"
 

@@ -1,5 +1,5 @@
 /* The figures of Galant's report. A pair holds the printed value and one recomputed separately. */
-#include "models/lan.h"
+#include "models/companions/lan.h"
 #include "tests/unit/reference.h"
 
 #define MIX(items) ((struct mix){items, COUNT_OF(items)})

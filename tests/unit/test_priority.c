@@ -1,4 +1,4 @@
-#include "models/priority.h"
+#include "models/companions/priority.h"
 #include "models/random.h"
 #include "tests/unit/reference.h"
 

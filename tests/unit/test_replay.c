@@ -1,9 +1,9 @@
 /* Replay against the simulator's own waits, cases worked by hand, and brute force. */
 #include "tests/unit/traffic.h"
 
+#include "models/companions/short_first.h"
 #include "models/forecast.h"
 #include "models/random.h"
-#include "models/short_first.h"
 
 static struct demand demand_from(struct request *requests, size_t count)
 {

@@ -1,5 +1,5 @@
+#include "models/companions/slowdown.h"
 #include "models/random.h"
-#include "models/slowdown.h"
 #include "tests/unit/reference.h"
 
 static const struct slowdown_input table_1 = {.buffers = 64,

@@ -1,7 +1,7 @@
 #include <semaphore.h>
 
 #include "common/clock.h"
-#include "daemon/service/writer.h"
+#include "daemon/writer/writer.h"
 #include "tests/unit/scratch.h"
 
 static sem_t disk;

@@ -1,0 +1,14 @@
+/* Keys, tokens and URLs that are kept in files of their own. Private to config/. */
+#ifndef PACXD_CONFIG_SECRET_H
+#define PACXD_CONFIG_SECRET_H
+
+#include "config/config.h"
+
+enum {
+    SECRET_BYTES = 4096
+};
+
+/* The first line of the file that a key names; NULL if there is no such key, or on a problem. */
+const char *secret_read(const struct config *config, const struct node *mapping, const char *key);
+
+#endif
