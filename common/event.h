@@ -61,7 +61,17 @@ struct session {
     uint32_t terminal;              /* a number for its name; 0 if it has none */
     uint32_t units : 24;
     uint32_t outcome : 8; /* enum outcome */
+    uint32_t port;        /* a number for its name; 0 if it has none */
 };
+
+/* A class has these ports from a time on. */
+struct ports_change {
+    int64_t since_ms;
+    uint32_t ports;
+};
+
+/* The port of a request that was refused because the free ones are kept for others. */
+#define PORT_RESERVED "reserved"
 
 /* When the line that told this event was written. */
 int64_t event_told_ms(const struct log_event *event);

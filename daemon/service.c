@@ -17,6 +17,7 @@
 #include "daemon/runner.h"
 #include "daemon/supervisor.h"
 #include "daemon/upkeep.h"
+#include "daemon/writer/configured_ports.h"
 
 enum {
     TICK_US = 1000000,
@@ -94,6 +95,7 @@ static bool configure(struct service *service, struct config *config, struct err
             close(http_socket);
         return false;
     }
+    configured_ports_record(service->writer, config);
     server_configure(service->server, config, http_socket);
     writer_set_limits(service->writer, &config->ingest);
     publisher_configure(service->publisher, config, service->writer);

@@ -3,6 +3,7 @@
  * the last line that stated one, or back from the first.
  */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -122,6 +123,28 @@ static char *read_feature(char *rest, struct log_event *event)
     return end + 1;
 }
 
+enum denial {
+    DENIAL_OTHER, /* more seats would not help: an expired licence, an excluded user, a MAX line */
+    DENIAL_FULL,
+    DENIAL_RESERVED,
+};
+
+/* By the first number of "(-4,342)", as in the vendor's list of error codes. */
+static enum denial denial_of(const char *code)
+{
+    switch (strtol(code, NULL, 10)) {
+    case -4:  /* the licensed number of users is reached */
+    case -24: /* others are queued for the feature */
+    case -26: /* the request is for more seats than there are */
+        return DENIAL_FULL;
+    case -101: /* all are reserved for others, in the two codes that say so */
+    case -194:
+        return DENIAL_RESERVED;
+    default:
+        return DENIAL_OTHER;
+    }
+}
+
 static enum verdict read_request(struct parser *parser, char *rest, struct log_event *event)
 {
     char *verbose = strstr(rest, "^^^");
@@ -140,12 +163,14 @@ static enum verdict read_request(struct parser *parser, char *rest, struct log_e
 
     char *tail = at ? at + strcspn(at, " \t") : user + strcspn(user, "(");
     const char *code = strstr(tail, "(-");
-    const bool all_in_use = code ? text_starts(code, "(-4,") || text_starts(code, "(-4)") : old;
+    const enum denial denial = code ? denial_of(code + 1) : old ? DENIAL_FULL : DENIAL_OTHER;
     if (*tail && !read_units(tail, &event->units))
         return format_reject(parser, "the count of licences is not from 1 to 1000000");
     *tail = '\0';
     event->terminal = text_trim(user);
-    if (event->kind == EVENT_BUSY && !all_in_use)
+    if (event->kind == EVENT_BUSY && denial == DENIAL_RESERVED)
+        event->port = PORT_RESERVED;
+    if (event->kind == EVENT_BUSY && denial == DENIAL_OTHER)
         parser->reading.event_count--;
     return VERDICT_EVENTS;
 }

@@ -147,6 +147,7 @@ static void hand_over(struct parser *parser, const struct line *line, enum verdi
     if (verdict != VERDICT_EVENTS)
         parser->reading.event_count = parser->reading.missing = 0;
     parser->handler(parser->context, line, &parser->reading);
+    parser->reading.remark = NULL;
 }
 
 static void hold(struct parser *parser, const struct line *line)

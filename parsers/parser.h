@@ -75,6 +75,7 @@ enum {
 struct reading {
     enum verdict verdict;
     const char *reason; /* of a reject: a string constant */
+    const char *remark; /* for the user, such as how a header was understood; or NULL */
     struct log_event events[READING_EVENTS];
     size_t event_count;
     uint64_t missing;         /* how many lines the sequence number skipped */

@@ -4,8 +4,6 @@
 
 #include "store/open_sessions.h"
 
-#define SESSION_COLUMNS "requested_ms, terminal, units, outcome, wait_ms, length_ms"
-
 enum {
     MOST_STRAYS = 8
 };
@@ -72,25 +70,6 @@ int64_t history_newest_ms(struct db *db, int64_t now_ms, int64_t *strays)
     }
     *strays = (int64_t)newest;
     return times_ms[newest];
-}
-
-struct session *history_sessions(struct db *db, const struct class_record *class_record,
-                                 struct span span, bool in_progress, size_t *count)
-{
-    struct session *sessions = NULL;
-    sqlite3_stmt *row = sql_query(
-        db,
-        "SELECT " SESSION_COLUMNS ", id FROM session WHERE class = ?1 AND requested_ms >= ?2 "
-        "AND requested_ms < ?4 AND (requested_ms >= ?3 OR requested_ms + length_ms > ?3) UNION ALL "
-        "SELECT " SESSION_COLUMNS ", id FROM open_session WHERE class = ?1 AND requested_ms < ?4 "
-        "AND (requested_ms >= ?3 OR (?5 AND length_ms IS NULL)) ORDER BY requested_ms, id",
-        WITH(INT(class_record->id),
-             INT(span.from_ms - (in_progress ? class_record->longest_ms : 0)), INT(span.from_ms),
-             INT(span.to_ms), INT(in_progress)));
-
-    for (*count = 0; sql_next(db, row);)
-        *MEM_APPEND(sessions, *count) = open_sessions_read_session(row, 0);
-    return sessions;
 }
 
 struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, size_t *count)

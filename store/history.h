@@ -26,11 +26,6 @@ void history_free_classes(struct class_record *classes, size_t count);
  */
 int64_t history_newest_ms(struct db *db, int64_t now_ms, int64_t *strays);
 
-/* The sessions requested in a span, in order of arrival; and, if asked, those in progress at its
- * start. */
-struct session *history_sessions(struct db *db, const struct class_record *class_record,
-                                 struct span span, bool in_progress, size_t *count);
-
 /* The gaps of a switch's feeds, cut to the span and in order of their starts. They may overlap. */
 struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, size_t *count);
 

@@ -77,7 +77,9 @@ void open_sessions_update(struct open_sessions *open, struct entry *entry);
 /* Writes a session that was never open. */
 void open_sessions_write(struct open_sessions *open, const struct entry *entry);
 
-/* Reads the columns requested_ms, terminal, units, outcome, wait_ms and length_ms. */
+#define SESSION_COLUMNS "requested_ms, terminal, units, outcome, wait_ms, length_ms"
+
+/* Reads those columns. */
 struct session open_sessions_read_session(sqlite3_stmt *row, int first_column);
 
 #endif

@@ -10,6 +10,9 @@
 /* Denials closer together than this are one client trying again. */
 #define RETRY_MS MINUTE_MS
 
+/* A licence server that shuts down reports its seats back within this of saying so. */
+#define SHUTDOWN_MS MINUTE_MS
+
 /* Two reports of one moment, in logs of whole seconds. */
 #define SAME_MOMENT_MS (2 * SECOND_MS)
 
@@ -305,6 +308,11 @@ static enum pairing_result check_out(struct open_sessions *open, struct numbered
     return begin(open, event, OUTCOME_OPEN);
 }
 
+static int fits_just_cut(const struct entry *entry, const struct numbered_event *event)
+{
+    return entry->session.outcome == OUTCOME_CUT ? fits_licence(entry, event) : 0;
+}
+
 /* Licences may come back in other lots than they went out in. */
 static enum pairing_result check_in(struct open_sessions *open, const struct numbered_event *event)
 {
@@ -319,6 +327,12 @@ static enum pairing_result check_in(struct open_sessions *open, const struct num
             end(open, entry, OUTCOME_COMPLETED, event->at_ms);
         else
             open_sessions_update(open, entry);
+    }
+    if (rest.units == event->units &&
+        (entry = of_terminal(open, event, KEY_LINGERING, fits_just_cut))) {
+        entry->linger_ms = NO_TIME;
+        end(open, entry, OUTCOME_COMPLETED, entry->session.ended_ms);
+        return PAIRING_JOINED;
     }
     return rest.units < event->units ? PAIRING_JOINED : PAIRING_ORPHAN;
 }
@@ -386,10 +400,17 @@ static enum pairing_result restart(struct open_sessions *open, const struct numb
 {
     struct entry *entry, *next;
 
-    DL_FOREACH_SAFE (event->class_row->switch_row->sessions, entry, next)
-        if ((event->key == 0 || event->key == entry->key) &&
-            entry->session.requested_ms - event->at_ms <= LATER_LOG_MS)
+    DL_FOREACH_SAFE (event->class_row->switch_row->sessions, entry, next) {
+        if ((event->key != 0 && event->key != entry->key) ||
+            entry->session.requested_ms - event->at_ms > LATER_LOG_MS)
+            continue;
+        if (entry->pairing == PAIR_OLDEST && entry->session.outcome == OUTCOME_OPEN) {
+            entry->linger_ms = event->at_ms + SHUTDOWN_MS;
+            end(open, entry, OUTCOME_CUT, event->at_ms);
+        } else if (entry->session.outcome != OUTCOME_CUT) {
             pairing_cut(open, entry, event->at_ms);
+        }
+    }
     return PAIRING_JOINED;
 }
 

@@ -8,9 +8,14 @@ static const unsigned char first_format[] = {
 #include "store/schema.inc"
     0};
 
+static const unsigned char second_format[] = {
+#include "store/format-2.inc"
+    0};
+
 /* Step n turns format n into n + 1. Only ever add to the end; CONTRIBUTING.md has the rest. */
 static const char *const migrations[] = {
     (const char *)first_format,
+    (const char *)second_format,
 };
 
 int64_t schema_version(void)

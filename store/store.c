@@ -98,6 +98,14 @@ bool store_commit(struct store *store, struct error *error)
     return false;
 }
 
+uint32_t store_class(struct store *store, const char *switch_name, const char *name)
+{
+    const struct class_row *row =
+        store->db->failed ? NULL : classes_find(&store->classes, switch_name, name);
+
+    return row ? row->id : 0;
+}
+
 uint32_t store_feed(struct store *store, const char *name)
 {
     const int64_t id =

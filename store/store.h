@@ -31,6 +31,9 @@ bool store_commit(struct store *store, struct error *error);
 /* A feed's number, valid until the transaction ends. */
 uint32_t store_feed(struct store *store, const char *name);
 
+/* A class's number, which is added if it is new; 0 if that would pass the limit. */
+uint32_t store_class(struct store *store, const char *switch_name, const char *name);
+
 enum repeat_check {
     REPEATS_STORED,      /* every event is new */
     REPEATS_OTHER_FEEDS, /* skip what another feed had stored when the store was opened */

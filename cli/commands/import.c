@@ -1,13 +1,11 @@
 #include <stdlib.h>
-#include <string.h>
 
 #include "cli/commands/commands.h"
 #include "cli/commands/site.h"
 #include "cli/import/importer.h"
+#include "cli/import/survey.h"
 #include "common/log.h"
 #include "common/memory.h"
-#include "daemon/feeds/garbled.h"
-#include "parsers/detect.h"
 
 struct flags {
     const char *feed;
@@ -25,65 +23,17 @@ static const struct setting import_settings[] = {
     {0},
 };
 
-struct logfile {
-    const char *path;
-    size_t place; /* on the command line */
-    struct input input;
-    struct parser_options reading;
-    int64_t first_ms;
-    bool empty;
-};
-
-static bool choose_format(struct logfile *file, struct error *error)
-{
-    const struct input *input = &file->input;
-    const char *noise = garbled_diagnosis(input->head, input->head_size);
-    const size_t first_line = MIN(strcspn((const char *)input->head, "\r\n"), 60);
-
-    file->reading.format =
-        detect_format(&file->reading, input->head, input->head_size, input->written_ms);
-    if (file->reading.format == FORMATS)
-        return error_set(
-            error,
-            "%s: no line is understood in any format%s%s. Name the format with --format to see "
-            "why, or describe the log in a feed with 'format: pattern' or 'format: csv'%s",
-            input->name, noise ? ": " : "", noise ? noise : "",
-            !noise && memchr(input->head, ',', first_line)
-                ? "; a CSV header needs the columns start, and hold or end"
-                : "");
-    log_info("%s: the format is %s", input->name, format_names[file->reading.format]);
-    return true;
-}
-
-/* Looks at the start of a file. Only a pipe is left open, since it cannot be opened again. */
-static bool survey(struct logfile *file, struct error *error)
-{
-    struct input *input = &file->input;
-
-    if (!input_open(input, file->path, error))
-        return false;
-    file->empty = input->head_size == 0;
-    if (!file->empty && file->reading.format == FORMATS && !choose_format(file, error))
-        return false;
-    if (!file->empty)
-        file->first_ms =
-            detect_fit(&file->reading, input->head, input->head_size, input->written_ms).first_ms;
-    if (input->size > 0 && strcmp(file->path, "-") != 0)
-        input_close(input);
-    return true;
-}
-
 /* A shell lists rotated logs newest first, and sessions can only be paired oldest first. */
 static int by_age(const void *left, const void *right)
 {
-    const struct logfile *a = left, *b = right;
+    const struct saved_file *a = left, *b = right;
 
     if (a->first_ms != b->first_ms)
         return a->first_ms < b->first_ms ? -1 : 1;
     return (a->place > b->place) - (a->place < b->place);
 }
 
-static enum exit_status read_all(struct logfile *files, size_t count,
+static enum exit_status read_all(struct saved_file *files, size_t count,
                                  const struct import_options *options, bool json)
 {
     struct summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
@@ -93,7 +43,7 @@ static enum exit_status read_all(struct logfile *files, size_t count,
 
     if (!importer)
         return cli_fail(&error);
-    for (struct logfile *file = files; whole && file < files + count; file++) {
+    for (struct saved_file *file = files; whole && file < files + count; file++) {
         if (file->empty)
             continue;
         whole = (file->input.stream || input_open(&file->input, file->path, &error)) &&
@@ -117,14 +67,15 @@ static enum exit_status import_files(const struct arguments *arguments,
                                      const struct import_options *options, bool json)
 {
     const size_t count = arguments->word_count;
-    struct logfile *files = mem_array(count, sizeof *files);
+    struct saved_file *files = mem_array(count, sizeof *files);
     struct error error;
     size_t empty = 0;
     bool sound = true;
 
     for (size_t i = 0; sound && i < count; i++) {
-        files[i] = (struct logfile){.path = arguments->words[i], .place = i, .reading = *reading};
-        sound = survey(&files[i], &error);
+        files[i] =
+            (struct saved_file){.path = arguments->words[i], .place = i, .reading = *reading};
+        sound = survey_file(&files[i], &error);
         empty += files[i].empty;
     }
     if (empty == count)
@@ -140,7 +91,7 @@ static enum exit_status import_files(const struct arguments *arguments,
 }
 
 static enum exit_status import_as_configured(const struct arguments *arguments,
-                                             const struct config *config, const struct flags *flags)
+                                             struct config *config, const struct flags *flags)
 {
     struct parser_options reading = {
         .format = FORMATS, .zone = config->zone, .first_day_ms = NO_TIME};
@@ -163,6 +114,7 @@ static enum exit_status import_as_configured(const struct arguments *arguments,
         return site_ask_for_database(arguments);
 
     const struct import_options options = {
+        .config = config,
         .database = flags->dry_run ? NULL : config->database,
         .feed = flags->feed,
         .readings = flags->dry_run && !flags->json ? stdout : NULL,

@@ -8,8 +8,10 @@
 #include "cli/import/progress.h"
 #include "common/clock.h"
 #include "common/limits.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
+#include "daemon/writer/configured_ports.h"
 #include "store/history.h"
 
 enum {
@@ -60,6 +62,7 @@ struct importer *importer_start(const struct import_options *options, struct sum
     if (store) {
         store_expect_bulk(store);
         importer->batch.writer = writer_start(store, &bulk_limits, NULL, NULL);
+        configured_ports_record(importer->batch.writer, options->config);
     }
     return importer;
 }
@@ -118,6 +121,8 @@ static void take_reading(void *context, const struct line *line, const struct re
     struct importer *importer = context;
     struct log *log = &importer->log;
 
+    if (reading->remark)
+        log_info("%s: %s", log->input->name, reading->remark);
     if (reading->event_count > 0 && !log->identified) {
         identify(importer, line);
         log->failed = log->failed || !check_same_times(log, reading->events);

@@ -11,6 +11,7 @@
 #include "cli/import/summary.h"
 
 struct import_options {
+    struct config *config;
     const char *database; /* NULL for a dry run */
     const char *feed;     /* NULL: the format's name */
     FILE *readings;       /* where to show how each line is read, or NULL */

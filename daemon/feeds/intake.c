@@ -15,6 +15,8 @@ static void take_reading(void *context, const struct line *line, const struct re
 {
     struct intake *intake = context;
 
+    if (reading->remark)
+        log_info("feed %s: %s", intake->config->name, reading->remark);
     if (reading->verdict == VERDICT_REJECT) {
         intake->reject_reason = reading->reason;
         intake_complain(intake, "rejected '%.*s': %s; the view rejects has all such lines",

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "store/sessions.h"
 
 struct trial {
     struct db *db;
@@ -28,8 +29,7 @@ static void score(const struct trial *trial, const struct class_record *record,
                   const struct observed_time *test, const struct sizing *sizing)
 {
     struct sample sample = {.window = test->window, .hours = &test->hours};
-    struct session *sessions =
-        history_sessions(trial->db, record, test->window, true, &sample.count);
+    struct session *sessions = sessions_read(trial->db, record, test->window, true, &sample.count);
 
     sample.sessions = sessions;
     sessions_settle_ties(sessions, sample.count);

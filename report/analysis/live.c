@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "store/sessions.h"
 
 struct hour {
     int64_t start_ms;
@@ -89,10 +90,10 @@ static void read_hours(const struct update *update, struct span span)
     const struct span window = update->observed->window;
     size_t total, count = 0;
     struct session *sessions =
-        history_sessions(update->db, update->record,
-                         (struct span){MAX(span.from_ms, window.from_ms),
-                                       MIN(span.to_ms + BUSIEST_MS, window.to_ms)},
-                         false, &total);
+        sessions_read(update->db, update->record,
+                      (struct span){MAX(span.from_ms, window.from_ms),
+                                    MIN(span.to_ms + BUSIEST_MS, window.to_ms)},
+                      false, &total);
     int64_t *arrivals_ms = mem_array(total, sizeof *arrivals_ms), unused_ms;
 
     sessions_as_of(sessions, total, window.to_ms);

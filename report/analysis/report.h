@@ -6,7 +6,7 @@
 #define PACXD_REPORT_ANALYSIS_REPORT_H
 
 #include "models/profile.h"
-#include "report/analysis/scope.h"
+#include "report/analysis/sample.h"
 #include "store/results.h"
 
 enum {

@@ -3,11 +3,11 @@
 #include "store/sql.h"
 #include "tests/unit/scratch.h"
 
-/* Stand-ins for later formats. The first is never run, since the database has it. */
-static const char *const sound[] = {"no SQL",
+/* Stand-ins for later formats. The first two are never run, since the database has them. */
+static const char *const sound[] = {"no SQL", "no SQL",
                                     "ALTER TABLE feed ADD COLUMN site TEXT DEFAULT 'here'",
                                     "UPDATE feed SET site = site || '!'"};
-static const char *const broken[] = {"no SQL", "DELETE FROM feed", "no SQL"};
+static const char *const broken[] = {"no SQL", "no SQL", "DELETE FROM feed", "no SQL"};
 
 static struct db *open_with_a_feed(void)
 {
@@ -29,7 +29,7 @@ TEST(a_step_that_fails_undoes_the_others)
     assert_false(db_check(db, &error));
     db_close(db);
     db = open_with_a_feed();
-    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 1);
+    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 2);
     assert_int_equal(sql_integer(db, "SELECT count(*) FROM feed", NULL), 2);
     db_close(db);
 }
@@ -40,7 +40,7 @@ TEST(each_missing_step_runs_once)
 
     schema_apply(db, sound, COUNT_OF(sound));
     schema_apply(db, sound, COUNT_OF(sound));
-    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 3);
+    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 4);
     assert_int_equal(sql_integer(db, "SELECT site = 'here!' FROM feed WHERE name = 'main'", NULL),
                      1);
     db_close(db);

@@ -1,0 +1,10 @@
+/* Keeps the store's history of ports in step with the configuration. */
+#ifndef PACXD_DAEMON_WRITER_CONFIGURED_PORTS_H
+#define PACXD_DAEMON_WRITER_CONFIGURED_PORTS_H
+
+#include "daemon/writer/writer.h"
+
+/* Submit it ahead of the lines that come under this configuration. */
+void configured_ports_record(struct writer *writer, struct config *config);
+
+#endif
