@@ -7,8 +7,8 @@
 
 const struct class_config class_defaults = {.ports = NO_PORTS,
                                             .max = LIMIT_PORTS,
-                                            .goal = {0, NO_TIME},
-                                            .patience_ms = NO_TIME,
+                                            .goal = {0, MODELS_OWN_MS},
+                                            .patience_ms = MODELS_OWN_MS,
                                             .queue = true};
 
 int config_by_label(const void *left, const void *right)

@@ -11,6 +11,10 @@
 #include "models/sizing.h"
 #include "parsers/parser.h"
 
+enum {
+    CONFIG_WORD_BYTES = 24 /* of a noun or a currency, which stand in every sentence */
+};
+
 enum source_kind {
     SOURCE_SERIAL,
     SOURCE_CONNECT,
@@ -41,8 +45,11 @@ struct feed_config {
 /* A share to serve, at once or within a wait. */
 struct goal {
     double share;      /* in a class, 0 is the model's */
-    int64_t within_ms; /* in a class, NO_TIME is the model's */
+    int64_t within_ms; /* or MODELS_OWN_MS */
 };
+
+/* In a class, a duration that is left to the model. */
+#define MODELS_OWN_MS INT64_C(-2)
 
 #define PATIENCE_MEASURED_MS INT64_C(-1)
 
@@ -51,13 +58,18 @@ struct class_config {
     uint32_t ports; /* NO_PORTS if not given */
     uint32_t min, max;
     struct goal goal;
-    int64_t patience_ms; /* NO_TIME is the model's */
+    int64_t patience_ms; /* or MODELS_OWN_MS */
     bool queue;
+    double price;                /* of a port for a year; 0 if not given */
+    const char *const *includes; /* of a pool: its classes, or "*" alone; ends with NULL */
 };
 
 struct switch_config {
     const char *label;
-    uint32_t ports;               /* NO_PORTS if unlimited */
+    uint32_t ports;   /* NO_PORTS if unlimited */
+    double max_cost;  /* money a year; NaN if unlimited */
+    const char *noun; /* NULL is the format's */
+    const char *licence_file;
     struct class_config *classes; /* as labels sort */
     size_t class_count;
 };
@@ -68,7 +80,9 @@ enum population_kind {
 };
 
 struct model_config {
-    int64_t window_ms;
+    int64_t window_ms, horizon_ms;
+    int64_t retry_gap_ms; /* or RETRY_GAP_LEARNT_MS */
+    bool hidden_demand;
     struct hours hours;
     struct goal goal;
     enum population_kind population;
@@ -126,6 +140,7 @@ struct ingest_config {
 
 struct config {
     const char *database;
+    const char *currency; /* "" if none is given */
     struct zone *zone;
     bool zone_is_set;
     int64_t retention_ms; /* 0 keeps everything */

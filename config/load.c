@@ -4,11 +4,12 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "config/model.h"
 #include "config/sections.h"
 #include "config/values.h"
 
 struct top {
-    const char *database, *timezone;
+    const char *database, *timezone, *currency;
     int64_t retention_ms;
     const struct node *feeds, *switches, *model, *schedule, *webhooks, *http, *ingest;
 };
@@ -16,6 +17,7 @@ struct top {
 static const struct setting top_settings[] = {
     {SETTING("database", TEXT, struct top, database)},
     {SETTING("timezone", TEXT, struct top, timezone)},
+    {SETTING("currency", TEXT, struct top, currency)},
     {SETTING("retention", DURATION, struct top, retention_ms), .least = HOUR_MS,
      .most = 36500.0 * DAY_MS},
     {SETTING("feeds", NODE, struct top, feeds)},
@@ -88,11 +90,14 @@ static void read_root(struct config *config, const struct node *root)
 
     settings_read(top_settings, config->document, root, "the configuration", &top);
     config->database = config_path(config, top.database);
+    config->currency = top.currency ? top.currency : "";
+    config_check_label(config, node_get(root, "currency"), CONFIG_WORD_BYTES);
     config->retention_ms = top.retention_ms;
     config->zone_is_set = top.timezone != NULL;
     config->zone = config_zone(config, node_get(root, "timezone"));
     config_read_feeds(config, top.feeds);
-    config_read_model(config, top.model, top.switches);
+    config_read_model(config, top.model);
+    config_read_switches(config, top.switches);
     config_read_webhooks(config, top.webhooks);
     config_read_http(config, top.http);
     read_schedule(config, top.schedule);

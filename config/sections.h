@@ -5,8 +5,7 @@
 #include "config/config.h"
 
 void config_read_feeds(struct config *config, const struct node *list);
-void config_read_model(struct config *config, const struct node *model,
-                       const struct node *switches);
+void config_read_switches(struct config *config, const struct node *mapping);
 void config_read_webhooks(struct config *config, const struct node *list);
 void config_read_http(struct config *config, const struct node *mapping);
 

@@ -11,17 +11,23 @@
 #include "daemon/runtime/task.h"
 #include "daemon/schedule.h"
 #include "report/analysis/build.h"
-#include "report/render/words.h"
+#include "report/render/headline.h"
 
 #define RETRY_MS MINUTE_MS
 #define CATCH_UP_MS (10 * MINUTE_MS)
 #define OVERLAP_MS HOUR_MS /* advice stays fresh this long past the next run */
 
+/* A pool or an unused class has no number until its advice is stored. */
+struct named_advice {
+    char *switch_name, *class_name;
+    struct advice advice;
+};
+
 /* What a run leaves in the database. */
 struct outcome_job {
     struct job job;
     struct run_record record;
-    struct advice *advice;
+    struct named_advice *advice;
     size_t advice_count;
     int64_t served_ms;
 };
@@ -56,14 +62,25 @@ static void store_outcome(struct job *job, struct store *store)
     struct db *db = store_db(store);
 
     results_save_run(db, &outcome->record);
-    for (size_t i = 0; i < outcome->advice_count; i++)
-        results_save_advice(db, outcome->record.id, &outcome->advice[i]);
+    for (size_t i = 0; i < outcome->advice_count; i++) {
+        struct named_advice named = outcome->advice[i];
+
+        named.advice.class_id = store_class(store, named.switch_name, named.class_name);
+        if (named.advice.class_id != 0)
+            results_save_advice(db, outcome->record.id, &named.advice);
+    }
     results_set_scheduled(db, outcome->served_ms);
 }
 
 static void release_outcome(struct job *job, bool committed UNUSED)
 {
-    free(((struct outcome_job *)job)->advice);
+    const struct outcome_job *outcome = (const struct outcome_job *)job;
+
+    for (size_t i = 0; i < outcome->advice_count; i++) {
+        free(outcome->advice[i].switch_name);
+        free(outcome->advice[i].class_name);
+    }
+    free(outcome->advice);
 }
 
 static void gather_advice(struct outcome_job *outcome, const struct report *report)
@@ -72,15 +89,17 @@ static void gather_advice(struct outcome_job *outcome, const struct report *repo
         for (size_t c = 0; c < report->switches[s].class_count; c++) {
             const struct class_report *class_report = &report->switches[s].classes[c];
 
-            for (enum basis basis = 0; class_report->sized && basis < BASES; basis++) {
+            for (enum basis basis = 0; basis < BASES; basis++) {
                 const bool chosen = basis == report->config->model.basis;
                 const struct allotment *given =
                     chosen ? &class_report->advised : &class_report->by[basis];
 
-                *MEM_APPEND(outcome->advice, outcome->advice_count) =
-                    (struct advice){class_report->record->id,   given->ports,
-                                    basis_names[basis],         given->outlook.p_no_wait,
-                                    given->outlook.mean_wait_s, chosen};
+                if (class_report->sized || (chosen && class_report->reason == REASON_UNUSED))
+                    *MEM_APPEND(outcome->advice, outcome->advice_count) = (struct named_advice){
+                        mem_string(report->switches[s].label),
+                        mem_string(class_report->label),
+                        {0, given->ports, basis_names[basis], given->outlook.p_no_wait,
+                         given->outlook.mean_wait_s, chosen}};
             }
         }
 }
@@ -116,7 +135,9 @@ static void analyse(void *context)
 
     if (report) {
         record->id = results_next_run_id(db);
-        snprintf(record->headline, sizeof record->headline, "%.500s", words_headline(report).text);
+        const struct phrase headline = headline_of(report);
+        snprintf(record->headline, sizeof record->headline, "%.*s",
+                 (int)text_fit(headline.text, sizeof record->headline - 1), headline.text);
         gather_advice(&run->outcome, report);
         compose_messages(run, db, report);
         run->succeeded = db_check(db, &run->error);
@@ -141,7 +162,7 @@ static void on_analysed(void *context)
         log_error("the run failed, and is tried again in a minute: %s", run->error.text);
         runner->retry_ms = clock_steady_ms() + RETRY_MS;
         runner->requested = true;
-        free(run->outcome.advice);
+        release_outcome(&run->outcome.job, false);
         for (size_t i = 0; i < run->delivery_count; i++)
             free(run->deliveries[i].body);
     }

@@ -15,7 +15,7 @@ profile: [0.02, 0.02, 0.02, 0.02, 0.02, 0.02, 0.05, 0.3, 0.9, 1.1, 1.2, 1.0,
           0.7, 1.0, 1.2, 1.1, 0.8, 0.3, 0.1, 0.05, 0.05, 0.02, 0.02, 0.02]
 week: [1, 1, 1, 1, 0.9, 0.1, 0.05]
 
-# A class may also have `switch`, `queue: false`, and `burst`, the mean size of a group of arrivals.
+# A class may also have `switch`, `queue`, `silent`, `retry_every`, `retry_for` and `burst`.
 classes:
   - {class: 2, ports: 16, terminals: 141, arrivals_per_hour: 23.4, mean_hold: 27.8m, patience: 10m}
   - {class: 3, ports: 2, terminals: 6, arrivals_per_hour: 0.604, mean_hold: 3m, patience: 10m}

@@ -12,15 +12,22 @@
 
 struct totals {
     int64_t least, most;
+    double choices;
 };
+
+static int64_t cost_of(const struct claim *claim)
+{
+    return 1 + claim->dearer;
+}
 
 static struct totals totals_of(const struct claim *claims, size_t count)
 {
     struct totals totals = {0};
 
     for (size_t i = 0; i < count; i++) {
-        totals.least += claims[i].least;
-        totals.most += claims[i].most;
+        totals.least += cost_of(&claims[i]) * claims[i].least;
+        totals.most += cost_of(&claims[i]) * claims[i].most;
+        totals.choices += claims[i].most - claims[i].least;
     }
     return totals;
 }
@@ -48,8 +55,9 @@ static void offer_port(struct heap *offers, const struct claim *claims, uint32_t
 
     if (claim->ports > claim->least) {
         const struct claim_row *now = &claim->rows[claim->ports - claim->least], *after = now - 1;
-        heap_push(offers, (struct heap_item){ordered(now->chance - after->chance),
-                                             ordered(after->mean_wait), which});
+        heap_push(offers, (struct heap_item){
+                              ordered((now->chance - after->chance) / (double)cost_of(claim)),
+                              ordered(after->mean_wait), which});
     }
 }
 
@@ -59,9 +67,10 @@ static void allocate_greedily(struct claim *claims, size_t count, int64_t excess
 
     for (uint32_t i = 0; i < count; i++)
         offer_port(&offers, claims, i);
-    for (; excess > 0 && offers.count > 0; excess--) {
+    while (excess > 0 && offers.count > 0) {
         const uint32_t which = heap_pop(&offers).value;
         claims[which].ports--;
+        excess -= cost_of(&claims[which]);
         offer_port(&offers, claims, which);
     }
     heap_free(&offers);
@@ -84,13 +93,14 @@ static void allocate_optimally(struct claim *claims, size_t count, size_t spare)
 
     for (size_t c = 0; c < count; c++) {
         const struct claim *claim = &claims[c];
+        const size_t cost = (size_t)cost_of(claim);
         for (size_t b = spare + 1; b-- > 0;) {
             struct worth top = {-1, 0};
-            for (uint32_t extra = 0; extra <= MIN(b, claim->most - claim->least); extra++) {
+            for (uint32_t extra = 0; extra <= MIN(b / cost, claim->most - claim->least); extra++) {
                 const struct claim_row *row = &claim->rows[extra];
-                const struct worth worth = {best[b - extra].served + claim->requests * row->chance,
-                                            best[b - extra].waited +
-                                                claim->requests * MIN(row->mean_wait, 1e12)};
+                const struct worth worth = {
+                    best[b - extra * cost].served + claim->requests * row->chance,
+                    best[b - extra * cost].waited + claim->requests * MIN(row->mean_wait, 1e12)};
                 if (is_better(worth, top)) {
                     top = worth;
                     extras[c * (spare + 1) + b] = extra;
@@ -102,7 +112,7 @@ static void allocate_optimally(struct claim *claims, size_t count, size_t spare)
     for (size_t c = count, b = spare; c-- > 0;) {
         const uint32_t extra = extras[c * (spare + 1) + b];
         claims[c].ports = claims[c].least + extra;
-        b -= extra;
+        b -= extra * (size_t)cost_of(&claims[c]);
     }
     free(best);
     free(extras);
@@ -119,7 +129,7 @@ enum allocator allocate(struct claim *claims, size_t count, int64_t budget,
     if (!allocate_is_choice(claims, count, budget))
         return allocator;
     if (allocator == ALLOCATOR_OPTIMAL && spare * (double)count <= MOST_CELLS &&
-        spare * (double)(totals.most - totals.least) <= MOST_STEPS) {
+        spare * totals.choices <= MOST_STEPS) {
         allocate_optimally(claims, count, (size_t)spare);
         return ALLOCATOR_OPTIMAL;
     }

@@ -6,133 +6,327 @@
 #include "common/limits.h"
 #include "common/memory.h"
 
-#define TREND_DAYS 3.5
+#define HORIZONS_TO_HALVE 4
+#define USUAL_MEMORY 364 /* days, to meet each season once */
+#define LEAST_WEIGHT                                                                               \
+    0.03 /* so that the year's rare days count, though together for less than a week */
+#define FALL_DOUBTED 0.4   /* the share of a fall since yesterday; it halves every eight horizons */
+#define FURTHEST_SCALE 2.3 /* a factor of ten */
+
+/* Doubt spans the levels that the class has had. Beyond the highest it counts for at most this. */
+#define NEW_GROUND 0.15
+
+/* An odd day's need passes that of all others by a quarter, and by twice a Poisson count's noise.
+ */
+#define ODD_SHARE 0.95
+#define ODD_FACTOR 1.25
+#define ODD_DEVIATIONS 2
+
+/* The doubt is Student's t, whose long tails allow for its being measured on few weeks. */
+#define FREEDOM 4.0
+#define NODE_WIDTH 0.25
 
 enum {
-    DAYS_FOR_A_PATTERN = 5 /* fewer show neither a trend nor an exception */
+    NODES_A_SIDE = 16,
+    DAYS_FOR_AN_EXCEPTION = 5, /* with fewer others, no day can be called odd */
 };
 
-struct day {
-    int64_t midnight_ms;
-    size_t first, end; /* its requests */
-    double requests, need;
+/* The parts of one local day. */
+struct date_parts {
+    struct days parts;
+    int64_t number;
+    double requests, needs, need;
+    double horizons; /* its age */
+    double weight, shift;
+    bool odd;
 };
 
-static int by_need(const void *left, const void *right)
+struct dates {
+    struct date_parts *list;
+    size_t count;
+};
+
+double forecast_memory(double horizon)
 {
-    const uint32_t *a = left, *b = right;
-
-    return (*a > *b) - (*a < *b);
+    return MAX(USUAL_MEMORY, 2 * horizon);
 }
 
-static struct day *split_into_days(const struct demand *demand, const struct zone *zone,
-                                   double target, size_t *count)
+static struct dates dates_of(const struct days *days, const struct forecast_question *question)
 {
-    uint32_t *needs = replay_needs(demand);
-    struct day *days = NULL;
+    struct dates dates = {0};
 
-    *count = 0;
-    for (size_t first = 0, end = 0; first < demand->count; first = end) {
-        const int64_t midnight_ms =
-            civil_floor(zone_local_ms(zone, demand->requests[first].at_ms), DAY_MS);
-        const int64_t end_ms =
-            MAX(zone_utc_ms(zone, midnight_ms + DAY_MS), demand->requests[first].at_ms + 1);
-        size_t scored = 0;
-        for (; end < demand->count && demand->requests[end].at_ms < end_ms; end++)
-            if (demand->requests[end].scored)
-                needs[first + scored++] = needs[end];
-        if (scored == 0)
+    for (struct day *day = days->list; day < days->list + days->count; day++) {
+        const double age = (double)(question->end - 1 - day->number);
+        if (age < 0 || age >= forecast_memory(question->horizon))
             continue;
-        qsort(needs + first, scored, sizeof *needs, by_need);
-        *MEM_APPEND(days, *count) =
-            (struct day){midnight_ms, first, end, (double)scored,
-                         needs[first + (size_t)ceil(target * (double)scored) - 1]};
+        if (dates.count == 0 || dates.list[dates.count - 1].number != day->number)
+            *MEM_APPEND(dates.list, dates.count) = (struct date_parts){
+                .parts.list = day, .number = day->number, .horizons = age / question->horizon};
+
+        struct date_parts *date = &dates.list[dates.count - 1];
+        date->parts.count++;
+        date->requests += day->requests;
+        date->needs += day->needs;
     }
-    free(needs);
-    return days;
+    for (struct date_parts *date = dates.list; date < dates.list + dates.count; date++) {
+        date->need = days_ports_at_once(&date->parts, ODD_SHARE);
+        date->weight =
+            LEAST_WEIGHT + (1 - LEAST_WEIGHT) * exp2(-date->horizons / HORIZONS_TO_HALVE);
+    }
+    return dates;
 }
 
-struct fit {
-    double days; /* how many days of equal weight they are worth */
-    double deviation, slope;
-};
-
-static struct fit fit_days(const struct day *days, size_t count)
+/* A surge may run over midnight, so the dates next to it are not held against it, and may join it.
+ */
+static struct odd_days odd_around(const struct dates *dates, size_t top, double horizon)
 {
-    double total = 0, squares = 0, mean_x = 0, mean_y = 0, xx = 0, xy = 0, yy = 0;
+    const struct date_parts *list = dates->list;
+    struct odd_days odd = {list[top].number, list[top].number, list[top].number};
+    double others = 0;
+    size_t other_count = 0;
 
-    for (size_t i = 0; i < count; i++) {
-        total += days[i].requests;
-        squares += days[i].requests * days[i].requests;
-        mean_x += days[i].requests * (double)days[i].midnight_ms / DAY_MS;
-        mean_y += days[i].requests * days[i].need;
+    for (size_t i = 0; i < dates->count; i++) {
+        const double apart = (double)llabs(list[i].number - list[top].number);
+        if (apart <= HORIZONS_TO_HALVE * horizon && list[i].need > list[top].need)
+            return odd;
+        if (apart > 1 && apart <= HORIZONS_TO_HALVE * horizon) {
+            others = MAX(others, list[i].need);
+            other_count++;
+        }
     }
-    for (size_t i = 0; i < count; i++) {
-        const double x = (double)days[i].midnight_ms / DAY_MS - mean_x / total,
-                     y = days[i].need - mean_y / total;
-        xx += days[i].requests * x * x;
-        xy += days[i].requests * x * y;
-        yy += days[i].requests * y * y;
-    }
+    if (other_count < DAYS_FOR_AN_EXCEPTION ||
+        list[top].need <= MAX(ODD_FACTOR * others, others + ODD_DEVIATIONS * sqrt(others)))
+        return odd;
+    odd.from -= top > 0 && list[top - 1].number == odd.worst - 1 && list[top - 1].need > others;
+    odd.to += 1 + (top + 1 < dates->count && list[top + 1].number == odd.worst + 1 &&
+                   list[top + 1].need > others);
+    return odd;
+}
 
-    const double n = total * total / squares;
-    return (struct fit){n, sqrt(yy / total * n / MAX(n - 1, 0.5)),
-                        count >= DAYS_FOR_A_PATTERN ? xy / xx : 0};
+static bool recurs(const struct dates *dates, size_t top)
+{
+    for (const struct date_parts *date = dates->list; date < dates->list + dates->count; date++)
+        if (llabs(date->number - dates->list[top].number) > 1 &&
+            ODD_FACTOR * date->need > dates->list[top].need)
+            return true;
+    return false;
+}
+
+static bool is_among(const struct odd_days *odd, int64_t number)
+{
+    return number >= odd->from && number < odd->to;
+}
+
+static struct odd_days fade_odd_days(struct dates *dates, const struct forecast_question *question)
+{
+    struct odd_days heaviest = {0};
+    double most = 0;
+
+    for (size_t top = 0; top < dates->count; top++) {
+        const struct odd_days odd = odd_around(dates, top, question->horizon);
+        double weight = 0;
+        for (size_t i = top > 0 ? top - 1 : 0; i < MIN(top + 2, dates->count); i++) {
+            struct date_parts *date = &dates->list[i];
+            if (date->odd || !is_among(&odd, date->number))
+                continue;
+            date->odd = true;
+            date->weight *= recurs(dates, top) ? 1 : exp2(-date->horizons);
+            weight += date->weight * date->requests;
+        }
+        if (weight > most) {
+            most = weight;
+            heaviest = odd;
+        }
+    }
+    for (size_t i = 0; question->without_odd && i < dates->count; i++)
+        if (is_among(&heaviest, dates->list[i].number))
+            dates->list[i].weight = 0;
+    return heaviest;
+}
+
+static struct level shift_dates(struct dates *dates, const struct forecast_question *question)
+{
+    struct level_day *days = mem_array(dates->count, sizeof *days);
+    size_t count = 0;
+
+    for (const struct date_parts *date = dates->list; date < dates->list + dates->count; date++)
+        if (!date->odd)
+            days[count++] = (struct level_day){date->number, date->requests,
+                                               log(date->needs / date->requests), 0};
+
+    const struct level level = level_foresee(days, count, question->end, question->horizon);
+    for (size_t i = 0, near = 0; i < dates->count; i++) {
+        while (near + 1 < count && days[near + 1].number <= dates->list[i].number)
+            near++;
+
+        const double shift =
+            MIN(MAX(level.coming - days[near].smooth, -FURTHEST_SCALE), FURTHEST_SCALE);
+        dates->list[i].shift =
+            shift * (shift < 0
+                         ? 1 - FALL_DOUBTED * exp2(-dates->list[i].horizons / HORIZONS_TO_HALVE / 2)
+                         : 1);
+    }
+    free(days);
+    return level;
+}
+
+/* More demand on some ports fares as the day's own did on fewer, to the nearest count. */
+static struct misses add_dates(const struct dates *dates, uint32_t ports, uint32_t step)
+{
+    struct misses total = {0};
+
+    for (const struct date_parts *date = dates->list; date < dates->list + dates->count; date++) {
+        const double like = ports == 0 ? 0 : step * MAX(round(ports * exp(-date->shift) / step), 1);
+        for (size_t i = 0; i < date->parts.count; i++)
+            misses_add(&total, day_misses(&date->parts.list[i], (uint32_t)like), date->weight);
+    }
+    return total;
+}
+
+static void sum_curve(struct forecast *forecast, const struct dates *dates)
+{
+    double requests = 0;
+
+    for (const struct date_parts *date = dates->list; date < dates->list + dates->count; date++) {
+        requests += date->weight * date->requests;
+        forecast->rise += date->weight * date->requests * date->shift;
+    }
+    forecast->rise /= requests;
+    forecast->least_share = 0.2 / MAX(requests, 1);
+    for (uint32_t ports = 0;; ports = MIN(days_next_count(ports, forecast->step), LIMIT_PORTS)) {
+        struct point *point = MEM_APPEND(forecast->points, forecast->count);
+        point->ports = ports;
+        misses_add(&point->misses, add_dates(dates, ports, forecast->step), 1 / requests);
+        if (point->misses.held_up == 0 || ports == LIMIT_PORTS)
+            break;
+    }
+    /* A port more can do harm in one replay, by letting a large request in. That is chance. */
+    for (struct point *point = forecast->points + 1; point < forecast->points + forecast->count;
+         point++) {
+        point->misses.held_up = MIN(point->misses.held_up, point[-1].misses.held_up);
+        point->misses.late = MIN(point->misses.late, point[-1].misses.late);
+    }
+}
+
+struct forecast forecast_of(const struct days *days, const struct forecast_question *question)
+{
+    struct forecast forecast = {.step = question->step};
+    struct dates dates = dates_of(days, question);
+
+    if (!dates.list)
+        return forecast;
+    forecast.history = (double)(question->end - dates.list[0].number);
+    forecast.odd = fade_odd_days(&dates, question);
+    forecast.level = shift_dates(&dates, question);
+    sum_curve(&forecast, &dates);
+    free(dates.list);
+    return forecast;
+}
+
+void forecast_free(struct forecast *forecast)
+{
+    free(forecast->points);
+    forecast->points = NULL;
+}
+
+/* Misses fall by about the same factor with each port, so a straight line would overstate them. */
+static double between(double low, double high, double part, double least)
+{
+    return part == 0 || low == high
+               ? low
+               : MAX((low + least) * pow((high + least) / (low + least), part) - least, 0);
+}
+
+static struct misses certain_at(const struct forecast *forecast, double ports)
+{
+    size_t low = 0, high = forecast->count;
+
+    while (high - low > 1) {
+        const size_t middle = (low + high) / 2;
+        *(forecast->points[middle].ports <= ports ? &low : &high) = middle;
+    }
+    if (high == forecast->count)
+        return forecast->points[low].misses;
+
+    const struct point *a = &forecast->points[low], *b = a + 1;
+    const double part = (ports - a->ports) / (b->ports - a->ports);
+    return (struct misses){
+        between(a->misses.held_up, b->misses.held_up, part, forecast->least_share),
+        between(a->misses.late, b->misses.late, part, forecast->least_share), 0};
+}
+
+static struct misses doubtful_at(const struct forecast *forecast, uint32_t ports, double doubt)
+{
+    const double beyond = MIN(doubt, hypot(forecast->level.youth, NEW_GROUND));
+    struct misses sum = {0}, mean = {0};
+    double total = 0;
+
+    for (int32_t node = -NODES_A_SIDE; node <= NODES_A_SIDE; node++) {
+        const double t = node * NODE_WIDTH, weight = pow(1 + t * t / FREEDOM, -(FREEDOM + 1) / 2);
+        const double rise = MIN(doubt * t, forecast->level.room + beyond * MAX(t, 0));
+        misses_add(&sum, certain_at(forecast, ports * exp(-rise)), weight);
+        total += weight;
+    }
+    misses_add(&mean, sum, 1 / total);
+    return mean;
 }
 
 /*
- * A surge may run over midnight, so the days next to the highest are taken with it. It must add
- * more ports than the noise of a Poisson count would.
+ * The wait that goes with a share held up. An average over the doubt would be nearly all from the
+ * unlikely case in which the queue never clears.
  */
-static void find_surge(const struct demand *demand, const struct day *days, size_t count,
-                       double target, uint32_t replay_ports, struct forecast *forecast)
+static double wait_with_s(const struct forecast *forecast, double held_up)
 {
-    const struct day *top = days;
-    double others = 0;
+    const struct point *above = forecast->points + 1,
+                       *last = forecast->points + forecast->count - 1;
 
-    for (size_t i = 0; i < count; i++)
-        top = days[i].need > top->need ? &days[i] : top;
-    for (size_t i = 0; i < count; i++)
-        if (llabs(days[i].midnight_ms - top->midnight_ms) > DAY_MS)
-            others = MAX(others, days[i].need);
-    if (count < DAYS_FOR_A_PATTERN || top->need < 1.25 * others)
-        return;
+    while (above < last && above[1].misses.held_up >= held_up)
+        above++;
+    if (above == last || above->misses.held_up <= held_up)
+        return above->misses.held_up > 0 ? above->misses.waited_s * held_up / above->misses.held_up
+                                         : 0;
 
-    struct demand calm = *demand;
-    calm.requests = mem_array(demand->count, sizeof *calm.requests);
-    calm.count = 0;
-    for (size_t i = 0; i < count; i++)
-        for (size_t r = days[i].first; days[i].need <= others && r < days[i].end; r++)
-            calm.requests[calm.count++] = demand->requests[r];
-
-    const uint32_t ports = replay_ports_for(&calm, target);
-    free(calm.requests);
-    if (ports + MAX(sqrt(replay_ports), 2) <= replay_ports && ports <= 0.8 * replay_ports) {
-        forecast->surge_ms = top->midnight_ms;
-        forecast->ports_without_surge = ports;
-    }
+    const struct misses *a = &above->misses, *b = &above[1].misses;
+    return b->waited_s +
+           (a->waited_s - b->waited_s) * (held_up - b->held_up) / (a->held_up - b->held_up);
 }
 
-struct forecast forecast_of(const struct demand *demand, const struct zone *zone, double target,
-                            uint32_t replay_ports)
+static double doubt_of(const struct forecast *forecast)
 {
-    struct forecast forecast = {.ports = replay_ports, .surge_ms = NO_TIME};
-    size_t count;
-    struct day *days = split_into_days(demand, zone, target, &count);
+    return hypot(forecast->level.drift, forecast->level.youth);
+}
 
-    if (!days)
-        return forecast;
+struct outlook forecast_at(const struct forecast *forecast, uint32_t ports)
+{
+    const struct misses misses =
+        doubtful_at(forecast, ports / forecast->step * forecast->step, doubt_of(forecast));
 
-    const struct fit fit = fit_days(days, count);
-    forecast.spread = fit.deviation * sqrt(1 + 1 / fit.days);
-    forecast.size = demand_mean_units(demand) - 1;
-    forecast.doubt = sqrt(replay_ports) / fit.days;
-    forecast.trend = fit.slope * TREND_DAYS;
+    return (struct outlook){MAX(1 - misses.late, 0), MAX(1 - misses.held_up, 0),
+                            wait_with_s(forecast, misses.held_up)};
+}
 
-    const double headroom =
-        MAX(MAX(forecast.spread, forecast.size), forecast.doubt) + forecast.trend;
-    forecast.ports = (uint32_t)MIN(replay_ports + MAX(round(headroom), 0), LIMIT_PORTS);
-    find_surge(demand, days, count, target, replay_ports, &forecast);
-    free(days);
-    return forecast;
+static uint32_t ports_for(const struct forecast *forecast, double target, double doubt)
+{
+    uint32_t low = 1, high = MAX(LIMIT_PORTS / forecast->step, 1);
+
+    high = (uint32_t)MIN(high, ceil(forecast->points[forecast->count - 1].ports *
+                                    exp(doubt * NODES_A_SIDE * NODE_WIDTH) / forecast->step));
+    while (low < high) {
+        const uint32_t middle = low + (high - low) / 2;
+        if (doubtful_at(forecast, middle * forecast->step, doubt).late <= 1 - target + 1e-12)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low * forecast->step;
+}
+
+uint32_t forecast_ports_for(const struct forecast *forecast, double target)
+{
+    return ports_for(forecast, target, doubt_of(forecast));
+}
+
+uint32_t forecast_ports_without_doubt(const struct forecast *forecast, double target)
+{
+    return ports_for(forecast, target, 0);
 }

@@ -1,29 +1,61 @@
 /*
- * Replay plus headroom for what the window did not show, by one rule for every class.
+ * One curve for a class: the share of the coming requests that each count of ports will serve.
  *
- * Each day has a need: the ports that would have served the target share of that day's requests.
- * Days are weighted by their requests, so idle weekends do not count as variation. The headroom is
- * the largest of three margins, plus the trend of the needs carried to the middle of next week:
+ * 1. Each past day has its own curve (days.h), and its level (level.h).
+ * 2. Each day is scaled from its level to the coming one. A recent fall is believed only in part,
+ *    since a quiet spell does not show that the busy days are over.
+ * 3. The days are added up, with weights that halve every four horizons down to a small floor. An
+ *    odd day that has no like in the whole history also halves every horizon. If the traffic does
+ *    not change, this sum is right already.
+ * 4. The sum is averaged over the doubt in the coming level.
  *
- *     spread   their standard deviation as a prediction error, s·√(1 + 1/n) for n days
- *     size     the units of a mean request, less one: room for one more such request
- *     doubt    √replay / n: with a single day, the noise of a Poisson count; it soon fades
+ * The target plays no part in any of it.
  */
 #ifndef PACXD_MODELS_FORECAST_H
 #define PACXD_MODELS_FORECAST_H
 
-#include "models/replay.h"
+#include "models/days.h"
+#include "models/level.h"
 
-struct forecast {
-    uint32_t ports;
-    double spread, size, doubt, trend; /* in ports */
-
-    /* A day that stands alone above the others, and sets the replay's ports. */
-    int64_t surge_ms; /* its local midnight; NO_TIME if there is none */
-    uint32_t ports_without_surge;
+struct outlook {
+    double chance; /* what the target is held against */
+    double p_no_wait, mean_wait_s;
 };
 
-struct forecast forecast_of(const struct demand *demand, const struct zone *zone, double target,
-                            uint32_t replay_ports);
+/* One or more dates that needed far more than any in the weeks around them. */
+struct odd_days {
+    int64_t from, to; /* equal if there are none */
+    int64_t worst;
+};
+
+struct forecast_question {
+    int64_t end;      /* the first date that is to come; days from it on are not looked at */
+    double horizon;   /* in days */
+    uint32_t step;    /* of the coming requests' sizes */
+    bool without_odd; /* leave out those of `odd` */
+};
+
+struct forecast {
+    struct point *points; /* the sum of step 3, in shares of its requests; NULL if no day has any */
+    size_t count;
+    uint32_t step;
+    double least_share; /* less than one request, to stand for none on a logarithmic scale */
+    struct level level;
+    double rise;         /* of the coming level over that of the days, as they are weighted */
+    struct odd_days odd; /* those that weigh the most */
+    double history;      /* in days */
+};
+
+/* How many days before its end a forecast looks at. */
+double forecast_memory(double horizon);
+
+struct forecast forecast_of(const struct days *days, const struct forecast_question *question);
+void forecast_free(struct forecast *forecast);
+
+struct outlook forecast_at(const struct forecast *forecast, uint32_t ports);
+uint32_t forecast_ports_for(const struct forecast *forecast, double target);
+
+/* The same if the coming level were certain. */
+uint32_t forecast_ports_without_doubt(const struct forecast *forecast, double target);
 
 #endif

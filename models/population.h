@@ -2,7 +2,7 @@
 #ifndef PACXD_MODELS_POPULATION_H
 #define PACXD_MODELS_POPULATION_H
 
-#include "models/estimate.h"
+#include "models/terminals.h"
 
 enum reapportion {
     REAPPORTION_NONE,
@@ -11,12 +11,12 @@ enum reapportion {
 };
 
 struct population {
-    int64_t terminals;
+    const struct terminal_use *uses;
+    size_t count;
     double size; /* M: fractional, if terminals are shared out among the classes they use */
 };
 
-/* Fills in one population for each sample. */
-void population_count(const struct sample *samples, size_t count, enum reapportion reapportion,
-                      struct population *populations);
+/* Sets each class's size to its share of the terminals, by time or by connects. */
+void population_share(struct population *classes, size_t count, enum reapportion reapportion);
 
 #endif

@@ -21,11 +21,6 @@ const int64_t profile_bounds_ms[PROFILE_BINS] = {0,
                                                  DAY_MS,
                                                  END_OF_TIME};
 
-struct drawing {
-    const struct sample *sample;
-    struct profile *profile;
-};
-
 static size_t step_of(struct span window, int64_t time_ms)
 {
     const int64_t step =
@@ -47,16 +42,36 @@ static void draw_week(struct profile *profile, const struct zone *zone, struct s
     }
 }
 
-static void draw_use(void *context, struct span span, int64_t in_use)
+static void draw_steps(struct profile *profile, struct span span, int64_t in_use)
 {
-    const struct drawing *drawing = context;
-    const struct span window = drawing->sample->window;
-    struct profile *profile = drawing->profile;
-
-    for (size_t step = step_of(window, span.from_ms); step <= step_of(window, span.to_ms - 1);
-         step++)
+    for (size_t step = step_of(profile->window, span.from_ms);
+         step <= step_of(profile->window, span.to_ms - 1); step++)
         profile->in_use[step] = MAX(profile->in_use[step], in_use);
-    draw_week(profile, drawing->sample->zone, span, in_use);
+}
+
+static int64_t step_start_ms(struct span window, size_t step)
+{
+    return window.from_ms +
+           ((window.to_ms - window.from_ms) * (int64_t)step + PROFILE_STEPS - 1) / PROFILE_STEPS;
+}
+
+/* Stretches within one step and one quarter of an hour are drawn as one, as there may be millions.
+ */
+static void draw_use(struct profile *profile, const struct zone *zone, const struct usage *usage)
+{
+    for (size_t i = 0; i < usage->count;) {
+        struct span span = usage_span(usage, i);
+        const int64_t end_ms =
+            MIN(step_start_ms(profile->window, step_of(profile->window, span.from_ms) + 1),
+                civil_floor(span.from_ms, HOUR_MS / 4) + HOUR_MS / 4);
+        int64_t most = usage->list[i++].in_use;
+        for (; i < usage->count && usage->list[i + 1].from_ms <= end_ms; i++) {
+            most = MAX(most, usage->list[i].in_use);
+            span.to_ms = usage->list[i + 1].from_ms;
+        }
+        draw_steps(profile, span, most);
+        draw_week(profile, zone, span, most);
+    }
 }
 
 static void add_to_bins(int64_t *bins, int64_t length_ms)
@@ -68,15 +83,41 @@ static void add_to_bins(int64_t *bins, int64_t length_ms)
     bins[bin]++;
 }
 
-void profile_of(const struct sample *sample, struct profile *profile)
+struct profile *profile_new(struct span window)
 {
-    memset(profile, 0, sizeof *profile);
+    struct profile *profile = mem_array(1, sizeof *profile);
+
+    profile->window = window;
     memset(profile->week, 0xff, sizeof profile->week);
-    estimate_use(sample, draw_use, &(struct drawing){sample, profile});
+    return profile;
+}
+
+void profile_add(struct profile *profile, const struct profile *part)
+{
+    for (size_t step = 0; step < PROFILE_STEPS; step++) {
+        const struct span span = {step_start_ms(part->window, step),
+                                  step_start_ms(part->window, step + 1)};
+        draw_steps(profile, span, part->in_use[step]);
+        profile->turned_away[step_of(profile->window, span.from_ms)] += part->turned_away[step];
+    }
+    for (size_t day = 0; day < COUNT_OF(part->week); day++)
+        for (size_t hour = 0; hour < COUNT_OF(part->week[0]); hour++)
+            profile->week[day][hour] = MAX(profile->week[day][hour], part->week[day][hour]);
+    for (size_t bin = 0; bin < PROFILE_BINS; bin++) {
+        profile->holds[bin] += part->holds[bin];
+        profile->waits[bin] += part->waits[bin];
+    }
+}
+
+void profile_draw(struct profile *profile, const struct sample *sample, const struct usage *usage)
+{
+    draw_use(profile, sample->zone, usage);
     for (size_t i = 0; i < sample->count; i++) {
         const struct session *session = &sample->sessions[i];
-        if (!sample_counts(sample, session))
+        if (!sample_scores(sample, session->requested_ms))
             continue;
+        if (session->outcome == OUTCOME_REFUSED || session->outcome == OUTCOME_ABANDONED)
+            profile->turned_away[step_of(profile->window, session->requested_ms)]++;
         if (session->outcome == OUTCOME_COMPLETED)
             add_to_bins(profile->holds, session->ended_ms - session->connected_ms);
         if (session_wait_ms(session) != NO_TIME)

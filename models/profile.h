@@ -2,7 +2,7 @@
 #ifndef PACXD_MODELS_PROFILE_H
 #define PACXD_MODELS_PROFILE_H
 
-#include "models/estimate.h"
+#include "models/usage.h"
 
 enum {
     PROFILE_STEPS = 240,
@@ -13,12 +13,18 @@ enum {
 extern const int64_t profile_bounds_ms[PROFILE_BINS];
 
 struct profile {
-    int64_t in_use[PROFILE_STEPS]; /* the most, in equal steps of the window */
-    int64_t week[7][24];           /* the most, by local weekday and hour; -1 outside the window */
+    struct span window;
+    int64_t turned_away[PROFILE_STEPS]; /* tries that were refused or given up */
+    int64_t in_use[PROFILE_STEPS];      /* the most, in equal steps of the window */
+    int64_t week[7][24]; /* the most, by local weekday and hour; -1 outside the window */
     int64_t holds[PROFILE_BINS], waits[PROFILE_BINS];
 };
 
-void profile_of(const struct sample *sample, struct profile *profile);
+struct profile *profile_new(struct span window);
+void profile_draw(struct profile *profile, const struct sample *sample, const struct usage *usage);
+
+/* Adds the profile of a part of the window. */
+void profile_add(struct profile *profile, const struct profile *part);
 
 /* Sets to -1 the hours of the week that the window met only during gaps. */
 void profile_blank_gaps(struct profile *profile, const struct zone *zone, struct span window,

@@ -2,192 +2,127 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "models/heap.h"
-#include "models/random.h"
 
-/* A session's draw depends on the session alone, so it does not matter how the log was ordered. */
-static int64_t hold_of(const struct sample *sample, const struct session *session,
-                       const int64_t *holds_ms, size_t hold_count)
+static void hold_until(struct replayer *replayer, int64_t end_ms, uint32_t units)
 {
-    const int64_t start_ms = MAX(session->connected_ms, sample->window.from_ms);
-    struct random random = {(uint64_t)session->requested_ms};
+    size_t at = replayer->count++;
 
-    if (session->outcome == OUTCOME_COMPLETED)
-        return session->ended_ms - start_ms;
-    if (session->outcome == OUTCOME_OPEN)
-        return sample->window.to_ms - start_ms;
-
-    const int64_t drawn_ms = hold_count > 0 ? holds_ms[random_below(&random, hold_count)] : 0;
-    return session->connected_ms == NO_TIME ? drawn_ms
-                                            : MAX(session->connected_ms + drawn_ms - start_ms, 0);
-}
-
-/* Sessions that arrive together are served in the order they really were. */
-static int by_arrival(const void *left, const void *right)
-{
-    const struct session *a = left, *b = right;
-    const int64_t keys[2][4] = {
-        {a->requested_ms, a->connected_ms == NO_TIME ? END_OF_TIME : a->connected_ms, a->ended_ms,
-         a->units},
-        {b->requested_ms, b->connected_ms == NO_TIME ? END_OF_TIME : b->connected_ms, b->ended_ms,
-         b->units}};
-
-    for (size_t i = 0; i < COUNT_OF(keys[0]); i++)
-        if (keys[0][i] != keys[1][i])
-            return keys[0][i] < keys[1][i] ? -1 : 1;
-    return (int)a->outcome - (int)b->outcome;
-}
-
-void sessions_settle_ties(struct session *sessions, size_t count)
-{
-    for (size_t first = 0, end; first < count; first = end) {
-        for (end = first + 1;
-             end < count && sessions[end].requested_ms == sessions[first].requested_ms;)
-            end++;
-        if (end - first > 1)
-            qsort(sessions + first, end - first, sizeof *sessions, by_arrival);
+    if (replayer->count > replayer->room) {
+        replayer->room = 2 * replayer->room + 16;
+        replayer->ends = mem_resize(replayer->ends, replayer->room, sizeof *replayer->ends);
     }
+    for (; at > 0 && end_ms < replayer->ends[(at - 1) / 2].at_ms; at = (at - 1) / 2)
+        replayer->ends[at] = replayer->ends[(at - 1) / 2];
+    replayer->ends[at] = (struct replayed_end){end_ms, units};
+    replayer->in_use += units;
 }
 
-struct demand demand_of(const struct sample *sample)
+void replayer_release(struct replayer *replayer, int64_t time_ms)
 {
-    struct demand demand = {.requests = mem_array(sample->count, sizeof *demand.requests),
-                            .count = sample->count};
-    int64_t *holds_ms = mem_array(sample->count, sizeof *holds_ms);
-    size_t hold_count = 0;
+    struct replayed_end *ends = replayer->ends;
 
-    for (size_t i = 0; i < sample->count; i++) {
-        const struct session *session = &sample->sessions[i];
-        demand.requests[i] =
-            (struct request){.at_ms = MAX(session->requested_ms, sample->window.from_ms),
-                             .units = session->units,
-                             .scored = sample_counts(sample, session)};
-        if (session->outcome == OUTCOME_COMPLETED && demand.requests[i].scored)
-            holds_ms[hold_count++] = session->ended_ms - session->connected_ms;
-    }
-    for (size_t i = 0; i < sample->count; i++)
-        demand.requests[i].hold_ms = hold_of(sample, &sample->sessions[i], holds_ms, hold_count);
-    free(holds_ms);
-    return demand;
-}
-
-double demand_mean_units(const struct demand *demand)
-{
-    double units = 0, count = 0;
-
-    for (size_t i = 0; i < demand->count; i++) {
-        units += demand->requests[i].scored ? demand->requests[i].units : 0;
-        count += demand->requests[i].scored;
-    }
-    return units / count;
-}
-
-static int by_time(const void *left, const void *right)
-{
-    const struct request *a = left, *b = right;
-
-    if (a->at_ms != b->at_ms)
-        return a->at_ms < b->at_ms ? -1 : 1;
-    return (a->hold_ms > b->hold_ms) - (a->hold_ms < b->hold_ms);
-}
-
-/* A copy lands within an hour, so it keeps to the day's profile without arriving as a pair. */
-void demand_grow(struct demand *demand, struct span window, double growth)
-{
-    const int64_t reach_ms = MIN(HOUR_MS, (window.to_ms - window.from_ms) / 8);
-    struct demand grown = *demand;
-    struct random random = {1};
-    double owed = 0.5;
-
-    grown.requests = NULL;
-    grown.count = 0;
-    for (size_t i = 0; i < demand->count; i++) {
-        owed += 1 + growth;
-        for (bool copy = false; owed >= 1; copy = true) {
-            struct request *request = MEM_APPEND(grown.requests, grown.count);
-            const int64_t shift_ms =
-                (int64_t)random_below(&random, 2 * (uint64_t)reach_ms + 1) - reach_ms;
-            *request = demand->requests[i];
-            if (copy && request->at_ms > window.from_ms) {
-                const int64_t at_ms = request->at_ms + shift_ms;
-                request->at_ms = at_ms < window.from_ms || at_ms >= window.to_ms
-                                     ? request->at_ms - shift_ms
-                                     : at_ms;
-            }
-            owed--;
+    while (replayer->count > 0 && ends[0].at_ms <= time_ms) {
+        const size_t count = --replayer->count;
+        const struct replayed_end last = ends[count];
+        size_t at = 0;
+        replayer->in_use -= ends[0].units;
+        for (size_t child; (child = 2 * at + 1) < count; at = child) {
+            child += ends[child + 1].at_ms < ends[child].at_ms; /* past the heap lies `last` */
+            if (ends[child].at_ms >= last.at_ms)
+                break;
+            ends[at] = ends[child];
         }
+        ends[at] = last;
     }
-    if (grown.requests)
-        qsort(grown.requests, grown.count, sizeof *grown.requests, by_time);
-    free(demand->requests);
-    *demand = grown;
 }
 
-static int64_t release_until(struct heap *ends, int64_t time_ms)
+int64_t replayer_offer(struct replayer *replayer, const struct request *request)
 {
-    int64_t units = 0;
+    const int64_t latest_ms = request->leaves ? request->at_ms + request->patience_ms : INT64_MAX;
+    int64_t start_ms = MAX(request->at_ms, replayer->front_ms);
 
-    while (ends->count > 0 && ends->items[0].key <= time_ms)
-        units += heap_pop(ends).value;
-    return units;
+    if (request->units > replayer->ports || start_ms > latest_ms)
+        return NO_TIME;
+    replayer_release(replayer, start_ms);
+    while (replayer->in_use + request->units > replayer->ports) {
+        if (replayer->ends[0].at_ms > latest_ms) {
+            replayer->front_ms = latest_ms;
+            return NO_TIME;
+        }
+        replayer_release(replayer, start_ms = replayer->ends[0].at_ms);
+    }
+    hold_until(replayer, MIN(start_ms + request->hold_ms, END_OF_TIME), request->units);
+    replayer->front_ms = start_ms;
+    return start_ms - request->at_ms;
+}
+
+void replayer_copy(struct replayer *replayer, const struct replayer *from)
+{
+    if (from->count > replayer->room) {
+        replayer->room = from->room;
+        replayer->ends = mem_resize(replayer->ends, replayer->room, sizeof *replayer->ends);
+    }
+    if (from->count > 0)
+        memcpy(replayer->ends, from->ends, from->count * sizeof *from->ends);
+    replayer->count = from->count;
+    replayer->in_use = from->in_use;
+    replayer->front_ms = from->front_ms;
+}
+
+/* The wait of one who is never served is the time until they leave. */
+static int64_t time_waited_ms(const struct demand *demand, const struct request *request,
+                              int64_t wait_ms)
+{
+    return demand->refuses      ? 0
+           : wait_ms != NO_TIME ? wait_ms
+           : request->leaves    ? request->patience_ms
+                                : END_OF_TIME;
+}
+
+void misses_count(struct misses *misses, const struct demand *demand, const struct request *request,
+                  int64_t wait_ms)
+{
+    const int64_t waited_ms = time_waited_ms(demand, request, wait_ms);
+
+    misses->held_up++;
+    misses->late += wait_ms == NO_TIME || wait_ms > demand->within_ms;
+    misses->waited_s += waited_ms == END_OF_TIME ? INFINITY : (double)waited_ms / 1e3;
 }
 
 struct replay replay_run(const struct demand *demand, uint32_t ports, int64_t *waits_ms)
 {
-    struct replay replay = {0};
-    struct heap ends = {0};
-    int64_t idle = ports, front_ms = NO_TIME; /* when the request ahead was served */
-    double served = 0, total_wait_ms = 0;
+    struct replayer replayer = {REPLAYER_WITH(ports)};
+    struct misses misses = {0};
+    int64_t scored = 0;
 
     for (size_t i = 0; i < demand->count; i++) {
         const struct request *request = &demand->requests[i];
-        int64_t start_ms = MAX(request->at_ms, front_ms), wait_ms = NO_TIME;
-
-        idle += release_until(&ends, start_ms);
-        if (request->units <= (demand->no_queue ? idle : ports)) {
-            while (idle < request->units && ends.count > 0) {
-                start_ms = ends.items[0].key;
-                idle += release_until(&ends, start_ms);
-            }
-            idle -= request->units;
-            heap_push(&ends, (struct heap_item){MIN(start_ms + request->hold_ms, END_OF_TIME), 0,
-                                                request->units});
-            front_ms = start_ms;
-            wait_ms = start_ms - request->at_ms;
-        }
+        const int64_t wait_ms = replayer_offer(&replayer, request);
         if (waits_ms)
             waits_ms[i] = wait_ms;
-        replay.scored += request->scored;
-        if (request->scored && wait_ms != NO_TIME) {
-            replay.at_once += wait_ms == 0;
-            replay.in_time += wait_ms <= demand->within_ms;
-            total_wait_ms += (double)wait_ms;
-            served++;
-        }
+        scored += request->scored;
+        if (request->scored && wait_ms != 0)
+            misses_count(&misses, demand, request, wait_ms);
     }
-    heap_free(&ends);
-    replay.mean_wait_s = demand->no_queue ? 0
-                         : served > 0     ? total_wait_ms / served / 1e3
-                                          : INFINITY;
-    return replay;
+    free(replayer.ends);
+    return (struct replay){scored, scored - (int64_t)misses.held_up, scored - (int64_t)misses.late,
+                           misses.waited_s / (double)MAX(scored, 1)};
 }
 
 uint32_t *replay_needs(const struct demand *demand)
 {
     uint32_t *needs = mem_array(demand->count, sizeof *needs);
-    struct heap ends = {0};
-    int64_t in_use = 0;
+    struct replayer ample = {REPLAYER_WITH(REPLAYER_AMPLE)};
 
     for (size_t i = 0; i < demand->count; i++) {
-        const struct request *request = &demand->requests[i];
-        in_use += request->units - release_until(&ends, request->at_ms);
-        heap_push(&ends, (struct heap_item){request->at_ms + request->hold_ms, 0, request->units});
-        needs[i] = (uint32_t)MIN(in_use, LIMIT_PORTS);
+        replayer_offer(&ample, &demand->requests[i]);
+        needs[i] = (uint32_t)MIN(ample.in_use, LIMIT_PORTS);
     }
-    heap_free(&ends);
+    free(ample.ends);
     return needs;
 }
 
@@ -263,9 +198,7 @@ double replay_wait_quantile_s(const struct demand *demand, uint32_t ports, doubl
     replay_run(demand, ports, waits_ms);
     for (size_t i = 0; i < demand->count; i++)
         if (demand->requests[i].scored)
-            waits_ms[count++] = waits_ms[i] != NO_TIME ? waits_ms[i]
-                                : demand->no_queue     ? 0
-                                                       : END_OF_TIME;
+            waits_ms[count++] = time_waited_ms(demand, &demand->requests[i], waits_ms[i]);
     qsort(waits_ms, count, sizeof *waits_ms, mem_compare_int64);
 
     const int64_t wait_ms = waits_ms[(size_t)MAX(ceil(share * (double)count - 1e-9), 1) - 1];

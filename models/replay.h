@@ -2,39 +2,61 @@
 #ifndef PACXD_MODELS_REPLAY_H
 #define PACXD_MODELS_REPLAY_H
 
-#include "models/estimate.h"
+#include <stddef.h>
+
+#include "common/civil.h"
 
 struct request {
     int64_t at_ms, hold_ms;
     uint32_t units;
     bool scored; /* the others only take up ports */
+    bool leaves; /* if it is not served within its patience */
+    int64_t patience_ms;
 };
 
 struct demand {
     struct request *requests; /* in order of arrival; the owner frees them */
     size_t count;
     int64_t within_ms; /* the wait that counts as served in time */
-    bool no_queue;     /* a request that finds no port is lost */
+    bool refuses;      /* there is no queue: one who does not leave at once is trying again */
 };
 
-/* Orders the sessions that arrived in the same millisecond, whatever order the log had. */
-void sessions_settle_ties(struct session *sessions, size_t count);
+/* A pool of ports in the middle of a replay. Free `ends` afterwards. */
+struct replayer {
+    int64_t ports, in_use;
+    int64_t front_ms; /* when the request ahead was served, or left */
+    struct replayed_end {
+        int64_t at_ms;
+        uint32_t units;
+    } * ends; /* a heap, soonest first; not heap.h's, as this is the hottest loop of all */
+    size_t count, room;
+};
 
-/*
- * Sessions in progress at the start arrive then. An open one holds to the window's end. One that
- * never completed takes a hold drawn from those that did, the same on every run.
- */
-struct demand demand_of(const struct sample *sample);
+#define REPLAYER_WITH(count) .ports = (count), .front_ms = NO_TIME
+#define REPLAYER_AMPLE (INT64_MAX / 2)
 
-/* Of the scored requests; NaN if there is none. */
-double demand_mean_units(const struct demand *demand);
+/* Gives the request's wait, or NO_TIME if it is never served. */
+int64_t replayer_offer(struct replayer *replayer, const struct request *request);
 
-/* Adds a share of requests, as copies at nearby times; or, if negative, drops it. */
-void demand_grow(struct demand *demand, struct span window, double growth);
+/* Frees the ports of the sessions that are over by then. */
+void replayer_release(struct replayer *replayer, int64_t time_ms);
+
+/* Takes over the sessions in progress in another. */
+void replayer_copy(struct replayer *replayer, const struct replayer *from);
+
+/* What some ports fail to do for some requests. Sums may be weighted. */
+struct misses {
+    double held_up, late; /* not served at once; not served in time */
+    double waited_s;      /* INFINITY if one can never fit, and does not leave */
+};
+
+/* Counts a request whose wait is not 0. */
+void misses_count(struct misses *misses, const struct demand *demand, const struct request *request,
+                  int64_t wait_ms);
 
 struct replay {
     int64_t scored, at_once, in_time;
-    double mean_wait_s; /* of those that are served; INFINITY if none is */
+    double mean_wait_s;
 };
 
 /* If `waits_ms` is given it gets each request's wait, or NO_TIME if it is never served. */

@@ -11,6 +11,7 @@
 enum step {
     STEP_HANG_UP,
     STEP_GIVE_UP,
+    STEP_RETRY,
     STEP_ARRIVE,
     STEP_FOLLOW, /* a further request of a burst */
 };
@@ -22,7 +23,8 @@ enum {
 struct terminal {
     struct pool *pool; /* NULL while idle */
     uint32_t port;
-    int64_t leaves_ms; /* from the queue */
+    int64_t leaves_ms;      /* from the queue */
+    int64_t tries_until_ms; /* NO_TIME until it has failed once */
     struct terminal *prev, *next;
 };
 
@@ -169,16 +171,26 @@ static struct terminal *idle_terminal(struct simulator *simulator, const struct 
     return NULL;
 }
 
-static void arrive(struct simulator *simulator, int64_t at_ms, struct pool *pool)
+static void fail(struct simulator *simulator, int64_t at_ms, struct terminal *terminal)
 {
-    struct terminal *terminal = idle_terminal(simulator, pool);
+    const struct simulated_class *class_spec = terminal->pool->class_spec;
 
-    if (random_uniform(&simulator->random) * pool->class_spec->burst > 1)
-        plan(simulator, after(simulator, at_ms, pool->class_spec->mean_hold_ms / 100), STEP_FOLLOW,
-             pool - simulator->pools);
-    if (!terminal)
-        return;
-    *terminal = (struct terminal){.pool = pool, .leaves_ms = NO_TIME};
+    if (class_spec->retry_every_ms > 0 && terminal->tries_until_ms == NO_TIME)
+        terminal->tries_until_ms = class_spec->retry_for_ms > 0
+                                       ? after(simulator, at_ms, class_spec->retry_for_ms)
+                                       : END_OF_TIME;
+    terminal->leaves_ms = NO_TIME;
+    if (at_ms + class_spec->retry_every_ms <= terminal->tries_until_ms)
+        plan(simulator, at_ms + class_spec->retry_every_ms, STEP_RETRY,
+             terminal - simulator->terminals);
+    else
+        terminal->pool = NULL;
+}
+
+static void ask(struct simulator *simulator, int64_t at_ms, struct terminal *terminal)
+{
+    struct pool *pool = terminal->pool;
+
     if (pool->idle_count > 0) {
         connect_terminal(simulator, at_ms, terminal);
     } else if (pool->class_spec->queue) {
@@ -189,9 +201,23 @@ static void arrive(struct simulator *simulator, int64_t at_ms, struct pool *pool
                  terminal->leaves_ms = after(simulator, at_ms, pool->class_spec->patience_ms),
                  STEP_GIVE_UP, terminal - simulator->terminals);
     } else {
-        report(simulator, at_ms, EVENT_BUSY, terminal);
-        terminal->pool = NULL;
+        if (!pool->class_spec->silent)
+            report(simulator, at_ms, EVENT_BUSY, terminal);
+        fail(simulator, at_ms, terminal);
     }
+}
+
+static void arrive(struct simulator *simulator, int64_t at_ms, struct pool *pool)
+{
+    struct terminal *terminal = idle_terminal(simulator, pool);
+
+    if (random_uniform(&simulator->random) * pool->class_spec->burst > 1)
+        plan(simulator, after(simulator, at_ms, pool->class_spec->mean_hold_ms / 100), STEP_FOLLOW,
+             pool - simulator->pools);
+    if (!terminal)
+        return;
+    *terminal = (struct terminal){.pool = pool, .leaves_ms = NO_TIME, .tries_until_ms = NO_TIME};
+    ask(simulator, at_ms, terminal);
 }
 
 static void hang_up(struct simulator *simulator, int64_t at_ms, struct terminal *terminal)
@@ -214,7 +240,7 @@ static void give_up(struct simulator *simulator, int64_t at_ms, struct terminal 
         return;
     report(simulator, at_ms, EVENT_ABANDON, terminal);
     DL_DELETE(terminal->pool->queue, terminal);
-    terminal->pool = NULL;
+    fail(simulator, at_ms, terminal);
 }
 
 bool simulator_next(struct simulator *simulator, struct simulated_event *event)
@@ -232,6 +258,8 @@ bool simulator_next(struct simulator *simulator, struct simulated_event *event)
             hang_up(simulator, item.key, &simulator->terminals[item.value]);
         else if (step == STEP_GIVE_UP)
             give_up(simulator, item.key, &simulator->terminals[item.value]);
+        else if (step == STEP_RETRY)
+            ask(simulator, item.key, &simulator->terminals[item.value]);
         else
             arrive(simulator, item.key, &simulator->pools[item.value]);
         if (step == STEP_ARRIVE)

@@ -15,7 +15,10 @@ struct simulated_class {
     double burst;             /* the mean number of requests that arrive together */
     int64_t mean_hold_ms;
     int64_t patience_ms; /* 0 is endless */
+    int64_t retry_every_ms,
+        retry_for_ms; /* after a failure: the pause, and the mean time of trying */
     bool queue;
+    bool silent; /* its refusals leave no line */
 };
 
 struct scenario {

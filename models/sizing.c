@@ -2,12 +2,14 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
 
 enum {
-    MOST_REPLAYED_ROWS = 48
+    MOST_REPLAYED_ROWS = 48, /* each is a pass over the requests */
+    MOST_WORKED_ROWS = 20000,
 };
 
 const char *const basis_names[BASES + 1] = {"average", "busiest", "replay", "forecast"};
@@ -49,42 +51,110 @@ static void size_steady(struct sizing *sizing, enum basis basis, const struct tr
     sizing->need[basis] = steady_ports_for(&traffic, rules->criterion, rules->target, least);
 }
 
-void sizing_start(struct sizing *sizing, const struct sample *sample, const struct traffic *traffic,
-                  const struct sizing_rules *rules)
+static void size_forecast(struct sizing *sizing, const struct days *history)
 {
-    const double rate = (double)traffic->requests / MAX(sample->observed_s, 1e-3);
-    const double load = rate * (1 + rules->growth) * traffic->mean_work_s;
+    const struct sizing_rules *rules = &sizing->rules;
+    struct forecast_question question = {rules->end, rules->horizon, sizing->step, false};
 
-    *sizing = (struct sizing){.rules = *rules, .demand = demand_of(sample)};
-    size_steady(sizing, BASIS_AVERAGE, traffic, rate);
+    sizing->forecast = forecast_of(history, &question);
+    if (!sizing->forecast.points &&
+        history->count > 0) { /* its last request is older than the forecast's memory */
+        question.end = history->list[history->count - 1].number + 1;
+        sizing->forecast = forecast_of(history, &question);
+    }
+    sizing->need[BASIS_FORECAST] =
+        sizing->forecast.points ? forecast_ports_for(&sizing->forecast, rules->target) : 1;
+    sizing->record = track_record_of(history, &question, rules->target);
+    for (size_t i = 0; i < history->count; i++)
+        sizing->most_needed = MAX(sizing->most_needed, history->list[i].most_needed);
+    memcpy(sizing->without_odd, sizing->need, sizeof sizing->need);
+
+    const struct odd_days odd = sizing->forecast.odd;
+    if (odd.from == odd.to)
+        return;
+    question.without_odd = true;
+
+    struct forecast calm = forecast_of(history, &question);
+    sizing->without_odd[BASIS_FORECAST] = forecast_ports_for(&calm, rules->target);
+    sizing->without_odd[BASIS_REPLAY] =
+        days_ports_for(&sizing->window->days, rules->target, odd.from, odd.to);
+    forecast_free(&calm);
+}
+
+void sizing_set_population(struct sizing *sizing, double population)
+{
+    const struct traffic *traffic = &sizing->traffic;
+
+    sizing->rules.population = population;
+    size_steady(sizing, BASIS_AVERAGE, traffic, traffic->rate);
     size_steady(sizing, BASIS_BUSIEST, traffic,
                 (double)traffic->busiest_requests / civil_seconds(BUSIEST_MS));
-    sizing->demand.within_ms = rules->within_ms;
-    sizing->demand.no_queue = rules->no_queue;
-    if (rules->growth != 0)
-        demand_grow(&sizing->demand, sample->window, rules->growth);
-    sizing->need[BASIS_REPLAY] = replay_ports_for(&sizing->demand, rules->target);
-    sizing->forecast =
-        forecast_of(&sizing->demand, sample->zone, rules->target, sizing->need[BASIS_REPLAY]);
-    sizing->need[BASIS_FORECAST] = sizing->forecast.ports;
+    for (enum basis basis = 0; basis < BASIS_REPLAY; basis++)
+        sizing->without_odd[basis] = sizing->need[basis];
+}
+
+void sizing_start(struct sizing *sizing, const struct digest *window, const struct days *history,
+                  double observed_s, const struct sizing_rules *rules)
+{
+    const struct traffic traffic = estimate_traffic(&window->sums, MAX(observed_s, 1e-3));
+    const double load = traffic.rate * (1 + rules->growth) * traffic.mean_work_s;
+    const uint32_t step = days_step(&window->days);
+
+    *sizing = (struct sizing){.rules = *rules, .traffic = traffic, .step = step, .window = window};
+    sizing_set_population(sizing, rules->population);
+    sizing->need[BASIS_REPLAY] = window->demand.requests
+                                     ? replay_ports_for(&window->demand, rules->target)
+                                     : days_ports_for(&window->days, rules->target, 0, 0);
+    size_forecast(sizing, history);
     for (enum basis basis = BASIS_REPLAY; basis < BASES; basis++)
-        sizing->least[basis] = (uint32_t)MIN(floor(load) + 1, sizing->need[basis]);
+        sizing->least[basis] = (uint32_t)MIN((floor(load / step) + 1) * step, sizing->need[basis]);
 }
 
 void sizing_end(struct sizing *sizing)
 {
-    free(sizing->demand.requests);
+    forecast_free(&sizing->forecast);
     free(sizing->replayed);
     *sizing = (struct sizing){0};
 }
 
+/* Days leave out the endless wait of a request that never fits. */
+static struct outlook with_misfits(const struct sizing *sizing, uint32_t ports,
+                                   struct outlook outlook)
+{
+    const struct digest *window = sizing->window;
+
+    if (ports < window->sums.most_units && !window->refuses &&
+        window->facts.habits.patience_ms == 0)
+        outlook.mean_wait_s = INFINITY;
+    return outlook;
+}
+
+static struct outlook days_at(const struct sizing *sizing, uint32_t ports)
+{
+    const struct days *days = &sizing->window->days;
+    struct misses total = {0};
+    double requests = 0;
+
+    for (size_t i = 0; i < days->count; i++) {
+        misses_add(&total, day_misses(&days->list[i], ports), 1);
+        requests += days->list[i].requests;
+    }
+    requests = MAX(requests, 1);
+    return with_misfits(sizing, ports,
+                        (struct outlook){1 - total.late / requests, 1 - total.held_up / requests,
+                                         total.waited_s / requests});
+}
+
 static struct outlook replay_at(struct sizing *sizing, uint32_t ports)
 {
+    if (!sizing->window->demand.requests ||
+        (ports >= sizing->window->sums.most_units && days_know(&sizing->window->days, ports)))
+        return days_at(sizing, ports);
     for (size_t i = 0; i < sizing->replayed_count; i++)
         if (sizing->replayed[i].ports == ports)
             return sizing->replayed[i].outlook;
 
-    const struct replay replay = replay_run(&sizing->demand, ports, NULL);
+    const struct replay replay = replay_run(&sizing->window->demand, ports, NULL);
     const double scored = (double)MAX(replay.scored, 1);
     const struct outlook outlook = {(double)replay.in_time / scored,
                                     (double)replay.at_once / scored, replay.mean_wait_s};
@@ -97,35 +167,14 @@ static double between(double low, double high, double part)
     return isinf(low) || isinf(high) ? INFINITY : low + part * (high - low);
 }
 
-/*
- * The forecast takes the coming demand to be the recorded one, larger by the headroom. So its
- * ports do as well as proportionally fewer did in the replay.
- */
-static double replayed_ports(const struct sizing *sizing, uint32_t ports)
-{
-    return (double)ports * sizing->need[BASIS_REPLAY] / sizing->need[BASIS_FORECAST];
-}
-
-static struct outlook forecast_at(struct sizing *sizing, uint32_t ports)
-{
-    const double like = replayed_ports(sizing, ports), part = like - floor(like);
-    const struct outlook low = replay_at(sizing, (uint32_t)like);
-
-    if (part == 0)
-        return low;
-
-    const struct outlook high = replay_at(sizing, (uint32_t)like + 1);
-    return (struct outlook){
-        between(low.chance, high.chance, part), between(low.p_no_wait, high.p_no_wait, part),
-        like < 1 ? high.mean_wait_s / like : between(low.mean_wait_s, high.mean_wait_s, part)};
-}
-
 struct outlook sizing_at(struct sizing *sizing, enum basis basis, uint32_t ports)
 {
     if (basis == BASIS_REPLAY)
         return replay_at(sizing, ports);
     if (basis == BASIS_FORECAST)
-        return forecast_at(sizing, ports);
+        return sizing->forecast.points
+                   ? with_misfits(sizing, ports, forecast_at(&sizing->forecast, ports))
+                   : replay_at(sizing, ports);
 
     const struct steady_point point = steady_at(&sizing->steady[basis], ports);
     return (struct outlook){steady_chance(&point, sizing->rules.criterion), point.p_no_wait,
@@ -137,19 +186,21 @@ double sizing_wait_quantile_s(struct sizing *sizing, enum basis basis, uint32_t 
     if (basis < BASIS_REPLAY)
         return steady_wait_quantile(&sizing->steady[basis].traffic, ports, share);
 
-    const double like = basis == BASIS_FORECAST ? replayed_ports(sizing, ports) : ports;
-    const double high_s = replay_wait_quantile_s(&sizing->demand, (uint32_t)ceil(like), share);
-    if (like == floor(like) || like < 1)
-        return like > 0 && like < 1 ? high_s / like : high_s;
-    return between(replay_wait_quantile_s(&sizing->demand, (uint32_t)like, share), high_s,
-                   like - floor(like));
+    if (basis == BASIS_REPLAY && sizing->window->demand.requests)
+        return replay_wait_quantile_s(&sizing->window->demand, ports, share);
+
+    /* The waits of those who wait are taken to be exponential, as they are in Erlang C. */
+    const struct outlook outlook = sizing_at(sizing, basis, ports);
+    const double held_up = 1 - outlook.p_no_wait;
+    return held_up > 1 - share ? outlook.mean_wait_s / held_up * log(held_up / (1 - share)) : 0;
 }
 
 struct claim_row *sizing_rows(struct sizing *sizing, enum basis basis, uint32_t least,
                               uint32_t most)
 {
-    const uint32_t width = most - least,
-                   step = basis < BASIS_REPLAY ? 1 : width / MOST_REPLAYED_ROWS + 1;
+    const uint32_t width = most - least, step = basis != BASIS_REPLAY && width < MOST_WORKED_ROWS
+                                                    ? 1
+                                                    : width / MOST_REPLAYED_ROWS + 1;
     struct claim_row *rows = mem_array(width + 1, sizeof *rows);
 
     for (uint32_t at = 0, before = 0;; before = at, at = MIN(at + step, width)) {

@@ -3,10 +3,9 @@
 #define PACXD_MODELS_SIZING_H
 
 #include "models/allocate.h"
-#include "models/forecast.h"
+#include "models/digest.h"
 #include "models/steady.h"
-
-#define NO_PORTS UINT32_MAX
+#include "models/track_record.h"
 
 enum basis {
     BASIS_AVERAGE,
@@ -32,11 +31,8 @@ struct sizing_rules {
     double patience_s; /* 0 if nobody leaves */
     bool no_queue;
     double growth;
-};
-
-struct outlook {
-    double chance; /* what the target is held against */
-    double p_no_wait, mean_wait_s;
+    double horizon; /* in days */
+    int64_t end;    /* the date on which it begins */
 };
 
 struct replayed;
@@ -45,15 +41,28 @@ struct sizing {
     struct sizing_rules rules;
     uint32_t least[BASES], need[BASES]; /* s_min and s_max */
     struct steady steady[BASIS_REPLAY];
-    struct demand demand;
+    struct traffic traffic;
     struct forecast forecast;
+    struct track_record record;
+    uint32_t step;        /* the ports that whole requests fill are multiples of this */
+    uint32_t most_needed; /* by any request in the history */
+    uint32_t
+        without_odd[BASES]; /* the need without the forecast's odd days, by replay or forecast */
+    const struct digest *window;
     struct replayed *replayed;
     size_t replayed_count;
 };
 
-/* The class must have a completed session. The sample is not needed afterwards. */
-void sizing_start(struct sizing *sizing, const struct sample *sample, const struct traffic *traffic,
-                  const struct sizing_rules *rules);
+/*
+ * The class must have a completed session. `history` is the window's days and the earlier ones, and
+ * is not needed afterwards; the window is. Replay is exact while the window has its demand.
+ */
+void sizing_start(struct sizing *sizing, const struct digest *window, const struct days *history,
+                  double observed_s, const struct sizing_rules *rules);
+
+/* Solves the steady models again for a finite population, which may depend on the other classes. */
+void sizing_set_population(struct sizing *sizing, double population);
+
 void sizing_end(struct sizing *sizing);
 
 struct outlook sizing_at(struct sizing *sizing, enum basis basis, uint32_t ports);

@@ -23,3 +23,72 @@ struct session *sessions_read(struct db *db, const struct class_record *class_re
     }
     return sessions;
 }
+
+int64_t sessions_count(struct db *db, const struct class_record *class_record, struct span span,
+                       int64_t most)
+{
+    return MAX(
+        sql_integer(db,
+                    "SELECT count(*) FROM (SELECT 1 FROM session WHERE class = ? "
+                    "AND requested_ms >= ? AND requested_ms < ? LIMIT ?)",
+                    WITH(INT(class_record->id), INT(span.from_ms), INT(span.to_ms), INT(most + 1))),
+        0);
+}
+
+/* Pairing merges a refusal into the last if it comes within this. */
+#define MERGED_MS MINUTE_MS
+
+static bool is_named_refusal(const struct session *session)
+{
+    return session->outcome == OUTCOME_REFUSED && session->terminal != 0;
+}
+
+/* Whether the refusal at this time is a session of its own. `first` is the first from then on. */
+static bool is_session(const struct session *first, const struct session *end, int64_t at_ms,
+                       uint32_t terminal)
+{
+    for (; first < end && first->requested_ms == at_ms; first++)
+        if (first->terminal == terminal && first->outcome == OUTCOME_REFUSED)
+            return true;
+    return false;
+}
+
+/* Events have no index by class, so only the minute after each refusal is searched. */
+void sessions_visit_repeats(struct db *db, uint32_t class_id, const struct session *sessions,
+                            size_t count, int64_t to_ms, repeat_visitor *visit, void *context)
+{
+    const struct session *const end = sessions + count, *current = sessions;
+    int64_t searched_ms = NO_TIME;
+
+    for (const struct session *session = sessions; session < end; session++) {
+        int64_t until_ms =
+            is_named_refusal(session) ? MIN(session->requested_ms + MERGED_MS + 1, to_ms) : NO_TIME;
+        while (searched_ms < until_ms) {
+            sqlite3_stmt *row =
+                sql_query(db,
+                          "SELECT at_ms, terminal FROM event WHERE at_ms >= ? AND at_ms < ? "
+                          "AND class = ? AND kind = ? AND terminal != 0 ORDER BY at_ms",
+                          WITH(INT(MAX(searched_ms, session->requested_ms)), INT(until_ms),
+                               INT(class_id), INT(EVENT_BUSY)));
+            for (searched_ms = until_ms; sql_next(db, row);) {
+                const int64_t at_ms = row_integer(row, 0);
+                while (current < end && current->requested_ms < at_ms)
+                    current++;
+                if (!is_session(current, end, at_ms, row_id(row, 1)))
+                    visit(context, at_ms, row_id(row, 1));
+                until_ms = MAX(until_ms, MIN(at_ms + MERGED_MS + 1, to_ms));
+            }
+        }
+    }
+}
+
+char *sessions_terminal_name(struct db *db, uint32_t terminal)
+{
+    return sql_string(db, "SELECT name FROM terminal WHERE id = ?", WITH(INT(terminal)));
+}
+
+uint32_t sessions_port_number(struct db *db, const char *name)
+{
+    return (uint32_t)MAX(sql_integer(db, "SELECT id FROM port WHERE name = ?", WITH(TEXT(name))),
+                         0);
+}

@@ -71,7 +71,7 @@ static void try_priorities(struct finding *finding, const struct demand *demand,
     }
 }
 
-static struct trial plan_trial(const struct class_config *own, const struct sample *sample,
+static struct trial plan_trial(const struct class_config *own, int64_t seeming,
                                const struct demand *demand, double observed_wait_s)
 {
     struct trial trial = {.ports = own->ports, .guessed = "", .observed_wait_s = observed_wait_s};
@@ -79,7 +79,6 @@ static struct trial plan_trial(const struct class_config *own, const struct samp
     if (trial.ports != NO_PORTS)
         return trial;
 
-    const int64_t seeming = estimate_ports(sample);
     trial.ports = seeming > 0 ? (uint32_t)MIN(seeming, LIMIT_PORTS)
                               : replay_ports_for_wait(demand, observed_wait_s);
     trial.guessed = seeming > 0 ? " (the use at which requests waited)"
@@ -87,48 +86,53 @@ static struct trial plan_trial(const struct class_config *own, const struct samp
     return trial;
 }
 
-static void advise_class(const struct class_record *record, const struct class_config *own,
-                         const struct sample *sample, struct findings *findings)
+/* The priorities' replay lets nobody leave, so neither does the one that it is held against. */
+static void advise_class(const struct sample_source *from, struct findings *findings)
 {
-    const struct traffic traffic = estimate_traffic(sample);
-    const int64_t completed = traffic.outcomes[OUTCOME_COMPLETED];
+    struct sample sample = sample_load(from, from->observed->window, from->observed->window.to_ms);
+    const struct usage usage = usage_of(&sample);
+    const struct demand_rules rules = sample_demand_rules(from);
+    struct demand_facts facts;
+    const struct demand demand = demand_of(&sample, &usage, &rules, &facts);
+    const struct traffic_sums sums = estimate_sums(&sample, &demand);
+    const int64_t completed = sums.outcomes[OUTCOME_COMPLETED];
 
-    if (!(traffic.mean_wait_s > 0) && traffic.outcomes[OUTCOME_WAITING] == 0)
-        return;
-
-    struct finding *finding = findings_add(findings, TOPIC_PRIORITY);
-    finding->switch_name = mem_string(record->switch_name);
-    finding->class_name = mem_string(record->name);
-    if (completed < ENOUGH_SESSIONS) {
-        finding_lack(finding,
-                     "Requests waited, but a threshold needs %d completed sessions and the window "
-                     "has %s.",
-                     ENOUGH_SESSIONS, text_count(completed).text);
-        return;
+    for (size_t i = 0; i < demand.count; i++)
+        demand.requests[i].leaves = false;
+    if (sums.wait > 0 || sums.outcomes[OUTCOME_WAITING] > 0) {
+        struct finding *finding = findings_add(findings, TOPIC_PRIORITY);
+        finding->switch_name = mem_string(from->source->switch_name);
+        finding->class_name = mem_string(from->source->config.label);
+        if (completed < ENOUGH_SESSIONS)
+            finding_lack(finding,
+                         "Requests waited, but a threshold needs %d completed sessions and the "
+                         "window has %s.",
+                         ENOUGH_SESSIONS, text_count(completed).text);
+        else
+            try_priorities(finding, &demand,
+                           plan_trial(&from->source->config, usage_seeming_ports(&usage, &sample),
+                                      &demand, sums.wait / sums.waits));
     }
-
-    const struct demand demand = demand_of(sample);
-    try_priorities(finding, &demand, plan_trial(own, sample, &demand, traffic.mean_wait_s));
     free(demand.requests);
+    free(usage.list);
+    sample_free(&sample);
 }
 
 static void advise_switch(struct db *db, const struct config *config, const struct scope *scope,
                           const struct class_record *records, size_t count,
                           struct findings *findings)
 {
-    const struct switch_config *settings = config_switch(config, records->switch_name);
+    struct class_sources sources =
+        pools_list(config_switch(config, records->switch_name), records, count, NULL, 0);
     struct observed_time observed = observed_time_of(db, config, scope, records);
 
-    for (size_t i = 0; i < count; i++) {
-        const struct class_config *own = config_class(settings, records[i].name);
-        if (!config->model.queue || !own->queue)
-            continue;
-
-        struct sample sample = sample_load(db, config, &observed, &records[i]);
-        advise_class(&records[i], own, &sample, findings);
-        sample_free(&sample);
-    }
+    for (size_t i = 0; i < sources.count; i++)
+        if (config->model.queue && sources.list[i].config.queue)
+            advise_class(
+                &(struct sample_source){db, config, &sources.list[i], &observed, SESSIONS_ALL},
+                findings);
     observed_time_free(&observed);
+    pools_free(&sources);
 }
 
 void advise_priorities(struct db *db, const struct config *config, const struct scope *scope,

@@ -1,14 +1,18 @@
 #include "report/analysis/backtest.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/pool_option.h"
 #include "cli/commands/site.h"
 #include "common/memory.h"
 #include "config/datetime.h"
+#include "report/analysis/vocabulary.h"
 #include "report/render/json.h"
 #include "report/render/table.h"
 
 struct flags {
     struct backtest_request request;
     const char *from;
+    bool all_requests, completed_only, by_class;
+    struct pool_option pools;
 };
 
 #define REQUEST(key, kind, field) SETTING(key, kind, struct flags, request.field)
@@ -16,83 +20,163 @@ struct flags {
 static const struct setting backtest_settings[] = {
     {REQUEST("train", DURATION, train_ms), "14d", "The window to size on", MINUTE_MS,
      3650.0 * DAY_MS},
-    {REQUEST("test", DURATION, test_ms), "7d", "The window after it to score on, and the step",
-     MINUTE_MS, 3650.0 * DAY_MS},
+    {REQUEST("test", DURATION, test_ms), NULL,
+     "The window after it to score on; by default the horizon", MINUTE_MS, 3650.0 * DAY_MS},
+    {REQUEST("step", DURATION, step_ms), NULL,
+     "From one test window to the next; by default its length", MINUTE_MS, 3650.0 * DAY_MS},
+    {REQUEST("min_history", DURATION, least_history_ms), NULL,
+     "Begin once there is this much to train on; by default all of --train", MINUTE_MS,
+     3650.0 * DAY_MS},
+    {REQUEST("folds", COUNT, most_folds),
+     .help = "Try at most this many test windows, evenly spread", .least = 1, .most = 1e6},
     {SETTING("from", TEXT, struct flags, from),
      .help = "The first window's start; by default the first midnight", .argument = "TIME"},
     {REQUEST("min_requests", COUNT, least_requests), "50",
      "Leave out classes with fewer in training"},
-    {REQUEST("all_requests", FLAG, all_requests),
-     .help = "Count abandoned, refused and cut requests too"},
+    {SETTING("completed_only", FLAG, struct flags, completed_only),
+     .help = "Leave out all requests but the completed sessions"},
+    {SETTING("all_requests", FLAG, struct flags, all_requests),
+     .help = "Score the demand that report sizes, as by default"},
+    {SETTING("by_class", FLAG, struct flags, by_class), .help = "Add each class's own results"},
+    {SETTING("pool", CUSTOM, struct flags, pools), POOL_OPTION},
     {0},
 };
 
-static double served(const struct backtest *result, enum basis basis)
+static double served(const struct backtest_scores *scores, enum basis basis)
 {
-    return (double)result->by[basis].served / (double)result->requests;
+    return (double)scores->by[basis].served / (double)scores->requests;
 }
 
-static double multiple(const struct backtest *result, enum basis basis)
+static double multiple(const struct backtest_scores *scores, enum basis basis)
 {
-    return (double)result->by[basis].ports / (double)result->hindsight_ports;
+    return (double)scores->by[basis].ports / (double)scores->hindsight_ports;
 }
 
-static void print_json(const struct backtest *result, const struct backtest_request *request,
-                       const struct goal *goal)
+static json_t *put_scores(json_t *object, const struct backtest_scores *scores)
 {
     json_t *bases = json_object();
 
     for (enum basis basis = 0; basis < BASES; basis++)
         json_object_set_new(bases, basis_names[basis],
-                            json_pack("{sf sf so}", "served_at_once", served(result, basis),
-                                      "ports_ratio", multiple(result, basis), "ports",
-                                      json_count(result->by[basis].ports)));
-    json_print(json_pack("{si sf sf sf sf so so so so so}", "schema", 1, "train_s",
-                         civil_seconds(request->train_ms), "test_s",
-                         civil_seconds(request->test_ms), "target", goal->share, "within_s",
-                         civil_seconds(goal->within_ms), "folds", json_count(result->folds),
-                         "trials", json_count(result->trials), "requests",
-                         json_count(result->requests), "hindsight_ports",
-                         json_count(result->hindsight_ports), "bases", bases),
-               stdout);
+                            json_pack("{sf sf so sf}", "served_at_once", served(scores, basis),
+                                      "ports_ratio", multiple(scores, basis), "ports",
+                                      json_count(scores->by[basis].ports), "off",
+                                      backtest_off(scores, basis)));
+    json_object_update_new(object,
+                           json_pack("{so so so so}", "trials", json_count(scores->trials),
+                                     "requests", json_count(scores->requests), "hindsight_ports",
+                                     json_count(scores->hindsight_ports), "bases", bases));
+    return object;
 }
 
-static void print_text(const struct backtest *result, const struct backtest_request *request,
+static void print_json(const struct backtest *result, const struct flags *flags,
                        const struct goal *goal)
 {
-    struct table *table =
-        table_new(goal->within_ms > 0 ? "<basis|served in time|ports / hindsight"
-                                      : "<basis|served at once|ports / hindsight");
+    json_t *object = put_scores(json_pack("{si sf sf sf sf so}", "schema", 1, "train_s",
+                                          civil_seconds(flags->request.train_ms), "test_s",
+                                          civil_seconds(flags->request.test_ms), "target",
+                                          goal->share, "within_s", civil_seconds(goal->within_ms),
+                                          "folds", json_count(result->folds)),
+                                &result->total);
 
-    printf("Sized for %s on %s, and scored on the next %s.\n%s window%s, %s class-window%s, %s "
-           "requests.\n\n",
-           text_percent(goal->share).text, text_duration(civil_seconds(request->train_ms)).text,
-           text_duration(civil_seconds(request->test_ms)).text, text_count(result->folds).text,
-           text_plural(result->folds), text_count(result->trials).text, text_plural(result->trials),
-           text_count(result->requests).text);
+    if (flags->by_class) {
+        json_t *classes = json_array();
+        for (const struct backtest_scores *c = result->classes;
+             c < result->classes + result->class_count; c++)
+            json_array_append_new(
+                classes, put_scores(json_pack("{so so}", "switch", json_text(c->switch_name),
+                                              "class", json_text(c->label)),
+                                    c));
+        json_object_set_new(object, "classes", classes);
+    }
+    json_print(object, stdout);
+}
+
+static void add_scores(struct table *table, const struct backtest_scores *scores, enum basis basis)
+{
+    table_text(table, text_percent(served(scores, basis)).text);
+    table_cell(table, "%.2fx", multiple(scores, basis));
+    table_cell(table, "%.1f points", 100 * backtest_off(scores, basis));
+}
+
+static struct table *scores_table(const char *first_headings, const struct goal *goal)
+{
+    struct table *table = table_new(first_headings);
+
+    table_add_column(table, goal->within_ms > 0 ? "served in time" : "served at once");
+    table_add_column(table, "ports / hindsight");
+    table_add_column(table, "chances off by");
+    return table;
+}
+
+static void print_text(const struct backtest *result, const struct flags *flags,
+                       const struct model_config *model)
+{
+    struct table *table = scores_table("<basis", &model->goal);
+
+    printf("Sized for %s on %s, and scored on the next %s.\n%s, %s, %s.\n\n",
+           text_percent(model->goal.share).text,
+           text_duration(civil_seconds(flags->request.train_ms)).text,
+           text_duration(civil_seconds(flags->request.test_ms)).text,
+           vocabulary_count(result->folds, "window").text,
+           vocabulary_count(result->total.trials, "class-window").text,
+           vocabulary_count(result->total.requests, "request").text);
     for (enum basis basis = 0; basis < BASES; basis++) {
         table_text(table, basis_names[basis]);
-        table_text(table, text_percent(served(result, basis)).text);
-        table_cell(table, "%.2fx", multiple(result, basis));
+        add_scores(table, &result->total, basis);
     }
     table_print(table, "", stdout);
+    if (!flags->by_class)
+        return;
+    printf("\nEach class, by %s:\n\n", basis_names[model->basis]);
+    table = scores_table("<switch|<class|windows|requests", &model->goal);
+    for (const struct backtest_scores *c = result->classes;
+         c < result->classes + result->class_count; c++) {
+        table_text(table, c->switch_name);
+        table_text(table, c->label);
+        table_text(table, text_count(c->trials).text);
+        table_text(table, text_count(c->requests).text);
+        add_scores(table, c, model->basis);
+    }
+    table_print(table, "", stdout);
+}
+
+static enum exit_status test_and_print(const struct site *site, struct flags *flags)
+{
+    struct backtest_request *request = &flags->request;
+    struct backtest result;
+    struct error error;
+
+    if (flags->from && !datetime_parse(flags->from, site->config->zone, &request->from_ms, &error))
+        return cli_misuse(site->arguments, "--from: %s", error.text);
+    if (flags->all_requests && flags->completed_only)
+        return cli_misuse(site->arguments, "give only one of --all-requests and --completed-only");
+    request->test_ms = request->test_ms > 0 ? request->test_ms : site->config->model.horizon_ms;
+    request->step_ms = request->step_ms > 0 ? request->step_ms : request->test_ms;
+    if (request->least_history_ms == 0 || request->least_history_ms > request->train_ms)
+        request->least_history_ms = request->train_ms;
+    request->choice = flags->completed_only ? SESSIONS_COMPLETED : SESSIONS_ALL;
+    request->pools = flags->pools.list;
+    request->pool_count = flags->pools.count;
+
+    const bool done = backtest_run(site->db, site->config, request, &result, &error);
+    if (done && site->json)
+        print_json(&result, flags, &site->config->model.goal);
+    else if (done)
+        print_text(&result, flags, &site->config->model);
+    backtest_free(&result);
+    return done ? EXIT_DONE : cli_fail(&error);
 }
 
 static enum exit_status work(const struct site *site)
 {
     struct flags flags = {.request.from_ms = NO_TIME};
-    struct backtest_request *request = &flags.request;
-    struct backtest result;
-    struct error error;
+    const bool sound = cli_read(site->arguments, backtest_settings, &flags) &&
+                       pool_option_check(&flags.pools, site->db, site->config);
+    const enum exit_status status = sound ? test_and_print(site, &flags) : EXIT_USAGE;
 
-    if (!cli_read(site->arguments, backtest_settings, &flags))
-        return EXIT_USAGE;
-    if (flags.from && !datetime_parse(flags.from, site->config->zone, &request->from_ms, &error))
-        return cli_misuse(site->arguments, "--from: %s", error.text);
-    if (!backtest_run(site->db, site->config, request, &result, &error))
-        return cli_fail(&error);
-    (site->json ? print_json : print_text)(&result, request, &site->config->model.goal);
-    return EXIT_DONE;
+    pool_option_free(&flags.pools);
+    return status;
 }
 
 static enum exit_status run(const struct arguments *arguments)

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "cli/commands/commands.h"
+#include "cli/commands/pool_option.h"
 #include "cli/commands/site.h"
 #include "common/limits.h"
 #include "common/log.h"
@@ -15,7 +16,8 @@
 struct flags {
     struct report_request request;
     const char *from, *to;
-    bool csv, brief;
+    bool csv, brief, evidence;
+    struct pool_option pools;
     struct what_if *what_ifs;
     size_t what_if_count;
 };
@@ -54,7 +56,11 @@ static const struct setting report_settings[] = {
      .parse = parse_what_ifs, .argument = "LIST"},
     {FLAG("growth", SHARE, request.growth), .help = "Size for more requests, like 20%",
      .least = -0.9, .most = 10},
-    {FLAG("brief", FLAG, brief), .help = "Leave the evidence out of the text"},
+    {FLAG("pool", CUSTOM, pools), POOL_OPTION},
+    {FLAG("anonymous", FLAG, request.anonymous), .help = "Leave out the names of users and hosts"},
+    {FLAG("brief", FLAG, brief), .help = "Print only the advice and its warnings"},
+    {FLAG("evidence", FLAG, evidence),
+     .help = "Add the statistics, the other bases and the heaviest users"},
     {FLAG("csv", FLAG, csv), .help = "Print CSV"},
     {FLAG("html", FLAG, request.profiles), .help = "Print a self-contained page"},
     {0},
@@ -99,7 +105,11 @@ static enum exit_status print(const struct site *site, const struct flags *flags
     else if (flags->csv)
         render_csv(report, stdout);
     else
-        render_text(report, flags->brief ? TEXT_BRIEF : TEXT_FULL, stdout);
+        render_text(report,
+                    flags->evidence ? TEXT_EVIDENCE
+                    : flags->brief  ? TEXT_BRIEF
+                                    : TEXT_USUAL,
+                    stdout);
     return EXIT_DONE;
 }
 
@@ -116,6 +126,10 @@ static enum exit_status build_and_print(const struct site *site, struct flags *f
         return cli_misuse(site->arguments, "--to: %s", error.text);
     if (flags->to && asked->to_ms <= asked->from_ms)
         return cli_misuse(site->arguments, "--to must be later than --from");
+    if (!pool_option_check(&flags->pools, site->db, site->config))
+        return EXIT_USAGE;
+    flags->request.pools = flags->pools.list;
+    flags->request.pool_count = flags->pools.count;
     flags->request.what_ifs = flags->what_ifs;
     flags->request.what_if_count = flags->what_if_count;
 
@@ -135,6 +149,7 @@ static enum exit_status work(const struct site *site)
     for (size_t i = 0; i < flags.what_if_count; i++)
         free((char *)flags.what_ifs[i].name);
     free(flags.what_ifs);
+    pool_option_free(&flags.pools);
     return status;
 }
 

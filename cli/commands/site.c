@@ -36,6 +36,8 @@ static bool parse_preset(const char *text, void *field, struct error *error)
     model->rate = RATE_PER_TERMINAL;
     model->allocator = ALLOCATOR_GREEDY;
     model->basis = BASIS_BUSIEST;
+    model->retry_gap_ms = 0;
+    model->hidden_demand = false;
     return text_same(text, "1982") ||
            error_set(error, "'%s' is not known; the only preset is 1982", text);
 }

@@ -46,6 +46,9 @@ static const struct setting class_settings[] = {
     {CLASS("terminals", COUNT, terminals), .least = 1, .most = LIMIT_POPULATION},
     {CLASS("patience", DURATION, patience_ms), .most = 365.0 * DAY_MS},
     {CLASS("queue", FLAG, queue), "true"},
+    {CLASS("retry_every", DURATION, retry_every_ms), .least = 1, .most = 365.0 * DAY_MS},
+    {CLASS("retry_for", DURATION, retry_for_ms), .least = 1, .most = 365.0 * DAY_MS},
+    {CLASS("silent", FLAG, silent)},
     {CLASS("burst", NUMBER, burst), "1", .least = 1, .most = 1000},
     {0},
 };
@@ -90,6 +93,10 @@ static void read_class(struct document *document, const struct node *mapping,
         document_problem(document, mapping,
                          "the class has more terminals than the scenario's %u; raise those",
                          draft->scenario.terminals);
+    if (out->silent && out->queue)
+        document_problem(document, mapping, "silent hides refusals, so it needs queue: false");
+    if (out->retry_for_ms > 0 && out->retry_every_ms == 0)
+        document_problem(document, mapping, "retry_for needs retry_every, like 90s");
     if (!is_word(out->name) || !is_word(out->switch_name))
         document_problem(document, mapping, "a class or a switch must be named by one word");
 }

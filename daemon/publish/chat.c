@@ -7,8 +7,9 @@
 
 #include "common/memory.h"
 #include "daemon/publish/notice.h"
+#include "report/render/headline.h"
 #include "report/render/json.h"
-#include "report/render/words.h"
+#include "report/render/story.h"
 
 enum {
     SLACK_BYTES = 4000,
@@ -46,38 +47,49 @@ static bool add_line(FILE *out, const char *line, escaper *escape, size_t most)
     return fits;
 }
 
-static size_t count_warnings(const struct report *report)
-{
-    size_t count = report->warnings.count;
+/* Lines of one kind, which stop at the first that does not fit. */
+struct lines_of_text {
+    FILE *out;
+    escaper *escape;
+    size_t most, left_out;
+};
 
-    for (size_t s = 0; s < report->switch_count; s++) {
-        count += report->switches[s].warnings.count;
-        for (size_t c = 0; c < report->switches[s].class_count; c++)
-            count += report->switches[s].classes[c].warnings.count;
-    }
-    return count;
+static void offer_line(void *context, const char *line)
+{
+    struct lines_of_text *lines = context;
+
+    if (lines->left_out > 0 || !add_line(lines->out, line, lines->escape, lines->most))
+        lines->left_out++;
 }
 
+static void measure_line(void *bytes, const char *line)
+{
+    *(size_t *)bytes += strlen(line) + 1;
+}
+
+/* Warnings that belong to no move may have a quarter of the room. */
 static void write_advice(FILE *out, const struct report *report, escaper *escape, size_t most)
 {
-    size_t count, shown = 0;
+    const struct phrase scope = words_scope(report);
+    const size_t room = most - MIN(most / 2, 2 * COUNT_BYTES + 2 * strlen(scope.text));
+    size_t count, warning_bytes = 0;
     struct move *moves = words_moves(report, &count);
-    const size_t warnings = count_warnings(report);
-    char *ending = warnings > 0
-                       ? mem_printf("%s The report has %zu warning%s.", words_scope(report).text,
-                                    warnings, text_plural((int64_t)warnings))
-                       : mem_string(words_scope(report).text);
-    const size_t for_moves = most - MIN(most / 2, COUNT_BYTES + 2 * strlen(ending));
 
-    add_line(out, words_headline(report).text, escape, most);
-    while (shown < count &&
-           add_line(out, words_move(report, &moves[shown]).text, escape, for_moves))
-        shown++;
-    if (shown < count)
-        fprintf(out, "\nand %zu more", count - shown);
+    headline_other_warnings(report, measure_line, &warning_bytes);
+
+    struct lines_of_text of_moves = {out, escape, room - MIN(2 * warning_bytes, room / 4), 0},
+                         of_warnings = {out, escape, room + COUNT_BYTES, 0};
+    add_line(out, headline_of(report).text, escape, room);
+    for (size_t i = 0; i < count; i++)
+        offer_line(&of_moves, of_moves.left_out > 0 ? "" : story_of_move(report, &moves[i]).text);
+    if (of_moves.left_out > 0)
+        fprintf(out, "\nand %zu more", of_moves.left_out);
+    headline_other_warnings(report, offer_line, &of_warnings);
+    if (of_warnings.left_out > 0)
+        fprintf(out, "\n'pacxd report' has %s.",
+                vocabulary_count((int64_t)of_warnings.left_out, "further warning").text);
     if (report->switch_count > 0)
-        add_line(out, ending, escape, most);
-    free(ending);
+        add_line(out, scope.text, escape, most);
     free(moves);
 }
 

@@ -121,11 +121,22 @@ static bool solve_at_wait(struct priority_input input, double fifo_wait_s,
     return true;
 }
 
+static double mean_units(const struct demand *demand)
+{
+    double units = 0, count = 0;
+
+    for (size_t i = 0; i < demand->count; i++) {
+        units += demand->requests[i].scored ? demand->requests[i].units : 0;
+        count += demand->requests[i].scored;
+    }
+    return units / count;
+}
+
 bool short_first_model(const struct demand *demand, uint32_t ports, double fifo_wait_s,
                        struct priority_result *result, struct error *error)
 {
     /* A server is the ports of a mean request. */
-    const double servers = MAX(round(ports / MAX(demand_mean_units(demand), 1)), 1);
+    const double servers = MAX(round(ports / MAX(mean_units(demand), 1)), 1);
     const struct priority_input input = {
         .capacity = 1, .mix = mix_of_holds(demand), .servers = (uint32_t)servers};
     const bool solved = solve_at_wait(input, fifo_wait_s, result, error);

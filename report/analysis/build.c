@@ -5,10 +5,19 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "report/analysis/advice.h"
 #include "report/analysis/budget.h"
 #include "report/analysis/evidence.h"
+#include "report/analysis/measure.h"
 #include "report/analysis/network.h"
 #include "report/analysis/warnings.h"
+
+enum {
+    /* Replay is exact at any count while a class's requests are kept, and from its days otherwise.
+     */
+    MOST_KEPT_REQUESTS = 600000,
+    MOST_COMPARED_CLASSES = 1000, /* for those that go out together; each is held against each */
+};
 
 struct builder {
     struct db *db;
@@ -17,142 +26,159 @@ struct builder {
     size_t profiles_left;
 };
 
-static struct class_report blank_class(const char *label, const struct class_record *record,
-                                       const struct class_config *config)
+/* What the steps need of each class of a switch until its ports are shared out. */
+struct work {
+    struct class_history *histories;
+    struct sizing *sizings;
+    size_t kept_requests;
+};
+
+static void add_past_advice(struct db *db, struct class_report *class_report)
 {
-    const struct allotment none = {NO_PORTS, {NAN, NAN, NAN}};
-
-    return (struct class_report){.record = record,
-                                 .config = config,
-                                 .label = label,
-                                 .by = {none, none, none, none},
-                                 .advised = none,
-                                 .current = {config->ports, none.outlook},
-                                 .evidence = {NO_PORTS, NAN, NAN},
-                                 .leaving.ports = NO_PORTS,
-                                 .what_if.ports = NO_PORTS};
-}
-
-/* Lists the classes that have sessions in the window or are configured, as labels sort. */
-static struct sample *gather_classes(const struct builder *builder,
-                                     struct switch_report *switch_report,
-                                     const struct class_record *records, size_t count)
-{
-    const struct config *config = builder->report->config;
-    const struct switch_config *settings = config_switch(config, switch_report->label);
-    const size_t configured = settings ? settings->class_count : 0;
-    struct sample *samples = mem_array(count + configured, sizeof *samples);
-
-    switch_report->classes = mem_array(count + configured, sizeof *switch_report->classes);
-    for (size_t r = 0, c = 0; r < count || c < configured;) {
-        const int order = r == count ? 1
-                          : c == configured
-                              ? -1
-                              : label_compare(records[r].name, settings->classes[c].label);
-        const struct class_record *record = order <= 0 ? &records[r++] : NULL;
-        const struct class_config *own = order >= 0 ? &settings->classes[c++] : &class_defaults;
-        struct sample *sample = &samples[switch_report->class_count];
-
-        *sample = record ? sample_load(builder->db, config, &switch_report->observed, record)
-                         : (struct sample){NULL,
-                                           0,
-                                           switch_report->observed.window,
-                                           &switch_report->observed.hours,
-                                           switch_report->observed.total_s,
-                                           config->zone};
-        if (sample->count > 0 || own != &class_defaults)
-            switch_report->classes[switch_report->class_count++] =
-                blank_class(record ? record->name : own->label, record, own);
-    }
-    return samples;
-}
-
-static void add_profile(struct builder *builder, struct class_report *class_report,
-                        const struct sample *sample)
-{
-    builder->profiles_left--;
-    class_report->profile = mem_array(1, sizeof *class_report->profile);
-    profile_of(sample, class_report->profile);
     class_report->past = mem_array(REPORT_PAST_RUNS, sizeof *class_report->past);
-    class_report->past_count = results_past_advice(builder->db, class_report->record->id,
-                                                   class_report->past, REPORT_PAST_RUNS);
+    if (class_report->source->own)
+        class_report->past_count = results_past_advice(db, class_report->source->own->id,
+                                                       class_report->past, REPORT_PAST_RUNS);
 }
 
-static void measure_class(struct builder *builder, struct class_report *class_report,
-                          const struct sample *sample, struct sizing *sizing)
+/* Lists the class if it has sessions in the window, or is configured. */
+static void add_class(struct builder *builder, struct switch_report *switch_report,
+                      struct work *work, struct history_request *request)
 {
-    const struct model_config *model = &builder->report->config->model;
-    const struct traffic *traffic = &class_report->traffic;
+    const size_t place = switch_report->class_count;
+    struct class_history *history = &work->histories[place];
+    struct class_report *class_report = &switch_report->classes[place];
 
-    class_report->traffic = estimate_traffic(sample);
-    class_report->peak_in_use = estimate_peak(sample);
-    class_report->seeming_ports = traffic->no_wait < 1 ? estimate_ports(sample) : 0;
-    class_report->rules = rules_of(model, class_report->config, traffic);
-    class_report->rules.population =
-        model->population == POPULATION_FINITE ? class_report->population.size : 0;
-    class_report->rules.growth = builder->report->request.growth;
-    class_report->sized = traffic->outcomes[OUTCOME_COMPLETED] > 0;
-    class_report->thin = traffic->outcomes[OUTCOME_COMPLETED] < ENOUGH_SESSIONS ||
-                         sample->window.to_ms - sample->window.from_ms < DAY_MS * 9 / 10;
-    if (builder->profiles_left > 0 && sample->count > 0)
-        add_profile(builder, class_report, sample);
-    if (!class_report->sized)
+    request->with_profile = builder->profiles_left > 0;
+    class_history_read(history, request);
+    if (history->window.sessions == 0) {
+        free(history->window.profile);
+        history->window.profile = NULL;
+    }
+    if (history->window.sessions == 0 && !request->from.source->configured) {
+        switch_report->classes_before +=
+            history->earlier_peak > 0 || request->from.source->own->longest_ms > 0;
+        class_history_free(history);
         return;
-    sizing_start(sizing, sample, traffic, &class_report->rules);
-    memcpy(class_report->need, sizing->need, sizeof class_report->need);
-    class_report->forecast = sizing->forecast;
+    }
+    measure_class(builder->report, switch_report, request, history, class_report,
+                  &work->sizings[place]);
+    switch_report->class_count++;
+    switch_report->requests += class_report->traffic.requests;
+    if (class_report->profile) {
+        builder->profiles_left--;
+        add_past_advice(builder->db, class_report);
+    }
+    days_free(&history->days);
+    if (work->kept_requests + history->window.demand.count <= MOST_KEPT_REQUESTS) {
+        work->kept_requests += history->window.demand.count;
+    } else {
+        free(history->window.demand.requests);
+        history->window.demand = (struct demand){0};
+    }
+}
+
+static void find_companions(struct switch_report *switch_report)
+{
+    struct class_report *classes = switch_report->classes;
+
+    for (size_t i = 1; i < MIN(switch_report->class_count, MOST_COMPARED_CLASSES); i++)
+        for (size_t j = 0; j < i && !classes[i].companion; j++)
+            if (!classes[j].companion && signs_go_together(classes[i].signs, classes[j].signs))
+                classes[i].companion = &classes[j];
+}
+
+static void advise_switch(const struct report *report, struct switch_report *switch_report,
+                          struct work *work)
+{
+    class_history_count_populations(&report->config->model, work->histories, work->sizings,
+                                    switch_report->class_count);
+    for (size_t i = 0; i < switch_report->class_count; i++) {
+        struct class_report *class_report = &switch_report->classes[i];
+        class_report->rules.population = work->sizings[i].rules.population;
+        memcpy(class_report->need, work->sizings[i].need, sizeof class_report->need);
+        advice_decide(report, switch_report, class_report, &work->sizings[i]);
+    }
+    if (switch_report->words.format == FORMAT_FLEXLM)
+        find_companions(switch_report);
+    budget_share(report, switch_report, work->sizings);
+    for (size_t i = 0; i < switch_report->class_count; i++) {
+        if (switch_report->classes[i].sized)
+            evidence_weigh(report, switch_report, &switch_report->classes[i], &work->sizings[i]);
+        warnings_of_class(report, switch_report, &switch_report->classes[i]);
+    }
+    warnings_of_switch(report, switch_report);
 }
 
 static void analyse_switch(struct builder *builder, struct switch_report *switch_report,
-                           struct sample *samples)
+                           const struct class_record *any_class)
 {
     const struct report *report = builder->report;
-    struct population *populations = mem_array(switch_report->class_count, sizeof *populations);
-    struct sizing *sizings = mem_array(switch_report->class_count, sizeof *sizings);
+    const size_t most = switch_report->sources.count;
+    struct observed_time earlier = class_history_earlier(
+        builder->db, report->config, &builder->scope, any_class, switch_report->observed.window);
+    struct work work = {mem_array(most, sizeof *work.histories),
+                        mem_array(most, sizeof *work.sizings), 0};
+    struct history_request request = {
+        {builder->db, report->config, NULL, &switch_report->observed, SESSIONS_ALL},
+        &earlier,
+        report->request.growth,
+        false};
 
-    population_count(samples, switch_report->class_count, report->config->model.reapportion,
-                     populations);
-    for (size_t i = 0; i < switch_report->class_count; i++) {
-        switch_report->classes[i].population = populations[i];
-        measure_class(builder, &switch_report->classes[i], &samples[i], &sizings[i]);
-        sample_free(&samples[i]);
+    switch_report->classes = mem_array(most, sizeof *switch_report->classes);
+    for (size_t i = 0; i < most; i++) {
+        request.from.source = &switch_report->sources.list[i];
+        add_class(builder, switch_report, &work, &request);
     }
-    budget_share(report, switch_report, sizings);
+    if (switch_report->class_count > 0)
+        advise_switch(report, switch_report, &work);
     for (size_t i = 0; i < switch_report->class_count; i++) {
-        if (switch_report->classes[i].sized)
-            evidence_weigh(report, switch_report, &switch_report->classes[i], &sizings[i]);
-        warnings_of_class(report, switch_report, &switch_report->classes[i]);
-        sizing_end(&sizings[i]);
+        sizing_end(&work.sizings[i]);
+        class_history_free(&work.histories[i]);
     }
-    warnings_of_switch(switch_report);
-    free(populations);
-    free(sizings);
+    free(work.histories);
+    free(work.sizings);
+    observed_time_free(&earlier);
+}
+
+static enum format_id format_of(const struct builder *builder, const struct class_record *any_class)
+{
+    const struct config *config = builder->report->config;
+    const int32_t named = text_find(format_names, any_class->switch_name);
+
+    for (size_t i = 0; i < config->feed_count; i++)
+        if (strcmp(config->feeds[i].parser.switch_name, any_class->switch_name) == 0)
+            return config->feeds[i].parser.format;
+    return named >= 0 ? (enum format_id)named : FORMATS;
 }
 
 static void add_switch(struct builder *builder, const struct class_record *records, size_t count)
 {
     struct report *report = builder->report;
+    const struct report_request *request = &report->request;
     const struct switch_config *settings = config_switch(report->config, records->switch_name);
     struct switch_report switch_report = {
         .label = records->switch_name,
-        .budget = report->request.budget != NO_PORTS || !settings ? report->request.budget
-                                                                  : settings->ports,
+        .words = vocabulary_of(format_of(builder, records), settings),
+        .budget = request->budget != NO_PORTS || !settings ? request->budget : settings->ports,
+        .max_cost = settings ? settings->max_cost : NAN,
+        .sources = pools_list(settings, records, count, request->pools, request->pool_count),
+        .first_ms = records->first_ms,
         .observed = observed_time_of(builder->db, report->config, &builder->scope, records)};
-    struct sample *samples = gather_classes(builder, &switch_report, records, count);
 
+    switch_report.words.ports_add_up |= switch_report.budget != NO_PORTS;
+    analyse_switch(builder, &switch_report, records);
     if (switch_report.class_count > 0) {
-        analyse_switch(builder, &switch_report, samples);
         *MEM_APPEND(report->switches, report->switch_count) = switch_report;
         report->shown.from_ms = MIN(report->shown.from_ms, switch_report.observed.window.from_ms);
-    } else {
-        warnings_add(
-            &report->warnings,
-            "Switch %s has no session in the window; --to or --window can reach its history.",
-            switch_report.label);
-        observed_time_free(&switch_report.observed);
-        free(switch_report.classes);
+        return;
     }
-    free(samples);
+    warnings_add(&report->warnings,
+                 "Switch %s has no session in the window; --to or --window can reach its history.",
+                 switch_report.label);
+    observed_time_free(&switch_report.observed);
+    pools_free(&switch_report.sources);
+    free(switch_report.classes);
 }
 
 static void warn_of_unseen_switches(struct report *report)

@@ -1,40 +1,175 @@
 #include "report/analysis/sample.h"
 
+#include <arpa/inet.h>
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/memory.h"
+#include "models/retries.h"
+#include "models/sort.h"
+#include "store/class_ports.h"
 #include "store/sessions.h"
 
-struct sample sample_load(struct db *db, const struct config *config,
-                          const struct observed_time *observed, const struct class_record *record)
+/* A withheld number stands for many callers, and a client's address for all behind it. */
+static bool is_shared(const char *name)
 {
-    size_t count;
-    struct session *sessions = sessions_read(db, record, observed->window, true, &count);
+    static const char *const withheld[] = {
+        "anonymous", "<anonymous>", "unknown", "<unknown>", "withheld", "restricted",
+        "private",   "unavailable", "blocked", "hidden",    "none",     "null",
+        "n/a",       "unix",        "-",       "0",         NULL};
+    struct in6_addr address;
 
-    sessions_as_of(sessions, count, observed->window.to_ms);
-    sessions_settle_ties(sessions, count);
-    return (struct sample){sessions,          count,       observed->window, &observed->hours,
-                           observed->total_s, config->zone};
+    return !name || text_find(withheld, label_plain(name)) >= 0 ||
+           inet_pton(AF_INET, name, &address) == 1 || inet_pton(AF_INET6, name, &address) == 1;
+}
+
+/* The models ask only about terminals that failed, or that hold a port still. */
+static void find_shared(struct db *db, struct sample *sample)
+{
+    uint32_t *terminals = NULL;
+    size_t count = 0;
+
+    for (const struct session *session = sample->sessions;
+         session < sample->sessions + sample->count; session++)
+        if (session->terminal != 0 && session->outcome != OUTCOME_COMPLETED)
+            *MEM_APPEND(terminals, count) = session->terminal;
+    if (!terminals)
+        return;
+    qsort(terminals, count, sizeof *terminals, sort_compare_uint32);
+    for (size_t i = 0, last = 0; i < count; last = terminals[i++]) {
+        if (terminals[i] == last)
+            continue;
+
+        char *name = sessions_terminal_name(db, terminals[i]);
+        if (is_shared(name))
+            terminals[sample->shared_count++] = terminals[i];
+        free(name);
+    }
+    sample->shared = terminals;
+}
+
+static void add_repeat(void *context, int64_t at_ms, uint32_t terminal)
+{
+    struct sample *sample = context;
+    struct repeat *repeats = (struct repeat *)sample->repeats;
+
+    *MEM_APPEND(repeats, sample->repeat_count) = (struct repeat){at_ms, terminal};
+    sample->repeats = repeats;
+}
+
+static struct session *read_sessions(const struct sample_source *from, struct sample *sample)
+{
+    const struct class_source *source = from->source;
+    struct session *all = NULL;
+
+    for (size_t r = 0; r < source->record_count; r++) {
+        size_t count;
+        struct session *more =
+            sessions_read(from->db, source->records[r], sample->window, true, &count);
+        if (!more)
+            continue;
+        sessions_visit_repeats(from->db, source->records[r]->id, more, count, sample->window.to_ms,
+                               add_repeat, sample);
+        if (all) {
+            all = mem_resize(all, sample->count + count, sizeof *all);
+            for (size_t i = 0; i < count; i++)
+                all[sample->count + i] = more[i];
+            free(more);
+        } else {
+            all = more;
+        }
+        sample->count += count;
+    }
+    if (all && source->record_count > 1)
+        qsort(all, sample->count, sizeof *all,
+              mem_compare_int64); /* each begins with its arrival */
+    return all ? all : mem_array(1, sizeof *all);
+}
+
+static size_t keep_completed(struct session *sessions, size_t count)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < count; i++)
+        if (sessions[i].outcome == OUTCOME_COMPLETED || sessions[i].outcome == OUTCOME_OPEN)
+            sessions[kept++] = sessions[i];
+    return kept;
+}
+
+struct ports_change *sample_load_ports(const struct sample_source *from, size_t *count)
+{
+    const struct class_config *own = &from->source->config;
+    struct ports_change *ports =
+        class_ports_history(from->db, from->source->switch_name, own->label, count);
+
+    if (own->ports != NO_PORTS && (*count == 0 || ports[*count - 1].ports != own->ports))
+        *MEM_APPEND(ports, *count) = (struct ports_change){END_OF_TIME, own->ports};
+    return ports;
+}
+
+struct sample sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms)
+{
+    struct sample sample = {.window = span,
+                            .hours = &from->observed->hours,
+                            .zone = from->config->zone,
+                            .gaps = &from->observed->gaps};
+    struct session *sessions = read_sessions(from, &sample);
+
+    sessions_as_of(sessions, sample.count, as_of_ms);
+    sessions_settle_ties(sessions, sample.count);
+    sample.sessions = sessions;
+    sample.ports = sample_load_ports(from, &sample.ports_count);
+    sample.reserved_port = sessions_port_number(from->db, PORT_RESERVED);
+    find_shared(from->db, &sample);
+    if (from->choice == SESSIONS_COMPLETED)
+        sample.count = keep_completed(sessions, sample.count);
+    else if (from->choice == SESSIONS_NOT_STUCK)
+        sample.count = terminals_drop_stuck(&sample, sessions);
+    return sample;
 }
 
 void sample_free(struct sample *sample)
 {
     free((struct session *)sample->sessions);
-    sample->sessions = NULL;
+    free((struct repeat *)sample->repeats);
+    free((uint32_t *)sample->shared);
+    free((struct ports_change *)sample->ports);
+    *sample = (struct sample){0};
 }
 
-struct sizing_rules rules_of(const struct model_config *model, const struct class_config *own,
-                             const struct traffic *traffic)
+struct demand_rules sample_demand_rules(const struct sample_source *from)
 {
-    const int64_t patience_ms = own->patience_ms != NO_TIME ? own->patience_ms : model->patience_ms;
-    const double patience_s =
-        patience_ms == PATIENCE_MEASURED_MS ? traffic->patience_s : civil_seconds(patience_ms);
+    const struct model_config *model = &from->config->model;
+    const struct class_config *own = &from->source->config;
+
+    return (struct demand_rules){
+        .retry_gap_ms = model->retry_gap_ms,
+        .finds_hidden = model->hidden_demand && from->choice != SESSIONS_COMPLETED,
+        .no_queue = !model->queue || !own->queue,
+        .within_ms =
+            own->goal.within_ms != MODELS_OWN_MS ? own->goal.within_ms : model->goal.within_ms};
+}
+
+struct sizing_rules sample_sizing_rules(const struct sample_source *from, double patience_s)
+{
+    const struct model_config *model = &from->config->model;
+    const struct class_config *own = &from->source->config;
+    const struct demand_rules demand = sample_demand_rules(from);
+    const int64_t patience_ms =
+        own->patience_ms != MODELS_OWN_MS ? own->patience_ms : model->patience_ms;
+    const int64_t last_local_ms =
+        zone_local_ms(from->config->zone, from->observed->window.to_ms - 1);
 
     return (struct sizing_rules){
         .target = own->goal.share > 0 ? own->goal.share : model->goal.share,
-        .within_ms = own->goal.within_ms != NO_TIME ? own->goal.within_ms : model->goal.within_ms,
+        .within_ms = demand.within_ms,
         .criterion = model->criterion,
         .rate = model->rate,
-        .patience_s = isnan(patience_s) ? 0 : patience_s,
-        .no_queue = !model->queue || !own->queue};
+        .patience_s = patience_ms != PATIENCE_MEASURED_MS ? civil_seconds(patience_ms)
+                      : isnan(patience_s)                 ? 0
+                                                          : patience_s,
+        .no_queue = demand.no_queue,
+        .horizon =
+            MAX((double)model->horizon_ms / DAY_MS, 7), /* a shorter one would need the weekday */
+        .end = civil_floor(last_local_ms, DAY_MS) / DAY_MS + 1};
 }

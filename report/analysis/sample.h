@@ -2,19 +2,38 @@
 #ifndef PACXD_REPORT_ANALYSIS_SAMPLE_H
 #define PACXD_REPORT_ANALYSIS_SAMPLE_H
 
+#include "report/analysis/pools.h"
 #include "report/analysis/scope.h"
 
 enum {
     ENOUGH_SESSIONS = 30 /* completed ones; a class with fewer has thin data */
 };
 
-/* One class's sessions, as they stood at the window's end. It points into the observed time. */
-struct sample sample_load(struct db *db, const struct config *config,
-                          const struct observed_time *observed, const struct class_record *record);
+enum session_choice {
+    SESSIONS_ALL,
+    SESSIONS_COMPLETED, /* and those still open, of which it is not known yet */
+    SESSIONS_NOT_STUCK,
+};
+
+struct sample_source {
+    struct db *db;
+    const struct config *config;
+    const struct class_source *source;
+    const struct observed_time *observed; /* the sample points into it */
+    enum session_choice choice;
+};
+
+/* The sessions of a span, as they stood at `as_of_ms`, with the ports that the class has had. */
+struct sample sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms);
 void sample_free(struct sample *sample);
 
-/* A class's settings, with the model's where it has none. The population is left infinite. */
-struct sizing_rules rules_of(const struct model_config *model, const struct class_config *own,
-                             const struct traffic *traffic);
+/* Only the ports. They are the caller's to free. */
+struct ports_change *sample_load_ports(const struct sample_source *from, size_t *count);
+
+/* A class's settings, with the model's where it has none. */
+struct demand_rules sample_demand_rules(const struct sample_source *from);
+
+/* The population is left infinite. `patience_s` is the measured one, or NaN. */
+struct sizing_rules sample_sizing_rules(const struct sample_source *from, double patience_s);
 
 #endif

@@ -1,157 +1,385 @@
 #include "report/analysis/warnings.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "common/limits.h"
+#include "common/memory.h"
+#include "report/analysis/advice.h"
 
-static void warn_unsized(struct class_report *class_report)
+#define FAR_ABOVE 1.5     /* advice this many times the peak needs its reason beside it */
+#define GRAVE_SURGE 1.2   /* times the need without it */
+#define NOTABLE_CUT 0.005 /* of the sessions */
+#define GRAVE_CUT 0.05
+#define NOTABLE_GAPS 0.01 /* of the observed time */
+#define BURSTY 2          /* times the variance of random arrivals */
+#define MOSTLY_AT_ONCE 0.95
+
+enum {
+    HOLDERS_NAMED = 5,
+    REQUESTS_TO_SHOW_BURSTS = 50,
+};
+
+/* The class in hand, and where its sentences go. */
+struct subject {
+    const struct report *report;
+    const struct switch_report *switch_report;
+    const struct vocabulary *words;
+    struct class_report *class_report;
+    struct warnings *warnings;
+};
+
+static struct brief ports(const struct subject *subject, int64_t count)
 {
-    const int64_t requests = class_report->traffic.requests;
-
-    if (requests == 0)
-        warnings_add(
-            &class_report->warnings,
-            "No request in the window, so there is too little data to size it; no cut is advised.");
-    else
-        warnings_add(
-            &class_report->warnings,
-            "%s request%s but no completed session, so the hold is not known and there is too "
-            "little data to size it; no cut is advised.",
-            text_count(requests).text, text_plural(requests));
+    return vocabulary_count(count, subject->words->port);
 }
 
-static void warn_of_thin_data(const struct observed_time *observed,
-                              struct class_report *class_report)
+static struct brief requests(const struct subject *subject, int64_t count)
 {
-    struct warnings *warnings = &class_report->warnings;
-    const int64_t length_ms = observed->window.to_ms - observed->window.from_ms;
-    const int64_t completed = class_report->traffic.outcomes[OUTCOME_COMPLETED];
-    const uint32_t today = class_report->current.ports;
-    const char *outcome = today != NO_PORTS && class_report->advised.ports < today
-                              ? "but the budget or its max forces a cut"
-                              : "so no cut is advised";
+    return vocabulary_count(count, subject->words->request);
+}
 
-    if (completed < ENOUGH_SESSIONS)
-        warnings_add(warnings, "Thin data: %s completed session%s too few to go by, %s.",
+static const char *was(int64_t count)
+{
+    return count == 1 ? "was" : "were";
+}
+
+/* What is said of a basis is a warning only if the advice rests on it. */
+static struct warnings *if_basis(const struct subject *subject, bool in_use)
+{
+    return in_use ? subject->warnings : &subject->class_report->notes;
+}
+
+static void doubt(const struct subject *subject, const char *why)
+{
+    if (!subject->class_report->doubtful)
+        subject->class_report->doubtful = why;
+}
+
+static void warn_of_odd_day(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const uint32_t need = class_report->need[subject->report->config->model.basis];
+
+    if (class_report->forecast.odd_day_ms == NO_TIME || class_report->forecast.without_odd >= need)
+        return;
+    if (need >= GRAVE_SURGE * class_report->forecast.without_odd)
+        doubt(subject, "one surge drives the number");
+    warnings_add(subject->warnings,
+                 "A one-off surge on %s drives the advice: without that day it needs %s, not %u.",
+                 civil_format(class_report->forecast.odd_day_ms, "%Y-%m-%d").text,
+                 ports(subject, class_report->forecast.without_odd).text, need);
+}
+
+static void warn_of_never_free(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const int64_t always = class_report->never_free.ports, lately = class_report->never_free.lately;
+    const size_t count = class_report->never_free.holder_count;
+    char *text;
+    size_t length;
+
+    if (count == 0)
+        return;
+
+    doubt(subject, "some are never given back, which may be lost lines");
+
+    FILE *out = mem_stream(&text, &length);
+    if (always > 0)
+        fprintf(out, "%s %s never free", ports(subject, always).text, was(always));
+    if (lately > 0)
+        fprintf(out,
+                always > 0 ? ", and %s more not for over a week"
+                           : "%s went unreturned for over a week",
+                always > 0 ? text_count(lately).text : ports(subject, lately).text);
+    for (size_t i = 0; i < MIN(count, HOLDERS_NAMED); i++) {
+        const char *name = class_report->never_free.holders[i].name;
+        fprintf(out, "%s%.*s", i == 0 ? ", held by " : ", ", (int)text_fit(name, 60), name);
+    }
+    if (count > HOLDERS_NAMED)
+        fprintf(out, " and %zu more", count - HOLDERS_NAMED);
+    fclose(out);
+    warnings_add(subject->warnings, "%s. If the lines that ended them were lost, it needs %s.",
+                 text, ports(subject, class_report->never_free.need_without).text);
+    free(text);
+}
+
+static void warn_of_idle_ports(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const struct demand_facts *demand = &class_report->demand;
+    const double allowed = (1 - class_report->rules.target) * (double)demand->all.requests;
+
+    if ((double)demand->reserved > allowed)
+        warnings_add(subject->warnings,
+                     "%s %s refused because the idle %s are reserved for others: release those "
+                     "before buying or cutting.",
+                     requests(subject, demand->reserved).text, was(demand->reserved),
+                     vocabulary_plural(subject->words->port).text);
+    else if ((double)demand->refused_idle > allowed &&
+             2 * demand->refused_idle > demand->all.refused)
+        warnings_add(subject->warnings,
+                     "%s %s refused while %s stood idle: some are reserved or out of service, or "
+                     "fewer than %u exist.",
+                     requests(subject, demand->refused_idle).text, was(demand->refused_idle),
+                     vocabulary_plural(subject->words->port).text, class_report->current.ports);
+}
+
+static void warn_of_distance(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const struct demand_facts *demand = &class_report->demand;
+    const int64_t advised = class_report->advised.ports, peak = class_report->peak_in_use;
+    const int64_t bound =
+        class_report->could_hold == INT64_MAX ? peak : MAX(class_report->could_hold, peak);
+    const double unserved =
+        (double)(demand->lost + demand->hidden) / (double)class_report->traffic.arrivals;
+    const enum basis basis = subject->report->config->model.basis;
+
+    if ((double)advised <= FAR_ABOVE * (double)peak + 1 || advised <= bound ||
+        advised <= class_report->config->min ||
+        (class_report->current.ports != NO_PORTS && advised <= class_report->current.ports) ||
+        class_report->rules.growth != 0)
+        return;
+    doubt(subject, "the number is far above the peak");
+    warnings_add(subject->warnings, "%s is far above the peak of %s, because %s.",
+                 ports(subject, advised).text, text_count(peak).text,
+                 basis < BASIS_REPLAY ? "the steady model takes its rate to last"
+                 : (double)class_report->need[BASIS_REPLAY] > FAR_ABOVE * (double)peak
+                     ? (unserved > 0.02
+                            ? "those who went unserved are counted, with holds that are a guess"
+                            : "those who queued would all have been served together")
+                 : (double)class_report->earlier_peak > FAR_ABOVE * (double)peak
+                     ? "the weeks before the window were busier"
+                 : class_report->forecast.trend >
+                         class_report->forecast.spread + class_report->forecast.doubt
+                     ? "demand is growing"
+                 : class_report->forecast.spread > class_report->forecast.doubt
+                     ? "demand swings widely from week to week"
+                     : "the history is short");
+}
+
+static void warn_of_forecast(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const struct track_record *record = &class_report->forecast.record;
+    const bool in_use = subject->report->config->model.basis == BASIS_FORECAST;
+
+    if (!track_record_is_poor(record, class_report->rules.target))
+        return;
+    if (in_use)
+        doubt(subject, "the forecast's record is poor");
+    warnings_add(if_basis(subject, in_use),
+                 "The forecast's record here is poor: its past advice would have served %s, where "
+                 "it promised %s.",
+                 text_percent(record->achieved).text, text_percent(record->promised).text);
+}
+
+static void warn_of_thin_data(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const int64_t completed = class_report->traffic.outcomes[OUTCOME_COMPLETED];
+    const uint32_t today = class_report->current.ports, advised = class_report->advised.ports;
+    const char *outcome = today == NO_PORTS ? "so the count is a first guess"
+                          : advised < today ? "but the budget or its max forces a cut"
+                          : advised > today ? "so the shortage is plain but its size is not"
+                                            : "so no cut is advised, and no purchase";
+
+    if (class_report->reason == REASON_UNUSED)
+        return;
+    if (class_report->thin)
+        doubt(subject, "the data is thin");
+    if (class_report->traffic.requests == 0)
+        warnings_add(subject->warnings,
+                     "No %s in the window, which is too little data to size it, %s.",
+                     subject->words->request, outcome);
+    else if (!class_report->sized)
+        warnings_add(subject->warnings,
+                     "%s but no completed session, which is too little data to size it%s%s.",
+                     requests(subject, class_report->traffic.requests).text,
+                     today == NO_PORTS ? "" : ", ", today == NO_PORTS ? "" : outcome);
+    else if (class_report->thin && completed < ENOUGH_SESSIONS)
+        warnings_add(subject->warnings, "Thin data: %s completed session%s too few to go by, %s.",
                      text_count(completed).text, completed == 1 ? " is" : "s are", outcome);
     else if (class_report->thin)
-        warnings_add(warnings, "Thin data: %s is too short to show the load of a whole day, %s.",
-                     text_duration(civil_seconds(length_ms)).text, outcome);
-    else if (length_ms < 6 * DAY_MS)
-        warnings_add(warnings, "Thin data: %s is too short to show the load of a whole week.",
-                     text_duration(civil_seconds(length_ms)).text);
-}
-
-static void warn_of_data(const struct observed_time *observed, struct class_report *class_report)
-{
-    struct warnings *warnings = &class_report->warnings;
-    const struct traffic *traffic = &class_report->traffic;
-    const int64_t cut = traffic->outcomes[OUTCOME_CUT];
-
-    warn_of_thin_data(observed, class_report);
-    if (observed->gap_s > 0.01 * observed->total_s)
-        warnings_add(warnings, "Gaps in the feed cover %s; rates are over the %s observed.",
-                     text_duration(observed->gap_s).text, text_duration(observed->total_s).text);
-    if (cut > 0 && cut * 200 >= traffic->requests)
         warnings_add(
-            warnings,
-            "%s of %s sessions %s cut: no end was reported, so the mean hold leaves %s out.",
-            text_count(cut).text, text_count(traffic->requests).text, cut == 1 ? "is" : "are",
-            cut == 1 ? "it" : "them");
+            subject->warnings, "Thin data: %s is too short to show the load of a whole day, %s.",
+            text_duration(civil_seconds(advice_watched_ms(&subject->switch_report->observed))).text,
+            outcome);
 }
 
-static void warn_of_models(const struct report *report, struct class_report *class_report)
+static void warn_of_log(const struct subject *subject)
 {
-    struct warnings *warnings = &class_report->warnings;
-    const struct traffic *traffic = &class_report->traffic;
-    const struct forecast *forecast = &class_report->forecast;
+    const struct class_report *class_report = subject->class_report;
+    const int64_t cut = class_report->traffic.outcomes[OUTCOME_CUT],
+                  total = class_report->traffic.requests;
 
-    if (forecast->surge_ms != NO_TIME)
-        warnings_add(warnings,
-                     "A one-off surge on %s drives the advice: without it, replay asks for %u "
-                     "ports, not %u.",
-                     civil_format(forecast->surge_ms, "%Y-%m-%d").text,
-                     forecast->ports_without_surge, class_report->need[BASIS_REPLAY]);
-    if (traffic->requests >= 50 && traffic->dispersion > 2)
-        warnings_add(warnings,
+    if (class_report->source->missing)
+        warnings_add(subject->warnings,
+                     "The pool includes %s, which is not in the log: check its spelling.",
+                     class_report->source->missing);
+    if (class_report->overuse > 0 && class_report->current.ports != NO_PORTS)
+        warnings_add(subject->warnings,
+                     "Use reached %s, above the %u configured: check the configuration, and look "
+                     "for lost lines.",
+                     ports(subject, class_report->overuse).text, class_report->current.ports);
+    if (cut > 0 && (double)cut >= NOTABLE_CUT * (double)total)
+        warnings_add(
+            if_basis(subject, (double)cut >= GRAVE_CUT * (double)total),
+            "%s of %s sessions had no end reported; each counts until it was known to be over.",
+            text_count(cut).text, text_count(total).text);
+    if (subject->words->format == FORMAT_ASTERISK && class_report->signs->doubled > 0)
+        warnings_add(
+            subject->warnings,
+            "%s began while the agent still seemed to have another, as when a transfer through a "
+            "Local channel is not logged, so talk times and the need are overstated.",
+            requests(subject, class_report->signs->doubled).text);
+}
+
+static void warn_of_ports(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const uint32_t today = class_report->current.ports, advised = class_report->advised.ports;
+    const double load = class_report->traffic.rate * class_report->traffic.mean_work_s *
+                        (1 + class_report->rules.growth);
+    const double slowdown = signs_slowdown(class_report->signs);
+
+    if (advised < class_report->wanted &&
+        advised < class_report->need[subject->report->config->model.basis])
+        warnings_add(subject->warnings, "Left under its target by %s: %s, not %s, which needs %s.",
+                     advised == class_report->config->max ? "its max" : "the budget",
+                     text_percent(class_report->advised.outlook.chance).text,
+                     text_percent(class_report->rules.target).text,
+                     ports(subject, class_report->wanted).text);
+    if (slowdown > 0 && subject->words->format == FORMAT_HAPROXY)
+        doubt(subject, "the backend slows down under load");
+    if (slowdown > 0 && subject->words->format == FORMAT_HAPROXY)
+        warnings_add(subject->warnings,
+                     "Holds grow with the number in use, by %.0f%% for twice as many: the backend "
+                     "is the limit, and more %s may not help.",
+                     100 * slowdown, vocabulary_plural(subject->words->port).text);
+    if (class_report->seeming_ports == 0 && class_report->observed.at_once < MOSTLY_AT_ONCE &&
+        !class_report->thin && !class_report->rare && !class_report->refuses)
+        warnings_add(
+            subject->warnings,
+            "Waits began at varying levels of use, so its %s vary or are shared. The advice is for "
+            "%s of its own at all hours; 'pacxd plan' gives them by the half hour.",
+            vocabulary_plural(subject->words->port).text,
+            vocabulary_plural(subject->words->port).text);
+    if (today != NO_PORTS && load >= today && !class_report->refuses)
+        warnings_add(subject->warnings,
+                     "The load of %.1f erlangs is more than %s can carry, so the queue grows until "
+                     "users leave.",
+                     load, ports(subject, today).text);
+}
+
+static void warn_of_models(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const struct traffic *traffic = &class_report->traffic;
+    const struct model_config *model = &subject->report->config->model;
+
+    if (traffic->arrivals >= REQUESTS_TO_SHOW_BURSTS && traffic->dispersion > BURSTY)
+        warnings_add(if_basis(subject, model->basis == BASIS_AVERAGE),
                      "Arrivals are bursty, %.1f times as variable as random ones, so the average "
                      "basis understates the need.",
                      traffic->dispersion);
     if (traffic->mean_hold_s > civil_seconds(BUSIEST_MS) &&
         class_report->need[BASIS_BUSIEST] > class_report->need[BASIS_FORECAST] * 1.25 + 1)
-        warnings_add(warnings,
+        warnings_add(if_basis(subject, model->basis == BASIS_BUSIEST),
                      "Holds are long, %s on average, so the busiest 30 minutes overstate the need.",
                      text_duration(traffic->mean_hold_s).text);
     if (traffic->most_units > 1)
         warnings_add(
-            warnings,
-            "Requests take up to %u ports each, so the average and busiest bases are approximate.",
-            traffic->most_units);
-    if (report->config->model.population == POPULATION_FINITE &&
-        class_report->rules.population == 0)
-        warnings_add(warnings,
+            if_basis(subject, model->basis < BASIS_REPLAY),
+            "Requests take up to %s each, so the average and busiest bases are approximate.",
+            ports(subject, traffic->most_units).text);
+    if (model->population == POPULATION_FINITE && class_report->rules.population == 0)
+        warnings_add(subject->warnings,
                      "The log names no terminals, so the population is taken as infinite.");
     for (enum basis basis = 0; basis < BASES; basis++)
         if (class_report->need[basis] >= LIMIT_PORTS)
-            warnings_add(warnings, "The %s basis reaches the limit of %d ports.",
-                         basis_names[basis], LIMIT_PORTS);
-}
-
-static void warn_of_ports(const struct report *report, struct class_report *class_report)
-{
-    struct warnings *warnings = &class_report->warnings;
-    const uint32_t today = class_report->current.ports, advised = class_report->advised.ports;
-    const double load = class_report->traffic.rate * class_report->traffic.mean_work_s *
-                        (1 + class_report->rules.growth);
-
-    if (today != NO_PORTS && class_report->peak_in_use > today)
-        warnings_add(warnings,
-                     "Use reached %s ports, above the %u configured: check the configuration, and "
-                     "look for lost lines.",
-                     text_count(class_report->peak_in_use).text, today);
-    if (class_report->seeming_ports == 0 && class_report->traffic.no_wait < 0.95 &&
-        class_report->sized && !class_report->thin)
-        warnings_add(warnings,
-                     "Requests were held up at varying levels of use, so its ports vary or are "
-                     "shared; the advice is for ports of its own at all hours.");
-    if (today != NO_PORTS && load >= today && !class_report->rules.no_queue)
-        warnings_add(warnings,
-                     "The load of %.1f erlangs is more than %u port%s can carry, so the queue "
-                     "grows until users leave.",
-                     load, today, text_plural(today));
-    if (class_report->sized && advised < class_report->need[report->config->model.basis])
-        warnings_add(warnings, "Left under its target by %s: %s, not %s, which needs %u ports.",
-                     advised == class_report->config->max ? "its max" : "the budget",
-                     text_percent(class_report->advised.outlook.chance).text,
-                     text_percent(class_report->rules.target).text,
-                     class_report->need[report->config->model.basis]);
+            warnings_add(if_basis(subject, basis == model->basis),
+                         "The %s basis reaches the limit of %d ports.", basis_names[basis],
+                         LIMIT_PORTS);
 }
 
 void warnings_of_class(const struct report *report, const struct switch_report *switch_report,
                        struct class_report *class_report)
 {
-    warn_of_ports(report, class_report);
-    if (!class_report->sized) {
-        warn_unsized(class_report);
-        return;
+    const struct subject subject = {report, switch_report, &switch_report->words, class_report,
+                                    &class_report->warnings};
+
+    warn_of_idle_ports(&subject);
+    warn_of_never_free(&subject);
+    if (class_report->sized) {
+        warn_of_odd_day(&subject);
+        warn_of_distance(&subject);
+        warn_of_ports(&subject);
+        warn_of_forecast(&subject);
     }
-    warn_of_data(&switch_report->observed, class_report);
-    warn_of_models(report, class_report);
+    warn_of_log(&subject);
+    warn_of_thin_data(&subject);
+    if (class_report->sized)
+        warn_of_models(&subject);
 }
 
-void warnings_of_switch(struct switch_report *switch_report)
+/* Analogue lines are logged one by one, although a call takes whichever is free. */
+static void warn_of_single_lines(struct switch_report *switch_report)
+{
+    int64_t lines = 0;
+
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++)
+        lines += c->peak_in_use == 1 && c->signs->port_count <= 1 && !c->config->includes;
+    if (switch_report->words.format == FORMAT_IPOFFICE && lines > 1)
+        warnings_add(&switch_report->warnings,
+                     "%s lines have one channel each. If a call may take any of them, size them as "
+                     "one pool: --pool 'trunks=*', or includes: in the configuration.",
+                     text_count(lines).text);
+}
+
+static void warn_of_history(const struct report *report, struct switch_report *switch_report)
 {
     const struct observed_time *observed = &switch_report->observed;
+    const struct model_config *model = &report->config->model;
+    const int64_t watched_ms = advice_watched_ms(observed);
+    const int64_t from_ms = report->request.asked.from_ms == NO_TIME ? switch_report->first_ms
+                                                                     : observed->window.from_ms;
 
+    if (observed->gap_s > NOTABLE_GAPS * observed->total_s)
+        warnings_add(&switch_report->warnings,
+                     "%s of the window, in %s, was not observed, so rates are over the other %s.",
+                     text_duration(observed->gap_s).text,
+                     vocabulary_count((int64_t)observed->gaps.count, "gap").text,
+                     text_duration(observed->total_s).text);
+    if (watched_ms >= ADVICE_SHORT_WATCH_MS && watched_ms < 6 * DAY_MS)
+        warnings_add(&switch_report->warnings,
+                     "Thin data: %s is too short to show the load of a whole week.",
+                     text_duration(civil_seconds(watched_ms)).text);
+    if (model->basis == BASIS_FORECAST && model->horizon_ms > WEEK_MS &&
+        observed->window.to_ms - from_ms < model->horizon_ms)
+        warnings_add(&switch_report->warnings,
+                     "The history of %s is shorter than the horizon of %s, so it cannot show the "
+                     "busy seasons of the rest.",
+                     text_duration(civil_seconds(observed->window.to_ms - from_ms)).text,
+                     text_duration(civil_seconds(model->horizon_ms)).text);
+}
+
+void warnings_of_switch(const struct report *report, struct switch_report *switch_report)
+{
     if (switch_report->shortfall > 0)
         warnings_add(
             &switch_report->warnings,
-            "Infeasible: the least ports that carry the load are %s more than the budget of %u.",
+            "Infeasible: the least %s that carry the load are %s more than the budget of %u.",
+            vocabulary_plural(switch_report->words.port).text,
             text_count(switch_report->shortfall).text, switch_report->budget);
-    if (observed->gaps.count > 0)
-        warnings_add(&switch_report->warnings,
-                     "The feed was down for %s in %zu gap%s, so rates are over %s.",
-                     text_duration(observed->gap_s).text, observed->gaps.count,
-                     text_plural((int64_t)observed->gaps.count),
-                     text_duration(observed->total_s).text);
+    if (switch_report->cost_shortfall > 0)
+        warnings_add(
+            &switch_report->warnings,
+            "Infeasible: the least %s that carry the load cost %s more than max_cost.",
+            vocabulary_plural(switch_report->words.port).text,
+            vocabulary_money(switch_report->cost_shortfall, report->config->currency).text);
+    warn_of_single_lines(switch_report);
+    warn_of_history(report, switch_report);
 }

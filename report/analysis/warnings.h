@@ -6,6 +6,6 @@
 
 void warnings_of_class(const struct report *report, const struct switch_report *switch_report,
                        struct class_report *class_report);
-void warnings_of_switch(struct switch_report *switch_report);
+void warnings_of_switch(const struct report *report, struct switch_report *switch_report);
 
 #endif

@@ -21,7 +21,7 @@ static struct phrase headline(const struct report *report)
     if (is_empty(report))
         return (struct phrase){"The database has no events yet."};
     return report->switch_count == 0 ? (struct phrase){"There is no session in the window."}
-                                     : words_headline(report);
+                                     : headline_of(report);
 }
 
 static void write_head(const struct report *report, FILE *out)
@@ -89,7 +89,7 @@ static void write_advice(const struct report *report, FILE *out)
     page_moves(report, out);
     html(out, "<div id='switches'>\n");
     for (size_t s = 0; s < report->switch_count; s++)
-        page_switch(&report->switches[s], out);
+        page_switch(report, &report->switches[s], out);
     html(out, "</div>\n");
     if (report->link_count > 0)
         page_network(report, out);

@@ -58,7 +58,7 @@ static void write_advice(const struct class_report *class_report, FILE *out)
         out, "Expected mean wait",
         words_from_to(known, words_wait(now->mean_wait_s), words_wait(then->mean_wait_s)).text,
         when);
-    html_figure(out, "Observed no-wait", text_percent(class_report->traffic.no_wait).text,
+    html_figure(out, "Observed no-wait", text_percent(class_report->observed.at_once).text,
                 "as recorded");
     html(out, "</dl>\n");
 }
@@ -107,7 +107,7 @@ static void write_traffic(const struct class_report *class_report, const struct 
                 margin_of(traffic->mean_hold_s, traffic->hold_range).text);
     html_figure(out, "Observed mean wait", text_duration(traffic->mean_wait_s).text, "");
     html_figure(out, "Peak in use", text_count(class_report->peak_in_use).text, "");
-    html_figure(out, "Terminals", text_count(class_report->population.terminals).text, "");
+    html_figure(out, "Terminals", text_count(class_report->terminals).text, "");
     for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
         if (traffic->outcomes[outcome] > 0)
             html_figure(out, outcomes[outcome], text_count(traffic->outcomes[outcome]).text, "");
@@ -151,13 +151,13 @@ static void write_what_if(const struct class_report *class_report, FILE *out)
         words_wait(class_report->what_if.p95_wait_s).text);
 }
 
-static void write_evidence(const struct report *report, const struct class_report *class_report,
-                           FILE *out)
+static void write_evidence(const struct story *story, FILE *out)
 {
+    const struct report *report = story->report;
+    const struct class_report *class_report = story->class_report;
     html(out, "<div class='card evidence'><h3>Evidence</h3>\n");
     if (class_report->sized)
-        html(out, "<p>%s %s</p>\n", words_headroom(class_report).text,
-             words_evidence(class_report).text);
+        html(out, "<p>%s %s</p>\n", story_forecast(story).text, story_evidence(story).text);
     if (class_report->what_if.ports != NO_PORTS)
         write_what_if(class_report, out);
     write_traffic(class_report, report->config->zone, out);
@@ -181,6 +181,6 @@ void page_class(const struct report *report, const struct switch_report *switch_
         html(out,
              "<p class='note'>The page charts its first %u classes, and this is a later one.</p>",
              (uint32_t)REPORT_MOST_PROFILES);
-    write_evidence(report, class_report, out);
+    write_evidence(&(struct story){report, switch_report, class_report}, out);
     html(out, "</section>\n");
 }

@@ -42,7 +42,7 @@ static void add_class(struct summary *summary, const struct class_report *class_
     summary->requests += requests;
     summary->current_ports +=
         class_report->current.ports == NO_PORTS ? 0 : class_report->current.ports;
-    add_share(&summary->observed, class_report->traffic.no_wait, requests);
+    add_share(&summary->observed, class_report->observed.at_once, requests);
     if (!class_report->sized)
         return;
     summary->sized++;
@@ -84,28 +84,16 @@ void page_summary(const struct report *report, FILE *out)
     free(observed);
 }
 
-enum direction {
-    MORE,
-    FEWER,
-    FRESH, /* today's ports are not known */
-    DIRECTIONS,
-};
-
-static enum direction direction_of(const struct move *move)
-{
-    return move->class_report->current.ports == NO_PORTS ? FRESH : move->change > 0 ? MORE : FEWER;
-}
-
 static void write_move(const struct report *report, const struct move *move, FILE *out)
 {
     html(out, "<li><a href='#");
     page_class_id("class", move->switch_report, move->class_report, out);
     html(out, "'>");
-    if (direction_of(move) == FRESH)
+    if (move->direction == FRESH)
         html(out, "<span class='badge'>%s</span>", text_count(move->change).text);
     else
         page_change(move->class_report, out);
-    html(out, "<span class='move'>%s</span></a></li>\n", words_move(report, move).text);
+    html(out, "<span class='move'>%s</span></a></li>\n", story_of_move(report, move).text);
 }
 
 static void write_group(const struct report *report, const struct move *moves, size_t count,
@@ -115,14 +103,14 @@ static void write_group(const struct report *report, const struct move *moves, s
     int64_t total = 0, written = 0;
 
     for (size_t i = 0; i < count; i++)
-        total += direction_of(&moves[i]) == direction;
+        total += moves[i].direction == direction;
     if (total == 0)
         return;
 
     const bool folds = total > MOVES_UNFOLDED + 2;
     html(out, "<section class='card'><h2>%s</h2><ul>\n", titles[direction]);
     for (size_t i = 0; i < count; i++) {
-        if (direction_of(&moves[i]) != direction)
+        if (moves[i].direction != direction)
             continue;
         if (folds && written++ == MOVES_UNFOLDED)
             html(out, "</ul><details><summary>%s more</summary><ul>\n",

@@ -29,7 +29,7 @@ static void write_row(struct html_table *table, const struct switch_report *swit
                       const struct class_report *class_report)
 {
     const bool short_of_target = class_report->rules.within_ms == 0 &&
-                                 class_report->traffic.no_wait < class_report->rules.target;
+                                 class_report->observed.at_once < class_report->rules.target;
 
     html_cell_start(table);
     write_name(switch_report, class_report, table->out);
@@ -39,13 +39,13 @@ static void write_row(struct html_table *table, const struct switch_report *swit
     html_cell_start(table);
     page_change(class_report, table->out);
     html_cell_end(table);
-    html_cell(table, text_count(class_report->record ? class_report->record->in_use : 0).text);
-    html_cell(table, text_count(class_report->record ? class_report->record->waiting : 0).text);
+    html_cell(table, text_count(class_report->in_use).text);
+    html_cell(table, text_count(class_report->waiting).text);
     html_cell(table, text_count(class_report->peak_in_use).text);
     html_cell(table, text_count(class_report->traffic.requests).text);
     html_cell_start(table);
     html(table->out, short_of_target ? "<b class='bad'>%s</b>" : "%s",
-         text_percent(class_report->traffic.no_wait).text);
+         text_percent(class_report->observed.at_once).text);
     html_cell_end(table);
     html_cell_start(table);
     if (class_report->profile)
@@ -75,14 +75,14 @@ static void write_footnote(const struct switch_report *switch_report, FILE *out)
     html(out, "</p>\n");
 }
 
-void page_switch(const struct switch_report *switch_report, FILE *out)
+void page_switch(const struct report *report, const struct switch_report *switch_report, FILE *out)
 {
     static const char *const headings[] = {
         "<Class", "Now",      "Advised",          "Change",         "In use", "Waiting",
         "Peak",   "Requests", "Observed no-wait", "<Use over time", NULL};
 
     html(out, "<section class='card switch'><h2>Switch %s</h2><p class='scope'>%s</p>\n",
-         switch_report->label, words_totals(switch_report).text);
+         switch_report->label, words_totals(report, switch_report).text);
     page_warnings(&switch_report->warnings, out);
 
     struct html_table table = html_table_start(out, "classes", headings);

@@ -9,8 +9,9 @@
 #include "report/analysis/status.h"
 
 enum text_detail {
-    TEXT_FULL,
-    TEXT_BRIEF, /* without the evidence and the warnings of classes */
+    TEXT_BRIEF,    /* the table of advice, and the warnings */
+    TEXT_USUAL,    /* and the story of each class that needs one */
+    TEXT_EVIDENCE, /* and all the rest */
 };
 
 void render_text(const struct report *report, enum text_detail detail, FILE *out);

@@ -38,11 +38,11 @@ static void add_class(struct table *table, const struct switch_report *switch_re
     table_text(table, class_report->label);
     table_text(table, class_report->config->name ? class_report->config->name : "");
     add_figure(table, (double)class_report->traffic.requests);
-    add_figure(table, (double)class_report->population.terminals);
+    add_figure(table, (double)class_report->terminals);
     add_figure(table, class_report->traffic.rate * 3600);
     add_figure(table, class_report->traffic.mean_hold_s);
     add_figure(table, (double)class_report->peak_in_use);
-    add_figure(table, class_report->traffic.no_wait);
+    add_figure(table, class_report->observed.at_once);
     add_figure(table, (double)class_report->traffic.busiest_requests);
     for (enum basis basis = 0; basis < BASES; basis++)
         add_ports(table, class_report->by[basis].ports);
@@ -55,6 +55,16 @@ static void add_class(struct table *table, const struct switch_report *switch_re
     add_figure(table, asked ? class_report->what_if.outlook.mean_wait_s : NAN);
     add_figure(table, asked ? class_report->what_if.p95_wait_s : NAN);
     add_warnings(table, &class_report->warnings);
+    add_figure(table, (double)class_report->demand.all.requests);
+    add_figure(table, (double)class_report->demand.hidden);
+    add_ports(table, class_report->ports_low);
+    add_ports(table, class_report->ports_high);
+    add_figure(table, class_report->observed.in_time);
+    add_figure(table, class_report->observed.refused);
+    add_figure(table, class_report->observed.abandoned);
+    add_figure(table, class_report->observed.time_full);
+    add_figure(table, class_cost(class_report, class_report->current.ports));
+    add_figure(table, class_cost(class_report, class_report->advised.ports));
 }
 
 static void add_class_table(struct table *table, const struct switch_report *switch_report,
@@ -80,7 +90,10 @@ void render_csv(const struct report *report, FILE *out)
                : "switch|class|name|requests|terminals|arrivals_per_hour|mean_hold_s|peak_in_use|"
                  "observed_no_wait|busiest_requests|ports_average|ports_busiest|ports_replay|"
                  "ports_forecast|current_ports|recommended|p_no_wait|mean_wait_s|what_if_ports|"
-                 "what_if_p_no_wait|what_if_mean_wait_s|what_if_p95_wait_s|warnings");
+                 "what_if_p_no_wait|what_if_mean_wait_s|what_if_p95_wait_s|warnings|"
+                 "demand_requests|demand_hidden|ports_low|ports_high|observed_in_time|observed_"
+                 "refused|"
+                 "observed_abandoned|time_full|cost_now|cost_advised");
 
     for (size_t s = 0; s < report->switch_count; s++)
         for (size_t c = 0; c < report->switches[s].class_count; c++)

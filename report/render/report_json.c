@@ -2,9 +2,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/memory.h"
+#include "report/render/headline.h"
 #include "report/render/json.h"
 #include "report/render/render.h"
-#include "report/render/words.h"
+#include "report/render/story.h"
 
 #define PUT json_object_set_new
 
@@ -45,7 +47,7 @@ static void put_traffic(json_t *object, const struct class_report *class_report)
         PUT(outcomes, outcome_names[outcome], json_count(traffic->outcomes[outcome]));
     PUT(object, "requests", json_count(traffic->requests));
     PUT(object, "outcomes", outcomes);
-    PUT(object, "terminals", json_count(class_report->population.terminals));
+    PUT(object, "terminals", json_count(class_report->terminals));
     PUT(object, "population",
         json_figure(class_report->rules.population > 0 ? class_report->rules.population : NAN));
     PUT(object, "arrivals_per_hour", json_figure(traffic->rate * 3600));
@@ -53,12 +55,108 @@ static void put_traffic(json_t *object, const struct class_report *class_report)
     PUT(object, "mean_hold_s", json_figure(traffic->mean_hold_s));
     PUT(object, "mean_hold_s_interval", of_interval(traffic->hold_range, 1));
     PUT(object, "peak_in_use", json_count(class_report->peak_in_use));
-    PUT(object, "observed_no_wait", json_figure(traffic->no_wait));
+    PUT(object, "observed_no_wait", json_figure(class_report->observed.at_once));
     PUT(object, "observed_mean_wait_s", json_figure(traffic->mean_wait_s));
     PUT(object, "busiest",
         json_pack("{so so}", "start", json_time(traffic->busiest_ms), "requests",
                   json_count(traffic->busiest_requests)));
     PUT(object, "approximate", json_boolean(traffic->most_units > 1));
+}
+
+static void put_demand(json_t *object, const struct class_report *class_report)
+{
+    const struct demand_facts *demand = &class_report->demand;
+    const struct outcome_shares *observed = &class_report->observed;
+    json_t *holders = json_array();
+
+    PUT(object, "demand",
+        json_pack("{so so so so so so sb}", "requests", json_count(demand->all.requests), "retries",
+                  json_count(class_report->traffic.requests - demand->all.requests), "hidden",
+                  json_count(demand->hidden), "ports_low", of_ports(class_report->ports_low),
+                  "ports_high", of_ports(class_report->ports_high), "retry_gap_s",
+                  json_figure(civil_seconds(demand->retry_gap_ms)), "refuses",
+                  class_report->refuses));
+    PUT(object, "observed_in_time", json_figure(observed->in_time));
+    PUT(object, "observed_refused", json_figure(observed->refused));
+    PUT(object, "observed_abandoned", json_figure(observed->abandoned));
+    PUT(object, "observed_since", json_time(observed->since_ms));
+    PUT(object, "time_full", json_figure(observed->time_full));
+    PUT(object, "never_free", json_count(class_report->never_free.ports));
+    for (const struct named_use *use = class_report->never_free.holders;
+         use < class_report->never_free.holders + class_report->never_free.holder_count; use++)
+        json_array_append_new(holders, json_pack("{so so}", "terminal", json_text(use->name),
+                                                 "ports", json_count(use->ports)));
+    PUT(object, "never_free_terminals", holders);
+    PUT(object, "ports_without_never_free", of_ports(class_report->never_free.need_without));
+}
+
+static void put_use(json_t *object, const struct class_report *class_report)
+{
+    const struct occupancy *occupancy = &class_report->occupancy;
+    json_t *top = json_array(), *months = json_array(), *hours = json_array();
+    double remaining_hours = occupancy_hours(occupancy, 1);
+
+    for (const struct named_use *use = class_report->top;
+         use < class_report->top + class_report->top_count; use++)
+        json_array_append_new(top, json_pack("{so so so}", "terminal", json_text(use->name),
+                                             "port_hours", json_figure(use->port_hours), "share",
+                                             json_figure(use->share)));
+    for (const struct month_peak *month = occupancy->months;
+         month < occupancy->months + occupancy->month_count; month++)
+        json_array_append_new(
+            months,
+            json_pack("{so so}", "month",
+                      json_text(civil_format(civil_midnight_ms(month->first), "%Y-%m").text),
+                      "peak", json_count(month->peak)));
+    for (size_t level = 1; level < occupancy->level_count; level++) {
+        json_array_append_new(hours, json_figure(MAX(remaining_hours, 0)));
+        remaining_hours -= (double)occupancy->level_ms[level] / HOUR_MS;
+    }
+    PUT(object, "top_terminals", top);
+    PUT(object, "monthly_peaks", months);
+    PUT(object, "hours_in_use", hours);
+    PUT(object, "goes_with",
+        json_text(class_report->companion ? class_report->companion->label : NULL));
+}
+
+static void put_money(json_t *object, const struct report *report,
+                      const struct class_report *class_report)
+{
+    const int64_t expires_ms = class_report->expires_ms;
+
+    PUT(object, "price", json_figure(class_cost(class_report, 1)));
+    PUT(object, "cost_now", json_figure(class_cost(class_report, class_report->current.ports)));
+    PUT(object, "cost_advised", json_figure(class_cost(class_report, class_report->advised.ports)));
+    PUT(object, "expires",
+        json_text(
+            expires_ms == NO_TIME
+                ? NULL
+                : civil_format(zone_local_ms(report->config->zone, expires_ms), "%Y-%m-%d").text));
+}
+
+static void put_forecast(json_t *object, const struct report *report,
+                         const struct class_report *class_report)
+{
+    const struct track_record *record = &class_report->forecast.record;
+    const struct zone *zone = report->config->zone;
+    json_t *rows = json_array();
+
+    for (const struct track_record_row *row = record->rows; row < record->rows + record->count;
+         row++)
+        json_array_append_new(
+            rows,
+            json_pack("{so so so sf sf sI}", "from",
+                      json_time(zone_utc_ms(zone, row->from * DAY_MS)), "to",
+                      json_time(MIN(zone_utc_ms(zone, row->to * DAY_MS), report->shown.to_ms)),
+                      "ports", of_ports(row->ports), "promised", row->promised, "achieved",
+                      row->achieved, "requests", (json_int_t)llround(row->requests)));
+    PUT(object, "record", rows);
+    PUT(object, "odd_day",
+        class_report->forecast.odd_day_ms == NO_TIME
+            ? json_null()
+            : json_pack("{ss so}", "date",
+                        civil_format(class_report->forecast.odd_day_ms, "%Y-%m-%d").text,
+                        "ports_without", of_ports(class_report->forecast.without_odd)));
 }
 
 static void put_advice(json_t *object, const struct class_report *class_report)
@@ -81,19 +179,20 @@ static void put_advice(json_t *object, const struct class_report *class_report)
 
 static void put_evidence(json_t *object, const struct class_report *class_report)
 {
-    const struct forecast *forecast = &class_report->forecast;
-
     PUT(object, "headroom",
-        !class_report->sized ? json_null()
-                             : json_pack("{si sf sf sf sf}", "ports",
-                                         (int)(forecast->ports - class_report->need[BASIS_REPLAY]),
-                                         "spread", forecast->spread, "size", forecast->size,
-                                         "doubt", forecast->doubt, "trend", forecast->trend));
+        !class_report->sized
+            ? json_null()
+            : json_pack("{sI sf sf sf sf}", "ports",
+                        (json_int_t)class_report->need[BASIS_FORECAST] -
+                            class_report->need[BASIS_REPLAY],
+                        "spread", class_report->forecast.spread, "size",
+                        class_report->forecast.step - 1.0, "doubt", class_report->forecast.doubt,
+                        "trend", class_report->forecast.trend));
     PUT(object, "evidence",
         class_report->evidence.ports == NO_PORTS
             ? json_null()
             : json_pack("{so so so so}", "ports", of_ports(class_report->evidence.ports),
-                        "observed_no_wait", json_figure(class_report->traffic.no_wait),
+                        "observed_no_wait", json_figure(class_report->observed.at_once),
                         "steady_no_wait", json_figure(class_report->evidence.steady_no_wait),
                         "replay_no_wait", json_figure(class_report->evidence.replay_no_wait)));
     PUT(object, "erlang_a",
@@ -132,20 +231,29 @@ static json_t *of_table(const struct class_report *class_report)
     return rows;
 }
 
-static json_t *of_class(const struct report *report, const struct class_report *class_report)
+static json_t *of_class(const struct story *story)
 {
+    const struct report *report = story->report;
+    const struct class_report *class_report = story->class_report;
     json_t *object = json_pack("{so so so}", "class", json_text(class_report->label), "name",
                                json_text(class_report->config->name), "transit",
                                json_text(class_report->config->transit));
 
     put_traffic(object, class_report);
+    put_demand(object, class_report);
     put_advice(object, class_report);
+    PUT(object, "maxconn", of_ports(story_maxconn(story) > 0 ? story_maxconn(story) : NO_PORTS));
+    put_money(object, report, class_report);
+    put_forecast(object, report, class_report);
+    put_use(object, class_report);
     put_evidence(object, class_report);
     if (class_report->what_if.ports != NO_PORTS)
         PUT(object, "what_if", of_what_if(class_report));
     if (class_report->table_count > 0 && report->request.table_for)
         PUT(object, "table", of_table(class_report));
+    PUT(object, "text", json_text(story_told(story).text));
     PUT(object, "warnings", of_warnings(&class_report->warnings));
+    PUT(object, "notes", of_warnings(&class_report->notes));
     return object;
 }
 
@@ -154,10 +262,16 @@ static json_t *of_switch(const struct report *report, const struct switch_report
     json_t *object = json_object(), *classes = json_array();
 
     for (size_t i = 0; i < switch_report->class_count; i++)
-        json_array_append_new(classes, of_class(report, &switch_report->classes[i]));
+        json_array_append_new(
+            classes, of_class(&(struct story){report, switch_report, &switch_report->classes[i]}));
     PUT(object, "switch", json_text(switch_report->label));
     PUT(object, "ports", of_ports(switch_report->budget));
-    PUT(object, "feasible", json_boolean(switch_report->shortfall == 0));
+    PUT(object, "feasible",
+        json_boolean(switch_report->shortfall == 0 && switch_report->cost_shortfall == 0));
+    PUT(object, "noun", json_text(switch_report->words.port));
+    PUT(object, "max_cost", json_figure(switch_report->max_cost));
+    PUT(object, "cost_now", json_figure(switch_report->cost_now));
+    PUT(object, "cost_advised", json_figure(switch_report->cost_advised));
     PUT(object, "shortfall", json_count(switch_report->shortfall));
     PUT(object, "current_ports", json_count(switch_report->current_total));
     PUT(object, "recommended", json_count(switch_report->advised_total));
@@ -185,7 +299,7 @@ static json_t *of_moves(const struct report *report)
                             "class", json_text(moves[i].class_report->label), "from",
                             of_ports(moves[i].class_report->current.ports), "to",
                             of_ports(moves[i].class_report->advised.ports), "text",
-                            json_text(words_move(report, &moves[i]).text)));
+                            json_text(story_of_move(report, &moves[i]).text)));
     free(moves);
     return list;
 }
@@ -221,8 +335,10 @@ json_t *render_json(const struct report *report)
     PUT(object, "to", json_time(report->shown.to_ms));
     PUT(object, "timezone", json_text(zone_name(report->config->zone)));
     PUT(object, "basis", json_text(basis_names[report->config->model.basis]));
+    PUT(object, "horizon_s", json_figure(civil_seconds(report->config->model.horizon_ms)));
+    PUT(object, "currency", json_text(*report->config->currency ? report->config->currency : NULL));
     PUT(object, "growth", json_figure(report->request.growth));
-    PUT(object, "headline", json_text(words_headline(report).text));
+    PUT(object, "headline", json_text(headline_of(report).text));
     PUT(object, "moves", of_moves(report));
     PUT(object, "warnings", of_warnings(&report->warnings));
     PUT(object, "switches", switches);

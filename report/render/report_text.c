@@ -1,131 +1,106 @@
-/* The report for an operator at a terminal. */
+/* The report for an operator at a terminal: what happened, the move, and how sure it is. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
+#include "report/render/evidence_text.h"
+#include "report/render/headline.h"
 #include "report/render/render.h"
+#include "report/render/story.h"
 #include "report/render/table.h"
-#include "report/render/words.h"
 
-/* The columns from which a table that is too wide goes on below. */
 enum {
-    ADVICE_BASES = 7,
-    EVIDENCE_NO_WAIT = 6,
+    /* The columns from which a table that is too wide goes on below. */
+    ADVICE_NOW = 7,
     WHAT_IF_REPLAY = 5,
+
+    STORIES_FOR_ALL =
+        3, /* a switch with more classes tells only of those that are short or in doubt */
 };
 
-static void print_warnings(const struct warnings *warnings, FILE *out)
+static void print_warnings(const struct warnings *warnings, const char *first, FILE *out)
 {
     for (size_t i = 0; i < warnings->count; i++)
-        table_paragraph("! ", warnings->list[i], out);
+        table_paragraph(first, warnings->list[i], out);
 }
 
-static void add_change(struct table *table, bool known, struct brief before, struct brief after)
+static void add_share(struct table *table, double share)
 {
-    table_text(table, words_from_to(known, before, after).text);
+    table_text(table, share > 0 ? text_percent(share).text : "-");
 }
 
-/* Where a target allows a wait, the share served in time is what the advice buys. */
-static void add_in_time(struct table *table, const struct class_report *class_report, bool moves)
+static void add_advice(struct table *table, const struct report *report,
+                       const struct class_report *c)
 {
-    if (class_report->rules.within_ms > 0)
-        add_change(table, moves, text_percent(class_report->current.outlook.chance),
-                   text_percent(class_report->advised.outlook.chance));
-    else
-        table_text(table, "-");
+    const bool by_chance = report->config->model.basis >= BASIS_REPLAY || c->rules.within_ms > 0;
+    const double cost = class_cost(c, c->advised.ports) - class_cost(c, c->current.ports);
+
+    table_cell(table, "%s%s", words_class(c).text, c->warnings.count > 0 ? " !" : "");
+    table_text(table, text_count(c->demand.all.requests).text);
+    add_share(table, c->observed.refused);
+    add_share(table, c->observed.abandoned);
+    table_text(table, text_percent(c->observed.in_time).text);
+    add_share(table, c->observed.time_full < 0.0005 ? 0 : c->observed.time_full);
+    table_text(table, text_count(c->peak_in_use).text);
+    table_text(table, words_ports(c->current.ports).text);
+    table_text(table, words_ports(c->advised.ports).text);
+    table_text(table, words_change(c).text);
+    table_text(
+        table,
+        text_percent(by_chance ? c->advised.outlook.chance : c->advised.outlook.p_no_wait).text);
+    table_text(table, report->config->model.basis == BASIS_FORECAST
+                          ? text_percent(c->forecast.record.achieved).text
+                          : "-");
+    table_cell(table, "%s%s", cost > 0 ? "+" : "",
+               cost != 0 ? vocabulary_money(cost, "").text : "-");
+    table_cell(table, "%.10s", zone_minute(report->config->zone, c->expires_ms).text);
 }
 
-static void print_advice(const struct switch_report *switch_report, FILE *out)
+static void print_advice(const struct report *report, const struct switch_report *switch_report,
+                         FILE *out)
 {
-    struct table *table = table_new(
-        "<class|now|advised|change|in time|no-wait|mean wait|average|busiest|replay|forecast");
-
-    for (const struct class_report *c = switch_report->classes;
-         c < switch_report->classes + switch_report->class_count; c++) {
-        const bool moves =
-            c->sized && c->current.ports != NO_PORTS && c->current.ports != c->advised.ports;
-        table_text(table, words_class(c).text);
-        table_text(table, words_ports(c->current.ports).text);
-        table_text(table, words_ports(c->advised.ports).text);
-        table_text(table, words_change(c).text);
-        add_in_time(table, c, moves);
-        add_change(table, moves, text_percent(c->current.outlook.p_no_wait),
-                   text_percent(c->advised.outlook.p_no_wait));
-        add_change(table, moves, words_wait(c->current.outlook.mean_wait_s),
-                   words_wait(c->advised.outlook.mean_wait_s));
-        for (enum basis basis = 0; basis < BASES; basis++)
-            table_text(table, words_ports(c->by[basis].ports).text);
-    }
-    table_text(table, "total");
-    table_text(table, switch_report->current_total < 0
-                          ? "-"
-                          : text_count(switch_report->current_total).text);
-    table_text(table, text_count(switch_report->advised_total).text);
-    table_number(table, "%+.0f",
-                 switch_report->current_total < 0
-                     ? NAN
-                     : (double)(switch_report->advised_total - switch_report->current_total));
-    table_text(table, "");
-    table_text(table, "");
-    table_text(table, "");
-    for (enum basis basis = 0; basis < BASES; basis++)
-        table_text(table, text_count(switch_report->totals[basis]).text);
-    table_print_fitted(table, ADVICE_BASES, "  ", out);
-    fprintf(out, "\n%s\n", words_totals(switch_report).text);
-}
-
-static void add_with_range(struct table *table, struct brief value, double middle,
-                           struct interval range)
-{
-    const struct brief margin = words_margin(middle, range);
-
-    table_cell(table, "%s%s%s", value.text, *margin.text ? " " : "", margin.text);
-}
-
-static void print_evidence(const struct switch_report *switch_report, FILE *out)
-{
-    struct table *table = table_new(
-        "<class|requests|per hour|mean hold|busiest 30 min|peak|no-wait|ports|replay|steady");
-    bool predicted = false;
+    bool in_time = false;
 
     for (size_t i = 0; i < switch_report->class_count; i++)
-        predicted |= switch_report->classes[i].evidence.ports != NO_PORTS;
-    fprintf(out, "\nObserved in %s, with 95%% intervals%s:\n\n",
-            text_duration(switch_report->observed.total_s).text,
-            predicted ? "; then the no-wait that two models give today's ports" : "");
-    for (const struct class_report *c = switch_report->classes;
-         c < switch_report->classes + switch_report->class_count; c++) {
-        const struct traffic *traffic = &c->traffic;
-        table_text(table, c->label);
-        table_text(table, text_count(traffic->requests).text);
-        add_with_range(table, words_figure(traffic->rate * 3600), traffic->rate,
-                       traffic->rate_range);
-        add_with_range(table, text_duration(traffic->mean_hold_s), traffic->mean_hold_s,
-                       traffic->hold_range);
-        table_text(table, text_count(traffic->busiest_requests).text);
-        table_text(table, text_count(c->peak_in_use).text);
-        table_text(table, text_percent(traffic->no_wait).text);
-        table_text(table, words_ports(c->evidence.ports).text);
-        table_text(table, text_percent(c->evidence.replay_no_wait).text);
-        table_text(table, text_percent(c->evidence.steady_no_wait).text);
-    }
-    table_print_fitted(table, EVIDENCE_NO_WAIT, "  ", out);
+        in_time |= switch_report->classes[i].rules.within_ms > 0;
+
+    char *first = mem_printf("<%s", switch_report->words.class_word);
+    struct table *table = table_new(first);
+    const struct brief requests = vocabulary_plural(switch_report->words.request);
+    const char *const headings[] = {
+        requests.text, "refused", "gave up", in_time ? "in time" : "at once",
+        "full",        "peak",    "now",     "advised",
+        "change",      "expect",  "record",  "a year",
+        "expires"};
+    for (size_t i = 0; i < COUNT_OF(headings); i++)
+        table_add_column(table, headings[i]);
+    for (size_t i = 0; i < switch_report->class_count; i++)
+        add_advice(table, report, &switch_report->classes[i]);
+    table_print_fitted(table, ADVICE_NOW, "  ", out);
+    free(first);
 }
 
-static void print_class_warnings(const struct switch_report *switch_report, FILE *out)
+static void print_story(const struct story *story, enum text_detail detail, FILE *out)
 {
-    bool first = true;
+    const struct class_report *c = story->class_report;
+    const bool notable = story->switch_report->class_count <= STORIES_FOR_ALL ||
+                         c->warnings.count > 0 || c->companion || !class_met_target(c) ||
+                         (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) ||
+                         story_maxconn(story) > 0;
+    const bool told = detail == TEXT_EVIDENCE || (detail == TEXT_USUAL && notable) ||
+                      (c->table_count > 0 && !story->report->request.profiles);
+    const struct vocabulary *words = &story->switch_report->words;
+    struct phrase phrase = {""};
 
-    for (const struct class_report *c = switch_report->classes;
-         c < switch_report->classes + switch_report->class_count; c++) {
-        for (size_t i = 0; i < c->warnings.count; i++, first = false) {
-            char *text = mem_printf("class %s: %s", c->label, c->warnings.list[i]);
-            fputs(first ? "\n" : "", out);
-            table_paragraph("! ", text, out);
-            free(text);
-        }
-    }
+    if (!told && c->warnings.count == 0)
+        return;
+    words_say(&phrase, "%s %s: %s",
+              words_capital(c->config->includes ? "pool" : words->class_word).text,
+              words_class(c).text, told ? story_told(story).text : "");
+    fputc('\n', out);
+    table_paragraph("", text_trim(phrase.text), out);
+    print_warnings(&c->warnings, "  ! ", out);
 }
 
 static void print_what_ifs(const struct report *report, const struct switch_report *switch_report,
@@ -153,35 +128,6 @@ static void print_what_ifs(const struct report *report, const struct switch_repo
         return;
     fprintf(out, "\nWhat if, by %s:\n\n", basis_names[report->config->model.basis]);
     table_print_fitted(table, WHAT_IF_REPLAY, "  ", out);
-}
-
-static void print_class_table(const struct class_report *class_report, FILE *out)
-{
-    struct table *table = table_new("ports|average|wait|busiest|wait|replay|wait|forecast|wait|<");
-    char *heading =
-        mem_printf("Class %s, by its ports: the chance and the mean wait. The target is %s.",
-                   words_class(class_report).text,
-                   words_goal(class_report->rules.target, class_report->rules.within_ms).text);
-
-    fputc('\n', out);
-    table_paragraph("", heading, out);
-    free(heading);
-    table_paragraph("", words_headroom(class_report).text, out);
-    if (*words_evidence(class_report).text)
-        table_paragraph("", words_evidence(class_report).text, out);
-    fputc('\n', out);
-    for (const struct table_row *row = class_report->table;
-         row < class_report->table + class_report->table_count; row++) {
-        table_text(table, words_ports(row->ports).text);
-        for (enum basis basis = 0; basis < BASES; basis++) {
-            table_cell(table, "%.5f", row->by[basis].chance);
-            table_text(table, words_wait(row->by[basis].mean_wait_s).text);
-        }
-        table_text(table, row->ports == class_report->advised.ports   ? "advised"
-                          : row->ports == class_report->current.ports ? "now"
-                                                                      : "");
-    }
-    table_print(table, "  ", out);
 }
 
 static void print_network(const struct report *report, FILE *out)
@@ -213,6 +159,33 @@ static void print_network(const struct report *report, FILE *out)
     table_print(paths, "  ", out);
 }
 
+static void print_switch(const struct report *report, const struct switch_report *switch_report,
+                         enum text_detail detail, FILE *out)
+{
+    const struct phrase closing[] = {words_totals(report, switch_report),
+                                     words_more_history(report, switch_report)};
+
+    fprintf(out, "\n%s %s: what happened, then the advice.\n\n",
+            words_capital(switch_report->words.switch_word).text, switch_report->label);
+    print_advice(report, switch_report, out);
+    if (*closing[0].text || *closing[1].text || switch_report->warnings.count > 0)
+        fputc('\n', out);
+    for (size_t i = 0; i < COUNT_OF(closing); i++)
+        if (*closing[i].text)
+            table_paragraph("", closing[i].text, out);
+    print_warnings(&switch_report->warnings, "! ", out);
+    for (size_t c = 0; c < switch_report->class_count; c++)
+        print_story(&(struct story){report, switch_report, &switch_report->classes[c]}, detail,
+                    out);
+    print_what_ifs(report, switch_report, out);
+    if (detail == TEXT_EVIDENCE)
+        evidence_text_of_switch(report, switch_report, out);
+    for (size_t c = 0; c < switch_report->class_count; c++)
+        if (switch_report->classes[c].table_count > 0 && !report->request.profiles)
+            evidence_text_of_class(
+                &(struct story){report, switch_report, &switch_report->classes[c]}, out);
+}
+
 void render_text(const struct report *report, enum text_detail detail, FILE *out)
 {
     if (report->shown.to_ms == NO_TIME) {
@@ -221,24 +194,15 @@ void render_text(const struct report *report, enum text_detail detail, FILE *out
               out);
         return;
     }
-    table_paragraph("", words_headline(report).text, out);
+    table_paragraph("", headline_of(report).text, out);
     table_paragraph("", words_scope(report).text, out);
-    print_warnings(&report->warnings, out);
-    for (size_t s = 0; s < report->switch_count; s++) {
-        const struct switch_report *switch_report = &report->switches[s];
-        fprintf(out, "\nSwitch %s: the advice by %s, then the ports on each basis.\n\n",
-                switch_report->label, basis_names[report->config->model.basis]);
-        print_advice(switch_report, out);
-        print_warnings(&switch_report->warnings, out);
-        if (detail == TEXT_FULL) {
-            print_evidence(switch_report, out);
-            print_class_warnings(switch_report, out);
-        }
-        print_what_ifs(report, switch_report, out);
-        for (size_t c = 0; c < switch_report->class_count; c++)
-            if (switch_report->classes[c].table_count > 0 && !report->request.profiles)
-                print_class_table(&switch_report->classes[c], out);
-    }
+    print_warnings(&report->warnings, "! ", out);
+    for (size_t s = 0; s < report->switch_count; s++)
+        print_switch(report, &report->switches[s], detail, out);
     if (report->link_count > 0)
         print_network(report, out);
+    if (detail == TEXT_USUAL && report->switch_count > 0 && !report->request.table_for)
+        fputs(
+            "\n--evidence adds the statistics and the other bases; --class NAME has all on one.\n",
+            out);
 }

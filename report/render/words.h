@@ -5,7 +5,17 @@
 #include "report/analysis/report.h"
 
 struct phrase {
-    char text[800];
+    char text[2400];
+};
+
+/* Adds to it, as far as there is room. */
+void words_say(struct phrase *phrase, const char *format, ...) PRINTF_LIKE(2, 3);
+
+enum direction {
+    MORE,
+    FEWER,
+    FRESH, /* today's ports are not known */
+    DIRECTIONS,
 };
 
 /* A class whose advice differs from today's ports, or has none to compare with. */
@@ -13,27 +23,35 @@ struct move {
     const struct switch_report *switch_report;
     const struct class_report *class_report;
     int64_t change; /* all of the advice, if today's ports are not known */
+    enum direction direction;
 };
+
+bool words_is_move(const struct class_report *class_report);
 
 /* Largest first, and more ports before fewer. The array is the caller's. */
 struct move *words_moves(const struct report *report, size_t *count);
 
-/* "class 2 (NOS): 16 to 20 ports, no-wait 91% to 99%"; the switch is named if there are several. */
-struct phrase words_move(const struct report *report, const struct move *move);
 struct phrase words_class(const struct class_report *class_report);
-
-/* "Add 6 ports to 2 classes, and free 3 from 1." */
-struct phrase words_headline(const struct report *report);
 
 /* "2026-03-02 09:15 to 2026-03-10 00:00 UTC. Sized by forecast for 99% at once." */
 struct phrase words_scope(const struct report *report);
 
-struct phrase words_totals(const struct switch_report *switch_report);
+/* These two may be empty. Ports are added up only where one class's could serve another. */
+struct phrase words_totals(const struct report *report, const struct switch_report *switch_report);
+struct phrase words_more_history(const struct report *report,
+                                 const struct switch_report *switch_report);
 
-/* Why the forecast is what it is, and how the models did on today's ports. May be empty. */
-struct phrase words_headroom(const struct class_report *class_report);
-struct phrase words_evidence(const struct class_report *class_report);
+enum {
+    WORDS_FURTHER_PORTS = 24
+};
 
+/* The counts in use whose hours are worth showing: each up to the peak, or evenly spaced ones. */
+size_t words_further_ports(const struct class_report *class_report,
+                           uint32_t counts[WORDS_FURTHER_PORTS]);
+
+struct brief words_capital(const char *word);
+struct brief words_rate(double per_s);                              /* "3.5 a day" */
+struct brief words_promptly(int64_t within_ms);                     /* "at once", "within 20 s" */
 struct brief words_goal(double target, int64_t within_ms);          /* "99% at once" */
 struct brief words_ports(uint32_t ports);                           /* "-" for NO_PORTS */
 struct brief words_change(const struct class_report *class_report); /* "+4", "0", "-" */
@@ -43,7 +61,10 @@ struct brief words_figure(double value); /* three digits or more, no exponent */
 /* "16 → 22", or the second alone if the first is not known or is the same. */
 struct brief words_from_to(bool known, struct brief before, struct brief after);
 
-/* Half an interval as a share of its middle, like "±7%"; empty if there is none. */
+/* Half an interval as a share of its middle, like "±7%"; "(rough)" if it is vast, and empty if it
+ * is slight. */
 struct brief words_margin(double middle, struct interval range);
+
+struct phrase words_move(const struct report *report, const struct move *move);
 
 #endif

@@ -63,8 +63,8 @@ static void check_against_simulation(struct simulated_class of, uint64_t seed)
     of.mean_hold_ms = MINUTE_MS;
     for (size_t run = 0; run < RUNS; run++) {
         struct recording *recording = record(of, 4 * DAY_MS, seed + run);
-        const struct traffic traffic = estimate_traffic(&recording->sample);
-        no_wait.values[run] = traffic.no_wait;
+        const struct traffic traffic = traffic_in(recording);
+        no_wait.values[run] = no_wait_in(recording);
         wait.values[run] = traffic.mean_wait_s;
         lost.values[run] =
             (double)(traffic.outcomes[OUTCOME_ABANDONED] + traffic.outcomes[OUTCOME_REFUSED]) /

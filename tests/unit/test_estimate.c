@@ -6,6 +6,23 @@
 static const struct simulated_class class_2 = {
     .ports = 12, .arrivals_per_hour = 24, .mean_hold_ms = 28 * MINUTE_MS, .queue = true};
 
+static int64_t peak_in(const struct recording *recording)
+{
+    const struct usage usage = usage_of(&recording->sample);
+
+    free(usage.list);
+    return usage.peak;
+}
+
+static int64_t seeming_ports_in(const struct recording *recording)
+{
+    const struct usage usage = usage_of(&recording->sample);
+    const int64_t ports = usage_seeming_ports(&usage, &recording->sample);
+
+    free(usage.list);
+    return ports;
+}
+
 TEST(the_rate_hold_and_patience_are_recovered)
 {
     struct simulated_class of = class_2;
@@ -13,15 +30,15 @@ TEST(the_rate_hold_and_patience_are_recovered)
     of.patience_ms = 10 * MINUTE_MS;
 
     struct recording *recording = record(of, 200 * DAY_MS, unit_seed(1982));
-    const struct traffic traffic = estimate_traffic(&recording->sample);
+    const struct traffic traffic = traffic_in(recording);
     assert_relative(traffic.rate * 3600, 24, 4.5 / sqrt((double)traffic.requests));
     assert_relative(traffic.mean_hold_s, 28 * 60,
                     4.5 / sqrt((double)traffic.outcomes[OUTCOME_COMPLETED]));
     assert_relative(traffic.patience_s, 600,
                     4.5 / sqrt((double)traffic.outcomes[OUTCOME_ABANDONED]));
     assert_near(traffic.dispersion, 1, 0.05);
-    assert_int_equal(estimate_peak(&recording->sample), 12);
-    assert_int_equal(estimate_ports(&recording->sample), 12);
+    assert_int_equal(peak_in(recording), 12);
+    assert_int_equal(seeming_ports_in(recording), 12);
     recording_free(recording);
 }
 
@@ -34,7 +51,7 @@ TEST(the_intervals_cover_the_truth_95_times_in_100)
     of.mean_hold_ms = MINUTE_MS;
     for (uint64_t i = 0; i < trials; i++) {
         struct recording *recording = record(of, 8 * HOUR_MS, seed + i);
-        const struct traffic traffic = estimate_traffic(&recording->sample);
+        const struct traffic traffic = traffic_in(recording);
         rates += traffic.rate_range.low * 3600 < 24 && 24 < traffic.rate_range.high * 3600;
         holds += traffic.hold_range.low < 60 && 60 < traffic.hold_range.high;
         recording_free(recording);
@@ -50,7 +67,7 @@ TEST(bursts_raise_the_dispersion)
         .ports = 500, .arrivals_per_hour = 600, .mean_hold_ms = MINUTE_MS, .burst = 3};
     struct recording *recording = record(of, 10 * DAY_MS, unit_seed(3));
 
-    assert_relative(estimate_traffic(&recording->sample).dispersion, 5, 0.1);
+    assert_relative(traffic_in(recording).dispersion, 5, 0.1);
     recording_free(recording);
 }
 
@@ -103,7 +120,7 @@ TEST(the_peak_is_that_of_brute_force)
         }
 
         struct recording *recording = recording_of(sessions, 30, 200);
-        assert_int_equal(estimate_peak(&recording->sample), peak);
+        assert_int_equal(peak_in(recording), peak);
         recording_free(recording);
     }
 }
@@ -115,8 +132,8 @@ TEST(a_rounded_time_raises_the_peak_but_not_the_seeming_ports)
     struct recording *recording =
         recording_of(mem_copy(sessions, sizeof sessions), COUNT_OF(sessions), 1000);
 
-    assert_int_equal(estimate_peak(&recording->sample), 2);
-    assert_int_equal(estimate_ports(&recording->sample), 1);
+    assert_int_equal(peak_in(recording), 2);
+    assert_int_equal(seeming_ports_in(recording), 1);
     recording_free(recording);
 }
 

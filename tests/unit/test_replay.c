@@ -2,7 +2,7 @@
 #include "tests/unit/traffic.h"
 
 #include "models/companions/short_first.h"
-#include "models/forecast.h"
+#include "models/days.h"
 #include "models/random.h"
 
 static struct demand demand_from(struct request *requests, size_t count)
@@ -15,15 +15,14 @@ static struct demand demand_from(struct request *requests, size_t count)
 static void check_waits(struct simulated_class of, uint64_t seed)
 {
     struct recording *recording = record(of, 20 * DAY_MS, seed);
-    struct demand demand = demand_of(&recording->sample);
+    struct demand demand = demand_in(recording);
     int64_t *waits_ms = mem_array(demand.count, sizeof *waits_ms), held_up = 0;
 
-    demand.no_queue = !of.queue;
     replay_run(&demand, of.ports, waits_ms);
     for (size_t i = 0; i < demand.count; i++) {
         const struct session *session = &recording->sessions[i];
         if (session->outcome != OUTCOME_WAITING)
-            assert_int_equal(waits_ms[i], session->outcome == OUTCOME_REFUSED
+            assert_int_equal(waits_ms[i], session->connected_ms == NO_TIME
                                               ? NO_TIME
                                               : session->connected_ms - session->requested_ms);
         held_up += waits_ms[i] != 0;
@@ -42,6 +41,8 @@ TEST(replay_gives_exactly_the_simulators_waits)
     check_waits(of, unit_seed(1));
     of.burst = 4;
     check_waits(of, unit_seed(2));
+    of.patience_ms = 2 * MINUTE_MS;
+    check_waits(of, unit_seed(4));
     of.queue = false;
     check_waits(of, unit_seed(3));
 }
@@ -49,10 +50,10 @@ TEST(replay_gives_exactly_the_simulators_waits)
 TEST(requests_of_several_units_keep_their_order)
 {
     struct request requests[] = {
-        {0, 10, 3, true}, {1, 10, 2, true}, /* waits for the first */
-        {2, 5, 1, true},                    /* a port is free, but it is behind */
-        {3, 1, 5, true},                    /* never fits, and blocks nobody */
-        {15, 1, 2, true},                   /* takes a port freed at that instant */
+        {0, 10, 3, true, false, 0}, {1, 10, 2, true, false, 0}, /* waits for the first */
+        {2, 5, 1, true, false, 0},  /* a port is free, but it is behind */
+        {3, 1, 5, true, false, 0},  /* never fits, and blocks nobody */
+        {15, 1, 2, true, false, 0}, /* takes a port freed at that instant */
     };
     const int64_t expected_ms[] = {0, 9, 8, NO_TIME, 0};
     const struct demand demand = demand_from(requests, COUNT_OF(requests));
@@ -61,7 +62,8 @@ TEST(requests_of_several_units_keep_their_order)
 
     assert_memory_equal(waits_ms, expected_ms, sizeof waits_ms);
     assert_int_equal(replay.at_once, 2);
-    assert_near(replay.mean_wait_s, 0.017 / 4, 1e-12);
+    assert_true(isinf(replay.mean_wait_s));
+    assert_near(replay_run(&demand, 5, NULL).mean_wait_s, (8 + 8) / 5e3, 1e-12);
     assert_near(replay_wait_quantile_s(&demand, 4, 0.8), 0.009, 1e-12);
     assert_true(isinf(replay_wait_quantile_s(&demand, 4, 0.95)));
 }
@@ -71,15 +73,15 @@ TEST(sessions_that_did_not_complete_are_demand_too)
     const struct session sessions[] = {
         session_of(-50, 0, 80, 1),
         session_of(10, 0, 7, 1),
-        {20, NO_TIME, 25, 0, 1, OUTCOME_ABANDONED},
-        {30, NO_TIME, 30, 0, 1, OUTCOME_REFUSED},
-        {40, 40, 90, 0, 1, OUTCOME_CUT},
-        {60, 60, NO_TIME, 0, 1, OUTCOME_OPEN},
+        {20, NO_TIME, 25, 0, 1, OUTCOME_ABANDONED, 0},
+        {30, NO_TIME, 30, 0, 1, OUTCOME_REFUSED, 0},
+        {40, 40, 90, 0, 1, OUTCOME_CUT, 0},
+        {60, 60, NO_TIME, 0, 1, OUTCOME_OPEN, 0},
     };
-    const int64_t holds_ms[] = {30, 7, 7, 7, 7, 40};
+    const int64_t holds_ms[] = {30, 7, 7, 7, 50, 40};
     struct recording *recording =
         recording_of(mem_copy(sessions, sizeof sessions), COUNT_OF(sessions), 100);
-    const struct demand demand = demand_of(&recording->sample);
+    const struct demand demand = demand_in(recording);
 
     for (size_t i = 0; i < demand.count; i++) {
         assert_int_equal(demand.requests[i].hold_ms, holds_ms[i]);
@@ -95,7 +97,7 @@ static struct demand draw_demand(struct random *random, struct request *requests
     int64_t at_ms = 0;
 
     for (size_t i = 0; i < count; i++) {
-        requests[i].at_ms = at_ms += (int64_t)random_below(random, 5);
+        requests[i] = (struct request){.at_ms = at_ms += (int64_t)random_below(random, 5)};
         requests[i].hold_ms = (int64_t)random_below(random, 20);
         requests[i].units = 1 + (uint32_t)random_below(random, most_units);
     }
@@ -119,8 +121,10 @@ TEST(the_least_ports_are_those_of_a_scan)
 
 TEST(short_sessions_pass_long_ones_without_interrupting)
 {
-    struct request requests[] = {
-        {0, 10000, 1, true}, {1000, 8000, 1, true}, {2000, 2000, 1, true}, {3000, 1000, 1, true}};
+    struct request requests[] = {{0, 10000, 1, true, false, 0},
+                                 {1000, 8000, 1, true, false, 0},
+                                 {2000, 2000, 1, true, false, 0},
+                                 {3000, 1000, 1, true, false, 0}};
     const struct demand demand = demand_from(requests, COUNT_OF(requests));
     const struct short_first result = short_first_replay(&demand, 1, 2000);
 
@@ -143,36 +147,40 @@ TEST(one_priority_is_first_come_first_served)
     }
 }
 
-/* Each day has 12 requests at noon, which come in groups of that day's need. */
-static struct forecast forecast_for(const uint32_t *needs, size_t days, uint32_t replay_ports)
+/* The days are got in one pass, in which a count sleeps while it does as ample ports do. */
+TEST(the_days_add_up_to_a_plain_replay_at_every_count)
 {
-    struct session *sessions = mem_array(12 * days, sizeof *sessions);
+    struct random random = {unit_seed(24)};
+    struct request requests[200];
+    struct error error;
+    struct zone *zone = zone_load("UTC", &error);
 
-    for (size_t i = 0; i < 12 * days; i++)
-        sessions[i] = session_of((int64_t)(i / 12) * DAY_MS + 12 * HOUR_MS +
-                                     (int64_t)(i % 12 / needs[i / 12]) * MINUTE_MS,
-                                 0, SECOND_MS, 1);
+    for (uint32_t trial = 0; trial < 300; trial++) {
+        struct demand demand = draw_demand(&random, requests, COUNT_OF(requests), 1 + trial % 4);
+        for (size_t i = 0; i < demand.count; i++) {
+            requests[i].at_ms *= HOUR_MS / 4;
+            requests[i].hold_ms *= HOUR_MS / 4;
+            requests[i].units *= 1 + trial % 3;
+            requests[i].leaves = trial % 5 > random_below(&random, 4);
+            requests[i].patience_ms = (int64_t)random_below(&random, 3) * HOUR_MS;
+        }
+        demand.within_ms = HOUR_MS;
 
-    struct recording *recording = recording_of(sessions, 12 * days, (int64_t)days * DAY_MS);
-    const struct demand demand = demand_of(&recording->sample);
-    const struct forecast forecast = forecast_of(&demand, recording->zone, 0.99, replay_ports);
-    free(demand.requests);
-    recording_free(recording);
-    return forecast;
-}
-
-TEST(the_forecast_follows_its_stated_rule)
-{
-    const struct forecast level = forecast_for((uint32_t[]){4, 4, 4, 4, 4, 4, 4}, 7, 4);
-    const struct forecast rising = forecast_for((uint32_t[]){2, 4, 6, 8, 10}, 5, 10);
-    const struct forecast one_day = forecast_for((uint32_t[]){9}, 1, 9);
-
-    assert_int_equal(level.ports, 4);
-    /* The needs have a variance of 10, and rise by 2 a day. */
-    assert_near(rising.spread, sqrt(10 * (1 + 1.0 / 5)), 1e-9);
-    assert_near(rising.trend, 7, 1e-9);
-    assert_int_equal(rising.ports, 20);
-    assert_int_equal(one_day.ports, 9 + 3);
+        struct days days = days_replay(&demand, zone, 0);
+        assert_true(days.count > 2);
+        for (uint32_t ports = 0; ports < 70; ports++) {
+            const struct replay plain = replay_run(&demand, ports, NULL);
+            struct misses total = {0};
+            for (size_t i = 0; i < days.count; i++)
+                misses_add(&total, day_misses(&days.list[i], ports), 1);
+            assert_near(total.held_up, (double)(plain.scored - plain.at_once), 0);
+            assert_near(total.late, (double)(plain.scored - plain.in_time), 0);
+            if (isfinite(plain.mean_wait_s))
+                assert_near(total.waited_s / (double)plain.scored, plain.mean_wait_s, 1e-6);
+        }
+        days_free(&days);
+    }
+    zone_free(zone);
 }
 
 int main(void)
@@ -184,7 +192,7 @@ int main(void)
         cmocka_unit_test(the_least_ports_are_those_of_a_scan),
         cmocka_unit_test(short_sessions_pass_long_ones_without_interrupting),
         cmocka_unit_test(one_priority_is_first_come_first_served),
-        cmocka_unit_test(the_forecast_follows_its_stated_rule),
+        cmocka_unit_test(the_days_add_up_to_a_plain_replay_at_every_count),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

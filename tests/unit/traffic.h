@@ -2,6 +2,7 @@
 #ifndef PACXD_TESTS_UNIT_TRAFFIC_H
 #define PACXD_TESTS_UNIT_TRAFFIC_H
 
+#include "models/demand.h"
 #include "models/estimate.h"
 #include "models/simulator.h"
 #include "tests/unit/unit.h"
@@ -25,8 +26,8 @@ static inline struct recording *recording_of(struct session *sessions, size_t co
     recording->sessions = sessions;
     recording->zone = zone_load("UTC", &error);
     spans_add(&recording->hours, window);
-    recording->sample = (struct sample){
-        sessions, count, window, &recording->hours, civil_seconds(length_ms), recording->zone};
+    recording->sample =
+        (struct sample){sessions, count, window, &recording->hours, .zone = recording->zone};
     return recording;
 }
 
@@ -38,11 +39,42 @@ static inline void recording_free(struct recording *recording)
     free(recording);
 }
 
+/* Each session is a request: nothing is folded or put back. */
+static inline struct demand demand_in(const struct recording *recording)
+{
+    const struct usage usage = usage_of(&recording->sample);
+    struct demand_facts facts;
+    const struct demand demand =
+        demand_of(&recording->sample, &usage, &(struct demand_rules){0}, &facts);
+
+    free(usage.list);
+    return demand;
+}
+
+static inline struct traffic traffic_in(const struct recording *recording)
+{
+    const struct demand demand = demand_in(recording);
+    const struct traffic_sums sums = estimate_sums(&recording->sample, &demand);
+
+    free(demand.requests);
+    return estimate_traffic(&sums, civil_seconds(recording->sample.window.to_ms));
+}
+
+static inline double no_wait_in(const struct recording *recording)
+{
+    double at_once = 0;
+
+    for (size_t i = 0; i < recording->sample.count; i++)
+        at_once += recording->sessions[i].connected_ms == recording->sessions[i].requested_ms;
+    return at_once / (double)recording->sample.count;
+}
+
 static inline struct session session_of(int64_t at_ms, int64_t wait_ms, int64_t hold_ms,
                                         uint32_t units)
 {
     return (struct session){at_ms, at_ms + wait_ms,  at_ms + wait_ms + hold_ms,
-                            0,     units & 0xffffff, OUTCOME_COMPLETED};
+                            0,     units & 0xffffff, OUTCOME_COMPLETED,
+                            0};
 }
 
 static inline void note_in_session(struct session *session, const struct simulated_event *event)
@@ -79,7 +111,7 @@ static inline struct recording *record(struct simulated_class of, int64_t length
         size_t *place = &places[event.terminal];
         if (*place == 0) {
             *MEM_APPEND(recording->sessions, recording->sample.count) =
-                (struct session){event.at_ms, NO_TIME, NO_TIME, event.terminal, 1, 0};
+                (struct session){event.at_ms, NO_TIME, NO_TIME, event.terminal, 1, 0, 0};
             *place = recording->sample.count;
         }
         note_in_session(&recording->sessions[*place - 1], &event);

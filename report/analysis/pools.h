@@ -1,0 +1,39 @@
+/* The classes of a switch as they are sized: those of the log, those configured, and pools of them.
+ */
+#ifndef PACXD_REPORT_ANALYSIS_POOLS_H
+#define PACXD_REPORT_ANALYSIS_POOLS_H
+
+#include "config/config.h"
+#include "store/history.h"
+
+/* As `--pool NAME=A,B` gives it. It takes its classes from any pool of the configuration. */
+struct pool_spec {
+    const char *name;            /* or SWITCH/NAME */
+    const char *const *includes; /* ends with NULL */
+};
+
+struct class_source {
+    const char *switch_name;
+    struct class_config config; /* with its label; a pool has its classes' ports if it has none */
+    const struct class_record *own;      /* the class of that label, if the store has one */
+    const struct class_record **records; /* whose sessions it has */
+    size_t record_count;
+    bool configured;
+    const char *
+        missing; /* a class that it includes by name, but that the log and the configuration lack */
+};
+
+struct class_sources {
+    struct class_source *list; /* as labels sort */
+    size_t count;
+};
+
+struct class_sources pools_list(const struct switch_config *settings,
+                                const struct class_record *records, size_t record_count,
+                                const struct pool_spec *specs, size_t spec_count);
+void pools_free(struct class_sources *sources);
+
+/* The class that "CLASS" or "SWITCH/CLASS" names on a switch. */
+const char *pools_label_on(const char *name, const char *switch_name);
+
+#endif

@@ -1,0 +1,139 @@
+#include "report/analysis/users.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "store/sessions.h"
+
+/* A log that begins with the window cannot show a port as taken from its very start. */
+#define GRACE_MS DAY_MS
+
+static int by_name(const void *left, const void *right)
+{
+    return strcmp(((const struct named_use *)left)->name, ((const struct named_use *)right)->name);
+}
+
+static int heaviest_first(const void *left, const void *right)
+{
+    const struct named_use *a = left, *b = right;
+
+    if (a->ports != b->ports)
+        return a->ports > b->ports ? -1 : 1;
+    return a->port_hours != b->port_hours ? (a->port_hours > b->port_hours ? -1 : 1)
+                                          : by_name(a, b);
+}
+
+/* Adds up those of one name, and sorts them. Returns how many are left. */
+static size_t rank(struct named_use *uses, size_t count)
+{
+    size_t kept = 0;
+
+    if (count == 0)
+        return 0;
+    qsort(uses, count, sizeof *uses, by_name);
+    for (size_t i = 1; i < count; i++) {
+        if (by_name(&uses[kept], &uses[i]) != 0) {
+            uses[++kept] = uses[i];
+            continue;
+        }
+        uses[kept].port_hours += uses[i].port_hours;
+        uses[kept].ports += uses[i].ports;
+        free(uses[i].name);
+    }
+    qsort(uses, ++kept, sizeof *uses, heaviest_first);
+    return kept;
+}
+
+static void hide_names(struct named_use *uses, size_t count, const char *word)
+{
+    for (size_t i = 0; i < count; i++) {
+        free(uses[i].name);
+        uses[i].name = mem_printf("%s %zu", word, i + 1);
+    }
+}
+
+static char *name_of(struct db *db, uint32_t terminal)
+{
+    char *name = sessions_terminal_name(db, terminal);
+
+    return name ? name : mem_string("no name");
+}
+
+/* No terminal that used less than this can be among the heaviest. */
+static double least_of_top_ms(const struct digest *window)
+{
+    double top_ms[REPORT_TOP_TERMINALS] = {0};
+
+    for (size_t i = 0; i < window->use_count; i++) {
+        double port_ms = window->uses[i].port_ms;
+        for (size_t place = 0; place < REPORT_TOP_TERMINALS; place++) {
+            const double less_ms = MIN(port_ms, top_ms[place]);
+            top_ms[place] = MAX(port_ms, top_ms[place]);
+            port_ms = less_ms;
+        }
+    }
+    return top_ms[REPORT_TOP_TERMINALS - 1];
+}
+
+/* A licence server's terminals are user@host, and it is the users who are asked for. */
+static void find_heaviest(struct db *db, const struct switch_report *switch_report,
+                          struct class_report *class_report, const struct digest *window)
+{
+    const bool across_hosts = switch_report->words.format == FORMAT_FLEXLM;
+    const double least_ms = across_hosts ? 0 : least_of_top_ms(window);
+    struct named_use *uses = NULL;
+    size_t count = 0;
+
+    for (const struct terminal_use *use = window->uses; use < window->uses + window->use_count;
+         use++) {
+        if (use->port_ms == 0 || use->port_ms < least_ms)
+            continue;
+
+        char *name = name_of(db, use->terminal), *host = across_hosts ? strrchr(name, '@') : NULL;
+        if (host && host > name)
+            *host = '\0';
+        *MEM_APPEND(uses, count) = (struct named_use){name, use->port_ms / HOUR_MS, 0, 0};
+    }
+    count = rank(uses, count);
+    for (size_t i = 0; i < count; i++) {
+        uses[i].share = uses[i].port_hours * HOUR_MS / window->occupancy.port_ms;
+        if (i < REPORT_TOP_TERMINALS)
+            class_report->top[class_report->top_count++] = uses[i];
+        else
+            free(uses[i].name);
+    }
+    free(uses);
+}
+
+static void find_holders(struct db *db, const struct switch_report *switch_report,
+                         struct class_report *class_report, const struct digest *window)
+{
+    const int64_t from_ms = switch_report->observed.window.from_ms;
+    const int64_t first_ms = switch_report->first_ms;
+    struct named_use *holders = mem_array(window->stuck_count, sizeof *holders);
+
+    for (size_t i = 0; i < window->stuck_count; i++) {
+        const struct stuck *stuck = &window->stuck[i];
+        *(stuck->since_ms <= MAX(from_ms, first_ms + GRACE_MS)
+              ? &class_report->never_free.ports
+              : &class_report->never_free.lately) += stuck->units;
+        holders[i] =
+            (struct named_use){.name = name_of(db, stuck->terminal), .ports = stuck->units};
+    }
+    class_report->never_free.holders = holders;
+    class_report->never_free.holder_count = rank(holders, window->stuck_count);
+}
+
+void users_name(struct db *db, const struct report *report,
+                const struct switch_report *switch_report, struct class_report *class_report,
+                const struct digest *window)
+{
+    find_heaviest(db, switch_report, class_report, window);
+    find_holders(db, switch_report, class_report, window);
+    if (report->request.anonymous) {
+        hide_names(class_report->top, class_report->top_count, switch_report->words.terminal);
+        hide_names(class_report->never_free.holders, class_report->never_free.holder_count,
+                   "holder");
+    }
+}

@@ -1,0 +1,22 @@
+/* The user's own words for a switch's parts, which follow from the format of its log. */
+#ifndef PACXD_REPORT_ANALYSIS_VOCABULARY_H
+#define PACXD_REPORT_ANALYSIS_VOCABULARY_H
+
+#include "config/config.h"
+
+struct vocabulary {
+    enum format_id format; /* FORMATS if it is not known, or there are several */
+    const char *port, *class_word, *switch_word, *request, *terminal;
+    bool ports_add_up; /* one class's port could serve another, so a total means something */
+};
+
+/* `settings` may be NULL. */
+struct vocabulary vocabulary_of(enum format_id format, const struct switch_config *settings);
+
+struct brief vocabulary_plural(const char *word);
+struct brief vocabulary_count(int64_t count, const char *word); /* "1 port", "1,200 classes" */
+
+/* "EUR 12,000", or "12,000" with no currency; "-" for NaN. */
+struct brief vocabulary_money(double amount, const char *currency);
+
+#endif

@@ -1,0 +1,332 @@
+#include "report/render/story.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+
+static struct brief ports(const struct story *story, int64_t count)
+{
+    return vocabulary_count(count, story->switch_report->words.port);
+}
+
+static struct brief requests(const struct story *story, int64_t count)
+{
+    return vocabulary_count(count, story->switch_report->words.request);
+}
+
+static void join(struct phrase *phrase, const char *sentence)
+{
+    if (*sentence)
+        words_say(phrase, "%s%s", *phrase->text ? " " : "", sentence);
+}
+
+struct phrase story_name(const struct story *story)
+{
+    const struct vocabulary *words = &story->switch_report->words;
+    struct phrase phrase = {""};
+
+    if (story->report->switch_count > 1)
+        words_say(&phrase, "%s %s ", words->switch_word, story->switch_report->label);
+    words_say(&phrase, "%s %s", story->class_report->config->includes ? "pool" : words->class_word,
+              words_class(story->class_report).text);
+    return phrase;
+}
+
+static void say_fates(struct phrase *phrase, const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const struct outcome_shares *observed = &class_report->observed;
+    const int64_t refused = llround(observed->refused * (double)observed->requests);
+    const struct brief promptly = words_promptly(class_report->rules.within_ms);
+
+    if (observed->in_time == 1 && refused == 0 && observed->abandoned == 0) {
+        words_say(phrase, "%s%s %s served %s", observed->requests > 1 ? "all " : "its ",
+                  requests(story, observed->requests).text, observed->requests > 1 ? "were" : "was",
+                  promptly.text);
+        return;
+    }
+    if (refused > 0)
+        words_say(phrase, "%s of %s (%s) %s refused", text_count(refused).text,
+                  requests(story, observed->requests).text, text_percent(observed->refused).text,
+                  refused == 1 ? "was" : "were");
+    if (refused > 0 && !class_report->refuses)
+        words_say(phrase, ", %s were served %s", text_percent(observed->in_time).text,
+                  promptly.text);
+    else if (refused == 0)
+        words_say(phrase, "%s of %s were served %s", text_percent(observed->in_time).text,
+                  requests(story, observed->requests).text, promptly.text);
+    if (observed->abandoned > 0)
+        words_say(phrase, ", and %s gave up", text_percent(observed->abandoned).text);
+}
+
+static void say_fullness(struct phrase *phrase, const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+
+    if (!(class_report->observed.time_full > 0)) {
+        words_say(phrase, "; the peak was %s.", ports(story, class_report->peak_in_use).text);
+        return;
+    }
+    words_say(phrase, "; it was full %s of the time",
+              class_report->observed.time_full < 0.001
+                  ? "under 0.1%"
+                  : text_percent(class_report->observed.time_full).text);
+    if (class_report->current.ports == NO_PORTS && class_report->seeming_ports > 0)
+        words_say(phrase, ", at %s", ports(story, class_report->seeming_ports).text);
+    if (class_report->demand.hidden > 0)
+        words_say(phrase,
+                  ", and about %s more will have been turned away without a line in the log",
+                  text_count(class_report->demand.hidden).text);
+    words_say(phrase, ".");
+}
+
+struct phrase story_happened(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const struct outcome_shares *observed = &class_report->observed;
+    struct phrase phrase = {""};
+
+    if (observed->requests == 0) {
+        words_say(&phrase, "No %s came in %s", story->switch_report->words.request,
+                  text_duration(story->switch_report->observed.total_s).text);
+        if (MAX(class_report->peak_in_use, class_report->earlier_peak) > 0)
+            words_say(&phrase, "; the peak%s was %s",
+                      class_report->peak_in_use > 0 ? "" : " before that",
+                      ports(story, class_report->peak_in_use > 0 ? class_report->peak_in_use
+                                                                 : class_report->earlier_peak)
+                          .text);
+        words_say(
+            &phrase,
+            class_report->source->record_count == 0 ||
+                    class_report->source->records[0]->longest_ms + class_report->peak_in_use == 0
+                ? ", and the log shows it was never used."
+                : ".");
+        return phrase;
+    }
+    if (observed->since_ms != NO_TIME)
+        words_say(&phrase, "Since the change from %s on %.10s, ",
+                  ports(story, class_report->former_ports).text,
+                  zone_minute(story->report->config->zone, observed->since_ms).text);
+    else if (class_report->former_ports != NO_PORTS)
+        words_say(&phrase, "With the %s that it had, ",
+                  ports(story, class_report->former_ports).text);
+    say_fates(&phrase, story);
+    say_fullness(&phrase, story);
+    phrase.text[0] = words_capital(phrase.text).text[0];
+    return phrase;
+}
+
+uint32_t story_maxconn(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const size_t servers = class_report->signs->port_count;
+
+    if (story->switch_report->words.format != FORMAT_HAPROXY || !class_report->sized ||
+        servers == 0 || servers == SIGNS_MOST_PORTS)
+        return 0;
+    return (uint32_t)((class_report->advised.ports + servers - 1) / servers);
+}
+
+static void say_counts(struct phrase *phrase, const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const uint32_t today = class_report->current.ports, advised = class_report->advised.ports;
+    const double cost = class_cost(class_report, advised) -
+                        (today == NO_PORTS ? 0 : class_cost(class_report, today));
+
+    if (today == NO_PORTS)
+        words_say(phrase, "Provide %s", ports(story, advised).text);
+    else if (advised == today)
+        words_say(phrase, "Keep %s", ports(story, today).text);
+    else
+        words_say(phrase, "%s %s, from %s to %s", advised > today ? "Add" : "Free",
+                  text_count(llabs((int64_t)advised - today)).text, text_count(today).text,
+                  ports(story, advised).text);
+    if (story_maxconn(story) > 0)
+        words_say(phrase, " (maxconn %u on %s%s)", story_maxconn(story),
+                  class_report->signs->port_count > 1 ? "each of " : "",
+                  vocabulary_count((int64_t)class_report->signs->port_count, "server").text);
+    if (fabs(cost) > 0)
+        words_say(phrase, ", %s %s a year", cost > 0 ? "for" : "saving",
+                  vocabulary_money(fabs(cost), story->report->config->currency).text);
+}
+
+static void say_reason(struct phrase *phrase, const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const uint32_t need = class_report->need[story->report->config->model.basis];
+
+    if (class_report->advised.ports != class_report->wanted) {
+        if (class_report->advised.ports == class_report->config->min &&
+            class_report->advised.ports > class_report->wanted)
+            join(phrase, "That is its min.");
+    } else if (class_report->reason == REASON_NOISE) {
+        words_say(phrase, " The forecast says %u, but chance alone could make that difference.",
+                  need);
+    } else if (class_report->reason == REASON_MET) {
+        words_say(phrase, " It has met its target, and only doubt about the future asks for %u.",
+                  need);
+    } else if (class_report->reason == REASON_GROWTH) {
+        words_say(phrase,
+                  " It has met its target so far, but demand is growing: the forecast expects it "
+                  "%.0f%% above the recent weeks.",
+                  MAX(100 * class_report->forecast.rise, 1));
+    } else if (class_report->reason == REASON_BUSIER) {
+        join(phrase, "It has met its target over the window, but not on its busiest recent or "
+                     "earlier days, and the forecast expects more of those.");
+    } else if (class_report->reason == REASON_ODD_DAY) {
+        join(phrase, "It has met its target over the window; the reason to add is one surge.");
+    }
+}
+
+struct phrase story_move(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const uint32_t today = class_report->current.ports;
+    const bool by_no_queue =
+        story->report->config->model.basis < BASIS_REPLAY && class_report->rules.within_ms == 0;
+    const struct outlook *then = &class_report->advised.outlook,
+                         *now = &class_report->current.outlook;
+    const struct brief after = text_percent(by_no_queue ? then->p_no_wait : then->chance),
+                       before = text_percent(by_no_queue ? now->p_no_wait : now->chance);
+    struct phrase phrase = {""};
+
+    if (class_report->advised.ports == NO_PORTS)
+        return phrase;
+    say_counts(&phrase, story);
+    if (class_report->sized)
+        words_say(&phrase, ": expect %s served %s", after.text,
+                  words_promptly(class_report->rules.within_ms).text);
+    if (class_report->sized && today != NO_PORTS && strcmp(before.text, after.text) != 0)
+        words_say(&phrase, ", against %s with %s", before.text, text_count(today).text);
+    words_say(&phrase, ".");
+    say_reason(&phrase, story);
+    return phrase;
+}
+
+struct phrase story_sureness(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const struct track_record *record = &class_report->forecast.record;
+    const bool guessed = class_report->demand.lost + class_report->demand.hidden > 0;
+    struct phrase phrase = {""};
+
+    if (!class_report->sized)
+        return phrase;
+    if (class_report->ports_low < class_report->ports_high && guessed)
+        words_say(
+            &phrase, "The need is between %s and %s, as the log cannot show what %s wanted.",
+            text_count(class_report->ports_low).text, text_count(class_report->ports_high).text,
+            class_report->demand.hidden > 0 ? "those turned away" : "those who went unserved");
+    if (story->report->config->model.basis != BASIS_FORECAST)
+        return phrase;
+
+    const char *blank = *phrase.text ? " " : "";
+    if (record->count == 0)
+        words_say(&phrase, "%s%s", blank,
+                  class_report->thin
+                      ? ""
+                      : "The history is too short for the forecast to have a record yet.");
+    else if (class_report->rules.horizon != 7)
+        words_say(&phrase, "%sThe same advice in the past would have served %s.", blank,
+                  text_percent(record->achieved).text);
+    else if (record->count == 1)
+        words_say(&phrase, "%sThe last week's advice would have served %s.", blank,
+                  text_percent(record->achieved).text);
+    else
+        words_say(&phrase, "%sThe last %zu weeks' advice would have served %s.", blank,
+                  record->count, text_percent(record->achieved).text);
+    text_trim(phrase.text);
+    return phrase;
+}
+
+struct phrase story_told(const struct story *story)
+{
+    const struct class_report *companion = story->class_report->companion;
+    struct phrase phrase = story_happened(story);
+
+    join(&phrase, story_move(story).text);
+    join(&phrase, story_sureness(story).text);
+    if (companion)
+        words_say(&phrase,
+                  " It goes out together with %s, so the two are most likely one product: do not "
+                  "add them up.",
+                  companion->label);
+    return phrase;
+}
+
+struct phrase story_of_move(const struct report *report, const struct move *move)
+{
+    const struct story story = {report, move->switch_report, move->class_report};
+    struct phrase phrase = story_name(&story);
+
+    words_say(&phrase, ": %s", story_told(&story).text);
+    for (size_t i = 0; i < move->class_report->warnings.count; i++)
+        join(&phrase, move->class_report->warnings.list[i]);
+    return phrase;
+}
+
+struct phrase story_forecast(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const struct demand_facts *demand = &class_report->demand;
+    const int64_t retries = class_report->traffic.requests - demand->all.requests;
+    const double doubt = class_report->forecast.spread + class_report->forecast.doubt;
+    struct phrase phrase = {""};
+
+    if (!class_report->sized)
+        return phrase;
+    if (retries > 0)
+        words_say(&phrase, "%s within %s of the last %s folded into earlier requests. ",
+                  vocabulary_count(retries, "try").text,
+                  text_duration(civil_seconds(demand->retry_gap_ms)).text,
+                  retries == 1 ? "is" : "are");
+    words_say(&phrase, "Replaying the window needs %s. The forecast, from %s, needs %u",
+              ports(story, class_report->need[BASIS_REPLAY]).text,
+              vocabulary_count((int64_t)class_report->forecast.history_days, "day").text,
+              class_report->need[BASIS_FORECAST]);
+    if (fabs(class_report->forecast.trend) >= 0.5)
+        words_say(&phrase, "; it expects demand %.0f%% %s the recent weeks",
+                  fabs(100 * class_report->forecast.rise),
+                  class_report->forecast.rise > 0 ? "above" : "below");
+    if (doubt >= 0.5)
+        words_say(&phrase, "; %.0f of them %s for doubt, as %s", doubt, doubt < 1.5 ? "is" : "are",
+                  class_report->forecast.spread > class_report->forecast.doubt
+                      ? "demand moves from week to week"
+                      : "the history is short");
+    words_say(&phrase, ".");
+    return phrase;
+}
+
+struct phrase story_evidence(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    struct phrase phrase = {""};
+
+    if (class_report->evidence.ports != NO_PORTS)
+        words_say(
+            &phrase,
+            "With %s %s%s, %s were served at once. Replay gives %s, and the steady model %s. ",
+            class_report->current.ports == NO_PORTS ? "the" : "today's",
+            ports(story, class_report->evidence.ports).text,
+            class_report->current.ports == NO_PORTS ? " it seems to have" : "",
+            text_percent(class_report->observed.at_once).text,
+            text_percent(class_report->evidence.replay_no_wait).text,
+            text_percent(class_report->evidence.steady_no_wait).text);
+    if (class_report->leaving.ports != NO_PORTS)
+        words_say(&phrase,
+                  "%s left the queue, which puts patience at %s; with it, Erlang A asks for %s at "
+                  "the average load.",
+                  text_count(class_report->traffic.outcomes[OUTCOME_ABANDONED]).text,
+                  text_duration(class_report->traffic.patience_s).text,
+                  ports(story, class_report->leaving.ports).text);
+    text_trim(phrase.text);
+    return phrase;
+}
+
+struct phrase words_move(const struct report *report, const struct move *move)
+{
+    return story_of_move(report, move);
+}
