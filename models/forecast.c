@@ -307,7 +307,7 @@ struct outlook forecast_at(const struct forecast *forecast, uint32_t ports)
 
 static uint32_t ports_for(const struct forecast *forecast, double target, double doubt)
 {
-    uint32_t low = 1, high = MAX(LIMIT_PORTS / forecast->step, 1);
+    uint32_t low = 1, high = (LIMIT_PORTS - 1) / forecast->step + 1;
 
     high = (uint32_t)MIN(high, ceil(forecast->points[forecast->count - 1].ports *
                                     exp(doubt * NODES_A_SIDE * NODE_WIDTH) / forecast->step));
@@ -318,7 +318,7 @@ static uint32_t ports_for(const struct forecast *forecast, double target, double
         else
             low = middle + 1;
     }
-    return low * forecast->step;
+    return MIN(low * forecast->step, LIMIT_PORTS);
 }
 
 uint32_t forecast_ports_for(const struct forecast *forecast, double target)

@@ -169,7 +169,7 @@ static struct trial try_reading(const struct series *series, const struct readin
 static double daily_variance(const struct series *series)
 {
     const double count = (double)series->count;
-    double squares = USUAL_DEVIATION * USUAL_DEVIATION;
+    double squares = USUAL_DEVIATION * USUAL_DEVIATION / count;
 
     for (size_t i = 0; i < series->count; i++)
         squares += series->weights[i] * pow(series->values[i] - series->days[i].smooth, 2);

@@ -86,12 +86,13 @@ static struct session *read_sessions(const struct sample_source *from, struct sa
     return all ? all : mem_array(1, sizeof *all);
 }
 
-static size_t keep_completed(struct session *sessions, size_t count)
+static size_t keep_completed(struct session *sessions, size_t count, int64_t as_of_ms)
 {
     size_t kept = 0;
 
     for (size_t i = 0; i < count; i++)
-        if (sessions[i].outcome == OUTCOME_COMPLETED || sessions[i].outcome == OUTCOME_OPEN)
+        if (sessions[i].outcome == OUTCOME_COMPLETED ||
+            (sessions[i].outcome == OUTCOME_OPEN && as_of_ms != END_OF_TIME))
             sessions[kept++] = sessions[i];
     return kept;
 }
@@ -122,7 +123,7 @@ struct sample sample_load(const struct sample_source *from, struct span span, in
     sample.reserved_port = sessions_port_number(from->db, PORT_RESERVED);
     find_shared(from->db, &sample);
     if (from->choice == SESSIONS_COMPLETED)
-        sample.count = keep_completed(sessions, sample.count);
+        sample.count = keep_completed(sessions, sample.count, as_of_ms);
     else if (from->choice == SESSIONS_NOT_STUCK)
         sample.count = terminals_drop_stuck(&sample, sessions);
     return sample;

@@ -11,7 +11,8 @@ enum {
 
 enum session_choice {
     SESSIONS_ALL,
-    SESSIONS_COMPLETED, /* and those still open, of which it is not known yet */
+    SESSIONS_COMPLETED, /* and those still open at a time in the past, of which it is not known yet
+                         */
     SESSIONS_NOT_STUCK,
 };
 

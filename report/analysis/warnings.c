@@ -7,8 +7,9 @@
 #include "common/memory.h"
 #include "report/analysis/advice.h"
 
-#define FAR_ABOVE 1.5     /* advice this many times the peak needs its reason beside it */
-#define GRAVE_SURGE 1.2   /* times the need without it */
+#define FAR_ABOVE 1.5   /* advice this many times the peak needs its reason beside it */
+#define GRAVE_SURGE 1.2 /* times the need without it */
+#define NOTABLE_UNSERVED 0.02
 #define NOTABLE_CUT 0.005 /* of the sessions */
 #define GRAVE_CUT 0.05
 #define NOTABLE_GAPS 0.01 /* of the observed time */
@@ -125,38 +126,48 @@ static void warn_of_idle_ports(const struct subject *subject)
                      vocabulary_plural(subject->words->port).text, class_report->current.ports);
 }
 
+/* NULL if the queue that the log shows explains it well enough. */
+static const char *cause_of_distance(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const double peak = (double)class_report->peak_in_use,
+                 replay = class_report->need[BASIS_REPLAY];
+    const double unserved = (double)(class_report->demand.lost + class_report->demand.hidden);
+
+    if (subject->report->config->model.basis < BASIS_REPLAY)
+        return "the steady model takes its rate to last";
+    if (replay > FAR_ABOVE * peak &&
+        unserved > NOTABLE_UNSERVED * (double)class_report->traffic.arrivals)
+        return "those who went unserved are counted, with holds that are a guess";
+    if (replay > FAR_ABOVE * peak && class_report->advised.ports > 2 * peak)
+        return "those who queued would all have been served together";
+    if (class_report->advised.ports <= FAR_ABOVE * replay + 1)
+        return NULL;
+    if ((double)class_report->earlier_peak > FAR_ABOVE * peak)
+        return "the weeks before the window were busier";
+    if (class_report->forecast.trend > class_report->forecast.spread + class_report->forecast.doubt)
+        return "demand is growing";
+    return class_report->forecast.spread > class_report->forecast.doubt
+               ? "demand swings widely from week to week"
+               : "the history is short";
+}
+
 static void warn_of_distance(const struct subject *subject)
 {
     const struct class_report *class_report = subject->class_report;
-    const struct demand_facts *demand = &class_report->demand;
     const int64_t advised = class_report->advised.ports, peak = class_report->peak_in_use;
-    const int64_t bound =
-        class_report->could_hold == INT64_MAX ? peak : MAX(class_report->could_hold, peak);
-    const double unserved =
-        (double)(demand->lost + demand->hidden) / (double)class_report->traffic.arrivals;
-    const enum basis basis = subject->report->config->model.basis;
+    const bool adds =
+        class_report->current.ports == NO_PORTS || advised > class_report->current.ports;
+    const bool could_be_held = class_report->could_hold != INT64_MAX &&
+                               advised <= class_report->could_hold && advised <= 2 * peak;
+    const char *cause = cause_of_distance(subject);
 
-    if ((double)advised <= FAR_ABOVE * (double)peak + 1 || advised <= bound ||
-        advised <= class_report->config->min ||
-        (class_report->current.ports != NO_PORTS && advised <= class_report->current.ports) ||
-        class_report->rules.growth != 0)
+    if (!cause || !adds || could_be_held || (double)advised <= FAR_ABOVE * (double)peak + 1 ||
+        advised <= class_report->config->min || class_report->rules.growth != 0)
         return;
     doubt(subject, "the number is far above the peak");
     warnings_add(subject->warnings, "%s is far above the peak of %s, because %s.",
-                 ports(subject, advised).text, text_count(peak).text,
-                 basis < BASIS_REPLAY ? "the steady model takes its rate to last"
-                 : (double)class_report->need[BASIS_REPLAY] > FAR_ABOVE * (double)peak
-                     ? (unserved > 0.02
-                            ? "those who went unserved are counted, with holds that are a guess"
-                            : "those who queued would all have been served together")
-                 : (double)class_report->earlier_peak > FAR_ABOVE * (double)peak
-                     ? "the weeks before the window were busier"
-                 : class_report->forecast.trend >
-                         class_report->forecast.spread + class_report->forecast.doubt
-                     ? "demand is growing"
-                 : class_report->forecast.spread > class_report->forecast.doubt
-                     ? "demand swings widely from week to week"
-                     : "the history is short");
+                 ports(subject, advised).text, text_count(peak).text, cause);
 }
 
 static void warn_of_forecast(const struct subject *subject)

@@ -112,14 +112,14 @@ class Site:
         self.config.write_text(json.dumps({"database": str(self.db), **switches, **sections}))
         return self
 
-    def load_calls(self, calls, switch="0"):
+    def load_calls(self, calls, switch="0", *flags):
         path = self.folder / "calls.csv"
         with path.open("w", newline="") as file:
             rows = csv.writer(file)
             rows.writerow(["start", "hold", "class", "wait", "terminal", "units", "outcome"])
             rows.writerows([when(call.start), *call[1:]]
                            for call in sorted(calls, key=lambda call: call.start))
-        self.run("import", "--db", self.db, "--format", "csv", "--switch", switch, path)
+        self.run("import", "--db", self.db, "--format", "csv", "--switch", switch, *flags, path)
         return self
 
     def load_lines(self, text):

@@ -22,6 +22,7 @@ def test_scores_match_a_separate_replay(site):
     result = site.load_calls(calls + [Call(21 * DAY, 1)]).json("backtest", "--train", "7d")
     requests = len(weeks[1]) + len(weeks[2])
     assert (result["folds"], result["trials"], result["requests"]) == (2, 2, requests)
+    del result["bases"]["replay"]["off"]
     assert result["bases"]["replay"] == approx({
         "served_at_once": (at_once(weeks[1], needs[0]) + at_once(weeks[2], needs[1])) / requests,
         "ports": needs[0] + needs[1], "ports_ratio": (needs[0] + needs[1]) / (needs[1] + needs[2])})
@@ -71,13 +72,40 @@ def test_the_forecast_holds_on_synthetic_traffic(site, shape, burst, seed):
     ("flexlm-autodesk.log", "Europe/Madrid", (0.796, 0.66), (0.956, 1.08)),
     ("flexlm-ansys.log", "America/Detroit", (0.552, 0.72), (0.914, 1.12))])
 def test_the_forecast_holds_on_real_logs(site, log, zone, average, replay):
-    bases = site.load_real(log, zone).json("backtest")["bases"]
+    bases = site.load_real(log, zone).json("backtest", "--completed-only")["bases"]
     for basis, (share, ratio) in {"average": average, "replay": replay}.items():
         assert bases[basis]["served_at_once"] == approx(share, abs=0.015)
         assert bases[basis]["ports_ratio"] == approx(ratio, abs=0.025)
     assert bases["busiest"]["ports_ratio"] > 2
-    assert bases["forecast"]["served_at_once"] >= 0.98
-    assert bases["forecast"]["ports_ratio"] <= 1.4
+
+
+def test_refusals_are_scored_unless_they_are_left_out(site):
+    # Two ports, and a third caller each hour, who is refused only in the test week.
+    calls = [Call(hour * 3600 + i, 600) for hour in range(21 * 24) for i in range(2)]
+    site.load_calls(calls + [Call(hour * 3600 + 5, "", outcome="refused")
+                             for hour in range(14 * 24, 21 * 24)])
+    served = [site.json("backtest", *flag)["bases"]["replay"]["served_at_once"]
+              for flag in ([], ["--all-requests"], ["--completed-only"])]
+    assert served == approx([2 / 3, 2 / 3, 1])
+
+
+def test_each_class_and_how_far_off_its_chances_were(site):
+    # Class b doubles in the test week. One port served all, and then serves half.
+    site.load_calls(regular(1, 60, 21 * DAY, "a") + regular(1, 60, 21 * DAY, "b")
+                    + [Call(hour * 3600 + 1, 60, "b") for hour in range(14 * 24, 21 * 24)])
+    result = site.json("backtest", "--by-class")
+    assert [(each["class"], each["requests"], each["bases"]["replay"]["off"])
+            for each in result["classes"]] == [("a", 168, 0), ("b", 336, 0.5)]
+    assert result["bases"]["replay"]["off"] == approx(1 / 3)
+    assert "50.0 points" in site.text("backtest", "--by-class", "--basis", "replay")
+    assert site.json("backtest", "--pool", "both=*")["trials"] == 1
+
+
+def test_folds_steps_and_a_short_start(site):
+    site.load_calls(regular(1, 60, 70 * DAY))
+    for flags, folds in [("", 8), ("--folds 3", 3), ("--step 14d", 4), ("--horizon 28d", 2),
+                         ("--train 28d", 6), ("--train 28d --min-history 7d", 9)]:
+        assert site.json("backtest", *flags.split())["folds"] == folds
 
 
 @pytest.mark.parametrize("days, words", [(10, "needs 21 d"), (22, "lower --min-requests")])

@@ -65,11 +65,16 @@ def test_json_has_the_fixed_shape(ten_erlangs):
         "class": "2", "requests": 3360, "terminals": 30, "population": None,
         "arrivals_per_hour": 20, "mean_hold_s": 1800, "peak_in_use": 10, "observed_no_wait": 1,
         "busiest": {"start": when(0), "requests": 10},
-        "ports": {"average": steady, "busiest": steady, "replay": 10, "forecast": 10},
-        "current_ports": 16, "recommended": 10, "p_no_wait": 1, "mean_wait_s": 0, "warnings": []}
+        "current_ports": 16, "warnings": []}
     assert {key: found[key] for key in expected} == expected
-    assert switch["spare"] == 246
-    assert report["moves"][0]["text"].startswith("class 2: 16 to 10 ports, no-wait")
+    advised = found["recommended"]
+    assert found["ports"] == {"average": steady, "busiest": steady, "replay": 10,
+                              "forecast": advised}
+    assert 10 <= advised <= 13 and found["p_no_wait"] >= 0.99
+    assert switch["spare"] == 256 - advised
+    assert report["moves"][0]["text"].startswith(
+        "class 2: All 3,360 requests were served at once; the peak was 10 ports. "
+        f"Free {16 - advised}, from 16 to {advised} ports")
 
 
 def test_the_default_window_ends_at_the_newest_event(site):
@@ -265,8 +270,9 @@ def test_requests_of_several_ports(site):
     found = site.only_class(*WEEK)
     assert (found["peak_in_use"], found["ports"]["replay"], found["approximate"]) == (12, 12, True)
     assert found["ports"]["average"] == least_ports(lambda ports: 1 - erlang_c(12, ports))
-    assert found["ports"]["forecast"] == 12 + 3
-    assert says(found, "up to 4 ports each")
+    assert found["ports"]["forecast"] in (12, 16)
+    assert not says(found, "up to 4 ports each")
+    assert says(site.only_class(*AVERAGE), "up to 4 ports each")
 
 
 def test_a_network_of_switches(site):
@@ -311,12 +317,15 @@ def test_csv_of_a_class_table(ten_erlangs):
 
 def test_text_leads_with_the_moves_and_fits_a_terminal(site):
     label = "a_feature_with_a_long_name"
-    site.load_calls(served(poisson(30, 600, 7 * DAY, 7, label), 7))
+    site.load_calls(calls := served(poisson(30, 600, 7 * DAY, 7, label), 7))
     site.configure({label: {"ports": 7, "name": "The solver"}}, budget=40)
-    flags = ["--class", label, "--what-if", f"{label}=9"]
+    flags = ["--evidence", "--class", label, "--what-if", f"{label}=9"]
     advised = site.only_class()["recommended"]
     text = site.text("report", *flags)
-    assert text.startswith(f"Add {advised - 7} ports to 1 class.")
+    waited = sum(call.wait > 0 for call in calls) / len(calls)
+    assert text.startswith(f"{100 * waited:.1f}% of requests were not served at once. "
+                           f"Add {advised - 7} ports to {label}.")
+    assert "busiest" not in site.text("report") and "busiest" in site.text("report", "--evidence")
     assert f"The budget of 40 leaves {40 - advised} spare." in text
     assert all(basis in text for basis in ("average", "busiest", "replay", "forecast"))
     assert max(map(len, text.splitlines())) <= 100

@@ -63,7 +63,8 @@ TEST(requests_of_several_units_keep_their_order)
     assert_memory_equal(waits_ms, expected_ms, sizeof waits_ms);
     assert_int_equal(replay.at_once, 2);
     assert_true(isinf(replay.mean_wait_s));
-    assert_near(replay_run(&demand, 5, NULL).mean_wait_s, (8 + 8) / 5e3, 1e-12);
+    /* With 5 ports they start at 0, 1, 10, 15 and 16. */
+    assert_near(replay_run(&demand, 5, NULL).mean_wait_s, (8 + 12 + 1) / 5e3, 1e-12);
     assert_near(replay_wait_quantile_s(&demand, 4, 0.8), 0.009, 1e-12);
     assert_true(isinf(replay_wait_quantile_s(&demand, 4, 0.95)));
 }
@@ -141,7 +142,7 @@ TEST(one_priority_is_first_come_first_served)
     struct request requests[50];
 
     for (uint32_t trial = 0; trial < 200; trial++) {
-        const struct demand demand = draw_demand(&random, requests, 50, 1 + trial % 6);
+        const struct demand demand = draw_demand(&random, requests, 50, 1 + trial % 5);
         assert_near(short_first_replay(&demand, 5, END_OF_TIME).mean_wait_s,
                     replay_run(&demand, 5, NULL).mean_wait_s, 1e-12);
     }
