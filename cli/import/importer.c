@@ -200,8 +200,8 @@ static bool read_lines(struct importer *importer, struct input *input, struct er
     }
     if (size == 0)
         lines_flush(lines);
-    if (size == 0 && !log->failed)
-        log->failed = !parser_settle(importer->parser, &log->failure);
+    if (size == 0 && !log->failed && !parser_settle(importer->parser, &log->failure))
+        log->failed = true;
     progress_end(&progress);
     lines_free(lines);
     free(bytes);
