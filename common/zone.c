@@ -33,8 +33,17 @@ static void add_change(struct zone *zone, int64_t at_ms, int64_t offset_ms)
 
 /* POSIX rules, such as CET-1CEST,M3.5.0,M10.5.0/3. Each reader passes NULL on. */
 
+/* What the C library takes for a rule that names a summer time, and not when it is. */
+#define USUAL_SUMMER ",M3.2.0,M11.1.0"
+
 struct yearly {
+    enum {
+        BY_WEEKDAY,
+        BY_DAY,        /* counted from 0 */
+        BY_COMMON_DAY, /* counted from 1, as if there were no 29 February */
+    } kind;
     int32_t month, week, weekday; /* week 5 is the last; weekday 0 is Sunday */
+    int32_t day;
     int64_t time_ms;
 };
 
@@ -74,11 +83,19 @@ static const char *skip_abbreviation(const char *at)
 
 static const char *read_yearly(const char *at, struct yearly *yearly)
 {
-    at = read_number(at && *at == ',' ? at + 1 : NULL, 'M', 12, &yearly->month);
-    at = read_number(at, '.', 5, &yearly->week);
-    at = read_number(at, '.', 6, &yearly->weekday);
+    if (!at || *at++ != ',')
+        return NULL;
+    yearly->kind = *at == 'M' ? BY_WEEKDAY : *at == 'J' ? BY_COMMON_DAY : BY_DAY;
     yearly->time_ms = 2 * HOUR_MS;
-    if (yearly->month == 0 || yearly->week == 0)
+    if (yearly->kind == BY_WEEKDAY) {
+        at = read_number(at, 'M', 12, &yearly->month);
+        at = read_number(at, '.', 5, &yearly->week);
+        at = read_number(at, '.', 6, &yearly->weekday);
+    } else {
+        at = read_number(at + (*at == 'J'), 0, 365, &yearly->day);
+    }
+    if ((yearly->kind == BY_WEEKDAY && (yearly->month == 0 || yearly->week == 0)) ||
+        (yearly->kind == BY_COMMON_DAY && yearly->day == 0))
         return NULL;
     return at && *at == '/' ? read_clock(at + 1, &yearly->time_ms) : at;
 }
@@ -87,6 +104,11 @@ static int64_t yearly_local_ms(struct yearly yearly, int32_t year)
 {
     struct date date = {year, yearly.month, 1};
 
+    if (yearly.kind != BY_WEEKDAY) {
+        const bool after_leap_day = yearly.day > 31 + 28 && civil_valid((struct date){year, 2, 29});
+        const int32_t days = yearly.kind == BY_DAY ? yearly.day : yearly.day - 1 + after_leap_day;
+        return civil_midnight_ms((struct date){year, 1, 1}) + days * DAY_MS + yearly.time_ms;
+    }
     date.day += (yearly.weekday + 13 - civil_weekday(civil_midnight_ms(date))) % 7;
     date.day += 7 * (yearly.week - 1);
     if (!civil_valid(date))
@@ -108,9 +130,9 @@ static bool apply_rule(struct zone *zone, const char *rule)
     int64_t summer_west_ms = west_ms - HOUR_MS;
     struct yearly start = {0}, end = {0};
     at = skip_abbreviation(at);
-    if (at && *at != ',')
+    if (at && *at && *at != ',')
         at = read_clock(at, &summer_west_ms);
-    at = read_yearly(read_yearly(at, &start), &end);
+    at = read_yearly(read_yearly(at && !*at ? USUAL_SUMMER : at, &start), &end);
     if (!at || *at)
         return false;
     for (int32_t year = 1970; year <= LAST_RULED_YEAR; year++) {
@@ -210,6 +232,13 @@ static bool read_offset(const char *name, int64_t *offset_ms)
     return end && !*end && llabs(*offset_ms) < DAY_MS;
 }
 
+/* POSIX reads UTC+2 as west of Greenwich, and people as east. */
+static bool is_two_faced(const char *name)
+{
+    return (text_starts(name, "UTC") || text_starts(name, "GMT")) &&
+           (name[3] == '+' || name[3] == '-');
+}
+
 static bool apply_name(struct zone *zone, const char *name)
 {
     int64_t offset_ms = 0;
@@ -218,11 +247,21 @@ static bool apply_name(struct zone *zone, const char *name)
         add_change(zone, NO_TIME, offset_ms);
         return true;
     }
-    /* POSIX reads UTC+2 as west of Greenwich, and people as east. */
-    if (text_starts(name, "UTC+") || text_starts(name, "UTC-") || text_starts(name, "GMT+") ||
-        text_starts(name, "GMT-"))
-        return false;
-    return apply_file(zone, name) || apply_rule(zone, name);
+    return !is_two_faced(name) && (apply_file(zone, name) || apply_rule(zone, name));
+}
+
+/* In TZ, UTC-8 means what POSIX says. It gets a name that means the same wherever it is used. */
+static char *plain_name(const char *name)
+{
+    int64_t west_ms = 0;
+
+    if (!is_two_faced(name))
+        return mem_string(name);
+
+    const char *end = read_clock(name + 3, &west_ms);
+    if (!end || *end || llabs(west_ms) >= DAY_MS || west_ms % MINUTE_MS != 0)
+        return mem_printf("<%.3s>%s", name, name + 3);
+    return mem_printf("%c%s", west_ms > 0 ? '-' : '+', civil_format(llabs(west_ms), "%H:%M").text);
 }
 
 static char *system_name(void)
@@ -231,7 +270,7 @@ static char *system_name(void)
     char target[256] = "";
 
     if (variable)
-        return mem_string(*variable ? variable + (*variable == ':') : "UTC");
+        return plain_name(*variable ? variable + (*variable == ':') : "UTC");
     if (readlink("/etc/localtime", target, sizeof target - 1) > 0 && strstr(target, "zoneinfo/"))
         return mem_string(strstr(target, "zoneinfo/") + strlen("zoneinfo/"));
     return mem_string(access("/etc/localtime", R_OK) == 0 ? "/etc/localtime" : "UTC");

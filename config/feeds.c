@@ -63,7 +63,6 @@ static const struct setting own_settings[] = {
     {FEED("columns", NODE, elsewhere)},
     {FEED("outcomes", NODE, elsewhere)},
     {FEED("separator", NODE, elsewhere)},
-    {FEED("unit", NODE, elsewhere)},
 };
 
 static bool read_keys(const struct config *config, const struct node *mapping, struct draft *draft)
@@ -73,6 +72,8 @@ static bool read_keys(const struct config *config, const struct node *mapping, s
 
     memcpy(table, own_settings, sizeof own_settings);
     for (const struct setting *setting = reading_settings; setting->name; setting++) {
+        if (setting_find(table, setting->name)) /* a list on the command line is a mapping here */
+            continue;
         table[count] = *setting;
         table[count++].offset += offsetof(struct draft, feed.parser);
     }
@@ -151,6 +152,7 @@ static void read_format(const struct config *config, const struct node *mapping,
                  {"separator", 1 << FORMAT_CSV},
                  {"unit", 1 << FORMAT_CSV},
                  {"decimal", 1 << FORMAT_CSV},
+                 {"log_format", 1 << FORMAT_HAPROXY},
                  {"class", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},
                  {"time_format", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN | 1 << FORMAT_ASTERISK}};
     const struct node *format = node_get(mapping, "format");

@@ -1,11 +1,13 @@
 #include "config/reading.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
 #include "config/values.h"
-#include "parsers/csv.h"
+#include "parsers/csv_layout.h"
+#include "parsers/haproxy_format.h"
 #include "parsers/pattern.h"
 #include "parsers/unicode.h"
 
@@ -37,6 +39,50 @@ static bool parse_day(const char *text, void *field, struct error *error)
     return true;
 }
 
+typedef bool layout_adder(struct csv_layout *layout, char *text, struct error *error);
+
+static bool check_layout(const char *text, layout_adder *add, struct error *error)
+{
+    struct csv_layout layout = {0};
+    char *copy = mem_string(text);
+    const bool sound = add(&layout, copy, error);
+
+    free(layout.outcomes);
+    free(copy);
+    return sound;
+}
+
+static bool parse_columns(const char *text, void *field, struct error *error)
+{
+    *(const char **)field = text;
+    return check_layout(text, csv_layout_add_columns, error);
+}
+
+static bool parse_outcomes(const char *text, void *field, struct error *error)
+{
+    *(const char **)field = text;
+    return check_layout(text, csv_layout_add_outcomes, error);
+}
+
+static bool parse_unit(const char *text, void *field, struct error *error)
+{
+    char one[32];
+
+    snprintf(one, sizeof one, "1%s", text);
+    return (text_is_letter(*text) && text_to_duration(one, 0, field)) ||
+           error_set(error, "it must be ms, s, min, h or d");
+}
+
+static bool parse_log_format(const char *text, void *field, struct error *error)
+{
+    struct haproxy_format *format = haproxy_format_new(text, error);
+    const bool sound = format != NULL;
+
+    *(const char **)field = text;
+    haproxy_format_free(format);
+    return sound;
+}
+
 #define READING(key, kind, field) SETTING(key, kind, struct parser_options, field)
 
 const struct setting reading_settings[] = {
@@ -56,6 +102,14 @@ const struct setting reading_settings[] = {
     {READING("date", CUSTOM, first_day_ms),
      .help = "Of the first line, if lines have no date or no year", .parse = parse_day,
      .argument = "DATE"},
+    {READING("columns", CUSTOM, columns), .help = "Of a table, like start=Offered,hold=Talk",
+     .parse = parse_columns, .argument = "LIST"},
+    {READING("outcomes", CUSTOM, outcomes), .help = "A table's words, like Lost=abandoned",
+     .parse = parse_outcomes, .argument = "LIST"},
+    {READING("unit", CUSTOM, unit_ms), .help = "Of a table's lengths: ms, s, min, h or d",
+     .parse = parse_unit, .argument = "UNIT"},
+    {READING("log_format", CUSTOM, log_format), .help = "HAProxy's log-format, if it is your own",
+     .parse = parse_log_format, .argument = "FORMAT"},
     {0},
 };
 
@@ -170,12 +224,13 @@ void config_read_layout(const struct config *config, const struct node *mapping,
                         struct feed_config *feed)
 {
     struct csv_layout *layout = config_array(config, 1, sizeof *layout);
-    const struct node *separator = node_get(mapping, "separator"),
-                      *unit = node_get(mapping, "unit");
-    char one[32];
+    const struct node *separator = node_get(mapping, "separator");
 
     feed->parser.layout = layout;
     read_columns(config, node_get(mapping, "columns"), layout);
+    /* A feed that is described in full keeps its classes, whatever else its table has. */
+    layout->labels_named =
+        layout->heading[CSV_START] && (layout->heading[CSV_HOLD] || layout->heading[CSV_END]);
     read_outcomes(config, node_get(mapping, "outcomes"), layout);
     if (separator && text_same(separator->text, "tab"))
         layout->separator = '\t';
@@ -183,7 +238,4 @@ void config_read_layout(const struct config *config, const struct node *mapping,
                            strchr("\" ", layout->separator = separator->text[0])))
         document_problem(config->document, separator,
                          "separator must be one character, like ';', or the word tab");
-    snprintf(one, sizeof one, "1%s", unit ? unit->text : "s");
-    if (!text_to_duration(one, 0, &layout->unit_ms) || !text_is_letter(one[1]))
-        document_problem(config->document, unit, "unit must be ms, s, min or h");
 }

@@ -1,5 +1,7 @@
 #include "parsers/detect.h"
 
+#include <inttypes.h>
+
 #include "common/limits.h"
 #include "parsers/format.h"
 
@@ -12,9 +14,13 @@ static void note_reading(void *context, const struct line *line, const struct re
 {
     struct detection *detection = &((struct trial *)context)->detection;
 
-    (void)line;
     detection->event_lines += reading->verdict == VERDICT_EVENTS;
     detection->known_lines += reading->verdict == VERDICT_CHATTER;
+    detection->rejects += reading->verdict == VERDICT_REJECT;
+    if (reading->verdict == VERDICT_REJECT && detection->known_lines > 0 &&
+        !*detection->rejected.text)
+        error_set(&detection->rejected, "line %" PRIu64 ", '%.*s': %s", line->number,
+                  (int)text_fit(line->text, 60), line->text, reading->reason);
     if (detection->first_ms == NO_TIME && reading->event_count > 0)
         detection->first_ms = reading->events[0].at_ms;
 }
@@ -25,7 +31,6 @@ static void try_line(void *context, const struct line *line)
     struct error error;
 
     parser_read(trial->parser, line, &error);
-    trial->detection.known_lines += trial->parser->held_count > 0; /* it fits, but for a doubt */
 }
 
 struct detection detect_fit(const struct parser_options *options, const uint8_t *head, size_t size,
@@ -43,24 +48,47 @@ struct detection detect_fit(const struct parser_options *options, const uint8_t 
     lines_push(lines, head, size);
     lines_flush(lines);
     lines_free(lines);
+    trial.parser->origin = ORIGIN_SAVED; /* for which no date is guessed */
+    parser_guess(trial.parser);
+    trial.detection.event_lines += trial.parser->held_count;
     parser_free(trial.parser);
     return trial.detection;
 }
 
+static size_t score_of(const struct detection *fit)
+{
+    enum {
+        EVENT_WORTH = 4 /* a line about a request is less likely to fit by chance */
+    };
+
+    if (fit->event_lines == 0 && fit->known_lines <= fit->rejects)
+        return 0;
+    return EVENT_WORTH * fit->event_lines + fit->known_lines;
+}
+
 enum format_id detect_format(const struct parser_options *options, const uint8_t *head, size_t size,
-                             int64_t written_ms)
+                             int64_t written_ms, struct error *nearest)
 {
     struct parser_options tried = *options;
-    enum format_id best = FORMATS;
-    size_t best_score = 0;
+    struct detection fits[FORMATS];
+    enum format_id best = 0, most_known = 0;
 
     for (tried.format = 0; tried.format < FORMATS; tried.format++) {
-        const struct detection fit = detect_fit(&tried, head, size, written_ms);
-        const size_t score = 4 * fit.event_lines + fit.known_lines;
-        if (score > best_score) {
+        fits[tried.format] = detect_fit(&tried, head, size, written_ms);
+        if (score_of(&fits[tried.format]) > score_of(&fits[best]))
             best = tried.format;
-            best_score = score;
-        }
+        if (fits[tried.format].known_lines > fits[most_known].known_lines)
+            most_known = tried.format;
     }
-    return best;
+
+    /* SMDR with a header is a table too, but one whose rows are only parts of calls. */
+    const struct detection *smdr = &fits[FORMAT_IPOFFICE];
+    if (best == FORMAT_CSV && smdr->event_lines > smdr->rejects)
+        best = FORMAT_IPOFFICE;
+    *nearest = (struct error){""};
+    if (score_of(&fits[best]) > 0)
+        return best;
+    if (*fits[most_known].rejected.text)
+        error_set(nearest, "as %s, %s", format_names[most_known], fits[most_known].rejected.text);
+    return FORMATS;
 }

@@ -1,6 +1,7 @@
 /*
  * The FlexLM debug log: "H:MM:SS (daemon) message". Lines carry no date. It is counted on from
- * the last line that stated one, or back from the first.
+ * the last line that stated one, or back from the first. Under `lmgrd -datestamp` each line has a
+ * whole time in place of the clock.
  */
 #include <inttypes.h>
 #include <stdlib.h>
@@ -8,12 +9,29 @@
 
 #include "common/memory.h"
 #include "parsers/format.h"
+#include "parsers/recent.h"
 
 /* A clock that falls back further than this has passed midnight. Summer time's hour has not. */
 #define NEW_DAY_MS (150 * MINUTE_MS)
 
 /* Two processes write the log, so lines are a little out of order, even across midnight. */
 #define DISORDER_MS MINUTE_MS
+
+/* A daemon that rereads its licences says "Server started" again within this, and keeps its seats.
+ */
+#define REREAD_MS (10 * MINUTE_MS)
+
+enum {
+    MOST_REREADS = 16, /* at once: one for each vendor daemon that shares the log */
+    SHORTEST_CLOCK = sizeof "9:15:04" - 1,
+    SHORTEST_DATESTAMP = sizeof "2026-04-07T09:15:04" - 1,
+    LONGEST_DATESTAMP = sizeof "2026-04-07T09:15:04.250+02:00" - 1,
+};
+
+struct reread {
+    int64_t daemon;  /* a hash of its name; 0 in a free place */
+    int64_t time_ms; /* of day */
+};
 
 struct calendar {
     int64_t day_ms;  /* local midnight; while undated, counted from the first line's */
@@ -27,6 +45,7 @@ struct state {
     int64_t first_time_ms; /* of the first line held for want of a date */
     int64_t first_day_ms;
     bool holding;
+    struct reread rereads[MOST_REREADS];
 };
 
 static void pass_time(struct calendar *calendar, int64_t time_ms)
@@ -175,11 +194,12 @@ static enum verdict read_request(struct parser *parser, char *rest, struct log_e
     return VERDICT_EVENTS;
 }
 
-/* A forked daemon adds _N to its name. */
+/* A daemon may add its process id in brackets to its name, and a forked one adds _N. */
 static const char *daemon_name(char *name)
 {
-    char *mark = strrchr(name, '_');
+    name[strcspn(name, "[")] = '\0';
 
+    char *mark = strrchr(name, '_');
     if (mark && text_all_digits(mark + 1))
         *mark = '\0';
     return name;
@@ -202,14 +222,47 @@ static enum event_kind kind_of(const char *message, size_t *length)
     return EVENT_KINDS;
 }
 
-static enum verdict read_message(struct parser *parser, int64_t time_ms, char *daemon,
+/* Follows a daemon's rereading, and returns whether this is the "Server started" of one. */
+static bool follow_reread(struct parser *parser, const char *daemon, int64_t time_ms,
+                          enum event_kind kind, const char *message)
+{
+    struct reread *const rereads = ((struct state *)parser->state)->rereads;
+    const bool begins = kind == EVENT_KINDS && text_starts(message, "Rereading license file");
+
+    if (parser->looking_ahead || (!begins && kind != EVENT_RESTART &&
+                                  !(kind == EVENT_KINDS && strstr(message, "Finished rereading"))))
+        return false;
+
+    const int64_t key = recent_key(0, daemon) | 1;
+    bool was_rereading = false, noted = !begins;
+    for (struct reread *each = rereads; each < rereads + MOST_REREADS; each++) {
+        const bool fresh = (time_ms - each->time_ms + DAY_MS) % DAY_MS <= REREAD_MS;
+        was_rereading |= each->daemon == key && fresh;
+        if (each->daemon == key || !fresh)
+            *each = (struct reread){0};
+        if (!noted && each->daemon == 0) {
+            *each = (struct reread){key, time_ms};
+            noted = true;
+        }
+    }
+    return was_rereading && text_starts(message, "Server started on");
+}
+
+static enum verdict read_message(struct parser *parser, const struct stamp *stamp, char *writer,
                                  char *message)
 {
     struct state *state = parser->state;
+    const int64_t time_ms = stamp->time_ms;
     size_t verb_length = 0;
-    const enum event_kind kind = kind_of(message, &verb_length);
-    const int64_t day_ms = kind == EVENT_KINDS ? stated_day_ms(message) : NO_TIME;
+    enum event_kind kind = kind_of(message, &verb_length);
+    const int64_t day_ms = stamp->date.year != 0 ? civil_midnight_ms(stamp->date)
+                           : kind == EVENT_KINDS ? stated_day_ms(message)
+                                                 : NO_TIME;
+    const bool exited = kind == EVENT_RESTART && strstr(message, " exited with status");
+    const char *daemon = daemon_name(exited ? text_word(&message) : writer);
 
+    if (follow_reread(parser, daemon, time_ms, kind, message))
+        kind = EVENT_KINDS;
     if (!state->dated && parser->options->first_day_ms != NO_TIME)
         set_day(parser, parser->options->first_day_ms);
     pass_time(&state->calendar, time_ms);
@@ -226,36 +279,48 @@ static enum verdict read_message(struct parser *parser, int64_t time_ms, char *d
         return format_unsure(parser, "the log states no date; give the first line's with --date");
     }
 
-    struct log_event *event = format_emit(
-        parser, kind, PAIR_OLDEST, format_local(parser, state->calendar.day_ms + time_ms, 0));
-    if (strstr(message, " exited with status") && kind == EVENT_RESTART)
-        daemon = text_word(&message);
-    event->id = daemon_name(daemon);
+    const int64_t local_ms = state->calendar.day_ms + time_ms;
+    struct log_event *event =
+        format_emit(parser, kind, PAIR_OLDEST,
+                    stamp->offset_ms != NO_TIME ? local_ms - stamp->offset_ms
+                                                : format_local(parser, local_ms, 0));
+    event->id = daemon;
     if (kind == EVENT_RESTART)
         return VERDICT_EVENTS;
     return read_request(parser, text_trim(message + verb_length), event);
 }
 
-/* If "H:MM:SS (daemon)" begins at `at`, returns its closing bracket. */
-static char *prefix_end(char *at, int64_t *time_ms)
+/* If "H:MM:SS (daemon)" or "DATESTAMP (daemon)" begins at `at`, returns its closing bracket. */
+static char *prefix_end(char *at, struct stamp *stamp)
 {
-    const char *end = text_is_digit(*at) ? stamp_scan_clock(at, time_ms) : NULL;
+    const bool dated = strspn(at, "0123456789") == 4 && at[4] == '-';
+    struct stamp read = {.offset_ms = NO_TIME};
+    const char *end = dated                ? stamp_scan(at, ORDER_YMD, &read)
+                      : text_is_digit(*at) ? stamp_scan_clock(at, &read.time_ms)
+                                           : NULL;
 
-    if (!end || end - at < 7 || end[0] != ' ' || end[1] != '(')
+    if (!end || end - at < SHORTEST_CLOCK || read.time_ms == NO_TIME || end[0] != ' ' ||
+        end[1] != '(')
         return NULL;
 
     char *close = at + (end - at) + 2 + strcspn(end + 2, " )");
-    return *close == ')' && close > end + 2 ? close : NULL;
+    if (*close != ')' || close == end + 2)
+        return NULL;
+    *stamp = read;
+    return close;
 }
 
 /* Where another process's line begins within this one, or NULL. */
-static char *find_splice(char *message)
+static char *find_splice(char *message, bool dated)
 {
-    int64_t time_ms;
+    const ptrdiff_t shortest = dated ? SHORTEST_DATESTAMP : SHORTEST_CLOCK;
+    const ptrdiff_t longest = dated ? LONGEST_DATESTAMP : SHORTEST_CLOCK + 1;
+    struct stamp stamp;
 
     for (char *at = message; (at = strstr(at, " (")); at++) {
-        for (ptrdiff_t back = 8; back >= 7; back--)
-            if (at - message >= back && at[-3] == ':' && prefix_end(at - back, &time_ms))
+        for (ptrdiff_t back = longest; back >= shortest; back--)
+            if (at - message >= back && (dated || at[-3] == ':') && prefix_end(at - back, &stamp) &&
+                dated == (stamp.date.year != 0))
                 return at - back;
     }
     return NULL;
@@ -270,7 +335,7 @@ static enum verdict read_bare(struct parser *parser, const char *line, bool inde
         state->calendar.timed = false;
     if (day_ms != NO_TIME)
         set_day(parser, day_ms);
-    if (text_starts(line, "TIMESTAMP"))
+    if (text_starts(line, "TIMESTAMP") || text_starts(line, "Shut down FLEX"))
         return VERDICT_CHATTER;
     if (line[0] == '#' || (indented && !strchr(line, '@')))
         return VERDICT_BLANK;
@@ -280,23 +345,23 @@ static enum verdict read_bare(struct parser *parser, const char *line, bool inde
 static enum verdict read_line(struct parser *parser, char *line)
 {
     char *at = line + strspn(line, " \t");
-    int64_t time_ms, next_time_ms = 0;
-    char *close = prefix_end(at, &time_ms);
+    struct stamp stamp = {0}, next = {0};
+    char *close = prefix_end(at, &stamp);
     enum verdict verdict = VERDICT_EVENTS;
 
     if (!close)
         return read_bare(parser, at, at > line);
     for (size_t pieces = 0; close && pieces < READING_EVENTS && !parser->learnt; pieces++) {
         char *daemon = (char *)memrchr(line, '(', (size_t)(close - line)) + 1;
-        char *message = close + 1, *splice = find_splice(message);
+        char *message = close + 1, *splice = find_splice(message, stamp.date.year != 0);
         *close = '\0';
-        close = splice ? prefix_end(splice, &next_time_ms) : NULL;
+        close = splice ? prefix_end(splice, &next) : NULL;
         if (splice)
             *splice = '\0';
-        verdict = read_message(parser, time_ms, daemon, text_trim(message));
+        verdict = read_message(parser, &stamp, daemon, text_trim(message));
         if (verdict != VERDICT_EVENTS)
             return verdict;
-        time_ms = next_time_ms;
+        stamp = next;
     }
     return parser->reading.event_count > 0 ? verdict : VERDICT_CHATTER;
 }
@@ -307,9 +372,10 @@ static bool guess(struct parser *parser)
     const struct state *state = parser->state;
     const int64_t latest_ms = zone_local_ms(parser->options->zone, parser->written_ms) + HOUR_MS;
 
-    if (parser->origin != ORIGIN_SAVED)
-        set_day(parser, civil_floor(latest_ms - state->calendar.time_ms, DAY_MS));
-    return state->dated;
+    if (parser->origin == ORIGIN_SAVED || state->dated)
+        return false;
+    set_day(parser, civil_floor(latest_ms - state->calendar.time_ms, DAY_MS));
+    return true;
 }
 
 static void save(const struct parser *parser, FILE *out)
@@ -320,6 +386,10 @@ static void save(const struct parser *parser, FILE *out)
     if (parser->origin != ORIGIN_STREAM)
         fprintf(out, "%d %" PRId64 " %" PRId64 "\n", state->dated, state->calendar.day_ms,
                 state->calendar.timed ? state->calendar.time_ms : -1);
+    for (size_t i = 0; i < MOST_REREADS; i++)
+        if (state->rereads[i].daemon != 0)
+            fprintf(out, "reread %zu %" PRId64 " %" PRId64 "\n", i, state->rereads[i].daemon,
+                    state->rereads[i].time_ms);
 }
 
 static void restore(struct parser *parser, char *line)
@@ -327,6 +397,12 @@ static void restore(struct parser *parser, char *line)
     struct state *state = parser->state;
     int64_t values[3];
 
+    if (text_starts(line, "reread ") && text_word(&line)) {
+        if (format_integers(&line, values, 3) && values[0] >= 0 && values[0] < MOST_REREADS &&
+            format_is_time(values[2]))
+            state->rereads[values[0]] = (struct reread){values[1], values[2]};
+        return;
+    }
     if (!format_integers(&line, values, 3) || !format_is_time(values[1]) ||
         !format_is_time(values[2]))
         return;

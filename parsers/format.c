@@ -106,17 +106,25 @@ enum verdict format_stamp(struct parser *parser, const struct stamp *stamp, int6
     return VERDICT_EVENTS;
 }
 
-enum verdict format_time(struct parser *parser, const char *text, int64_t lasted_ms, int64_t *at_ms)
+enum verdict format_scan(struct parser *parser, const char *text, struct stamp *stamp)
 {
     const char *format = parser->options->time_format;
-    struct stamp stamp;
-    const char *end = format ? stamp_scan_format(text, format, &stamp)
-                             : stamp_scan(text, parser->date_order, &stamp);
+    const char *end = format ? stamp_scan_format(text, format, stamp)
+                             : stamp_scan(text, parser->date_order, stamp);
 
-    if (!end || *end)
-        return format_reject(parser, format ? "the time does not fit time_format"
-                                            : "the time cannot be read; if it is a real one, set "
-                                              "time_format or date_order");
+    if (end && !*end)
+        return VERDICT_EVENTS;
+    return format_reject(parser, format ? "the time does not fit time_format"
+                                        : "the time cannot be read; if it is a real one, set "
+                                          "time_format or date_order");
+}
+
+enum verdict format_time(struct parser *parser, const char *text, int64_t lasted_ms, int64_t *at_ms)
+{
+    struct stamp stamp;
+
+    if (format_scan(parser, text, &stamp) != VERDICT_EVENTS)
+        return VERDICT_REJECT;
     return format_stamp(parser, &stamp, lasted_ms, at_ms);
 }
 

@@ -16,7 +16,7 @@ struct format {
 
     /* All the rest are optional. */
 
-    /* Makes the best guess for lines it was unsure of. Returns false if it has none. */
+    /* Makes the best guess for lines it was unsure of. Returns false if it has no new one. */
     bool (*guess)(struct parser *parser);
     void (*release)(struct parser *parser);
     size_t (*unfinished)(const struct parser *parser);
@@ -57,6 +57,9 @@ struct parser {
     struct error *error; /* the caller's, until it has been filled in */
 };
 
+/* Hands over the held lines that the format's guesses settle. */
+void parser_guess(struct parser *parser);
+
 /* Adds an event to the reading: one unit, on the default switch, with no other label. */
 struct log_event *format_emit(struct parser *parser, enum event_kind kind, enum pairing pairing,
                               int64_t at_ms);
@@ -65,6 +68,9 @@ enum verdict format_reject(struct parser *parser, const char *reason);
 
 /* Asks to see this line again when `learnt` is set. `doubt` says what would settle it. */
 enum verdict format_unsure(struct parser *parser, const char *doubt);
+
+/* Reads a whole text as a time, by the feed's time_format if it has one. */
+enum verdict format_scan(struct parser *parser, const char *text, struct stamp *stamp);
 
 /*
  * Each of these returns VERDICT_EVENTS if it has set the time. `lasted_ms` is how long after that

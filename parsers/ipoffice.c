@@ -103,18 +103,28 @@ static void resume_call(struct parser *parser, struct call *call)
         *call = earlier;
 }
 
-/* A trunk is the device T9000 + line, named "Line line.channel". */
-static void note_trunk(struct call *call, const char *device, const char *name, int64_t length_ms)
+/*
+ * A trunk is a device from T9000 up, named "Line line.channel". Older switches number the device by
+ * its channel, so the name tells the line where it can.
+ */
+static void note_trunk(struct call *call, const char *device, char *name, int64_t length_ms)
 {
-    const char *dot = strrchr(name, '.');
+    char *dot = strrchr(name, '.');
+    const char *number = strrchr(name, ' ');
     struct trunk trunk = {.from_ms = call->length_ms, .to_ms = call->length_ms + length_ms};
     size_t place = 0;
+    int64_t named;
 
     if ((device[0] | 0x20) != 't' || !text_to_integer(device + 1, &trunk.line) || trunk.line < 9000)
         return;
     trunk.line -= 9000;
-    if (!dot || !text_to_integer(dot + 1, &trunk.channel) || trunk.channel < 0)
+    if (!dot || !text_to_integer(dot + 1, &trunk.channel) || trunk.channel < 0) {
         trunk.channel = NO_CHANNEL;
+    } else {
+        *dot = '\0';
+        if (number && text_all_digits(number + 1) && text_to_integer(number + 1, &named))
+            trunk.line = named;
+    }
     while (place < call->trunk_count &&
            (call->trunks[place].line != trunk.line || call->trunks[place].channel != trunk.channel))
         place++;

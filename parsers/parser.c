@@ -6,6 +6,7 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "parsers/envelope.h"
 #include "parsers/format.h"
 #include "parsers/syslog.h"
 #include "parsers/unicode.h"
@@ -71,6 +72,7 @@ void parser_next_file(struct parser *parser)
     drop_held(parser);
     joiner_forget(&parser->joiner);
     parser->last_ms = NO_TIME;
+    parser->reading.remark = NULL;
     parser->date_order = parser->options->date_order;
     if (parser->format->unfinished)
         return;
@@ -119,26 +121,65 @@ static enum verdict read_text(struct parser *parser, const char *text)
     return verdict == VERDICT_EVENTS ? check_events(parser) : verdict;
 }
 
+/* Where no colon marks a header's tag, the message is what can be read after one word or two. */
+static enum verdict read_untagged(struct parser *parser, const char *text)
+{
+    const char *reason = parser->reading.reason;
+
+    for (size_t words = 1; words <= 2; words++) {
+        const char *message = syslog_after_words(text, words, &parser->sent);
+        const enum verdict verdict = message ? read_text(parser, message) : VERDICT_REJECT;
+        if (verdict != VERDICT_REJECT && verdict != VERDICT_BLANK)
+            return verdict;
+    }
+    return format_reject(parser, reason);
+}
+
 /* A pattern may be written for the header as well as the message, so it sees both forms. */
+static enum verdict read_message(struct parser *parser, const char *text)
+{
+    const char *bare = syslog_after_priority(text);
+    enum verdict verdict = VERDICT_REJECT;
+    struct stamp sent;
+
+    if (!text[strspn(text, " \t")])
+        return VERDICT_BLANK;
+    if (!bare || parser->options->format == FORMAT_PATTERN)
+        verdict = read_text(parser, bare ? bare : text);
+    if (verdict != VERDICT_REJECT)
+        return verdict;
+
+    const char *message = syslog_message(text, &sent);
+    if (sent.time_ms != NO_TIME)
+        parser->sent = sent;
+    if (message)
+        verdict = read_text(parser, message);
+    return verdict == VERDICT_REJECT ? read_untagged(parser, text) : verdict;
+}
+
 static enum verdict judge(struct parser *parser, const struct line *line)
 {
-    const char *text = line->text, *bare = syslog_after_priority(text);
+    const bool by_pattern = parser->options->format == FORMAT_PATTERN;
+    struct stamp sent;
 
     parser->sent.time_ms = NO_TIME;
     if (line->end == LINE_TOO_LONG)
         return format_reject(parser, "longer than the limit of 8192 bytes");
-    if (!text[strspn(text, " \t")])
-        return VERDICT_BLANK;
-    if (line->end == LINE_UNENDED && parser->origin == ORIGIN_STREAM)
+    if (line->end == LINE_UNENDED && parser->origin == ORIGIN_STREAM &&
+        line->text[strspn(line->text, " \t")])
         return format_reject(parser, "cut off before its line end");
-    if (!bare || parser->options->format == FORMAT_PATTERN) {
-        const enum verdict verdict = read_text(parser, bare ? bare : text);
-        if (verdict != VERDICT_REJECT)
-            return verdict;
-    }
 
-    const char *message = syslog_message(text, &parser->sent);
-    return message ? read_text(parser, message) : VERDICT_REJECT;
+    char *inner = envelope_open(line->text, &sent);
+    if (!inner && !by_pattern && envelope_is_docker(line->text))
+        return format_reject(parser, "it begins like Docker's JSON, but is not whole");
+    if (!inner)
+        return read_message(parser, line->text);
+    parser->sent = sent;
+
+    const enum verdict verdict = read_message(parser, inner);
+    free(inner);
+    /* A pattern may be written for the envelope too. */
+    return verdict == VERDICT_REJECT && by_pattern ? read_message(parser, line->text) : verdict;
 }
 
 static void hand_over(struct parser *parser, const struct line *line, enum verdict verdict)
@@ -160,7 +201,7 @@ static void hold(struct parser *parser, const struct line *line)
 }
 
 /* Hands over the held lines, up to one that raises another doubt. */
-static void release_held(struct parser *parser)
+static void hand_over_held(struct parser *parser)
 {
     size_t done = 0;
 
@@ -182,13 +223,41 @@ static void release_held(struct parser *parser)
         drop_held(parser);
 }
 
+/* Shows the format the lines after one that raised a new doubt. Returns whether they settle it. */
+static bool look_ahead(struct parser *parser)
+{
+    const int64_t last_ms = parser->last_ms;
+
+    parser->looking_ahead = true;
+    parser->learnt = false;
+    for (size_t i = 1; i < parser->held_count && !parser->learnt; i++) {
+        judge(parser, &parser->held[i]);
+        parser->last_ms = last_ms;
+    }
+    return parser->learnt;
+}
+
+static void release_held(struct parser *parser)
+{
+    do
+        hand_over_held(parser);
+    while (look_ahead(parser));
+}
+
+void parser_guess(struct parser *parser)
+{
+    while (parser->held_count > 0 && parser->format->guess && parser->format->guess(parser))
+        release_held(parser);
+}
+
 static void settle(struct parser *parser)
 {
-    if (parser->held_count == 0 || !parser->error)
+    if (!parser->error)
         return;
-
-    const bool guessed = parser->format->guess && parser->format->guess(parser);
-    if (!guessed && parser->origin == ORIGIN_SAVED) {
+    parser_guess(parser);
+    if (parser->held_count == 0)
+        return;
+    if (parser->origin == ORIGIN_SAVED) {
         const struct line *line = &parser->held[0];
         error_set(parser->error, "line %" PRIu64 ": %s; the line is '%.*s'", line->number,
                   parser->doubt, (int)text_fit(line->text, 100), line->text);

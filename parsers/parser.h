@@ -1,8 +1,9 @@
 /*
  * Lines to events, for every format. No I/O and no clock: the caller says what time it is.
  *
- * Some lines cannot be read until a later one tells the date, or which way round dates are. The
- * parser holds those, and all after them, and hands them over in order once it knows.
+ * Some lines cannot be read until later ones tell the date, which way round dates are, or what a
+ * table's columns hold. The parser holds those, and all after them, and hands them over in order
+ * once it knows.
  */
 #ifndef PACXD_PARSERS_PARSER_H
 #define PACXD_PARSERS_PARSER_H
@@ -51,6 +52,9 @@ struct parser_options {
     int64_t first_day_ms; /* the local midnight before the first line; NO_TIME if not known */
     const struct patterns *patterns;
     const struct csv_layout *layout;
+    const char *columns, *outcomes; /* added to the layout, as csv_layout.h reads them; or NULL */
+    int64_t unit_ms;                /* of a bare length in a table; 0 if not stated */
+    const char *log_format;         /* HAProxy's, if the site has its own */
 };
 
 enum origin {

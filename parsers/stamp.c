@@ -54,11 +54,68 @@ const char *stamp_scan_clock(const char *text, int64_t *time_ms)
     return end && *time_ms < DAY_MS + SECOND_MS ? end : NULL;
 }
 
+/* ISO 8601, as in PT2M20S or P1DT2H. Years and months have no fixed length, and are refused. */
+static bool read_iso_length(const char *at, int64_t *length_ms)
+{
+    static const char marks[] = "WDTHMS";
+    static const int64_t worths_ms[] = {WEEK_MS, DAY_MS, 0, HOUR_MS, MINUTE_MS, SECOND_MS};
+    const char *const time_mark = strchr(marks, 'T');
+
+    *length_ms = 0;
+    for (const char *next = marks; *at; at++) {
+        struct part count;
+        int64_t thousandths = 0;
+        if (*at == 'T' && next <= time_mark && at[1]) {
+            next = time_mark + 1;
+            continue;
+        }
+        if (!(at = read_digits(at, 8, &count)))
+            return false;
+        if (*at == '.' || *at == ',')
+            at = read_fraction(at + 1, &thousandths);
+
+        const char *mark = *at ? strchr(next, *at) : NULL;
+        if (!mark || (mark >= time_mark && next <= time_mark))
+            return false;
+        *length_ms += count.value * worths_ms[mark - marks] +
+                      thousandths * worths_ms[mark - marks] / SECOND_MS;
+        next = mark + 1;
+    }
+    return *length_ms < 100000 * DAY_MS;
+}
+
+/* Skips the days before a clock: "1-" from Slurm, "1 days " from pandas, "1 day, ", "1." or "1+".
+ */
+static const char *read_days(const char *text, int64_t *days_ms)
+{
+    static const char *const marks[] = {" days, ", " days ", " day, ", " day ",
+                                        "d ",      "-",      ".",      "+"};
+    struct part days;
+    const char *at = read_digits(text, 5, &days);
+
+    *days_ms = 0;
+    for (size_t i = 0; at && i < COUNT_OF(marks); i++) {
+        if (text_starts(at, marks[i])) {
+            *days_ms = days.value * DAY_MS;
+            return at + strlen(marks[i]);
+        }
+    }
+    return text;
+}
+
 bool stamp_length(const char *text, int64_t *length_ms)
 {
-    const char *end = read_clock(text, 5, length_ms);
+    int64_t days_ms;
 
-    return end && !*end;
+    if (text[0] == 'P' && text[1])
+        return read_iso_length(text + 1, length_ms);
+
+    const char *clock = read_days(text, &days_ms);
+    const char *end = read_clock(clock, clock == text ? 5 : 2, length_ms);
+    if (!end || *end || (clock != text && strchr(clock, ':') == strrchr(clock, ':')))
+        return false;
+    *length_ms += days_ms;
+    return true;
 }
 
 /* Skips a name from the list, in three letters or more, and notes its place from 1. */

@@ -31,7 +31,7 @@ const char *stamp_scan_clock(const char *text, int64_t *time_ms); /* H:MM[:SS[.f
 /* By strptime(3), with %f for a fraction of a second. */
 const char *stamp_scan_format(const char *text, const char *format, struct stamp *stamp);
 
-/* A length such as 01:02:03 (hours first), which may pass 24 hours. */
+/* A length such as 01:02:03 (hours first, and past 24), 1-02:00:00, 0 days 00:02:20 or PT2M20S. */
 bool stamp_length(const char *text, int64_t *length_ms);
 
 /* What is wrong with a format, or NULL. */

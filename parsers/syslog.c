@@ -41,7 +41,39 @@ static bool is_tag(const char *word)
 {
     const size_t length = strcspn(word, " =");
 
-    return length > 1 && word[length - 1] == ':';
+    if (length > 1 && word[length - 1] == ':')
+        return true;
+
+    /* Or "name[12]", with no colon. */
+    const char *process = memchr(word, '[', length);
+    return process && process > word && text_is_digit(process[1]) &&
+           process + 1 + strspn(process + 1, "0123456789") == word + length - 1 &&
+           word[length - 1] == ']' && word[length] == ' ';
+}
+
+/* What follows the time with which a header begins, or NULL. */
+static const char *after_time(const char *header, struct stamp *sent)
+{
+    const char *at = stamp_scan(header, ORDER_UNKNOWN, sent);
+
+    return at && *at == ' ' && sent->time_ms != NO_TIME && sent->date.month != 0 ? next_word(at)
+                                                                                 : NULL;
+}
+
+const char *syslog_after_words(const char *line, size_t words, struct stamp *sent)
+{
+    const char *header = syslog_after_priority(line);
+    struct stamp stamp;
+    const char *at = after_time(header ? header : line, &stamp);
+
+    /* A log's own line may begin with a full date too, so there both names must follow. */
+    if (!at || (words < 2 && stamp.date.year != 0))
+        return NULL;
+    for (; words > 0; words--, at = next_word(at))
+        if (!*at || strcspn(at, "=,;|\"\t") < strcspn(at, " "))
+            return NULL;
+    *sent = stamp;
+    return at;
 }
 
 const char *syslog_message(const char *line, struct stamp *sent)
@@ -51,14 +83,11 @@ const char *syslog_message(const char *line, struct stamp *sent)
     if (header && header[0] == '1' && header[1] == ' ')
         return after_rfc_5424(header + 2, sent);
 
-    const char *at = stamp_scan(header ? header : line, ORDER_UNKNOWN, sent);
-    if (at && *at == ' ' && sent->time_ms != NO_TIME && sent->date.month != 0) {
-        at = next_word(at);
-        if (is_tag(at))
-            return next_word(at);
-        if (is_tag(next_word(at)))
-            return next_word(next_word(at));
-    }
+    const char *at = after_time(header ? header : line, sent);
+    if (at && is_tag(at))
+        return next_word(at);
+    if (at && is_tag(next_word(at)))
+        return next_word(next_word(at));
     sent->time_ms = NO_TIME;
     return header && is_tag(header) ? next_word(header) : header;
 }
@@ -81,10 +110,27 @@ static bool take_length(struct syslog_framing *framing, uint8_t byte, syslog_sin
     } else if (framing->kind == FRAMING_COUNTED && count == 0 && (byte == '\n' || byte == '\r')) {
         return true;
     } else {
-        framing->kind = FRAMING_LINES;
+        framing->kind = count == 0 && byte == '<' ? FRAMING_ENDED : FRAMING_LINES;
         sink(context, (const uint8_t *)framing->digits, count);
     }
     return false;
+}
+
+/* Passes on the bytes up to a NUL, and returns how many it took. */
+static size_t take_ended(struct syslog_framing *framing, const uint8_t *bytes, size_t size,
+                         syslog_sink *sink, void *context)
+{
+    const size_t length = strnlen((const char *)bytes, size);
+
+    if (length > 0) {
+        sink(context, bytes, length);
+        framing->in_message = bytes[length - 1] != '\n' && bytes[length - 1] != '\r';
+        return length;
+    }
+    if (framing->in_message)
+        sink(context, (const uint8_t *)"\n", 1);
+    framing->in_message = false;
+    return 1;
 }
 
 void syslog_unframe(struct syslog_framing *framing, const uint8_t *bytes, size_t size,
@@ -92,7 +138,9 @@ void syslog_unframe(struct syslog_framing *framing, const uint8_t *bytes, size_t
 {
     while (size > 0 && framing->kind != FRAMING_LINES) {
         size_t taken = MIN(size, framing->left);
-        if (taken == 0) {
+        if (framing->kind == FRAMING_ENDED) {
+            taken = take_ended(framing, bytes, size, sink, context);
+        } else if (taken == 0) {
             taken = take_length(framing, bytes[0], sink, context);
         } else {
             sink(context, bytes, taken);

@@ -17,15 +17,26 @@ const char *syslog_after_priority(const char *line);
  */
 const char *syslog_message(const char *line, struct stamp *sent);
 
-/* A TCP stream may put each message's length before it in place of a line end (RFC 6587). */
+/*
+ * What follows a header's time and so many names, for a host and a tag that no colon marks. NULL if
+ * the line does not begin so. `sent` is set only if it does.
+ */
+const char *syslog_after_words(const char *line, size_t words, struct stamp *sent);
+
+/*
+ * In place of a line end, a TCP stream may put each message's length before it, or a NUL after it
+ * (RFC 6587).
+ */
 struct syslog_framing {
     enum {
         FRAMING_UNDECIDED,
         FRAMING_LINES,
         FRAMING_COUNTED,
+        FRAMING_ENDED, /* by a line end or a NUL */
     } kind;
     char digits[8];
     uint32_t digit_count, left;
+    bool in_message;
 };
 
 typedef void syslog_sink(void *context, const uint8_t *bytes, size_t size);

@@ -8,7 +8,7 @@
 #define PACXD_TESTS_FUZZ_PARSING_H
 
 #include "common/limits.h"
-#include "parsers/csv.h"
+#include "parsers/csv_layout.h"
 #include "parsers/parser.h"
 #include "parsers/pattern.h"
 #include "tests/fuzz/check.h"
@@ -54,6 +54,7 @@ static inline void parsing_take_reading(void *context, const struct line *line,
     CHECK(reading->verdict != VERDICT_UNSURE);
     CHECK((reading->verdict == VERDICT_EVENTS) == (reading->event_count > 0));
     CHECK(reading->verdict != VERDICT_REJECT || (reading->reason && *reading->reason));
+    CHECK(!reading->remark || check_is_clean(reading->remark));
     CHECK(reading->missing == 0 || reading->missing_span.from_ms <= reading->missing_span.to_ms);
     for (size_t i = 0; i < reading->event_count; i++)
         parsing_check_event(run, &reading->events[i]);
@@ -132,7 +133,7 @@ static inline struct parser_options parsing_options(enum format_id format, const
         {.heading = {[CSV_START] = "in", [CSV_HOLD] = "talk", [CSV_DATE] = "day"},
          .outcomes = outcomes,
          .outcome_count = COUNT_OF(outcomes)},
-        {.heading = {[CSV_START] = "1", [CSV_END] = "2"}, .separator = ';', .unit_ms = 1}};
+        {.heading = {[CSV_START] = "1", [CSV_END] = "2"}, .separator = ';'}};
     static const char *const time_formats[] = {NULL, "%y%m%d %H:%M:%S", "%d %b %I:%M:%S.%f %p"};
     static struct zone *zone;
     struct error error;
@@ -147,6 +148,12 @@ static inline struct parser_options parsing_options(enum format_id format, const
         .date_order = choice[2] & 2 ? ORDER_MDY : ORDER_UNKNOWN,
         .first_day_ms = choice[2] & 1 ? civil_midnight_ms((struct date){2026, 1, 31}) : NO_TIME,
         .patterns = parsing_patterns(),
+        .columns = choice[3] == 'c' ? "connected=served,wait=rest,job=id" : NULL,
+        .outcomes = choice[3] == 'c' ? "gone=abandoned" : NULL,
+        .unit_ms = choice[1] % 3 == 2 ? 1 : 0,
+        .log_format = choice[3] == 'f'   ? "%ci %Ts.%ms %b %s %[path] %Th,%Ti,%TR,%Tw,%Tt %ts %OG"
+                      : choice[3] == 'g' ? "%b:%Tw:%Tc:%Td %s"
+                                         : NULL,
         .layout = choice[1] % 3 > 0 ? &layouts[choice[1] % 3 - 1] : NULL};
 }
 
@@ -157,7 +164,14 @@ static inline void check_parsing(enum format_id format, const uint8_t *input, si
 
     const uint8_t *bytes = input + 4;
     const size_t size = input_size - 4;
-    const struct parser_options options = parsing_options(format, input);
+    struct parser_options options = parsing_options(format, input);
+
+    /* The first line may be the log_format. */
+    char *first = mem_printf("%.*s", (int)size, (const char *)bytes);
+    first[strcspn(first, "\n")] = '\0';
+    if (input[3] == 'F')
+        options.log_format = first;
+
     struct parsing run = {.options = &options, .origin = input[0] % 3};
     const uint64_t digest = parsing_run(run, NULL, bytes, size);
 
@@ -169,6 +183,7 @@ static inline void check_parsing(enum format_id format, const uint8_t *input, si
     /* A FlexLM stream takes its date from the clock again after a restart. */
     run.restarts = format != FORMAT_FLEXLM || run.origin != ORIGIN_STREAM;
     CHECK(!run.restarts || parsing_run(run, NULL, bytes, size) == digest);
+    free(first);
 }
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef PACXD_TESTS_FUZZ_SPLITTING_H
 #define PACXD_TESTS_FUZZ_SPLITTING_H
 
+#include "parsers/envelope.h"
 #include "parsers/lines.h"
 #include "parsers/syslog.h"
 #include "parsers/unicode.h"
@@ -26,6 +27,12 @@ static inline void splitting_take(void *context, const struct line *line)
     CHECK(line->length <= (size_t)UNICODE_GROWTH * SPLITTING_LONGEST);
     CHECK(check_is_clean(line->text));
     CHECK(!message || (message <= line->text + line->length && check_is_clean(message)));
+    message = syslog_after_words(line->text, 1 + line->length % 2, &sent);
+    CHECK(!message || (message <= line->text + line->length && check_is_clean(message)));
+
+    char *inner = envelope_open(line->text, &sent);
+    CHECK(!inner || check_is_clean(inner));
+    free(inner);
     check_digest(&seen->digest, line->text, line->length);
     check_digest(&seen->digest, &line->end, sizeof line->end);
 }

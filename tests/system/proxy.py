@@ -15,7 +15,7 @@ global
 defaults
     log global
     mode {mode}
-    option {mode}log
+    {logging}
     timeout client 10m
     timeout server 10m
     timeout connect 10m
@@ -37,9 +37,10 @@ def is_open(port):
 
 
 @contextmanager
-def haproxy(folder, slots, log_port, mode="http", also_log_to=None):
+def haproxy(folder, slots, log_port, mode="http", also_log_to=None, logging=None):
     """Yields a function that plays a list of (arrival, hold) in seconds, and counts the answers."""
     front, back, probe = free_port(), free_port(), free_port()
+    logging = logging or f"option {mode}log"
     config = CONFIG.format(**locals())
     if also_log_to:
         config = config.replace("global\n", "global\n    log stdout format raw local0\n", 1)

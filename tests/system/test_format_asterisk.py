@@ -102,3 +102,41 @@ def test_the_database_form_is_in_local_time(site):
 @pytest.mark.parametrize("line", ["5|a|help", "5|a|help|SIP/7|CONNECT|soon", "5||help|N|CONNECT|1"])
 def test_faulty_lines_are_rejected(site, line):
     assert site.load(log(ENTER + line))["rejects"] == 1
+
+
+@pytest.mark.parametrize("figures, wait", [("6|x.9|6", 0), ("6|x.9|5", 0), ("6|x.9|4", 6),
+                                           ("6|x.9", 6)])
+def test_a_wait_that_was_all_ringing_is_no_queueing(site, figures, wait):
+    site.load(log(f"{ENTER}6|a|help|SIP/7|CONNECT|{figures}\n66|a|help|SIP/7|COMPLETEAGENT|6|60|1"))
+    assert site.sessions() == [("completed", wait, 60)]
+
+
+def test_a_call_that_only_rang_is_still_found_if_its_id_changes(site):
+    site.load(log(f"{ENTER}6|b|help|SIP/7|CONNECT|6|x.9|6"))
+    assert site.sessions("terminal, outcome") == [("5550111", "open")]
+
+
+CALLS = [("08:00:00", "a", "NONE", "ENTERQUEUE", ["", "5550111", "1"]),
+         ("08:00:21", "a", "SIP/7", "CONNECT", ["20", "x.9", "3"]),
+         ("08:01:00", "b", "NONE", "ENTERQUEUE", ["", "", "1"]),
+         ("08:01:34", "b", "NONE", "ABANDON", ["1", "1", "33"]),
+         ("08:01:52", "a", "SIP/7", "COMPLETECALLER", ["20", "90", "1"])]
+
+
+@pytest.mark.parametrize("header, row", [
+    ("", "{at}|{id}|help|{agent}|{event}||{0}|{1}|{2}||"),
+    ("", "{at}|{id}|help|{agent}|{event}|{0}|{1}|{2}||"),
+    ("", "7\t{at}\t{id}\thelp\t{agent}\t{event}\tNULL\t{0}\t{1}\t{2}\t\\N\t\\N"),
+    ("", '"{at}","{id}","help","{agent}","{event}","{0}|{1}|{2}"'),
+    ("id,time,callid,queuename,agent,event,data,data1,data2,data3,data4,data5\n",
+     "7,{at},{id},help,{agent},{event},,{0},{1},{2},,"),
+    ("event;callid;queue_name;agent;data;time\n", "{event};{id};help;{agent};{0}|{1}|{2};{at}"),
+    ("date_time,callid,queue_name,who,event,param1,param2,param3,other\n",
+     "{at},{id},help,{agent},{event},{0},{1},{2},9")])
+def test_dumps_of_the_table(site, header, row):
+    summary = site.load(header + "".join(
+        row.format(*data, at=f"2026-04-07 {at}", id=call, agent=agent, event=event) + "\n"
+        for at, call, agent, event, data in CALLS))
+    assert (summary["format"], summary["rejects"]) == ("asterisk", 0)
+    assert site.sessions("terminal, port, outcome, wait_s, hold_s") == [
+        ("5550111", "SIP/7", "completed", 20, 90), (None, None, "abandoned", 33, None)]

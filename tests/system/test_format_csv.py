@@ -112,7 +112,7 @@ def test_a_header_that_does_not_fit_is_explained(site):
     assert "twice" in site.refuse(f"start,hold,hold\n{AT},1,2\n", "--format", "csv")
     assert "lacks a column" in site.refuse(f"start,hold\n{AT},1\n",
                                            *site.feed(format="csv", columns={"class": "queue"}))
-    assert "start, and hold or end" in site.refuse(f"begin,length\n{AT},1\n")
+    assert "start, and hold or end" in site.refuse(f"von,dauer\n{AT},1\n")
 
 
 def test_day_against_month_is_settled_by_a_later_row_or_by_the_user(site):

@@ -150,3 +150,36 @@ def test_spliced_lines_are_taken_apart_and_cut_ones_rejected(site):
         """))
     assert site.sessions("terminal, hold_s") == [("jo@ws1", 60), ("al@ws2", None)]
     assert summary["rejects"] == 1
+
+
+HELD = DATED + '10:00:00 (acme) OUT: "draw" jo@ws1\n'
+STARTED = "(acme) Server started on srv for: draw\n"
+
+
+@pytest.mark.parametrize("between, outcome", [
+    ("11:00:00 (acme) Rereading license file...\n11:00:00 (other) Rereading license file...\n"
+     "11:00:01 (other) ...Finished rereading\n", "completed"),
+    ("11:00:00 (lmgrd) Rereading license file...\n", "cut"),
+    ("10:10:00 (acme) Rereading license file...\n", "cut"),
+    ("11:00:00 (acme) Rereading license file...\n11:00:01 (acme) ...Finished rereading\n", "cut")])
+def test_only_a_daemons_own_reread_is_no_restart(site, between, outcome):
+    site.load(f'{HELD}{between}11:00:02 {STARTED}12:00:00 (acme) IN: "draw" jo@ws1\n')
+    assert site.sessions("outcome") == [outcome]
+
+
+def test_a_process_id_is_no_part_of_a_daemons_name(site):
+    site.load(HELD.replace("acme", "acme[71]") + "11:00:00 " + STARTED.replace("acme", "acme[95]"))
+    assert site.sessions("outcome") == ["cut"]
+
+
+def test_datestamps_need_no_zone_and_no_timestamp_line(site):
+    site.load('2026-05-11T09:30:00+0200 (acme) OUT: "draw" jo@ws1 '
+              '2026-05-11T09:30:01+0200 (acme) OUT: "sum" jo@ws1\n'
+              '2026-05-14T09:30:00+0200 (acme) IN: "draw" jo@ws1\n', "--timezone", "Asia/Tokyo")
+    assert site.sessions("requested_at, hold_s") == [("2026-05-11T07:30:00.000Z", 3 * 86400),
+                                                     ("2026-05-11T07:30:01.000Z", None)]
+
+
+def test_the_shutdown_notice_has_no_time(site):
+    summary = site.load(HELD + "Shut down FlexNet acme license server system on machine lic1\n")
+    assert (summary["ignored"], summary["rejects"]) == (2, 0)

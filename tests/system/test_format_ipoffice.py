@@ -64,3 +64,16 @@ def test_a_file_given_twice_does_not_lengthen_its_unfinished_call(site):
     record(start="08:00:00")])
 def test_faulty_records_are_rejected(site, line):
     assert site.load(record(call=1) + line)["rejects"] == 1
+
+
+def test_the_name_tells_the_line_where_devices_are_numbered_by_channel(site):
+    site.load("".join(record(call=call, parties=f"{PERSON},{trunk}") for call, trunk in enumerate(
+        ["T9001,LINE 1.1", "T9002,LINE 1.2", "T9193,Line 6.1", "T9007,Carrier"])))
+    assert site.sessions("class, port") == [("1", "1.1"), ("1", "1.2"), ("6", "6.1"), ("7", None)]
+
+
+def test_records_under_their_usual_header_are_not_taken_for_a_plain_table(site):
+    summary = site.load(
+        "Call Start,Connected Time,Ring Time,Caller" + ",x" * 13 + "\n" + record(fields=17)
+        + record(call=1, parties=f"{PERSON},E202,Al", fields=17) * 3)
+    assert (summary["format"], summary["sessions"]) == ("ipoffice", 1)

@@ -165,6 +165,26 @@ TEST(lengths_are_read_with_their_units)
         assert_false(text_to_duration(refused[i], 0, &length_ms));
 }
 
+TEST(lengths_may_have_days_or_be_iso_periods)
+{
+    static const struct {
+        const char *text;
+        int64_t seconds;
+    } cases[] = {{"2-03:00:05", 183605}, {"0 days 00:01:10", 70}, {"1 day, 0:00:01", 86401},
+                 {"1.02:00:00", 93600},  {"PT1M10S", 70},         {"P1DT2H", 93600},
+                 {"PT0.5H", 1800},       {"P2W", 1209600}};
+    static const char *const refused[] = {
+        "P", "PT", "P1M", "P1Y", "PT5S1M", "PT1D", "P1DT", "1-02:00", "-1 days 1:00:00"};
+    int64_t length_ms;
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_true(stamp_length(cases[i].text, &length_ms));
+        assert_int_equal(length_ms, cases[i].seconds * SECOND_MS);
+    }
+    for (size_t i = 0; i < COUNT_OF(refused); i++)
+        assert_false(stamp_length(refused[i], &length_ms));
+}
+
 TEST(numbers_show_their_decimal_mark_or_are_ambiguous)
 {
     static const struct {
@@ -207,6 +227,7 @@ int main(void)
         cmocka_unit_test(a_format_that_would_lose_part_of_the_time_is_refused),
         cmocka_unit_test(whatever_the_c_library_prints_is_read_back),
         cmocka_unit_test(lengths_are_read_with_their_units),
+        cmocka_unit_test(lengths_may_have_days_or_be_iso_periods),
         cmocka_unit_test(numbers_show_their_decimal_mark_or_are_ambiguous),
     };
 

@@ -11,6 +11,7 @@ TEST(the_message_is_found_behind_each_kind_of_header)
         {"<134>Apr  7 08:00:01 gw app[12]: ", true},
         {"<134>Apr 17 08:00:01 app[12]: ", true},
         {"Apr  7 08:00:01 gw app: ", true},
+        {"Apr  7 08:00:01 gw app[12] ", true},
         {"2026-04-07T08:00:01.000123+02:00 gw app[12]: ", true},
         {"<14>1 2026-04-07T08:00:01Z gw app 12 - - ", true},
         {"<14>1 2026-04-07T08:00:01Z gw app - ID7 [a@1 b=\"x\\] y\"][c@1 d=\"\"] ", true},
@@ -48,20 +49,31 @@ static void write_bytes(void *out, const uint8_t *bytes, size_t size)
     fwrite(bytes, 1, size, out);
 }
 
-static void expect_unframed(const char *input, const char *expected)
+static void expect_unframed_bytes(const char *input, size_t size, const char *expected)
 {
-    for (size_t cut = 0; cut <= strlen(input); cut++) {
+    for (size_t cut = 0; cut <= size; cut++) {
         struct syslog_framing framing = {0};
         char *text;
         size_t length;
         FILE *out = mem_stream(&text, &length);
         syslog_unframe(&framing, (const uint8_t *)input, cut, write_bytes, out);
-        syslog_unframe(&framing, (const uint8_t *)input + cut, strlen(input) - cut, write_bytes,
-                       out);
+        syslog_unframe(&framing, (const uint8_t *)input + cut, size - cut, write_bytes, out);
         fclose(out);
         assert_string_equal(text, expected);
         free(text);
     }
+}
+
+static void expect_unframed(const char *input, const char *expected)
+{
+    expect_unframed_bytes(input, strlen(input), expected);
+}
+
+TEST(a_nul_ends_a_message_as_a_line_end_does)
+{
+    static const char stream[] = "<14>one\0<14>two\n\0\0<14>end\0";
+
+    expect_unframed_bytes(stream, sizeof stream - 1, "<14>one\n<14>two\n<14>end\n");
 }
 
 TEST(counted_messages_become_lines)
@@ -84,6 +96,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_message_is_found_behind_each_kind_of_header),
         cmocka_unit_test(a_line_without_a_header_has_no_message),
+        cmocka_unit_test(a_nul_ends_a_message_as_a_line_end_does),
         cmocka_unit_test(counted_messages_become_lines),
         cmocka_unit_test(other_streams_pass_unchanged),
     };

@@ -74,12 +74,37 @@ TEST(every_zone_agrees_with_the_c_library)
 
 TEST(posix_rules_agree_with_the_c_library)
 {
-    static const char *const rules[] = {"MST7MDT,M3.2.0,M11.1.0", "AEST-10AEDT,M10.1.0,M4.1.0/3",
-                                        "<-02>2<-01>,M3.5.0/-1,M10.5.0/0", "IST-5:30",
-                                        "<+1030>-10:30<+11>-11,M10.1.0,M4.1.0"};
+    static const char *const rules[] = {"MST7MDT,M3.2.0,M11.1.0",
+                                        "AEST-10AEDT,M10.1.0,M4.1.0/3",
+                                        "<-02>2<-01>,M3.5.0/-1,M10.5.0/0",
+                                        "IST-5:30",
+                                        "<+1030>-10:30<+11>-11,M10.1.0,M4.1.0",
+                                        "AAA-1BBB,J60,J300/3",
+                                        "AAA5BBB,59,299"};
 
     for (size_t i = 0; i < COUNT_OF(rules); i++)
         check_zone(rules[i], 366 * 86400);
+}
+
+/* Before 2007 the C library's summer for such a rule depends on the system's files. */
+TEST(tz_is_read_as_the_c_library_reads_it)
+{
+    static const char *const values[] = {"CET-1CEST", "UTC-8", "UTC+3:30", "GMT+0", "GMT-1BST"};
+    struct error error;
+
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        setenv("TZ", values[i], 1);
+        tzset();
+
+        struct zone *zone = mem_checked(zone_load(NULL, &error));
+        struct zone *by_name = mem_checked(zone_load(zone_name(zone), &error));
+        for (int64_t at_s = 1767268800; at_s < 1767268800 + 365 * 86400; at_s += 30 * 86400) {
+            check_moment(zone, at_s); /* each thirtieth noon of 2026 */
+            check_moment(by_name, at_s);
+        }
+        zone_free(zone);
+        zone_free(by_name);
+    }
 }
 
 TEST(a_repeated_time_has_two_readings_and_a_skipped_one_keeps_the_old_offset)
@@ -116,8 +141,8 @@ TEST(offsets_count_east_of_greenwich)
 TEST(what_is_no_zone_is_refused)
 {
     static const char *const names[] = {
-        "",      "Mars/Olympus", "Europe",    "zone1970.tab",
-        "UTC+2", "+24",          "CET-1CEST", "CET-1CEST,M0.5.0,M10.0.0"};
+        "",      "Mars/Olympus", "Europe",          "zone1970.tab",
+        "UTC+2", "+24",          "CET-1CEST,J0,J9", "CET-1CEST,M0.5.0,M10.0.0"};
     struct error error;
 
     for (size_t i = 0; i < COUNT_OF(names); i++) {
@@ -131,6 +156,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_zone_agrees_with_the_c_library),
         cmocka_unit_test(posix_rules_agree_with_the_c_library),
+        cmocka_unit_test(tz_is_read_as_the_c_library_reads_it),
         cmocka_unit_test(a_repeated_time_has_two_readings_and_a_skipped_one_keeps_the_old_offset),
         cmocka_unit_test(offsets_count_east_of_greenwich),
         cmocka_unit_test(what_is_no_zone_is_refused),
