@@ -13,7 +13,7 @@
 #define STALLED_AFTER_MS (30 * SECOND_MS)
 #define REJECT_PERIOD_MS (5 * MINUTE_MS)
 #define WITHIN_LIMITS_MS HOUR_MS
-#define RAISED_FOR_MS (366 * DAY_MS) /* to Alertmanager, if no recovery comes */
+#define RAISED_FOR_MS (3660 * DAY_MS) /* in effect, until the recovery */
 
 enum {
     SURGE_LEAST = 20, /* rejects in a period, and one line in five */

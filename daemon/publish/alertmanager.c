@@ -2,12 +2,53 @@
  * Alertmanager's API v2. An alert is known by its labels, so all that changes from night to night
  * is in annotations. A move that is no longer advised is not repeated, and so runs out.
  */
+#include "daemon/publish/alertmanager.h"
+
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/memory.h"
 #include "daemon/publish/notice.h"
+#include "parsers/stamp.h"
 #include "report/render/json.h"
 #include "report/render/words.h"
+
+/* An alert outlives a few repeats that fail, and soon ends if pacxd does. */
+#define LEASE_MS (5 * ALERTMANAGER_REPEAT_MS)
+
+static int64_t time_of(const json_t *alert, const char *key)
+{
+    const char *text = json_string_value(json_object_get(alert, key));
+    struct stamp stamp;
+
+    if (!text || !stamp_scan(text, ORDER_YMD, &stamp) || stamp.time_ms == NO_TIME)
+        return NO_TIME;
+    return civil_midnight_ms(stamp.date) + stamp.time_ms;
+}
+
+bool alertmanager_holds(const json_t *alert, int64_t now_ms)
+{
+    return time_of(alert, "endsAt") > MAX(now_ms, time_of(alert, "startsAt"));
+}
+
+char *alertmanager_timed(const char *body, int64_t now_ms, int64_t ahead_ms)
+{
+    json_t *alerts = json_loads(body, 0, NULL);
+    const int64_t past_ms = now_ms - ALERTMANAGER_CLOCK_SLACK_MS; /* surely past for it too */
+
+    if (!alerts)
+        return mem_string(body);
+    for (size_t i = 0; i < json_array_size(alerts); i++) {
+        json_t *alert = json_array_get(alerts, i);
+        const int64_t starts_ms = MAX(MIN(time_of(alert, "startsAt"), past_ms), 0);
+        const int64_t ends_ms = alertmanager_holds(alert, now_ms)
+                                    ? MIN(time_of(alert, "endsAt"), now_ms + LEASE_MS)
+                                    : past_ms;
+        json_object_set_new(alert, "startsAt", json_time(starts_ms + ahead_ms));
+        json_object_set_new(alert, "endsAt", json_time(ends_ms + ahead_ms));
+    }
+    return json_compact(alerts);
+}
 
 static json_t *alert_of(const struct notice *notice, json_t *labels, json_t *annotations)
 {

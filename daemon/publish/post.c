@@ -12,10 +12,21 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "config.h"
+#include "daemon/publish/alertmanager.h"
 
 void post_prepare(void)
 {
     curl_global_init(CURL_GLOBAL_DEFAULT);
+}
+
+void post_name(struct delivery *delivery)
+{
+    uint64_t id[2];
+
+    if (getrandom(id, sizeof id, 0) != sizeof id)
+        abort(); /* getrandom(2) promises so few bytes */
+    snprintf(delivery->message_id, sizeof delivery->message_id, "msg_%016" PRIx64 "%016" PRIx64,
+             id[0], id[1]);
 }
 
 struct delivery post_compose(const struct webhook_config *webhook, const struct notice *notice)
@@ -26,12 +37,8 @@ struct delivery post_compose(const struct webhook_config *webhook, const struct 
                                 .delivered_ms = NO_TIME,
                                 .pending = true,
                                 .body = style_of(webhook->style)->compose(notice)};
-    uint64_t id[2];
 
-    if (getrandom(id, sizeof id, 0) != sizeof id)
-        abort(); /* getrandom(2) promises so few bytes */
-    snprintf(delivery.message_id, sizeof delivery.message_id, "msg_%016" PRIx64 "%016" PRIx64,
-             id[0], id[1]);
+    post_name(&delivery);
     snprintf(delivery.webhook, sizeof delivery.webhook, "%s", webhook->name);
     snprintf(delivery.type, sizeof delivery.type, "%s", notice_type_names[notice->type]);
     return delivery;
@@ -90,12 +97,18 @@ static CURLU *url_of(const struct webhook_config *webhook)
 {
     const char *usual_path = style_of(webhook->style)->path;
     CURLU *url = mem_checked(curl_url());
-    char *path = NULL;
+    char *path = NULL, *query = NULL;
 
     curl_url_set(url, CURLUPART_URL, webhook->url, 0);
     if (usual_path && curl_url_get(url, CURLUPART_PATH, &path, 0) == CURLUE_OK &&
         strcmp(path, "/") == 0)
         curl_url_set(url, CURLUPART_PATH, usual_path, 0);
+    /* Unless it is asked to wait, Discord answers before it has saved the message. */
+    curl_url_get(url, CURLUPART_QUERY, &query, 0);
+    if (webhook->style == STYLE_DISCORD &&
+        !(query && (text_starts(query, "wait=") || strstr(query, "&wait="))))
+        curl_url_set(url, CURLUPART_QUERY, "wait=true", CURLU_APPENDQUERY);
+    curl_free(query);
     curl_free(path);
     return url;
 }
@@ -129,7 +142,7 @@ static void set_rules(CURL *curl, const struct webhook_config *webhook)
 }
 
 /* libcurl's own message may name the host, so only the text of its code is used. */
-static void judge(CURL *curl, CURLcode code, struct post_result *result)
+static void judge(CURL *curl, CURLcode code, enum style_id style, struct post_result *result)
 {
     long status = 0, os_error = 0;
     curl_off_t retry_after_s = 0;
@@ -139,12 +152,15 @@ static void judge(CURL *curl, CURLcode code, struct post_result *result)
     curl_easy_getinfo(curl, CURLINFO_RETRY_AFTER, &retry_after_s);
     result->status = (int32_t)status;
     result->delivered = status / 100 == 2;
+    result->gone = status == 410 || (status == 404 && style == STYLE_DISCORD);
     result->retry_after_ms = MIN(MAX(retry_after_s, 0), DAY_MS / SECOND_MS) * SECOND_MS;
     if (result->delivered)
         return;
     if (status >= 200)
         snprintf(result->cause, sizeof result->cause, "HTTP %ld%s", status,
-                 status / 100 == 3 ? ": redirects are not followed; give the final URL" : "");
+                 status / 100 == 3 ? ": redirects are not followed; give the final URL"
+                 : result->gone    ? ": the webhook no longer exists; give a new URL, or remove it"
+                                   : "");
     else
         snprintf(result->cause, sizeof result->cause, "%s%s%s", curl_easy_strerror(code),
                  code == CURLE_PEER_FAILED_VERIFICATION ? "; for a private CA, set ca_file"
@@ -153,8 +169,20 @@ static void judge(CURL *curl, CURLcode code, struct post_result *result)
                  os_error && code != CURLE_PEER_FAILED_VERIFICATION ? strerror((int)os_error) : "");
 }
 
-struct post_result post_send(const struct webhook_config *webhook, const struct delivery *delivery,
-                             const _Atomic bool *cancelled)
+/* How far the answer's Date is ahead of this clock, or NO_TIME. */
+static int64_t ahead_of_answer_ms(CURL *curl)
+{
+    struct curl_header *date;
+    const time_t at_s = curl_easy_header(curl, "Date", 0, CURLH_HEADER, -1, &date) == CURLHE_OK
+                            ? curl_getdate(date->value, NULL)
+                            : -1;
+
+    return at_s > 0 ? at_s * SECOND_MS - clock_wall_ms() : NO_TIME;
+}
+
+static struct post_result send_once(const struct webhook_config *webhook,
+                                    const struct delivery *delivery, int64_t *ahead_ms,
+                                    const _Atomic bool *cancelled)
 {
     struct post_result result = {0};
     CURL *curl = mem_checked(curl_easy_init());
@@ -170,9 +198,43 @@ struct post_result post_send(const struct webhook_config *webhook, const struct 
     curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, check_cancelled);
     curl_easy_setopt(curl, CURLOPT_XFERINFODATA, cancelled);
     curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
-    judge(curl, curl_easy_perform(curl), &result);
+    judge(curl, curl_easy_perform(curl), webhook->style, &result);
+    *ahead_ms = ahead_of_answer_ms(curl);
     curl_easy_cleanup(curl);
     curl_slist_free_all(headers);
     curl_url_cleanup(url);
     return result;
+}
+
+struct post_result post_send_timed(const struct webhook_config *webhook,
+                                   const struct delivery *delivery, int64_t *ahead_ms,
+                                   const _Atomic bool *cancelled)
+{
+    struct delivery timed = *delivery;
+    int64_t seen_ms;
+
+    if (!style_of(webhook->style)->expires)
+        return send_once(webhook, delivery, &seen_ms, cancelled);
+
+    /* If the answer shows that the times were wrong, they are put right at once. */
+    for (bool again = false;; again = true) {
+        timed.body = alertmanager_timed(delivery->body, clock_wall_ms(), *ahead_ms);
+
+        const struct post_result result = send_once(webhook, &timed, &seen_ms, cancelled);
+        const bool wrong = result.delivered && seen_ms != NO_TIME &&
+                           llabs(seen_ms - *ahead_ms) >= ALERTMANAGER_CLOCK_SLACK_MS - SECOND_MS;
+        free(timed.body);
+        if (wrong)
+            *ahead_ms = seen_ms;
+        if (!wrong || again)
+            return result;
+    }
+}
+
+struct post_result post_send(const struct webhook_config *webhook, const struct delivery *delivery,
+                             const _Atomic bool *cancelled)
+{
+    int64_t ahead_ms = 0;
+
+    return post_send_timed(webhook, delivery, &ahead_ms, cancelled);
 }

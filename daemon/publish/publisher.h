@@ -3,6 +3,9 @@
  *
  * The queue is in memory and mirrored in the outbox. A message goes out once it is committed there,
  * so a restart repeats it under the same id. Only when the store cannot write does it go without.
+ *
+ * While the queue of a receiver that forgets is empty, its standing alerts (standing.h) are sent
+ * again each minute. Those repeats are not kept in the outbox, and the next one is their retry.
  */
 #ifndef PACXD_DAEMON_PUBLISH_PUBLISHER_H
 #define PACXD_DAEMON_PUBLISH_PUBLISHER_H

@@ -28,3 +28,10 @@ def test_an_example_reads_its_sample(tmp_path, path):
     assert (summary["rejects"], summary["orphans"]) == (0, 0)
     assert site.sessions("substr(requested_at, 1, 19), class, outcome, wait_s, hold_s") == sessions
     assert [switch["switch"] for switch in site.report("-c", path)["switches"]] == [feed]
+
+
+def test_the_service_can_see_logs_in_temporary_folders():
+    unit = (ROOT / "systemd/pacxd.service.in").read_text().splitlines()
+    settings = dict(line.split("=", 1) for line in unit if "=" in line and line[0] != "#")
+    assert not {"PrivateTmp", "DynamicUser", "TemporaryFileSystem"} & settings.keys()
+    assert settings["Environment"] == f"SQLITE_TMPDIR=%S/{settings['StateDirectory']}"

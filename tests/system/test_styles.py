@@ -8,7 +8,7 @@ import pytest
 
 from harness import pacxd, strict_json
 from live import START, free_port, get, server_on, session, sessions, wait_for
-from times import DAY, HOUR, SECOND, iso, ms
+from times import HOUR, MINUTE, SECOND, iso
 
 
 def text_of(style, post):
@@ -76,44 +76,130 @@ def test_chat_messages_keep_to_the_rate_limit(daemon, receiver):
     assert times[1] == times[0] + 1
 
 
-def test_alertmanager_is_told_each_night_until_after_the_next(daemon, receiver):
-    clock = daemon.use_clock(START + HOUR)
+def test_discord_is_asked_to_save_the_message_before_it_answers(daemon, receiver):
+    receiver.url += "?thread_id=7"
+    assert publish(daemon, receiver, "discord", sessions(0, 1), {}).path.endswith(
+        "?thread_id=7&wait=true")
+
+
+@pytest.mark.parametrize("style, status, gone", [("json", 410, True), ("discord", 404, True),
+                                                 ("json", 404, False)])
+def test_a_webhook_that_is_gone_is_not_tried_again(daemon, receiver, style, status, gone):
+    receiver.answers = [(status, {})]
+    publish(daemon, receiver, style, sessions(0, 1), {})
+    daemon.await_log(f"given up: HTTP {status}: the webhook no longer exists" if gone
+                     else "trying again")
+    daemon.await_count("deliveries WHERE last_error NOT NULL", 1)
+    assert daemon.value("SELECT last_error FROM deliveries").startswith("given up") == gone
+
+
+def test_alertmanager_is_told_each_run_whatever_when_says(daemon, receiver):
+    daemon.use_clock(START + HOUR)
     daemon.start(webhooks=[{"url": receiver.url.split("/hook")[0], "style": "alertmanager",
-                            "when": "changed"}], schedule={"at": "02:00"},
+                            "when": "changed"}],
                  switches={"main": {"classes": {"2": {"ports": 16, "min": 20}}}})
     daemon.store(sessions(0, 50))
-    for night in range(2):
-        clock.now = ms("2026-03-03T02:00") + night * DAY
-        post = receiver.post(night)
-        alert, = post.json
-        assert post.path == "/api/v2/alerts" and alert["endsAt"] == iso(clock.now + DAY + HOUR)
-        assert alert["labels"] == {"alertname": "PacxdPortAdvice", "severity": "warning",
-                                   "switch": "main", "class": "2"}
-        assert (alert["annotations"]["current_ports"], alert["annotations"]["recommended"]) == (
-            "16", "20")
+    for runs in 1, 2:
+        daemon.run_now()
+        daemon.await_count("deliveries WHERE delivered_at NOT NULL", runs)
+    alert, = receiver.posts[-1].json
+    assert receiver.posts[-1].path == "/api/v2/alerts"
+    assert alert["labels"] == {"alertname": "PacxdPortAdvice", "severity": "warning",
+                               "switch": "main", "class": "2"}
+    assert (alert["annotations"]["current_ports"], alert["annotations"]["recommended"]) == (
+        "16", "20")
 
 
-def test_the_real_alertmanager_lists_advice_and_trouble(daemon, spawn, tmp_path):
-    def names():
+class Alertmanager:
+    """The real one, on loopback."""
+
+    def __init__(self, spawn, folder):
+        self.spawn, self.folder, self.port = spawn, folder, free_port()
+        self.webhook = {"url": f"http://127.0.0.1:{self.port}", "style": "alertmanager"}
+        (folder / "am.yaml").write_text("route: {receiver: none}\nreceivers: [{name: none}]\n")
+        self.start()
+
+    def start(self):
+        self.process = self.spawn(
+            "prometheus-alertmanager", f"--config.file={self.folder}/am.yaml",
+            "--cluster.listen-address=", f"--storage.path={self.folder}/am",
+            f"--web.listen-address=127.0.0.1:{self.port}", stderr=subprocess.DEVNULL)
+        wait_for(lambda: self.alerts() is not None)
+
+    def restart(self):
+        self.process.kill()
+        self.process.wait()
+        self.start()
+
+    def alerts(self):
         try:
-            answer = get(port, "/api/v2/alerts")
+            answer = get(self.port, "/api/v2/alerts")
         except ConnectionError:
             return None
-        return answer.status == 200 and [None, *sorted(
-            alert["labels"]["alertname"] for alert in strict_json(answer.text))]
+        return strict_json(answer.text) if answer.status == 200 else None
 
-    port, absent = free_port(), free_port()
-    (tmp_path / "am.yaml").write_text("route: {receiver: none}\nreceivers: [{name: none}]\n")
-    spawn("prometheus-alertmanager", f"--config.file={tmp_path}/am.yaml",
-          "--cluster.listen-address=", f"--storage.path={tmp_path}/am",
-          f"--web.listen-address=127.0.0.1:{port}", stderr=subprocess.DEVNULL)
-    wait_for(names)
-    daemon.start(webhooks=[{"url": f"http://127.0.0.1:{port}", "style": "alertmanager"}],
+    def names(self):
+        return sorted(alert["labels"]["alertname"] for alert in self.alerts())
+
+
+BOTH = ["PacxdPortAdvice", "PacxdTrouble"]
+
+
+@pytest.fixture
+def manager(spawn, tmp_path):
+    return Alertmanager(spawn, tmp_path)
+
+
+def raise_both(daemon, manager, ahead_ms=0):
+    """Returns the port whose absence is the trouble."""
+    absent = free_port()
+    clock = daemon.use_clock(round(time.time() * 1000) + ahead_ms)
+    daemon.start(webhooks=[manager.webhook], schedule={"every": "2h"},
                  feeds=[daemon.feed, {"name": "far", "connect": absent, "down_after": "1ms"}])
-    daemon.store(session(round(time.time() * 1000) - HOUR, label='a"b\\'))
+    daemon.store(session(clock.now - HOUR, label='a"b\\'))
     daemon.run_now()
-    daemon.until(lambda: names() == [None, "PacxdPortAdvice", "PacxdTrouble"])
+    daemon.until(lambda: manager.names() == BOTH, clock.nudge)
+    return absent
+
+
+def test_the_real_alertmanager_takes_a_test(daemon, manager):
+    daemon.configure(webhooks=[manager.webhook])
     pacxd("notify-test", "-c", daemon.config, env=daemon.env)
-    assert "PacxdTest" in names()
+    assert manager.names() == ["PacxdTest"]
+
+
+@pytest.mark.parametrize("ahead_ms", [500, 2 * HOUR, -2 * HOUR])
+def test_an_alert_fires_and_clears_although_the_clocks_differ(daemon, manager, ahead_ms):
+    with server_on(raise_both(daemon, manager, ahead_ms)):
+        daemon.until(lambda: "is up again" in daemon.log, daemon.clock.nudge)
+        daemon.await_count("deliveries WHERE delivered_at NOT NULL", 3)
+        assert manager.names() == ["PacxdPortAdvice"]
+
+
+def test_alerts_outlast_a_restart_of_alertmanager_and_of_pacxd(daemon, manager):
+    def a_minute_passes():
+        daemon.clock.now += MINUTE
+
+    absent = raise_both(daemon, manager)
+    manager.restart()
+    a_minute_passes()
+    daemon.until(lambda: manager.names() == BOTH, daemon.clock.nudge)
+    daemon.stop()
+    manager.restart()
+    assert manager.names() == []
+    daemon.start()
+    daemon.until(lambda: manager.names() == BOTH)
+    assert daemon.count("deliveries") == 2
+
     with server_on(absent):
-        daemon.until(lambda: "PacxdTrouble" not in names())
+        daemon.until(lambda: manager.names() == ["PacxdPortAdvice"], daemon.clock.nudge)
+        daemon.stop()
+        manager.restart()
+        daemon.start()
+        assert daemon.until(manager.names) == ["PacxdPortAdvice"]
+
+
+def test_an_alert_ends_soon_unless_it_is_repeated(daemon, receiver):
+    receiver.url = receiver.url.split("/hook")[0]
+    publish(daemon, receiver, "alertmanager", sessions(0, 1), {})
+    assert receiver.post(0).json[0]["endsAt"] == iso(daemon.clock.now + 5 * MINUTE)
