@@ -1,4 +1,5 @@
 /* Asterisk's queue_log: time|call id|queue|agent|EVENT|data..., or a dump of its table. */
+#include <math.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -39,15 +40,15 @@ static const struct meaning {
 static bool read_seconds(const struct asterisk_row *row, int place, int64_t *length_ms)
 {
     const int count = (int)row->data_count;
-    int64_t seconds;
+    double seconds;
 
     if (place < 0)
         place = count >= 5 ? count + place : NOWHERE;
     if (place >= count || !*row->data[place])
         return true;
-    if (!text_to_integer(row->data[place], &seconds) || seconds < 0 || seconds > 365 * 86400)
+    if (!text_to_number(row->data[place], &seconds) || seconds < 0 || seconds > 365 * 86400)
         return false;
-    *length_ms = seconds * SECOND_MS;
+    *length_ms = llround(seconds * 1e3);
     return true;
 }
 

@@ -16,6 +16,7 @@
 #include "common/memory.h"
 #include "parsers/csv_trial.h"
 #include "parsers/format.h"
+#include "parsers/recent.h"
 
 #define SEPARATORS ",;\t|"
 
@@ -28,6 +29,7 @@ enum {
     MOST_TITLE_LINES = 20,
     SAMPLE_ROWS = 1000, /* enough to reach past a quiet night, when nobody waits */
     MASTER_COLUMNS = 16,
+    MOST_WORDS_TOLD = 10, /* unknown outcomes; a column of free text would fill the log */
 };
 
 enum stage {
@@ -54,6 +56,7 @@ struct state {
     struct error question;
     char *remark;
     bool mapping_told, sum_told;
+    struct recent words_told;
 };
 
 static struct state *state_of(struct parser *parser)
@@ -205,12 +208,16 @@ static bool guess(struct parser *parser)
 
 /* The rows. */
 
+/* Takes over a text, and adds it to what is told with this line. */
 static void remark(struct parser *parser, char *text)
 {
     struct state *state = parser->state;
+    const char *before = parser->reading.remark;
+    char *both = mem_printf("%s%s%s", before ? before : "", before ? "; " : "", text);
 
+    free(text);
     free(state->remark);
-    parser->reading.remark = state->remark = text;
+    parser->reading.remark = state->remark = both;
 }
 
 static void tell_mapping(struct parser *parser)
@@ -225,16 +232,30 @@ static void tell_mapping(struct parser *parser)
 static void tell_sum(struct parser *parser, const struct csv_sum *sum)
 {
     struct state *state = parser->state;
-    char *text = mem_printf(
-        "%s%sin the row of %s, the wait and the hold make %s, but the end is after %s; such rows "
-        "are read by their wait and hold",
-        parser->reading.remark ? parser->reading.remark : "", parser->reading.remark ? "; " : "",
-        civil_iso(parser->reading.events[0].at_ms).text,
-        text_duration(civil_seconds(sum->parts_ms)).text,
-        text_duration(civil_seconds(MAX(sum->whole_ms, 0))).text);
 
-    remark(parser, text);
+    if (state->sum_told || sum->verdict != CSV_DISAGREES)
+        return;
     state->sum_told = true;
+    remark(parser,
+           mem_printf("in the row of %s, the wait and the hold make %s, but the end is after "
+                      "%s; such rows are read by their wait and hold",
+                      civil_iso(parser->reading.events[0].at_ms).text,
+                      text_duration(civil_seconds(sum->parts_ms)).text,
+                      text_duration(civil_seconds(MAX(sum->whole_ms, 0))).text));
+}
+
+static void tell_assumed(struct parser *parser)
+{
+    struct state *state = parser->state;
+    const char *word = state->table.assumed;
+
+    if (!word || state->words_told.count == MOST_WORDS_TOLD)
+        return;
+    if (!recent_take(&state->words_told, recent_key(0, word)))
+        remark(parser, mem_printf("the outcome '%.*s' is not known, and is read as completed where "
+                                  "the row has a length; outcomes: (--outcomes) can say otherwise",
+                                  (int)text_fit(word, 40), word));
+    recent_add(&state->words_told, recent_key(0, word));
 }
 
 static enum verdict read_row(struct parser *parser, char *line)
@@ -257,13 +278,13 @@ static enum verdict read_row(struct parser *parser, char *line)
                              "the lengths look like fractions of a day; set unit to d or s");
 
     const enum verdict verdict = csv_row_read(parser, &state->table, &cells, &sum);
-    if (verdict != VERDICT_EVENTS || sum.verdict != CSV_DISAGREES)
+    if (verdict != VERDICT_EVENTS || parser->looking_ahead)
         return verdict;
-    if (state->finding == CSV_DOES_NOT_ADD_UP)
+    if (state->finding == CSV_DOES_NOT_ADD_UP && sum.verdict == CSV_DISAGREES)
         return format_reject(parser, "start, wait and hold do not reach the end; say which column "
                                      "is the hold, or the wait, under columns:");
-    if (!state->sum_told && !parser->looking_ahead)
-        tell_sum(parser, &sum);
+    tell_sum(parser, &sum);
+    tell_assumed(parser);
     return verdict;
 }
 

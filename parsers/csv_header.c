@@ -208,12 +208,20 @@ static bool is_length(const struct draft *draft UNUSED, const char *text)
 
 static bool is_count(const struct draft *draft UNUSED, const char *text)
 {
-    return text_is_digit(*text) && !text[strspn(text, "0123456789.,")];
+    enum decimal_mark mark = DECIMAL_UNKNOWN;
+    double count;
+
+    return cells_number(text, DECIMAL_POINT, &mark, &count) != NUMBER_BAD;
 }
 
 static bool is_word(const struct draft *draft UNUSED, const char *text)
 {
     return !text_is_digit(*text);
+}
+
+static bool is_dotless(const struct draft *draft UNUSED, const char *text)
+{
+    return !strchr(text, '.');
 }
 
 static bool is_outcome(const struct draft *draft, const char *text)
@@ -376,14 +384,13 @@ static void take_labels(struct draft *draft)
         take_usual(draft, CSV_TERMINAL, SENSE_TERMINAL, NULL);
         take_usual(draft, CSV_PORT, SENSE_PORT, NULL);
         take_usual(draft, CSV_UNITS, SENSE_UNITS, is_count);
-        take_usual(draft, CSV_JOB, SENSE_JOB, NULL);
     }
+    take_usual(draft, CSV_JOB, SENSE_JOB, NULL);
 
-    /* Other schedulers have dots in the ids of whole jobs. */
-    const size_t job = draft->mapping.source[CSV_JOB].place;
-    draft->mapping.has_steps = job > 0 && job <= draft->width &&
-                               strncmp(draft->sample->header.text[job - 1], "JobID", 5) == 0 &&
-                               count_with_sense(draft, SENSE_SLURM, SENSE_SLURM) > 0;
+    /* Other schedulers have a dot in the id of every job. */
+    draft->mapping.has_steps =
+        count_with_sense(draft, SENSE_SLURM, SENSE_SLURM) > 0 &&
+        poll(draft, draft->mapping.source[CSV_JOB].place, is_dotless).yes > 0;
 }
 
 /* The lengths. */

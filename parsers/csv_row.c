@@ -280,17 +280,15 @@ static enum csv_meaning settled_meaning(const struct row *row, enum csv_meaning 
     const bool held = row->hold_ms != NO_TIME || row->table->mapping.telling == CSV_BY_TALK
                           ? row->hold_ms > 0
                           : !unanswered && row->whole_ms > waited_ms;
-    /* A lost call has a duration too, so only a talk time or an answer proves that it was served.
-     */
-    const bool proven = held && !unanswered;
+    const bool served = held && !unanswered;
 
     switch (meaning) {
     case CSV_STOPPED:
-        return proven ? CSV_COMPLETED : CSV_ABANDONED;
+        return served ? CSV_COMPLETED : CSV_ABANDONED;
     case CSV_FAILED:
-        return proven || row->served_ms != NO_TIME ? CSV_COMPLETED : CSV_IGNORE;
+        return served || row->served_ms != NO_TIME ? CSV_COMPLETED : CSV_IGNORE;
     case CSV_UNKNOWN:
-        return proven ? CSV_COMPLETED : CSV_UNKNOWN;
+        return served ? CSV_COMPLETED : CSV_UNKNOWN;
     case CSV_UNSTATED:
         if (*row->cell[CSV_JOB] && row->whole_ms == NO_TIME && has(row, CSV_END) &&
             has(row, CSV_CONNECTED))
@@ -443,6 +441,7 @@ static enum verdict read_session(struct row *row, struct csv_sum *sum)
     if ((verdict = read_start_and_lengths(row)) != VERDICT_EVENTS ||
         (verdict = read_answer_and_end(row, meaning)) != VERDICT_EVENTS)
         return verdict;
+    row->table->assumed = meaning == CSV_UNKNOWN ? row->cell[CSV_OUTCOME] : NULL;
     if ((meaning = settled_meaning(row, meaning)) == CSV_IGNORE)
         return VERDICT_CHATTER;
     if (meaning == CSV_UNKNOWN)

@@ -10,13 +10,14 @@ struct csv_sorting {
     int64_t by_end;           /* how many more times the starts have gone back than the ends */
 };
 
-/* All that a row is read by. Reading one changes the last two. */
+/* All that a row is read by. Reading one changes the last three. */
 struct csv_table {
     const struct csv_layout *layout;
     struct csv_mapping mapping;
     char separator[2];
     enum decimal_mark decimal;
     struct csv_sorting sorting;
+    const char *assumed; /* the last row's outcome, if it is unknown and was taken as completed */
 };
 
 /* Whether a row's wait and hold reach from its start to its end. */

@@ -104,8 +104,10 @@ static bool starts_are_days(const struct csv_mapping *mapping, const struct csv_
 {
     double number;
 
-    return sample->row_count > 0 &&
-           number_at(&sample->rows[0], mapping->source[CSV_START].place, &number) && number < 1e5;
+    for (size_t i = 0; i < sample->row_count; i++)
+        if (number_at(&sample->rows[i], mapping->source[CSV_START].place, &number))
+            return number < 1e5; /* Unix times are far larger */
+    return false;
 }
 
 static bool adds_up(struct score score)

@@ -71,7 +71,7 @@ static const struct {
          CSV_COLUMNS},
     [SENSE_OUTCOME] =
         {" outcome calloutcome disposition calldisposition status callstatus jobstatus "
-         "sessionstatus result callresult conclusion ",
+         "sessionstatus result callresult actionresult conclusion ",
          CSV_OUTCOME},
     [SENSE_STATE] =
         {" outcome calloutcome disposition calldisposition conclusion status callstatus "
@@ -98,9 +98,9 @@ static const struct {
         {" units alloccpus ncpus cpus reqcpus cores processors nprocs licenses licences tokens ",
          CSV_UNITS},
     [SENSE_JOB] = {" jobid jobidraw ", CSV_JOB},
-    [SENSE_SLURM] =
-        {" partition alloccpus ncpus reqcpus alloctres nnodes elapsedraw maxrss nodelist submit ",
-         CSV_COLUMNS},
+    [SENSE_SLURM] = {" partition alloccpus ncpus reqcpus alloctres nnodes elapsed elapsedraw "
+                     "maxrss nodelist submit ",
+                     CSV_COLUMNS},
 };
 
 static const char *const outcomes[CSV_UNSTATED] = {
@@ -131,9 +131,9 @@ enum {
 
 static int32_t rank_in(const char *list, const char *word)
 {
-    char spaced[CSV_WORD_BYTES + 2];
+    char spaced[CSV_WORD_BYTES + 2] = " ";
 
-    snprintf(spaced, sizeof spaced, " %s ", word);
+    *stpncpy(spaced + 1, word, CSV_WORD_BYTES - 1) = ' ';
 
     const char *found = strstr(list, spaced);
     return found ? (int32_t)(found - list) : CSV_NO_RANK;

@@ -77,7 +77,8 @@ enum format_id detect_format(const struct parser_options *options, const uint8_t
         fits[tried.format] = detect_fit(&tried, head, size, written_ms);
         if (score_of(&fits[tried.format]) > score_of(&fits[best]))
             best = tried.format;
-        if (fits[tried.format].known_lines > fits[most_known].known_lines)
+        if (tried.format != FORMAT_HAPROXY && /* whose notices begin with everyday words */
+            fits[tried.format].known_lines > fits[most_known].known_lines)
             most_known = tried.format;
     }
 

@@ -126,12 +126,17 @@ def test_an_unused_heading_is_named_with_the_nearest(site):
     assert "not used: wiat (wait?), colour" in load(site, "start,wiat,hold,colour\n@09:00,5,9,red\n")
 
 
-def test_an_unknown_outcome_is_never_taken_for_a_served_call(site):
+def test_an_unknown_outcome_with_no_length_is_a_reject(site):
     table = f"Start,Wait,Talk,Status\n{DAY} 09:00,5,60,Bedient\n{DAY} 09:01,40,0,Aufgelegt\n"
     assert site.load(table)["rejects"] == 1 and "--outcomes" in site.reasons()[0]
     other = site.other()
     load(other, table, "--outcomes", "aufgelegt=abandoned")
     assert other.sessions() == [("completed", 5, 60), ("abandoned", 40, None)]
+
+
+def test_an_unknown_outcome_with_a_length_is_told_once(site):
+    said = load(site, "Start,Duration,Status\n" + "@09:00,25,Verpasst\n@09:01,60,Answered\n" * 2)
+    assert said.count("'Verpasst' is not known") == 1 and "Answered" not in said
 
 
 def test_other_columns_do_not_disturb_a_table_with_the_plain_names(site):
@@ -189,8 +194,9 @@ SACCT = lines(f"""
     """)
 
 
-def test_slurms_accounting(site):
-    load(site, SACCT)
+@pytest.mark.parametrize("table", [SACCT, SACCT.lower().replace("|", ",")], ids=["", "resaved"])
+def test_slurms_accounting(site, table):
+    load(site, table)
     assert site.sessions("class, terminal, units, outcome, wait_s, hold_s") == [
         ("big", "jo", 64, "completed", 1800, 90000), ("small", "al", 1, "abandoned", 600, None),
         ("small", "al", 2, "abandoned", 120, None), ("small", "al", 2, "completed", 60, 300),
@@ -204,7 +210,7 @@ def test_a_later_export_ends_a_job_that_was_running(site):
 
 
 def test_a_dot_in_another_schedulers_id_is_no_step(site):
-    load(site, "job_id,start,runtime\n12.0,@09:00:00,60\n")
+    load(site, "JobID,start,elapsed\n12.0,@09:00:00,60\n")
     assert site.sessions() == [("completed", 0, 60)]
 
 

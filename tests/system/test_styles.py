@@ -199,6 +199,18 @@ def test_alerts_outlast_a_restart_of_alertmanager_and_of_pacxd(daemon, manager):
         assert daemon.until(manager.names) == ["PacxdPortAdvice"]
 
 
+def test_advice_that_is_withdrawn_is_not_repeated(daemon, manager):
+    raise_both(daemon, manager)
+    [advice] = [each for each in manager.alerts() if each["labels"]["alertname"] == BOTH[0]]
+    ports = int(advice["annotations"]["recommended"])
+    assert daemon.reload(switches={"main": {"classes": {'a"b\\': {"ports": ports}}}})
+    daemon.run_now()
+    daemon.await_count("deliveries WHERE delivered_at NOT NULL", 3)
+    manager.restart()
+    daemon.clock.now += MINUTE
+    assert daemon.until(manager.names, daemon.clock.nudge) == ["PacxdTrouble"]
+
+
 def test_an_alert_ends_soon_unless_it_is_repeated(daemon, receiver):
     receiver.url = receiver.url.split("/hook")[0]
     publish(daemon, receiver, "alertmanager", sessions(0, 1), {})
