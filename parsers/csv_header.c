@@ -6,6 +6,10 @@
 #include "common/memory.h"
 #include "parsers/csv_words.h"
 
+enum {
+    NO_CHANCE_ROWS = 10 /* so many ends on the minute are rounded, even if they show seconds */
+};
+
 /* A mapping in the making. */
 struct draft {
     const struct parser_options *options;
@@ -178,6 +182,18 @@ static bool is_time_rather_than_length(const struct draft *draft, const char *te
 
     return scan(draft, text, &stamp) && stamp.time_ms != NO_TIME &&
            (stamp.date.month != 0 || stamp.time_ms >= HOUR_MS);
+}
+
+static bool is_whole_minute(const struct draft *draft, const char *text)
+{
+    struct stamp stamp;
+
+    return !scan(draft, text, &stamp) || stamp.time_ms == NO_TIME || stamp.time_ms % MINUTE_MS == 0;
+}
+
+static bool lacks_seconds(const struct draft *draft UNUSED, const char *text)
+{
+    return strchr(text, ':') && strchr(text, ':') == strrchr(text, ':');
 }
 
 static bool is_dated(const struct draft *draft, const char *text)
@@ -358,6 +374,11 @@ static void take_times(struct draft *draft)
         take_usual(draft, CSV_DATE, SENSE_DATE, is_dated);
     if (has(draft, CSV_END) && poll(draft, source[CSV_END].place, is_dated).yes == 0)
         take_usual(draft, CSV_END_DATE, SENSE_END_DATE, is_dated);
+
+    const struct votes whole = poll(draft, source[CSV_END].place, is_whole_minute);
+    draft->mapping.by_minute =
+        whole.no == 0 &&
+        (whole.yes >= NO_CHANCE_ROWS || poll(draft, source[CSV_END].place, lacks_seconds).yes > 0);
 }
 
 /* The outcome and the labels. */

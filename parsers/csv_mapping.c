@@ -92,7 +92,8 @@ char *csv_mapping_describe(const struct csv_mapping *mapping, const struct cells
 
 void csv_mapping_save(const struct csv_mapping *mapping, FILE *out)
 {
-    fprintf(out, "%d %d %d", (int)mapping->telling, mapping->wait_is_rest, mapping->has_steps);
+    fprintf(out, "%d %d %d %d", (int)mapping->telling, mapping->wait_is_rest, mapping->has_steps,
+            mapping->by_minute);
     for (const struct csv_source *s = mapping->source; s < mapping->source + CSV_SOURCES; s++)
         fprintf(out, " %zu %" PRId64 " %d %d", s->place, s->unit_ms, (int)s->naming, s->utc);
     fputc('\n', out);
@@ -102,11 +103,12 @@ bool csv_mapping_restore(struct csv_mapping *mapping, char *line)
 {
     int64_t values[4];
 
-    if (!format_integers(&line, values, 3) || values[0] < 0 || values[0] >= CSV_TELLINGS)
+    if (!format_integers(&line, values, 4) || values[0] < 0 || values[0] >= CSV_TELLINGS)
         return false;
     *mapping = (struct csv_mapping){.telling = (enum csv_telling)values[0],
                                     .wait_is_rest = values[1] != 0,
-                                    .has_steps = values[2] != 0};
+                                    .has_steps = values[2] != 0,
+                                    .by_minute = values[3] != 0};
     for (size_t i = 0; i < CSV_SOURCES; i++) {
         if (!format_integers(&line, values, 4) || values[0] < 0 || values[0] > CELLS_MOST ||
             values[1] < 0 || !format_is_time(values[1]) || values[2] < 0 || values[2] > CSV_BY_SITE)

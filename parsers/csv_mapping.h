@@ -38,6 +38,7 @@ struct csv_mapping {
     struct csv_source source[CSV_SOURCES];
     enum csv_telling telling;
     bool wait_is_rest;
+    bool by_minute; /* its times are rounded so */
     bool has_steps; /* Slurm lists a job's steps after it, as 101.batch or 101.0 */
 };
 

@@ -122,7 +122,7 @@ static enum verdict read_moment(const struct row *row, const char *date, enum cs
                                 int64_t lasted_ms, int64_t *at_ms)
 {
     const char *time = row->cell[column], *format = row->parser->options->time_format;
-    const char *midnight = strstr(date, " 00:00:00"); /* as a database pads a date */
+    const char *midnight = strstr(date, "00:00:00"); /* as a database pads a date */
     char joined[128];
     int64_t unused_ms;
 
@@ -130,7 +130,9 @@ static enum verdict read_moment(const struct row *row, const char *date, enum cs
     if (!*date || (!format && !stamp_scan_clock(time, &unused_ms)))
         return read_time(row, column, time, lasted_ms, at_ms);
     snprintf(joined, sizeof joined, "%.*s %s",
-             (int)(midnight && !format ? (size_t)(midnight - date) : strlen(date)), date, time);
+             (int)(midnight && midnight > date && !format ? (size_t)(midnight - date - 1)
+                                                          : strlen(date)),
+             date, time);
 
     const enum verdict verdict = read_time(row, column, joined, lasted_ms, at_ms);
     if (verdict == VERDICT_REJECT && format && !stamp_scan_clock(time, &unused_ms))
@@ -304,13 +306,12 @@ static enum csv_meaning settled_meaning(const struct row *row, enum csv_meaning 
 /* How far rounding can keep this row from adding up. */
 static int64_t slack_ms(const struct row *row)
 {
-    const bool by_minute = row->start_ms % MINUTE_MS == 0 && row->whole_ms % MINUTE_MS == 0;
     const int64_t unit_ms =
         MAX(source_of(row, CSV_HOLD)->unit_ms, source_of(row, CSV_TOTAL)->unit_ms);
 
-    /* A coarse unit excuses up to one of it, but never most of the session. */
-    return ROUNDING_MS + (by_minute ? MINUTE_MS : 0) +
-           (unit_ms > SECOND_MS ? MIN(MIN(unit_ms, HOUR_MS), row->whole_ms / 2) : 0);
+    /* Minutes and hours may be whole ones. Days come with their fractions. */
+    return ROUNDING_MS + (row->table->mapping.by_minute ? MINUTE_MS : 0) +
+           (unit_ms > SECOND_MS && unit_ms < DAY_MS ? unit_ms : 0);
 }
 
 static struct csv_sum add_up(const struct row *row, int64_t wait_ms)

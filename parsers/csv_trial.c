@@ -11,12 +11,16 @@ enum {
     ODD_ROW_ONE_IN = 10
 };
 
+/* A unit that is only guessed must also bring the total of all rows this near to the truth. */
+#define GUESSED_UNIT_ERROR 0.2
+
 /* A fraction of a day with six places is at most this far from a whole number of seconds. */
 #define WHOLE_SECOND_SLACK 0.05
 
 struct score {
     size_t agreeing, disagreeing;
-    struct csv_sum example; /* of the first that disagrees */
+    double parts_ms, whole_ms; /* of all those */
+    struct csv_sum example;    /* of the first that disagrees */
 };
 
 static struct score try_rows(struct parser *probe, struct csv_table *table,
@@ -27,8 +31,11 @@ static struct score try_rows(struct parser *probe, struct csv_table *table,
     for (size_t i = 0; i < sample->row_count; i++) {
         struct csv_sum sum;
         probe->reading.event_count = 0;
-        if (csv_row_read(probe, table, &sample->rows[i], &sum) != VERDICT_EVENTS)
+        if (csv_row_read(probe, table, &sample->rows[i], &sum) != VERDICT_EVENTS ||
+            sum.verdict == CSV_UNCHECKED)
             continue;
+        score.parts_ms += (double)sum.parts_ms;
+        score.whole_ms += (double)sum.whole_ms;
         score.agreeing += sum.verdict == CSV_AGREES;
         if (sum.verdict == CSV_DISAGREES && score.disagreeing++ == 0)
             score.example = sum;
@@ -155,11 +162,14 @@ enum csv_finding csv_trial_run(const struct parser *parser, struct csv_table *ta
             break;
         for (size_t i = unit == 0; i < count; i++) {
             struct csv_mapping mapping = mappings[i];
-            if (unit > 0 && !set_unit(&mapping, units_ms[unit]))
+            if (unit > 0 &&
+                (!mapping.source[CSV_START].place || !set_unit(&mapping, units_ms[unit])))
                 continue;
 
             const struct score score = try_mapping(parser, table, &mapping, sample);
-            if (score.agreeing > best.agreeing && adds_up(score)) {
+            const bool near =
+                fabs(score.parts_ms - score.whole_ms) <= GUESSED_UNIT_ERROR * score.whole_ms;
+            if (score.agreeing > best.agreeing && adds_up(score) && (unit == 0 || near)) {
                 best = score;
                 table->mapping = mapping;
             }

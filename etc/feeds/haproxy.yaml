@@ -19,6 +19,7 @@ feeds:
     # UDP loses what is sent while pacxd is down. In its place, `file: /var/log/haproxy.log`
     # follows the syslog daemon's file, and `listen: 127.0.0.1:5140` takes syslog over TCP.
     format: haproxy
+    # log_format: '%ci [%tr] %b/%s %TR/%Tw/%Ta %tsc %sq/%bq'   # only if you have your own
 switches:
   proxy:                            # the feed's name
     classes:

@@ -31,7 +31,8 @@ def haproxy(number: int, at: int, wait: int, hold: int, terminal: str, label: st
     yield at + wait + hold, (
         f"10.0.{int(terminal) // 256}.{int(terminal) % 256}:{number % 60000 + 1024} "
         f"[{clock('%d/%b/%Y:%H:%M:%S', at)}.{at % 1000:03d}] door pool{label}/one "
-        f'0/{wait}/1/{hold}/{wait + hold} 200 512 - - ---- 9/9/5/1/0 0/0 "GET /a/path HTTP/1.1"')
+        f'0/{wait}/1/{hold}/{wait + hold} 200 512 - - ---- 9/9/5/1/0 0/{int(wait > 0)} '
+        '"GET /a/path HTTP/1.1"')
 
 
 def asterisk(number: int, at: int, wait: int, hold: int, terminal: str, label: str) -> Lines:

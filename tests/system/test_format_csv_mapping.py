@@ -79,7 +79,7 @@ def test_dates_may_have_columns_of_their_own_below_a_title(site):
     load(site, """
         Start date,2026-05-01,End date,2026-05-31
         Start Date,Start Time,End Date,End Time
-        13/05/2026,23:50,15/05/2026,00:20
+        13/05/2026,23:50,2026-05-15T00:00:00,00:20
         """)
     assert site.sessions("requested_at, hold_s") == [("2026-05-13T23:50:00.000Z", 88200)]
 
@@ -99,6 +99,19 @@ ON_HOLD = """
 def test_it_stops_where_the_lengths_do_not_reach_the_end(site):
     message = refuse(site, ON_HOLD)
     assert all(part in message for part in ["line 2", "2 of 2 rows", "'Hold'", "--columns"])
+
+
+@pytest.mark.parametrize("rows", [
+    "@09:00:00,@09:01:00,20,0\n@09:20:00,@09:23:00,3,5", "@09:00:00,@09:10:00,0,560",
+    "@09:00:00,@09:10:00,0,0"])
+def test_no_unit_and_no_rounding_is_stretched_to_make_rows_add_up(site, rows):
+    assert "do not reach the end" in refuse(site, f"Start,End,Wait,Hold\n{rows}\n")
+
+
+@pytest.mark.parametrize("rows", ["@09:00,@09:10,560\n", "@09:00:00,@09:10:00,560\n" * 12])
+def test_times_may_be_rounded_to_the_minute(site, rows):
+    assert "the end is after" not in load(site, "Start,End,Duration\n" + rows)
+    assert set(site.sessions("hold_s")) == {560}
 
 
 @pytest.mark.parametrize("columns, sessions", [
