@@ -16,6 +16,7 @@ static void note_reading(void *context, const struct line *line, const struct re
 
     detection->event_lines += reading->verdict == VERDICT_EVENTS;
     detection->known_lines += reading->verdict == VERDICT_CHATTER;
+    detection->queues |= reading->event_count > 0 && reading->events[0].kind == EVENT_QUEUE;
     detection->rejects += reading->verdict == VERDICT_REJECT;
     if (reading->verdict == VERDICT_REJECT && detection->known_lines > 0 &&
         !*detection->rejected.text)
@@ -82,10 +83,12 @@ enum format_id detect_format(const struct parser_options *options, const uint8_t
             most_known = tried.format;
     }
 
-    /* SMDR with a header is a table too, but one whose rows are only parts of calls. */
+    /* SMDR and the queue log may have a header too, but their rows are only parts of calls. */
     const struct detection *smdr = &fits[FORMAT_IPOFFICE];
     if (best == FORMAT_CSV && smdr->event_lines > smdr->rejects)
         best = FORMAT_IPOFFICE;
+    if (best == FORMAT_CSV && fits[FORMAT_ASTERISK].queues)
+        best = FORMAT_ASTERISK;
     *nearest = (struct error){""};
     if (score_of(&fits[best]) > 0)
         return best;

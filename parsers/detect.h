@@ -8,7 +8,8 @@ struct detection {
     size_t event_lines; /* with those that would be, but for a doubt */
     size_t known_lines; /* of the format, and about no request */
     size_t rejects;
-    int64_t first_ms;      /* NO_TIME if no event was found */
+    bool queues;      /* some line tells only of joining a queue, which no row of a table does */
+    int64_t first_ms; /* NO_TIME if no event was found */
     struct error rejected; /* the first reject after a known line, and why; or "" */
 };
 

@@ -48,7 +48,7 @@ struct state {
     enum last_step last_step;
     int64_t doubted;      /* the session of the line that is held to learn that */
     struct recent recent; /* sessions with one line so far that may be that step */
-    bool told_bare, told_lack;
+    bool told_bare, told_lack, told_steps;
 };
 
 struct record {
@@ -81,7 +81,7 @@ static char *find_date(char *line)
     return NULL;
 }
 
-static void cut_client(char *line, char *end, struct record *record)
+static void cut_client(const char *line, char *end, struct record *record)
 {
     char *start = end, *colon = NULL;
 
@@ -122,7 +122,7 @@ static enum verdict cut_standard(struct parser *parser, char *line, char *date,
     const size_t count = cut_parts(text_word(&rest), parts);
     const bool is_http = count == COUNT_OF(http);
     if (!route || text_split(route, '/', names, 2) != 2 || !*names[0] ||
-        (!is_http && count != COUNT_OF(tcp)))
+        count != (is_http ? COUNT_OF(http) : COUNT_OF(tcp)))
         return format_reject(parser, "no backend/server and timers; if log-format is your own, "
                                      "give it as log_format (--log-format)");
     for (size_t i = 0; i < count; i++)
@@ -372,7 +372,13 @@ static enum verdict sift_steps(struct parser *parser, const struct record *recor
     }
     if (doubtful)
         recent_add(&state->recent, key);
-    return doubtful && state->last_step == LAST_STEP_LOGGED ? VERDICT_CHATTER : VERDICT_EVENTS;
+    if (!doubtful || state->last_step != LAST_STEP_LOGGED)
+        return VERDICT_EVENTS;
+    if (!state->told_steps)
+        parser->reading.remark = "a session has several lines, as under log-steps, so only the "
+                                 "last of each is read";
+    state->told_steps = true;
+    return VERDICT_CHATTER;
 }
 
 static bool guess(struct parser *parser)

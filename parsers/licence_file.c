@@ -132,11 +132,7 @@ static bool read_attribute(struct licence_line *line, char *word, struct error *
 
 static bool read_fields(struct licence_line *line, char *rest, struct error *error)
 {
-    static const size_t counts[] = {[LICENCE_FEATURE] = 5,
-                                    [LICENCE_INCREMENT] = 5,
-                                    [LICENCE_UPGRADE] = 6,
-                                    [LICENCE_PACKAGE] = 2};
-    const size_t count = counts[line->kind];
+    const size_t count = line->kind == LICENCE_PACKAGE ? 2 : line->kind == LICENCE_UPGRADE ? 6 : 5;
     const char *fields[6] = {"", "", "", "", "", ""};
 
     if (has_open_quote(rest))
@@ -152,7 +148,7 @@ static bool read_fields(struct licence_line *line, char *rest, struct error *err
     }
     line->feature = fields[0];
     line->vendor = fields[1];
-    if (line->kind != LICENCE_PACKAGE) {
+    if (count > 2) { /* an UPGRADE has two versions, and the second is its own */
         line->version = fields[count - 3];
         if (!read_day(fields[count - 2], &line->last_day_ms, error) ||
             !read_count(fields[count - 1], &line->count, error))

@@ -131,7 +131,7 @@ CALLS = [("08:00:00", "a", "NONE", "ENTERQUEUE", ["", "5550111", "1"]),
     ("id,time,callid,queuename,agent,event,data,data1,data2,data3,data4,data5\n",
      "7,{at},{id},help,{agent},{event},,{0},{1},{2},,"),
     ("event;callid;queue_name;agent;data;time\n", "{event};{id};help;{agent};{0}|{1}|{2};{at}"),
-    ("date_time,callid,queue_name,who,event,param1,param2,param3,other\n",
+    ("date_time,callid,queue_name,who,event,param1,param2,param3,duration\n",
      "{at},{id},help,{agent},{event},{0},{1},{2},9")])
 def test_dumps_of_the_table(site, header, row):
     summary = site.load(header + "".join(

@@ -23,7 +23,8 @@ def refuse(site, table, *arguments):
 
 
 @pytest.mark.parametrize("header", [
-    "Call Start,Queue Name,Wait Time,Talk Time,Status", "started_at,skill,waitSeconds,billsec,result",
+    "Call Start,Queue Name,Wait Time,Talk Time,Status",
+    "started_at,skill,waitSeconds,billsec,result",
     "Date/Time,QUEUE,Time in Queue,Talk (sec),Disposition",
     "Offered,Hunt Group,Ring Time,Duration,Call Result"])
 @pytest.mark.parametrize("words", ["Answered Missed Busy", "ANSWERED NO_ANSWER CONGESTION"])
@@ -136,7 +137,8 @@ def test_a_row_that_stops_adding_up_late_is_told(site):
 
 
 def test_an_unused_heading_is_named_with_the_nearest(site):
-    assert "not used: wiat (wait?), colour" in load(site, "start,wiat,hold,colour\n@09:00,5,9,red\n")
+    said = load(site, "start,wiat,hold,colour\n@09:00,5,9,red\n")
+    assert "not used: wiat (wait?), colour" in said
 
 
 def test_an_unknown_outcome_with_no_length_is_a_reject(site):
