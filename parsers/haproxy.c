@@ -120,9 +120,8 @@ static enum verdict cut_standard(struct parser *parser, char *line, char *date,
 
     char *route = text_word(&rest);
     const size_t count = cut_parts(text_word(&rest), parts);
-    const bool is_http = count == COUNT_OF(http);
-    if (!route || text_split(route, '/', names, 2) != 2 || !*names[0] ||
-        count != (is_http ? COUNT_OF(http) : COUNT_OF(tcp)))
+    const bool is_http = count == COUNT_OF(http), is_tcp = count == COUNT_OF(tcp);
+    if (!route || text_split(route, '/', names, 2) != 2 || !*names[0] || (!is_http && !is_tcp))
         return format_reject(parser, "no backend/server and timers; if log-format is your own, "
                                      "give it as log_format (--log-format)");
     for (size_t i = 0; i < count; i++)
@@ -137,8 +136,9 @@ static enum verdict cut_standard(struct parser *parser, char *line, char *date,
         field[HAPROXY_STATE] = text_word(&rest);
     if (!field[HAPROXY_STATE] || strlen(field[HAPROXY_STATE]) != (is_http ? 4 : 2))
         return format_reject(parser, "no termination state; the line may be cut short");
-    if (cut_parts(text_word(&rest), parts) == 5 && cut_parts(text_word(&rest), parts) == 2 &&
-        text_all_digits(parts[0]) && text_all_digits(parts[1])) {
+    text_word(&rest); /* the counts of connections */
+    if (cut_parts(text_word(&rest), parts) == 2 && text_all_digits(parts[0]) &&
+        text_all_digits(parts[1])) {
         field[HAPROXY_SERVER_QUEUE] = parts[0];
         field[HAPROXY_BACKEND_QUEUE] = parts[1];
     }
@@ -415,7 +415,7 @@ static enum verdict read_line(struct parser *parser, char *line)
     struct state *state = parser->state;
     struct record record = {0};
     enum verdict verdict = cut_line(parser, line, &record);
-    int64_t at_ms;
+    int64_t at_ms = 0;
 
     if (verdict != VERDICT_EVENTS)
         return verdict;
