@@ -47,6 +47,8 @@ void config_release(struct config *config)
         zone_free(config->feeds[i].own_zone);
         patterns_free(config->feeds[i].patterns);
     }
+    for (size_t i = 0; i < config->switch_count; i++)
+        licence_file_free(&config->switches[i].licences);
     zone_free(config->zone);
     document_free(config->document);
     free(config);

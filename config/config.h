@@ -9,6 +9,7 @@
 #include "models/allocate.h"
 #include "models/population.h"
 #include "models/sizing.h"
+#include "parsers/licence_file.h"
 #include "parsers/parser.h"
 
 enum {
@@ -70,6 +71,7 @@ struct switch_config {
     double max_cost;  /* money a year; NaN if unlimited */
     const char *noun; /* NULL is the format's */
     const char *licence_file;
+    struct licence_file licences; /* what it holds */
     struct class_config *classes; /* as labels sort */
     size_t class_count;
 };

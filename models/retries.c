@@ -152,14 +152,12 @@ static size_t most_held(const struct sample *sample, const struct attempt *attem
     return most;
 }
 
-/*
- * A terminal that never held more than n sessions is taken to want at most one more. So it is done
- * with a lost one when it has asked n + 1 times again.
+/* A terminal that never held more than n sessions is done with a lost one by its n-th next request.
  */
 static void note_returns(const struct sample *sample, const struct attempt *attempts, size_t count,
                          struct folded *folded)
 {
-    const size_t most = most_held(sample, attempts, count) + 1;
+    const size_t most = most_held(sample, attempts, count);
     uint32_t *places = mem_array(count, sizeof *places);
     size_t requests = 0;
 

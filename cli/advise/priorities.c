@@ -123,7 +123,7 @@ static void advise_switch(struct db *db, const struct config *config, const stru
                           struct findings *findings)
 {
     struct class_sources sources =
-        pools_list(config_switch(config, records->switch_name), records, count, NULL, 0);
+        pools_list(config_switch(config, records->switch_name), records, count, NULL, 0, NO_TIME);
     struct observed_time observed = observed_time_of(db, config, scope, records);
 
     for (size_t i = 0; i < sources.count; i++)

@@ -11,7 +11,7 @@
 #include "daemon/publish/notice.h"
 #include "parsers/stamp.h"
 #include "report/render/json.h"
-#include "report/render/words.h"
+#include "report/render/story.h"
 
 /* An alert outlives a few repeats that fail, and soon ends if pacxd does. */
 #define LEASE_MS (5 * ALERTMANAGER_REPEAT_MS)
@@ -68,7 +68,7 @@ static json_t *alert_of_move(const struct notice *notice, const struct move *mov
     const struct class_report *class_report = move->class_report;
     const bool known = class_report->current.ports != NO_PORTS;
     json_t *annotations =
-        json_pack("{so so}", "summary", json_text(words_move(notice->report, move).text),
+        json_pack("{so so}", "summary", json_text(story_of_move(notice->report, move).text),
                   "description", json_text(words_scope(notice->report).text));
 
     annotate(annotations, "current_ports",

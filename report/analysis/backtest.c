@@ -163,7 +163,7 @@ static void try_switch(struct trial trial, size_t count, int64_t newest_ms, stru
     const char *name = trial.any_class->switch_name;
 
     trial.sources = pools_list(config_switch(trial.config, name), trial.any_class, count,
-                               trial.request->pools, trial.request->pool_count);
+                               trial.request->pools, trial.request->pool_count, NO_TIME);
     trial.scores = mem_array(trial.sources.count, sizeof *trial.scores);
 
     const int64_t folds = try_folds(&trial, newest_ms);

@@ -162,7 +162,10 @@ static void add_switch(struct builder *builder, const struct class_record *recor
         .words = vocabulary_of(format_of(builder, records), settings),
         .budget = request->budget != NO_PORTS || !settings ? request->budget : settings->ports,
         .max_cost = settings ? settings->max_cost : NAN,
-        .sources = pools_list(settings, records, count, request->pools, request->pool_count),
+        .sources = pools_list(
+            settings, records, count, request->pools, request->pool_count,
+            civil_floor(zone_local_ms(report->config->zone, builder->scope.window.to_ms - 1),
+                        DAY_MS)),
         .first_ms = records->first_ms,
         .observed = observed_time_of(builder->db, report->config, &builder->scope, records)};
 

@@ -106,7 +106,9 @@ void measure_class(const struct report *report, const struct switch_report *swit
         .config = &source->config,
         .label = source->config.label,
         .rules = sample_sizing_rules(&request->from, NAN),
-        .expires_ms = NO_TIME,
+        .expires_ms = source->licence.seats > 0 && source->licence.last_day_ms != LICENCE_PERMANENT
+                          ? zone_utc_ms(report->config->zone, source->licence.last_day_ms)
+                          : NO_TIME,
         .never_free.need_without = NO_PORTS,
         .ports_low = NO_PORTS,
         .ports_high = NO_PORTS,

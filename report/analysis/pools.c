@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
@@ -49,6 +50,46 @@ static struct class_sources list_classes(const struct switch_config *settings,
             source->config.label = source->own->name;
     }
     return sources;
+}
+
+/* A package's own name is logged only if it is a suite, so its absence says nothing. */
+static bool may_go_unused(const struct licence_file *file, const char *feature)
+{
+    for (size_t i = 0; i < file->line_count; i++)
+        if (file->lines[i].kind == LICENCE_PACKAGE &&
+            strcasecmp(file->lines[i].feature, feature) == 0)
+            return false;
+    return true;
+}
+
+static void add_licences(struct class_sources *sources, const struct licence_file *file,
+                         int64_t day_ms)
+{
+    const size_t known = sources->count;
+
+    for (const struct licence_line *line = file->lines; line < file->lines + file->line_count;
+         line++) {
+        size_t place = 0;
+        while (place < sources->count &&
+               strcasecmp(sources->list[place].config.label, line->feature) != 0)
+            place++;
+        if (place < sources->count || !may_go_unused(file, line->feature) ||
+            licence_file_seats(file, line->feature, day_ms).seats == 0)
+            continue;
+        sources->list[place] = (struct class_source){.switch_name = sources->list[0].switch_name,
+                                                     .config = class_defaults};
+        sources->list[sources->count++].config.label = line->feature;
+    }
+    for (struct class_source *source = sources->list; source < sources->list + sources->count;
+         source++) {
+        source->licence = licence_file_seats(file, source->config.label, day_ms);
+        source->configured |= source->licence.seats > 0;
+        if (source->config.ports == NO_PORTS && source->licence.listed &&
+            !source->licence.uncounted)
+            source->config.ports = (uint32_t)MIN(source->licence.seats, LIMIT_PORTS);
+    }
+    if (sources->count > known)
+        qsort(sources->list, sources->count, sizeof *sources->list, by_label);
 }
 
 /* A spec is for the switches that have one of its classes. */
@@ -112,10 +153,14 @@ static struct class_source **find_homes(const struct class_sources *sources,
 
 struct class_sources pools_list(const struct switch_config *settings,
                                 const struct class_record *records, size_t record_count,
-                                const struct pool_spec *specs, size_t spec_count)
+                                const struct pool_spec *specs, size_t spec_count, int64_t day_ms)
 {
-    struct class_sources sources = list_classes(settings, records, record_count, spec_count);
+    const size_t licence_lines = settings && day_ms != NO_TIME ? settings->licences.line_count : 0;
+    struct class_sources sources =
+        list_classes(settings, records, record_count, spec_count + licence_lines);
 
+    if (licence_lines > 0)
+        add_licences(&sources, &settings->licences, day_ms);
     for (size_t i = 0; i < spec_count; i++)
         add_spec(&sources, &specs[i]);
 

@@ -18,7 +18,8 @@ struct class_source {
     const struct class_record *own;      /* the class of that label, if the store has one */
     const struct class_record **records; /* whose sessions it has */
     size_t record_count;
-    bool configured;
+    bool configured; /* or in the licence file */
+    struct licence_seats licence;
     const char *
         missing; /* a class that it includes by name, but that the log and the configuration lack */
 };
@@ -28,9 +29,10 @@ struct class_sources {
     size_t count;
 };
 
+/* A licence file is read as of the date `day_ms`; NO_TIME leaves it out. */
 struct class_sources pools_list(const struct switch_config *settings,
                                 const struct class_record *records, size_t record_count,
-                                const struct pool_spec *specs, size_t spec_count);
+                                const struct pool_spec *specs, size_t spec_count, int64_t day_ms);
 void pools_free(struct class_sources *sources);
 
 /* The class that "CLASS" or "SWITCH/CLASS" names on a switch. */

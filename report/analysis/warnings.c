@@ -1,5 +1,6 @@
 #include "report/analysis/warnings.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -219,6 +220,39 @@ static void warn_of_thin_data(const struct subject *subject)
             outcome);
 }
 
+static void warn_of_licence(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const struct licence_seats *licence = &class_report->source->licence;
+    const struct switch_config *settings =
+        config_switch(subject->report->config, subject->switch_report->label);
+
+    if (!settings || !settings->licence_file)
+        return;
+    if (licence->doubt)
+        warnings_add(
+            subject->warnings,
+            "The server may count its %s otherwise: %s, on line %" PRIu64 " of the licence file.",
+            vocabulary_plural(subject->words->port).text, licence->doubt, licence->doubt_line);
+    if (licence->shared)
+        warnings_add(subject->warnings,
+                     "Its %s are a suite's, which other features take too: size them together, "
+                     "with includes:.",
+                     vocabulary_plural(subject->words->port).text);
+    if (licence->listed && licence->seats == 0 && !licence->uncounted)
+        warnings_add(subject->warnings,
+                     "The licence file has no line for it that is in force at the window's end.");
+    else if (!licence->listed && !class_report->config->includes &&
+             class_report->current.ports == NO_PORTS)
+        warnings_add(subject->warnings,
+                     "It is not in the licence file, so today's count is not known.");
+    if (class_report->expires_ms != NO_TIME && licence->expiring < licence->seats)
+        warnings_add(&subject->class_report->notes,
+                     "%s of its %s expire on %s, and the others later.",
+                     text_count(licence->expiring).text, ports(subject, licence->seats).text,
+                     civil_format(licence->last_day_ms, "%Y-%m-%d").text);
+}
+
 static void warn_of_log(const struct subject *subject)
 {
     const struct class_report *class_report = subject->class_report;
@@ -329,6 +363,7 @@ void warnings_of_class(const struct report *report, const struct switch_report *
         warn_of_ports(&subject);
         warn_of_forecast(&subject);
     }
+    warn_of_licence(&subject);
     warn_of_log(&subject);
     warn_of_thin_data(&subject);
     if (class_report->sized)

@@ -325,8 +325,3 @@ struct phrase story_evidence(const struct story *story)
     text_trim(phrase.text);
     return phrase;
 }
-
-struct phrase words_move(const struct report *report, const struct move *move)
-{
-    return story_of_move(report, move);
-}

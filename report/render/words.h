@@ -65,6 +65,4 @@ struct brief words_from_to(bool known, struct brief before, struct brief after);
  * is slight. */
 struct brief words_margin(double middle, struct interval range);
 
-struct phrase words_move(const struct report *report, const struct move *move);
-
 #endif

@@ -65,7 +65,12 @@ def served_at_once(requests: list[Request], seats: int) -> float:
 
 
 def true_need(requests: list[Request]) -> int:
-    return next(seats for seats in range(1, 10000) if served_at_once(requests, seats) >= TARGET)
+    low, high = 1, sum(each.units for each in requests)
+    while low < high:
+        middle = (low + high) // 2
+        enough = served_at_once(requests, middle) >= TARGET
+        low, high = (low, middle) if enough else (middle + 1, high)
+    return low
 
 
 def licence_log(requests: list[Request], seats: int, user: User, seed: int) -> Iterator[str]:
@@ -130,7 +135,8 @@ def simulated(per_hour: float, hold: float, users: int, office: bool, batch: flo
     draw = random.Random(seed)
     requests, at = [], 0.0
     while (at := at + draw.expovariate(per_hour / batch / 3600)) < 28 * DAY:
-        if office and not (at // DAY % 7 < 5 and 8 <= at % DAY / 3600 < 17) and draw.random() > 0.03:
+        working = at // DAY % 7 < 5 and 8 <= at % DAY / 3600 < 17
+        if office and not working and draw.random() > 0.03:
             continue
         user, start = f"u{draw.randrange(users)}@host", START + at
         while True:
@@ -154,20 +160,20 @@ def ratios(classes: list[tuple[str, list[Request]]], cap: float, user: User) -> 
             for label, requests in classes}
 
 
+def spread(values: list[float]) -> str:
+    return f"{statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
+
+
 def main(logs: Optional[Path]) -> None:
-    groups = {"Simulated": list(simulated_classes())}
-    if logs:
-        groups["Real"] = list(real_classes(logs))
-    print("| Classes | A user who finds no seat |", " | ".join(f"Cap {cap}" for cap in CAPS), "|")
-    for group, classes in groups.items():
-        for user in USERS:
-            found = [ratios(classes, cap, user) for cap in CAPS]
-            print(f"| {group} | {user.name} |", " | ".join(
-                f"{statistics.median(each.values()):.2f} ({min(each.values()):.2f} to "
-                f"{max(each.values()):.2f})" for each in found), "|", flush=True)
-            for each in found:
-                print("   ", *(f"{label} {ratio:.2f}" for label, ratio in each.items()),
-                      file=sys.stderr)
+    real = list(real_classes(logs)) if logs else []
+    classes = real + list(simulated_classes())
+    print("| A user who finds no seat |", " | ".join(f"Cap {cap}" for cap in CAPS), "|")
+    for user in USERS:
+        found = [ratios(classes, cap, user) for cap in CAPS]
+        print(f"| {user.name} |", " | ".join(spread(list(each.values())) for each in found), "|")
+        if real:
+            print("| real classes alone |", " | ".join(
+                spread([each[label] for label, _ in real]) for each in found), "|", flush=True)
 
 
 if __name__ == "__main__":

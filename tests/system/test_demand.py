@@ -146,11 +146,15 @@ def test_the_simulators_true_need_is_found(site, full):
     assert (found["demand"]["retries"] > 500) == ("retry_every" in full)
 
 
+@pytest.fixture(scope="module", params=["simulated", "with real"])
+def uncapped(request):
+    real = capping.real_classes(real_log("")) if request.param == "with real" else []
+    return [*real, *capping.simulated_classes()]
+
+
 @pytest.mark.parametrize("user", capping.USERS, ids=lambda user: user.name)
-@pytest.mark.parametrize("real", [False, True], ids=["simulated", "real"])
-def test_capping(user, real):
-    classes = (capping.real_classes(real_log("")) if real else capping.simulated_classes())
-    ratios = capping.ratios(list(classes), 0.7, user).values()
+def test_capping(uncapped, user):
+    ratios = capping.ratios(uncapped, 0.7, user).values()
     assert statistics.median(ratios) == approx(1, abs=0.15)
     assert 0.6 <= min(ratios) and max(ratios) <= 1.4
 
