@@ -181,7 +181,6 @@ static void make_parts(struct service *service, struct store *store, const struc
     service->publisher = publisher_new(service->base, db);
     service->runner = runner_new(service->base, db, service->publisher);
     service->alerts = alerts_new(db, service->publisher);
-    store_note_changes(store);
     service->writer = writer_start(store, &config->ingest, wake_loop, service->progress);
     service->estimator = estimator_new(service->base, service->writer);
     service->server = server_new(service->base, service->writer);
@@ -227,7 +226,7 @@ bool service_run(const char *config_path, struct config *config, struct error *e
     mallopt(M_ARENA_MAX, 2); /* threads come and go, and each arena would keep its high water */
     post_prepare();
     open_loop(&service);
-    struct store *store = store_open(config->database, "run", error);
+    struct store *store = store_open(config->database, WRITER_DAEMON, error);
     if (store)
         make_parts(&service, store, config);
     const bool served = store && serve(&service, config, error);

@@ -66,7 +66,9 @@ void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writ
             (struct pruning){.now_ms = clock_wall_ms(), .retention_ms = config->retention_ms};
         upkeep->pruning = true;
     }
-    if (upkeep->pruning) {
+    if (status->unsettled) {
+        upkeep->ticket = writer_settle(writer);
+    } else if (upkeep->pruning) {
         const struct step step = {.job = {prune, note_progress, 0, NULL}, .upkeep = upkeep};
 
         upkeep->ticket = writer_submit(writer, mem_copy(&step, sizeof step));

@@ -1,4 +1,4 @@
-/* The writer's chores: a sign of life each minute, and pruning each hour. */
+/* The writer's chores: a sign of life each minute, pairing late events, and pruning each hour. */
 #ifndef PACXD_DAEMON_UPKEEP_H
 #define PACXD_DAEMON_UPKEEP_H
 

@@ -1,6 +1,7 @@
 #include "store/class_ports.h"
 
 #include "common/memory.h"
+#include "store/coverage.h"
 #include "store/sql.h"
 
 void class_ports_record(struct db *db, const char *switch_name, const char *class_name,
@@ -12,9 +13,11 @@ void class_ports_record(struct db *db, const char *switch_name, const char *clas
                              WITH(TEXT(switch_name), TEXT(class_name))))
         return;
 
-    const int64_t newest_ms =
-        sql_integer(db, "SELECT last_ms FROM switch WHERE name = ?", WITH(TEXT(switch_name)));
-    const int64_t since_ms = newest_ms == NO_TIME ? 0 : MIN(newest_ms + 1, now_ms);
+    const int64_t id =
+        sql_integer(db, "SELECT id FROM switch WHERE name = ?", WITH(TEXT(switch_name)));
+    struct coverage coverage = coverage_of(db, (uint32_t)MAX(id, 0), now_ms);
+    const int64_t since_ms = coverage.last_ms == NO_TIME ? 0 : MIN(coverage.last_ms + 1, now_ms);
+    coverage_free(&coverage);
     sql_run(db, "DELETE FROM class_ports WHERE switch = ? AND class = ? AND since_ms >= ?",
             WITH(TEXT(switch_name), TEXT(class_name), INT(since_ms)));
     sql_run(db, "INSERT INTO class_ports VALUES (?, ?, ?, ?, ?)",

@@ -3,20 +3,29 @@
 #define PACXD_STORE_CLASSES_H
 
 #include "common/hash.h"
-#include "store/sql.h"
-#include "store/store.h"
+#include "store/hours.h"
+#include "store/stretches.h"
 #include "store/tally.h"
 
 struct entry;
 
 struct switch_row {
     uint32_t id;
-    int64_t first_ms, last_ms;
-    int64_t earlier_last_ms; /* last_ms when the search for repeats was last set up */
-    uint32_t last_feed;      /* that is known to be in feed_switch with it */
+    struct stretches stretches;
+    uint32_t last_feed; /* that is known to be in feed_switch with it */
     bool changed;
     struct class_row *classes;
     struct entry *sessions; /* the sessions open on it, oldest first */
+    size_t session_count;
+
+    /* How far pairing has got, in the order of events.h. A time is NO_TIME if there is none. */
+    int64_t paired_ms;        /* the last event */
+    int64_t clock_ms;         /* that event's own time, by which lingering sessions expire */
+    int64_t sealed_ms;        /* see checkpoints.h */
+    struct span unsettled;    /* see settle.h */
+    int64_t most_lag_ms;      /* of its events */
+    int64_t since_checkpoint; /* a count of events */
+
     UT_hash_handle hh;
     char name[];
 };
@@ -24,9 +33,9 @@ struct switch_row {
 struct class_row {
     uint32_t id;
     struct switch_row *switch_row;
-    int64_t longest_ms, marked_hour_ms;
+    int64_t longest_ms;
     struct tally unsaved;
-    bool changed;
+    struct hour_changes hours;
     UT_hash_handle hh;
     char name[];
 };
@@ -36,25 +45,24 @@ struct classes {
     struct switch_row *switches;
     struct class_row **by_id; /* with holes */
     size_t id_count, named_count;
-    bool marking;
-    struct change *changes;
-    size_t change_count;
+    size_t free_id; /* none below it is free */
 };
 
 /* Starts from what the database holds; call again after a rollback. */
 void classes_load(struct classes *classes, struct db *db);
 void classes_forget(struct classes *classes);
-void classes_save(struct classes *classes);
+void classes_save(struct classes *classes, struct rows *hour_rows);
 
 /* Adds what is new. Returns NULL if that would pass the limit. */
 struct class_row *classes_find(struct classes *classes, const char *switch_name, const char *name);
 struct class_row *classes_by_id(const struct classes *classes, int64_t id);
 
-void classes_note_event(struct classes *classes, struct switch_row *switch_row, uint32_t feed,
-                        int64_t at_ms);
+struct switch_row *classes_switch(const struct classes *classes, const char *name); /* or NULL */
 
-/* Notes that a session requested at this time is new or has changed. */
-void classes_mark(struct classes *classes, struct class_row *row, int64_t requested_ms);
-struct change *classes_take_changes(struct classes *classes, size_t *count);
+/* Records that a feed has brought events of the switch, so that its gaps are the switch's. */
+void classes_note_feed(struct classes *classes, struct switch_row *switch_row, uint32_t feed);
+
+/* Deletes the classes and switches that nothing refers to any more. Load again afterwards. */
+void classes_delete_unused(struct db *db);
 
 #endif

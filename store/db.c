@@ -6,18 +6,20 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/clock.h"
 #include "common/memory.h"
+#include "store/format1.h"
+#include "store/locks.h"
 #include "store/schema.h"
 
 enum {
     FILE_MODE = 0640,
     HEADER_BYTES = 100,
     WHOLLY_CHECKED_BYTES = 32 << 20, /* above this a start would slow with the history */
+    DAEMON_PATIENCE_MS = 2000,       /* longer than a command's transaction; then it says so */
+    COMMAND_PATIENCE_MS = 120000,    /* longer than the daemon's longest commit_interval */
 };
 
 static struct db *connect_to(const char *path, int flags, struct error *error)
@@ -68,7 +70,7 @@ static bool check_version(const char *path, int64_t version, struct error *error
                      path, version, schema_version());
 }
 
-static bool check_readable(struct db *db, bool any_age, struct error *error)
+static bool check_readable(struct db *db, struct error *error)
 {
     const int64_t application = sql_integer(db, "PRAGMA application_id", NULL);
     const int64_t version = sql_integer(db, "PRAGMA user_version", NULL);
@@ -79,13 +81,10 @@ static bool check_readable(struct db *db, bool any_age, struct error *error)
         return false;
     if (application != SCHEMA_APPLICATION_ID)
         return refuse_foreign(db->path, error);
-    if (version < schema_version() && !any_age)
-        return error_set(
-            error, "%s is of an older format; 'pacxd run' or 'pacxd import' upgrades it", db->path);
     return check_version(db->path, version, error);
 }
 
-static struct db *open_to_read(const char *path, bool any_age, struct error *error)
+static struct db *open_to_read(const char *path, struct error *error)
 {
     if (access(path, R_OK) != 0) {
         error_set(error, "cannot read %s: %s; %s", path, strerror(errno),
@@ -97,8 +96,8 @@ static struct db *open_to_read(const char *path, bool any_age, struct error *err
     struct db *db = connect_to(path, SQLITE_OPEN_READONLY, error);
     if (!db)
         return NULL;
-    sql_script(db, "BEGIN");
-    if (check_readable(db, any_age, error)) {
+    sql_script(db, "PRAGMA temp_store = MEMORY; BEGIN");
+    if (check_readable(db, error)) {
         sql_script(db, "PRAGMA cache_size = -512");
         return db;
     }
@@ -108,36 +107,45 @@ static struct db *open_to_read(const char *path, bool any_age, struct error *err
 
 struct db *db_open_reader(const char *path, struct error *error)
 {
-    return open_to_read(path, false, error);
+    struct db *db = open_to_read(path, error);
+
+    if (db && sql_integer(db, "PRAGMA user_version", NULL) == 1)
+        format1_stand_in(db);
+    if (!db || db_check(db, error))
+        return db;
+    db_close(db);
+    return NULL;
+}
+
+void db_end_reading(struct db *db)
+{
+    sql_finalize_all(db);
+    sql_script(db, "ROLLBACK");
 }
 
 bool db_has_writer(const char *path)
 {
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
-    const bool held = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) != 0;
-
-    if (fd >= 0)
-        close(fd);
-    return held;
+    return locks_sole_is_held(path);
 }
 
-static bool take_lock(int fd, const char *path, struct error *error)
+struct db_sizes db_sizes(const struct db *db)
 {
-    /* A shared lock is only db_has_writer() having a look. */
-    for (int tries = 0; tries < 500; tries++, clock_sleep_ms(10)) {
-        if (flock(fd, LOCK_EX | LOCK_NB) == 0)
-            return true;
-        if (flock(fd, LOCK_SH | LOCK_NB) != 0)
-            break;
-        flock(fd, LOCK_UN);
-    }
+    const char *path = sqlite3_db_filename(db->handle, "main");
+    struct stat file, wal;
 
-    struct db *db = db_open_reader(path, error);
-    char *holder = db ? sql_string(db, "SELECT value FROM meta WHERE key = 'writer'", NULL) : NULL;
-    error_set(error, "%s is being written by %s; stop that first, or use another database", path,
-              holder ? holder : "another pacxd");
+    return (struct db_sizes){stat(path, &file) == 0 ? file.st_size : 0,
+                             stat(sqlite3_filename_wal(path), &wal) == 0 ? wal.st_size : 0};
+}
+
+static bool take_sole_lock(struct db *db, struct error *error)
+{
+    if (locks_take_sole(db->lock_fd))
+        return true;
+
+    char *holder = sql_string(db, "SELECT value FROM meta WHERE key = 'writer'", NULL);
+    error_set(error, "%s is being written by %s; stop that first, or use another database",
+              db->path, holder ? holder : "another pacxd");
     free(holder);
-    db_close(db);
     return false;
 }
 
@@ -180,28 +188,47 @@ static bool check_soundness(struct db *db, struct error *error)
                                db->path));
 }
 
-static bool prepare_to_write(struct db *db, const char *role, struct error *error)
+/* The lock keeps an older daemon from having the format changed under it. */
+static bool upgrade(struct db *db, enum writer_role role, struct error *error)
 {
-    char holder[64];
+    const int64_t version = sql_integer(db, "PRAGMA user_version", NULL);
+    const bool alone = role == WRITER_DAEMON || version < schema_version();
 
-    if (!check_version(db->path, sql_integer(db, "PRAGMA user_version", NULL), error) ||
+    if (!check_version(db->path, version, error) || (alone && !take_sole_lock(db, error)) ||
         !check_soundness(db, error))
         return false;
     /* Large pages split less often. The size counts only for a new file. */
     sql_script(db, "PRAGMA page_size = 16384; PRAGMA synchronous = FULL");
     schema_upgrade(db);
-    sql_script(db,
-               "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304;"
-               "PRAGMA wal_autocheckpoint = 250;"
-               "PRAGMA cache_size = -1536; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
-    snprintf(holder, sizeof holder, "'pacxd %s', process %ld", role, (long)getpid());
-    meta_set(db, "writer", (struct value)TEXT(holder));
-    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-    sqlite3_busy_timeout(db->handle, 1000);
+    sql_script(db, "PRAGMA journal_mode = WAL");
+    if (role != WRITER_DAEMON)
+        locks_release_sole(db->lock_fd);
     return db_check(db, error);
 }
 
-struct db *db_open_writer(const char *path, const char *role, struct error *error)
+static bool prepare_to_write(struct db *db, enum writer_role role, struct error *error)
+{
+    char holder[64];
+
+    if (!upgrade(db, role, error))
+        return false;
+    sql_script(db, "PRAGMA journal_size_limit = 4194304; PRAGMA wal_autocheckpoint = 250;"
+                   "PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
+    sql_script(db,
+               role == WRITER_DAEMON ? "PRAGMA cache_size = -1536" : "PRAGMA cache_size = -16384");
+    if (role == WRITER_DAEMON) {
+        snprintf(holder, sizeof holder, "'pacxd run', process %ld", (long)getpid());
+        db_begin_writing(db);
+        meta_set(db, "writer", (struct value)TEXT(holder));
+        sql_script(db, "COMMIT");
+    }
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    sqlite3_busy_timeout(db->handle,
+                         role == WRITER_DAEMON ? DAEMON_PATIENCE_MS : COMMAND_PATIENCE_MS);
+    return db_check(db, error);
+}
+
+struct db *db_open_writer(const char *path, enum writer_role role, struct error *error)
 {
     const int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, FILE_MODE);
     struct db *db = NULL;
@@ -211,16 +238,27 @@ struct db *db_open_writer(const char *path, const char *role, struct error *erro
                   path, strerror(errno));
         return NULL;
     }
-    if (!take_lock(fd, path, error) || !check_header(fd, path, error) ||
-        !(db = connect_to(path, SQLITE_OPEN_READWRITE, error))) {
+    if (!check_header(fd, path, error) || !(db = connect_to(path, SQLITE_OPEN_READWRITE, error))) {
         close(fd);
         return NULL;
     }
     db->lock_fd = fd;
     if (prepare_to_write(db, role, error))
         return db;
+    if (db->failed && locks_remote_kind(fd))
+        error_set(error,
+                  "%s is on %s, where the locks that a database needs do not work; keep it on a "
+                  "local disk",
+                  path, locks_remote_kind(fd));
     db_close(db);
     return NULL;
+}
+
+void db_begin_writing(struct db *db)
+{
+    locks_join_queue(db->lock_fd);
+    sql_run(db, "BEGIN IMMEDIATE", NULL);
+    locks_leave_queue(db->lock_fd);
 }
 
 static bool copy_pages(struct db *db, const char *path, struct error *error)
@@ -250,7 +288,7 @@ bool db_backup(const char *path, const char *copy_path, struct error *error)
     if (access(copy_path, F_OK) == 0)
         return error_set(error, "%s exists already; remove it, or give another name", copy_path);
 
-    struct db *db = open_to_read(path, true, error);
+    struct db *db = open_to_read(path, error);
     if (!db)
         return false;
 

@@ -105,14 +105,37 @@ struct bookmark feeds_bookmark(struct db *db, const char *name)
     struct bookmark bookmark = {0};
     sqlite3_stmt *row = sql_query(db,
                                   "SELECT position, parser_state, coalesce(last_line_ms, 0), "
-                                  "state = 'down' AND detail GLOB 'lost the sender*', "
-                                  "last_line_ms > coalesce(alive_ms, 0) FROM feed WHERE name = ?",
+                                  "sender_lost, follows FROM feed WHERE name = ?",
                                   WITH(TEXT(name)));
 
     while (sql_next(db, row))
         bookmark = (struct bookmark){row_string(row, 0), row_string(row, 1), row_integer(row, 2),
-                                     row_id(row, 3) != 0, row_id(row, 4) != 0};
+                                     row_id(row, 3) != 0, row_string(row, 4)};
     return bookmark;
+}
+
+void feeds_set_sender_lost(struct db *db, uint32_t feed, bool lost)
+{
+    sql_run(db, "UPDATE feed SET sender_lost = ? WHERE id = ?", WITH(INT(lost), INT(feed)));
+}
+
+void feeds_set_follows(struct db *db, uint32_t feed, const char *follows)
+{
+    const int64_t former =
+        sql_integer(db, "SELECT id FROM feed WHERE follows = ? AND id != ? AND state = 'unused'",
+                    WITH(TEXT(follows), INT(feed)));
+
+    if (former != NO_TIME) {
+        sql_run(db,
+                "UPDATE feed SET (position, parser_state, pass) = "
+                "(SELECT position, parser_state, pass FROM feed WHERE id = ?) WHERE id = ?",
+                WITH(INT(former), INT(feed)));
+        sql_run(db,
+                "UPDATE feed SET position = NULL, parser_state = NULL, pass = NULL, follows = NULL "
+                "WHERE id = ?",
+                WITH(INT(former)));
+    }
+    sql_run(db, "UPDATE feed SET follows = ? WHERE id = ?", WITH(TEXT(follows), INT(feed)));
 }
 
 struct feed_record *feeds_list(struct db *db, size_t *count)
@@ -187,8 +210,8 @@ bool feeds_find_log(struct db *db, struct saved_log *log)
 void feeds_save_log(struct db *db, const struct saved_log *log)
 {
     sql_run(db,
-            "INSERT INTO saved_log VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE "
+            "INSERT INTO saved_log VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE "
             "SET first_ms = ?3, lines = ?4, unended_hash = ?5 WHERE lines <= ?4 OR first_ms != ?3",
             WITH(INT(log->fingerprint), TEXT(log->zone), INT(log->first_ms), INT(log->lines),
-                 INT(log->unended_hash)));
+                 INT(log->unended_hash), TEXT(log->switch_name)));
 }

@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "common/civil.h"
+#include "common/limits.h"
 #include "store/db.h"
 
 enum feed_state {
@@ -52,13 +53,19 @@ struct bookmark {
     char *position, *parser_state;
     int64_t last_line_ms; /* 0 if it has had none */
     bool peer_lost;       /* a `listen` feed is down for want of a sender */
-    bool imported_since;  /* an import has stored lines in this feed's name */
+    char *follows;        /* a `file` feed's path and switch */
 };
 
 /* An empty position leaves the one that is kept. */
 void feeds_set_bookmark(struct db *db, uint32_t feed, const char *position,
                         const char *parser_state, int64_t now_ms);
 struct bookmark feeds_bookmark(struct db *db, const char *name); /* NULL for what is not kept */
+
+void feeds_set_sender_lost(struct db *db, uint32_t feed, bool lost);
+
+/* Records what a feed follows, or NULL. It takes the place of any feed that followed that before.
+ */
+void feeds_set_follows(struct db *db, uint32_t feed, const char *follows);
 
 struct feed_record *feeds_list(struct db *db, size_t *count);
 void feeds_free_list(struct feed_record *feeds, size_t count);
@@ -74,7 +81,7 @@ size_t feeds_reject_reasons(struct db *db, struct reject_count *reasons, size_t 
 /* What import knows of a log that it has read. */
 struct saved_log {
     int64_t fingerprint, first_ms, lines, unended_hash;
-    char zone[128];
+    char zone[128], switch_name[LIMIT_LABEL_BYTES + 1];
 };
 bool feeds_find_log(struct db *db, struct saved_log *log);
 void feeds_save_log(struct db *db, const struct saved_log *log);

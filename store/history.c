@@ -2,11 +2,9 @@
 
 #include <stdlib.h>
 
-#include "store/open_sessions.h"
-
-enum {
-    MOST_STRAYS = 8
-};
+#include "common/clock.h"
+#include "store/coverage.h"
+#include "store/session_rows.h"
 
 static int by_label(const void *left, const void *right)
 {
@@ -19,25 +17,33 @@ static int by_label(const void *left, const void *right)
 struct class_record *history_classes(struct db *db, size_t *count)
 {
     struct class_record *classes = NULL;
+    struct coverage coverage = {0};
+    uint32_t switch_id = 0;
     sqlite3_stmt *row = sql_query(
         db,
-        "SELECT c.id, s.id, s.name, c.name, first_ms, last_ms, longest_ms, "
+        "SELECT c.id, s.id, s.name, c.name, longest_ms, "
         "(SELECT total(units - returned) FROM open_session WHERE class = c.id AND outcome = 1), "
-        "(SELECT count(*) FROM open_session WHERE class = c.id AND outcome = 0) "
-        "FROM class AS c JOIN switch AS s ON s.id = c.switch WHERE c.name != '' AND first_ms NOT "
-        "NULL",
+        "(SELECT count(*) FROM open_session WHERE class = c.id AND outcome = 0), revision "
+        "FROM class AS c JOIN switch AS s ON s.id = c.switch WHERE c.name != '' ORDER BY s.id",
         NULL);
 
-    for (*count = 0; sql_next(db, row);)
-        *MEM_APPEND(classes, *count) = (struct class_record){row_id(row, 0),
-                                                             row_id(row, 1),
-                                                             mem_string(row_text(row, 2)),
-                                                             mem_string(row_text(row, 3)),
-                                                             row_integer(row, 4),
-                                                             row_integer(row, 5),
-                                                             row_integer(row, 6),
-                                                             row_integer(row, 7),
-                                                             row_integer(row, 8)};
+    for (*count = 0; sql_next(db, row);) {
+        if (switch_id != row_id(row, 1)) {
+            coverage = coverage_of(db, switch_id = row_id(row, 1), clock_wall_ms());
+            coverage_free(&coverage);
+        }
+        if (coverage.first_ms != NO_TIME)
+            *MEM_APPEND(classes, *count) = (struct class_record){row_id(row, 0),
+                                                                 switch_id,
+                                                                 mem_string(row_text(row, 2)),
+                                                                 mem_string(row_text(row, 3)),
+                                                                 coverage.first_ms,
+                                                                 coverage.last_ms,
+                                                                 row_integer(row, 4),
+                                                                 row_integer(row, 5),
+                                                                 row_integer(row, 6),
+                                                                 row_integer(row, 7)};
+    }
     if (classes)
         qsort(classes, *count, sizeof *classes, by_label);
     return classes;
@@ -52,24 +58,40 @@ void history_free_classes(struct class_record *classes, size_t count)
     free(classes);
 }
 
-int64_t history_newest_ms(struct db *db, int64_t now_ms, int64_t *strays)
+struct history_hour *history_hours(struct db *db, uint32_t class_id, struct span span,
+                                   size_t *count)
 {
-    int64_t times_ms[3 * MOST_STRAYS] = {NO_TIME};
-    size_t count = 0, newest = 0;
-    sqlite3_stmt *row = sql_query(db, "SELECT at_ms FROM event ORDER BY at_ms DESC LIMIT ?",
-                                  WITH(INT(COUNT_OF(times_ms))));
+    struct history_hour *hours = NULL;
+    sqlite3_stmt *row = sql_query(
+        db,
+        "SELECT hour, sessions, revision FROM class_hour WHERE class = ? AND hour BETWEEN ? AND ? "
+        "ORDER BY hour",
+        WITH(INT(class_id), INT(span.from_ms / HOUR_MS), INT((span.to_ms - 1) / HOUR_MS)));
 
-    while (sql_next(db, row))
-        times_ms[count++] = row_integer(row, 0);
-    for (size_t i = 1; i <= MOST_STRAYS && 2 * i <= count; i++) {
-        const int64_t leap_ms = times_ms[i - 1] - times_ms[i];
-        if ((times_ms[i - 1] > now_ms + DAY_MS && leap_ms > DAY_MS &&
-             times_ms[i] <= now_ms + DAY_MS) ||
-            (leap_ms > 360 * DAY_MS && 3 * i <= count && llabs(times_ms[i - 1] - now_ms) > WEEK_MS))
-            newest = i;
-    }
-    *strays = (int64_t)newest;
-    return times_ms[newest];
+    for (*count = 0; sql_next(db, row);)
+        *MEM_APPEND(hours, *count) = (struct history_hour){
+            row_integer(row, 0) * HOUR_MS, row_integer(row, 1), row_integer(row, 2)};
+    return hours;
+}
+
+int64_t history_class_deletions(struct db *db)
+{
+    return meta_integer(db, "class_deletions");
+}
+
+int64_t history_orphans(struct db *db, uint32_t class_id, struct span span)
+{
+    return sql_integer(db,
+                       "SELECT count(*) FROM orphan WHERE class = ? AND at_ms >= ? AND at_ms < ?",
+                       WITH(INT(class_id), INT(span.from_ms), INT(span.to_ms)));
+}
+
+int64_t history_switch_orphans(struct db *db, uint32_t switch_id, struct span span)
+{
+    return sql_integer(db,
+                       "SELECT count(*) FROM orphan WHERE class IN (SELECT id FROM class WHERE "
+                       "switch = ?) AND at_ms >= ? AND at_ms < ?",
+                       WITH(INT(switch_id), INT(span.from_ms), INT(span.to_ms)));
 }
 
 struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, size_t *count)
@@ -117,10 +139,10 @@ struct tally history_tally(struct db *db, uint32_t class_id)
     row = sql_query(db, "SELECT " SESSION_COLUMNS " FROM open_session WHERE class = ?",
                     WITH(INT(class_id)));
     while (sql_next(db, row)) {
-        struct session session = open_sessions_read_session(row, 0);
+        struct session session = session_rows_read(row, 0);
         if (session.outcome == OUTCOME_ABANDONED) /* it may yet turn out to have been served */
             session.outcome = OUTCOME_WAITING;
-        tally_add(&tally, &session);
+        tally_add(&tally, &session, 1);
     }
     return tally;
 }

@@ -49,16 +49,21 @@ static void drop_link(struct open_sessions *open, struct link *link)
     }
 }
 
-/* Links are kept in the order of their ids, which is the one that a restart loads them in. */
+/* An order that depends neither on when events arrived, nor on how entries were loaded. */
+static bool is_older(const struct entry *a, const struct entry *b)
+{
+    return a->begun_ms != b->begun_ms ? a->begun_ms < b->begun_ms : a->id < b->id;
+}
+
 static void add_in_order(struct bucket *bucket, struct link *link)
 {
-    if (!bucket->links || link->entry->id < bucket->links->entry->id) {
+    if (!bucket->links || is_older(link->entry, bucket->links->entry)) {
         DL_PREPEND(bucket->links, link);
         return;
     }
 
     struct link *before = bucket->links->prev;
-    while (before->entry->id > link->entry->id)
+    while (is_older(link->entry, before->entry))
         before = before->prev;
     DL_APPEND_ELEM(bucket->links, before, link);
 }
@@ -97,8 +102,8 @@ static void link_entry(struct open_sessions *open, struct entry *entry)
     }
     if (session->terminal != 0)
         link_under(open, entry, 0, (struct key){session->terminal, switch_id, KEY_TERMINAL});
-    if (entry->port != 0 && !waiting)
-        link_under(open, entry, 1, (struct key){entry->port, switch_id, KEY_PORT});
+    if (session->port != 0 && !waiting)
+        link_under(open, entry, 1, (struct key){session->port, switch_id, KEY_PORT});
     else if (entry->pairing == PAIR_BY_ID && waiting)
         link_under(open, entry, 1,
                    (struct key){(uint64_t)session->requested_ms / 1000, class_id, KEY_SECOND});
@@ -114,6 +119,7 @@ static struct entry *insert(struct open_sessions *open, const struct entry *mode
 
     *entry = *model;
     DL_APPEND(entry->class_row->switch_row->sessions, entry);
+    entry->class_row->switch_row->session_count++;
     open->count++;
     link_entry(open, entry);
     return entry;
@@ -126,6 +132,7 @@ static void discard(struct open_sessions *open, struct entry *entry)
     DL_DELETE(entry->class_row->switch_row->sessions, entry);
     if (entry->changed)
         DL_DELETE2(open->changed, entry, changed_prev, changed_next);
+    entry->class_row->switch_row->session_count--;
     open->count--;
     free(entry);
 }
@@ -136,36 +143,33 @@ static void note_change(struct open_sessions *open, struct entry *entry)
         DL_APPEND2(open->changed, entry, changed_prev, changed_next);
     entry->changed = true;
     open->lingering += entry->linger_ms != NO_TIME;
-    classes_mark(open->classes, entry->class_row, entry->session.requested_ms);
 }
 
 struct entry *open_sessions_add(struct open_sessions *open, const struct entry *model)
 {
     struct entry *entry = insert(open, model);
 
+    entry->stored_ms = NO_TIME;
+    entry->unwritten = entry->id == open->first_pairing;
     note_change(open, entry);
     return entry;
 }
 
-static int64_t since_request(const struct session *session, int64_t time_ms)
+static void erase_old_row(struct open_sessions *open, const struct entry *entry)
 {
-    return time_ms == NO_TIME ? NO_TIME : time_ms - session->requested_ms;
+    if (session_rows_erase(&open->rows, entry->class_row, entry->id, &entry->session) &&
+        open->on_revised)
+        open->on_revised(open->db, entry->id);
 }
 
 void open_sessions_write(struct open_sessions *open, const struct entry *entry)
 {
-    const struct session *session = &entry->session;
-    struct class_row *row = entry->class_row;
-    const int64_t length_ms = since_request(session, session->ended_ms);
-
-    rows_add(&open->ended,
-             (const int64_t[]){row->id, session->requested_ms, entry->id, session->terminal,
-                               entry->port, session->units, session->outcome,
-                               since_request(session, session->connected_ms), length_ms});
-    row->longest_ms = MAX(row->longest_ms, length_ms);
-    row->changed = true;
-    tally_add(&row->unsaved, session);
-    classes_mark(open->classes, row, session->requested_ms);
+    if (open->on_revised && !entry->unwritten && entry->id != open->first_pairing) {
+        if (session_rows_have(&open->rows, entry->class_row, entry->id, &entry->session))
+            return;
+        erase_old_row(open, entry);
+    }
+    session_rows_add(&open->rows, entry->class_row, entry->id, &entry->session);
 }
 
 void open_sessions_update(struct open_sessions *open, struct entry *entry)
@@ -176,101 +180,160 @@ void open_sessions_update(struct open_sessions *open, struct entry *entry)
         return;
     }
     open_sessions_write(open, entry);
-    if (entry->stored)
+    if (entry->stored_ms != NO_TIME && !open->on_revised) {
         sql_run(open->db, "DELETE FROM open_session WHERE id = ?", WITH(INT(entry->id)));
+        hours_note(&entry->class_row->hours, entry->stored_ms, -1);
+    }
     discard(open, entry);
 }
 
-/* Ends the entries whose time for revision has passed on their switch. */
-static void sweep(struct open_sessions *open)
+void open_sessions_withdraw(struct open_sessions *open, struct entry *entry)
 {
-    open->lingering = 0;
-    for (const struct switch_row *switch_row = open->classes->switches; switch_row;
-         switch_row = switch_row->hh.next) {
-        struct entry *entry, *next;
-        DL_FOREACH_SAFE (switch_row->sessions, entry, next) {
-            if (entry->linger_ms >= switch_row->last_ms) {
-                open->lingering++;
-            } else if (entry->linger_ms != NO_TIME) {
-                entry->linger_ms = NO_TIME;
-                open_sessions_update(open, entry);
-            }
+    erase_old_row(open, entry);
+    discard(open, entry);
+}
+
+void open_sessions_expire(struct open_sessions *open, const struct switch_row *switch_row)
+{
+    struct entry *entry, *next;
+
+    DL_FOREACH_SAFE (switch_row->sessions, entry, next) {
+        if (entry->linger_ms != NO_TIME && entry->linger_ms >= switch_row->clock_ms) {
+            open->lingering++;
+        } else if (entry->linger_ms != NO_TIME) {
+            entry->linger_ms = NO_TIME;
+            open_sessions_update(open, entry);
         }
     }
 }
 
+void open_sessions_values(const struct entry *entry, int64_t values[ENTRY_COLUMN_COUNT])
+{
+    const struct session *s = &entry->session;
+    const int64_t all[ENTRY_COLUMN_COUNT] = {s->requested_ms,
+                                             s->terminal,
+                                             s->units,
+                                             s->outcome,
+                                             session_rows_offset(s, s->connected_ms),
+                                             session_rows_offset(s, s->ended_ms),
+                                             entry->id,
+                                             entry->class_row->id,
+                                             s->port,
+                                             entry->pairing,
+                                             entry->key,
+                                             entry->returned,
+                                             entry->dequeued,
+                                             entry->linger_ms,
+                                             entry->begun_ms};
+
+    memcpy(values, all, sizeof all);
+}
+
 void open_sessions_save(struct open_sessions *open)
 {
-    if (open->lingering > 0)
-        sweep(open);
+    int64_t values[ENTRY_COLUMN_COUNT];
+
+    if (open->lingering > 0) {
+        open->lingering = 0;
+        for (const struct switch_row *row = open->classes->switches; row; row = row->hh.next)
+            open_sessions_expire(open, row);
+    }
     for (struct entry *entry = open->changed; entry; entry = entry->changed_next) {
-        const struct session *s = &entry->session;
-        sql_run(open->db,
-                "REPLACE INTO open_session VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                WITH(INT(entry->class_row->id), INT(s->requested_ms), INT(entry->id),
-                     INT(s->terminal), INT(entry->port), INT(s->units), INT(s->outcome),
-                     INT(since_request(s, s->connected_ms)), INT(since_request(s, s->ended_ms)),
-                     INT(entry->pairing), INT(entry->key), INT(entry->returned),
-                     INT(entry->dequeued), INT(entry->linger_ms)));
-        entry->stored = true;
-        entry->changed = false;
+        open_sessions_values(entry, values);
+        rows_insert(open->db,
+                    "REPLACE INTO open_session (" ENTRY_COLUMNS ") VALUES (" ENTRY_PLACES ")",
+                    values, COUNT_OF(values));
+        if (entry->stored_ms != NO_TIME)
+            hours_note(&entry->class_row->hours, entry->stored_ms, -1);
+        hours_note(&entry->class_row->hours, entry->stored_ms = entry->session.requested_ms, 1);
+        entry->changed = entry->unwritten = false;
     }
     open->changed = NULL;
-    rows_flush(&open->ended);
+    rows_flush(&open->rows);
 }
 
-struct session open_sessions_read_session(sqlite3_stmt *row, int first_column)
+static bool is_stored_so(struct db *db, const struct entry *entry)
 {
-    const int64_t requested_ms = sqlite3_column_int64(row, first_column);
-    const uint32_t outcome = row_id(row, first_column + 3);
-    const int64_t wait_ms = row_integer(row, first_column + 4);
-    const int64_t length_ms = row_integer(row, first_column + 5);
+    int64_t values[ENTRY_COLUMN_COUNT];
+    int same = 0;
 
-    return (struct session){.requested_ms = requested_ms,
-                            .connected_ms = wait_ms == NO_TIME ? NO_TIME : requested_ms + wait_ms,
-                            .ended_ms = length_ms == NO_TIME ? NO_TIME : requested_ms + length_ms,
-                            .terminal = row_id(row, first_column + 1),
-                            .units = row_id(row, first_column + 2) & 0xffffffU,
-                            .outcome = (outcome < OUTCOMES ? outcome : OUTCOME_CUT) & 0xffU};
+    open_sessions_values(entry, values);
+    for (sqlite3_stmt *row = sql_query(
+             db, "SELECT " ENTRY_COLUMNS " FROM open_session WHERE id = ?", WITH(INT(entry->id)));
+         sql_next(db, row);)
+        while (same < ENTRY_COLUMN_COUNT && row_integer(row, same) == values[same])
+            same++;
+    return same == ENTRY_COLUMN_COUNT;
 }
 
-void open_sessions_load(struct open_sessions *open)
+void open_sessions_adopt(struct open_sessions *open, const struct switch_row *switch_row)
 {
-    sqlite3_stmt *row = sql_query(
-        open->db,
-        "SELECT requested_ms, terminal, units, outcome, wait_ms, length_ms, id, class, port, "
-        "pairing, key, returned, dequeued, linger_ms FROM open_session ORDER BY id",
-        NULL);
+    for (struct entry *entry = switch_row->sessions; entry; entry = entry->next) {
+        if (!is_stored_so(open->db, entry)) {
+            session_rows_erase(&open->rows, entry->class_row, entry->id, &entry->session);
+            entry->stored_ms = NO_TIME;
+            note_change(open, entry);
+            continue;
+        }
+        if (entry->changed)
+            DL_DELETE2(open->changed, entry, changed_prev, changed_next);
+        entry->changed = false;
+        entry->stored_ms = entry->session.requested_ms;
+    }
+}
 
+void open_sessions_take_in(struct open_sessions *open, sqlite3_stmt *row)
+{
     while (sql_next(open->db, row)) {
-        const struct entry model = {.session = open_sessions_read_session(row, 0),
-                                    .id = row_integer(row, 6),
-                                    .class_row = classes_by_id(open->classes, row_integer(row, 7)),
-                                    .port = row_id(row, 8),
-                                    .pairing = (enum pairing)row_id(row, 9),
-                                    .key = row_integer(row, 10),
-                                    .returned = row_id(row, 11),
-                                    .dequeued = row_id(row, 12) != 0,
-                                    .linger_ms = row_integer(row, 13),
-                                    .stored = true};
+        struct entry model = {.session = session_rows_read(row, 0),
+                              .id = row_integer(row, 6),
+                              .class_row = classes_by_id(open->classes, row_integer(row, 7)),
+                              .pairing = (enum pairing)row_id(row, 9),
+                              .key = row_integer(row, 10),
+                              .returned = row_id(row, 11),
+                              .dequeued = row_id(row, 12) != 0,
+                              .linger_ms = row_integer(row, 13),
+                              .begun_ms = row_integer(row, 14),
+                              .stored_ms = row_integer(row, 0)};
+        model.session.port = row_id(row, 8);
         if (model.class_row)
             open->lingering += insert(open, &model)->linger_ms != NO_TIME;
     }
 }
 
+void open_sessions_load(struct open_sessions *open)
+{
+    open_sessions_take_in(
+        open, sql_query(open->db,
+                        "SELECT " ENTRY_COLUMNS " FROM open_session ORDER BY begun_ms, id", NULL));
+}
+
+void open_sessions_load_switch(struct open_sessions *open, const struct switch_row *switch_row)
+{
+    open_sessions_take_in(open,
+                          sql_query(open->db,
+                                    "SELECT " ENTRY_COLUMNS " FROM open_session WHERE class IN "
+                                    "(SELECT id FROM class WHERE switch = ?) ORDER BY begun_ms, id",
+                                    WITH(INT(switch_row->id))));
+}
+
+void open_sessions_drop(struct open_sessions *open, const struct switch_row *switch_row)
+{
+    struct entry *entry, *next;
+
+    DL_FOREACH_SAFE (switch_row->sessions, entry, next)
+        discard(open, entry);
+}
+
 void open_sessions_forget(struct open_sessions *open)
 {
-    for (const struct switch_row *switch_row = open->classes->switches; switch_row;
-         switch_row = switch_row->hh.next) {
-        struct entry *entry, *next;
-        DL_FOREACH_SAFE (switch_row->sessions, entry, next)
-            discard(open, entry);
-    }
-    open->ended.used = open->lingering = 0;
+    for (const struct switch_row *row = open->classes->switches; row; row = row->hh.next)
+        open_sessions_drop(open, row);
+    open->rows.used = open->lingering = 0;
 }
 
 void open_sessions_start(struct open_sessions *open, struct db *db, struct classes *classes)
 {
     *open = (struct open_sessions){.db = db, .classes = classes};
-    rows_start(&open->ended, db, "session", 9);
+    session_rows_start(&open->rows, db);
 }

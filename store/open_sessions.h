@@ -6,8 +6,7 @@
 #ifndef PACXD_STORE_OPEN_SESSIONS_H
 #define PACXD_STORE_OPEN_SESSIONS_H
 
-#include "store/classes.h"
-#include "store/rows.h"
+#include "store/session_rows.h"
 
 enum key_type {
     KEY_TERMINAL, /* on a switch */
@@ -32,10 +31,9 @@ struct link {
 };
 
 struct entry {
-    int64_t id;
+    int64_t id, begun_ms; /* the seq and the order of its first event */
     struct session session;
     struct class_row *class_row;
-    uint32_t port;
     enum pairing pairing;
     int64_t key;       /* a hash of the event's `id` */
     uint32_t returned; /* units given back ahead of the rest */
@@ -46,16 +44,22 @@ struct entry {
     struct link links[3];
     struct entry *prev, *next;                 /* on its switch */
     struct entry *changed_prev, *changed_next; /* since the last commit */
-    bool stored, changed;
+    int64_t stored_ms; /* the time of request in its row of open_session; or NO_TIME */
+    bool changed;
+    bool unwritten; /* no earlier pairing has left a row of it */
 };
 
 struct open_sessions {
     struct db *db;
     struct classes *classes;
-    struct rows ended;
+    struct rows rows;
     struct bucket *buckets;
     struct entry *changed;
     size_t count, lingering;
+
+    /* Set while events are paired again: it is told of each session whose old row goes. */
+    void (*on_revised)(struct db *db, int64_t session_id);
+    int64_t first_pairing; /* then, the seq of an event that began no session before; or 0 */
 };
 
 void open_sessions_start(struct open_sessions *open, struct db *db, struct classes *classes);
@@ -77,9 +81,35 @@ void open_sessions_update(struct open_sessions *open, struct entry *entry);
 /* Writes a session that was never open. */
 void open_sessions_write(struct open_sessions *open, const struct entry *entry);
 
-#define SESSION_COLUMNS "requested_ms, terminal, units, outcome, wait_ms, length_ms"
+/* Ends the entries whose time for revision has passed on the switch. */
+void open_sessions_expire(struct open_sessions *open, const struct switch_row *switch_row);
 
-/* Reads those columns. */
-struct session open_sessions_read_session(sqlite3_stmt *row, int first_column);
+/* Deletes an entry and its row, as if it had never been. */
+void open_sessions_withdraw(struct open_sessions *open, struct entry *entry);
+
+/* For pairing again: these put a switch's entries aside and back, and leave the rows be. */
+void open_sessions_drop(struct open_sessions *open, const struct switch_row *switch_row);
+void open_sessions_load_switch(struct open_sessions *open, const struct switch_row *switch_row);
+
+/* Makes the entries that pairing again has left open the ones that are stored. */
+void open_sessions_adopt(struct open_sessions *open, const struct switch_row *switch_row);
+
+#define ENTRY_COLUMNS                                                                              \
+    SESSION_COLUMNS ", id, class, port, pairing, key, returned, dequeued, linger_ms, begun_ms"
+#define ENTRY_PLACES "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
+
+enum {
+    ENTRY_COLUMN_COUNT = 15
+};
+
+/* An entry as those columns, and the rows of a query for them as entries. */
+void open_sessions_values(const struct entry *entry, int64_t values[ENTRY_COLUMN_COUNT]);
+void open_sessions_take_in(struct open_sessions *open, sqlite3_stmt *row);
+
+/* Reads SESSION_COLUMNS. */
+static inline struct session open_sessions_read_session(sqlite3_stmt *row, int first_column)
+{
+    return session_rows_read(row, first_column);
+}
 
 #endif

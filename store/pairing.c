@@ -4,9 +4,6 @@
 
 #include "common/limits.h"
 
-/* A session that begins more than this after an event is from a later log, and is left alone. */
-#define LATER_LOG_MS (2 * HOUR_MS)
-
 /* Denials closer together than this are one client trying again. */
 #define RETRY_MS MINUTE_MS
 
@@ -15,6 +12,9 @@
 
 /* Two reports of one moment, in logs of whole seconds. */
 #define SAME_MOMENT_MS (2 * SECOND_MS)
+
+/* A call that enters its queue again may still be with its first agent, for this long at most. */
+#define LONGEST_TALK_MS (4 * HOUR_MS)
 
 /* At the limit of open sessions, one open this long makes room. */
 #define STALE_MS WEEK_MS
@@ -38,9 +38,7 @@ static struct entry *best_of(const struct link *link, const struct numbered_even
 
     for (size_t seen = 0; link && seen < FURTHEST_SEARCH && best_score < PERFECT;
          link = link->next, seen++) {
-        const int this_score = link->entry->session.requested_ms - event->at_ms > LATER_LOG_MS
-                                   ? 0
-                                   : score(link->entry, event);
+        const int this_score = score(link->entry, event);
         if (this_score > best_score) {
             best = link->entry;
             best_score = this_score;
@@ -75,7 +73,7 @@ static void inherit(struct numbered_event *event, const struct entry *entry)
     if (event->terminal == 0)
         event->terminal = entry->session.terminal;
     if (event->port == 0)
-        event->port = entry->port;
+        event->port = entry->session.port;
     if (event->pairing != PAIR_OLDEST)
         event->units = entry->session.units;
 }
@@ -102,76 +100,94 @@ void pairing_cut(struct open_sessions *open, struct entry *entry, int64_t at_ms)
     }
 }
 
+void pairing_cut_all(struct open_sessions *open, const struct switch_row *switch_row, int64_t at_ms)
+{
+    struct entry *entry, *next;
+
+    DL_FOREACH_SAFE (switch_row->sessions, entry, next)
+        pairing_cut(open, entry, at_ms);
+}
+
+static struct entry *oldest_of_all(const struct open_sessions *open)
+{
+    struct entry *oldest = NULL;
+
+    for (const struct switch_row *row = open->classes->switches; row; row = row->hh.next)
+        if (row->sessions &&
+            (!oldest || row->sessions->session.requested_ms < oldest->session.requested_ms))
+            oldest = row->sessions;
+    return oldest;
+}
+
 static struct entry new_session(const struct numbered_event *event, enum outcome outcome)
 {
     const int64_t waited_ms = event->pairing == PAIR_BY_ID ? MAX(event->wait_ms, 0) : 0;
 
     return (struct entry){
         .id = event->seq,
+        .begun_ms = event->order_ms,
         .session = {.requested_ms = event->at_ms - waited_ms,
                     .connected_ms = outcome == OUTCOME_OPEN ? event->at_ms : NO_TIME,
                     .ended_ms = outcome > OUTCOME_OPEN ? event->at_ms : NO_TIME,
                     .terminal = event->terminal,
                     .units = event->units & 0xffffffU,
-                    .outcome = outcome & 0xffU},
+                    .outcome = outcome & 0xffU,
+                    .port = event->port},
         .class_row = event->class_row,
-        .port = event->port,
         .pairing = event->pairing,
         .key = event->key,
         .linger_ms = NO_TIME};
 }
 
-static enum pairing_result begin(struct open_sessions *open, const struct numbered_event *event,
-                                 enum outcome outcome)
+static enum role begin(struct open_sessions *open, const struct numbered_event *event,
+                       enum outcome outcome)
 {
     struct entry model = new_session(event, outcome);
-    struct entry *oldest = event->class_row->switch_row->sessions;
 
     if (outcome == OUTCOME_REFUSED && event->pairing == PAIR_OLDEST &&
         open->count < LIMIT_OPEN_SESSIONS) {
         model.linger_ms = event->at_ms + RETRY_MS;
     } else if (outcome > OUTCOME_OPEN) {
         open_sessions_write(open, &model);
-        return PAIRING_BEGAN;
+        return ROLE_BEGAN;
     }
     if (open->count >= LIMIT_OPEN_SESSIONS) {
+        struct entry *oldest = oldest_of_all(open);
         if (!oldest || event->at_ms - oldest->session.requested_ms < STALE_MS)
-            return PAIRING_FULL;
-        pairing_cut(open, oldest, event->at_ms);
+            return ROLE_UNPAIRED;
+        pairing_cut(open, oldest, oldest->class_row->switch_row->paired_ms);
     }
     open_sessions_add(open, &model);
-    return PAIRING_BEGAN;
+    return ROLE_BEGAN;
 }
 
 /* Where a line states the wait, its figure is better than the difference of two rounded times. */
-static void take_stated_wait(struct open_sessions *open, struct entry *entry,
-                             const struct numbered_event *event)
+static void take_stated_wait(struct entry *entry, const struct numbered_event *event)
 {
-    classes_mark(open->classes, entry->class_row, entry->session.requested_ms);
     if (event->wait_ms != NO_TIME)
         entry->session.requested_ms = event->at_ms - event->wait_ms;
 }
 
-static enum pairing_result serve(struct open_sessions *open, struct entry *entry,
-                                 struct numbered_event *event)
+static enum role serve(struct open_sessions *open, struct entry *entry,
+                       struct numbered_event *event)
 {
-    take_stated_wait(open, entry, event);
+    take_stated_wait(entry, event);
     inherit(event, entry);
     entry->session.outcome = OUTCOME_OPEN;
     entry->session.connected_ms = MAX(event->at_ms, entry->session.requested_ms);
     entry->session.ended_ms = entry->linger_ms = NO_TIME;
-    entry->port = event->port;
+    entry->session.port = event->port;
     entry->key = event->key;
     open_sessions_update(open, entry);
-    return PAIRING_JOINED;
+    return ROLE_JOINED;
 }
 
 /* A DISCONNECT or an ABANDON. */
-static enum pairing_result finish(struct open_sessions *open, struct entry *entry,
-                                  struct numbered_event *event)
+static enum role finish(struct open_sessions *open, struct entry *entry,
+                        struct numbered_event *event)
 {
     if (!entry || (entry->session.outcome == OUTCOME_OPEN && event->kind == EVENT_ABANDON))
-        return PAIRING_ORPHAN;
+        return ROLE_ORPHAN;
     inherit(event, entry);
     if (entry->session.outcome == OUTCOME_OPEN) {
         end(open, entry, OUTCOME_COMPLETED,
@@ -180,18 +196,18 @@ static enum pairing_result finish(struct open_sessions *open, struct entry *entr
     } else if (event->hold_ms != NO_TIME) { /* it was served, and that line is lost */
         entry->session.connected_ms =
             MAX(event->at_ms - event->hold_ms, entry->session.requested_ms);
-        entry->port = event->port;
+        entry->session.port = event->port;
         end(open, entry, OUTCOME_COMPLETED, event->at_ms);
     } else {
-        take_stated_wait(open, entry, event);
+        take_stated_wait(entry, event);
         end(open, entry, OUTCOME_ABANDONED, event->at_ms);
     }
-    return PAIRING_JOINED;
+    return ROLE_JOINED;
 }
 
 /* A CONNECT, QUEUE or BUSY, given the session that its terminal or id has now. */
-static enum pairing_result request(struct open_sessions *open, struct entry *entry,
-                                   struct numbered_event *event)
+static enum role request(struct open_sessions *open, struct entry *entry,
+                         struct numbered_event *event)
 {
     if (entry && event->kind == EVENT_CONNECT && entry->session.outcome == OUTCOME_WAITING &&
         entry->class_row == event->class_row)
@@ -208,8 +224,7 @@ static bool is_ending(const struct numbered_event *event)
     return event->kind == EVENT_DISCONNECT || event->kind == EVENT_ABANDON;
 }
 
-static enum pairing_result pair_by_terminal(struct open_sessions *open,
-                                            struct numbered_event *event)
+static enum role pair_by_terminal(struct open_sessions *open, struct numbered_event *event)
 {
     if (event->kind == EVENT_CONNECT)
         pairing_cut(open, on_switch(open, event, KEY_PORT, event->port, fits_always), event->at_ms);
@@ -236,7 +251,7 @@ static struct entry *waiting_since(const struct open_sessions *open,
 
 static int fits_talk(const struct entry *entry, const struct numbered_event *event)
 {
-    if (!fits_class(entry, event))
+    if (!fits_class(entry, event) || entry->linger_ms != NO_TIME)
         return 0;
     return event->hold_ms == NO_TIME ? 1
            : llabs(entry->session.connected_ms + event->hold_ms - event->at_ms) <= SAME_MOMENT_MS
@@ -244,11 +259,31 @@ static int fits_talk(const struct entry *entry, const struct numbered_event *eve
                : 1;
 }
 
-/* An id can change in mid-call. Then a wait is found by when it began, and a hold by its port. */
-static enum pairing_result pair_by_id(struct open_sessions *open, struct numbered_event *event)
+/* A hold that was cut when its call entered the queue again is known by its port. */
+static int fits_call(const struct entry *entry, const struct numbered_event *event)
 {
-    struct entry *entry = on_switch(open, event, KEY_ID, (uint64_t)event->key, fits_class);
+    const bool same_port = event->port != 0 && event->port == entry->session.port;
 
+    if (!fits_class(entry, event))
+        return 0;
+    if (entry->linger_ms == NO_TIME)
+        return same_port ? PERFECT : 1;
+    return event->kind == EVENT_DISCONNECT && same_port && event->at_ms <= entry->linger_ms ? 2 : 0;
+}
+
+/* An id can change in mid-call. Then a wait is found by when it began, and a hold by its port. */
+static enum role pair_by_id(struct open_sessions *open, struct numbered_event *event)
+{
+    struct entry *entry = on_switch(open, event, KEY_ID, (uint64_t)event->key, fits_call);
+
+    if (entry && entry->linger_ms != NO_TIME) {
+        entry->session.outcome = OUTCOME_OPEN;
+        entry->linger_ms = NO_TIME;
+    } else if (entry && entry->session.outcome == OUTCOME_OPEN && event->kind == EVENT_QUEUE) {
+        entry->linger_ms = event->at_ms + LONGEST_TALK_MS;
+        end(open, entry, OUTCOME_CUT, event->at_ms);
+        return begin(open, event, OUTCOME_WAITING);
+    }
     if (!entry && event->kind == EVENT_DISCONNECT)
         entry = on_switch(open, event, KEY_PORT, event->port, fits_talk);
     else if (!entry && event->wait_ms != NO_TIME)
@@ -262,11 +297,11 @@ static int fits_licence(const struct entry *entry, const struct numbered_event *
 {
     if (entry->key != event->key)
         return 0;
-    if (event->port != 0 && entry->port == event->port)
+    if (event->port != 0 && entry->session.port == event->port)
         return PERFECT;
     if (entry->session.units - entry->returned != event->units)
         return 1;
-    return event->port != 0 && entry->port != 0 ? 2 : PERFECT;
+    return event->port != 0 && entry->session.port != 0 ? 2 : PERFECT;
 }
 
 static int fits_retry(const struct entry *entry, const struct numbered_event *event)
@@ -296,7 +331,7 @@ static struct entry *of_terminal(const struct open_sessions *open,
                    score);
 }
 
-static enum pairing_result check_out(struct open_sessions *open, struct numbered_event *event)
+static enum role check_out(struct open_sessions *open, struct numbered_event *event)
 {
     struct entry *entry = of_terminal(open, event, KEY_LINGERING, fits_just_dequeued);
 
@@ -314,7 +349,7 @@ static int fits_just_cut(const struct entry *entry, const struct numbered_event 
 }
 
 /* Licences may come back in other lots than they went out in. */
-static enum pairing_result check_in(struct open_sessions *open, const struct numbered_event *event)
+static enum role check_in(struct open_sessions *open, const struct numbered_event *event)
 {
     struct numbered_event rest = *event;
     struct entry *entry;
@@ -332,13 +367,13 @@ static enum pairing_result check_in(struct open_sessions *open, const struct num
         (entry = of_terminal(open, event, KEY_LINGERING, fits_just_cut))) {
         entry->linger_ms = NO_TIME;
         end(open, entry, OUTCOME_COMPLETED, entry->session.ended_ms);
-        return PAIRING_JOINED;
+        return ROLE_JOINED;
     }
-    return rest.units < event->units ? PAIRING_JOINED : PAIRING_ORPHAN;
+    return rest.units < event->units ? ROLE_JOINED : ROLE_ORPHAN;
 }
 
 /* A request leaves the queue when it gives up, but also just before or after it is served. */
-static enum pairing_result dequeue(struct open_sessions *open, const struct numbered_event *event)
+static enum role dequeue(struct open_sessions *open, const struct numbered_event *event)
 {
     struct entry *entry = of_terminal(open, event, KEY_HOLDING, fits_just_served);
 
@@ -349,7 +384,7 @@ static enum pairing_result dequeue(struct open_sessions *open, const struct numb
         entry->linger_ms = MAX(event->at_ms, entry->session.requested_ms) + SAME_MOMENT_MS;
         end(open, entry, OUTCOME_ABANDONED, event->at_ms);
     }
-    return entry ? PAIRING_JOINED : PAIRING_ORPHAN;
+    return entry ? ROLE_JOINED : ROLE_ORPHAN;
 }
 
 static int fits_expired(const struct entry *entry, const struct numbered_event *event)
@@ -357,7 +392,7 @@ static int fits_expired(const struct entry *entry, const struct numbered_event *
     return event->at_ms > entry->linger_ms ? PERFECT : 0;
 }
 
-static enum pairing_result pair_oldest(struct open_sessions *open, struct numbered_event *event)
+static enum role pair_oldest(struct open_sessions *open, struct numbered_event *event)
 {
     struct entry *entry;
 
@@ -377,12 +412,11 @@ static enum pairing_result pair_oldest(struct open_sessions *open, struct number
             return begin(open, event, OUTCOME_REFUSED);
         entry->linger_ms = MAX(entry->linger_ms, event->at_ms + RETRY_MS);
         open_sessions_update(open, entry);
-        return PAIRING_JOINED;
+        return ROLE_JOINED;
     }
 }
 
-static enum pairing_result pair_whole(struct open_sessions *open,
-                                      const struct numbered_event *event)
+static struct entry whole_entry(const struct numbered_event *event)
 {
     const bool served = event->kind == EVENT_DISCONNECT;
     struct entry entry = new_session(event, event->kind == EVENT_BUSY   ? OUTCOME_REFUSED
@@ -392,17 +426,28 @@ static enum pairing_result pair_whole(struct open_sessions *open,
 
     entry.session.connected_ms = served ? event->at_ms + event->wait_ms : NO_TIME;
     entry.session.ended_ms = event->at_ms + event->wait_ms + MAX(event->hold_ms, 0);
-    open_sessions_write(open, &entry);
-    return PAIRING_BEGAN;
+    return entry;
 }
 
-static enum pairing_result restart(struct open_sessions *open, const struct numbered_event *event)
+struct session pairing_whole_session(const struct numbered_event *event)
+{
+    return whole_entry(event).session;
+}
+
+static enum role pair_whole(struct open_sessions *open, const struct numbered_event *event)
+{
+    const struct entry entry = whole_entry(event);
+
+    open_sessions_write(open, &entry);
+    return ROLE_BEGAN;
+}
+
+static enum role restart(struct open_sessions *open, const struct numbered_event *event)
 {
     struct entry *entry, *next;
 
     DL_FOREACH_SAFE (event->class_row->switch_row->sessions, entry, next) {
-        if ((event->key != 0 && event->key != entry->key) ||
-            entry->session.requested_ms - event->at_ms > LATER_LOG_MS)
+        if (event->key != 0 && event->key != entry->key)
             continue;
         if (entry->pairing == PAIR_OLDEST && entry->session.outcome == OUTCOME_OPEN) {
             entry->linger_ms = event->at_ms + SHUTDOWN_MS;
@@ -411,10 +456,10 @@ static enum pairing_result restart(struct open_sessions *open, const struct numb
             pairing_cut(open, entry, event->at_ms);
         }
     }
-    return PAIRING_JOINED;
+    return ROLE_JOINED;
 }
 
-enum pairing_result pairing_apply(struct open_sessions *open, struct numbered_event *event)
+enum role pairing_apply(struct open_sessions *open, struct numbered_event *event)
 {
     if (event->kind == EVENT_RESTART)
         return restart(open, event);

@@ -1,6 +1,8 @@
 #include "store/prune.h"
 
-#include "store/state.h"
+#include "store/checkpoints.h"
+#include "store/coverage.h"
+#include "store/settle.h"
 
 #define STEP_ROWS "2000"
 
@@ -17,44 +19,93 @@ static bool thin(struct db *db, const char *key, int64_t period, int64_t before_
 
     if (next == NO_TIME || end > before_minute)
         return false;
-    if (sql_run(
-            db,
-            "DELETE FROM estimate WHERE (minute, class) IN (SELECT minute, class FROM estimate "
-            "WHERE minute >= ?1 AND minute < (SELECT max(minute) FROM estimate WHERE minute < ?2) "
-            "LIMIT " STEP_ROWS ")",
-            WITH(INT(next), INT(end))) == 0)
+    if (sql_run(db,
+                "DELETE FROM estimate WHERE (minute, class) IN (SELECT minute, class FROM estimate "
+                "WHERE minute >= ?1 AND minute < ?2 EXCEPT SELECT max(minute), "
+                "class FROM estimate WHERE minute >= ?1 AND minute < ?2 GROUP BY class "
+                "LIMIT " STEP_ROWS ")",
+                WITH(INT(next), INT(end))) == 0)
         meta_set(db, key, (struct value)INT(end));
     return true;
 }
 
-static bool thin_estimates(struct store *store, struct pruning *pruning, int64_t before_ms)
+static bool thin_estimates(struct store *store, struct pruning *pruning, int64_t before_ms UNUSED)
 {
-    (void)before_ms;
     return thin(store->db, "thinned_to_hours", 60, (pruning->now_ms - 2 * DAY_MS) / MINUTE_MS) ||
            thin(store->db, "thinned_to_days", 1440, (pruning->now_ms - 60 * DAY_MS) / MINUTE_MS);
 }
 
-static bool prune_sessions(struct store *store, struct pruning *pruning, int64_t before_ms)
+/* Nothing says that a session outlasted the coverage of its switch. */
+static void expire_switch(struct store *store, struct switch_row *row, int64_t now_ms,
+                          int64_t before_ms)
 {
-    for (struct switch_row *row = store->classes.switches; row && pruning->cursor == 0;
-         row = row->hh.next) {
-        struct entry *entry, *next;
-        DL_FOREACH_SAFE (row->sessions, entry, next)
-            if (entry->session.requested_ms < before_ms)
-                pairing_cut(&store->open, entry, entry->session.requested_ms);
-        if (row->first_ms != NO_TIME && row->first_ms < before_ms) {
-            row->first_ms = before_ms;
-            row->changed = true;
+    struct coverage coverage = coverage_of(store->db, row->id, now_ms);
+
+    if (coverage.watched_ms < before_ms && row->paired_ms < before_ms && row->sessions) {
+        pairing_cut_all(&store->open, row, row->paired_ms);
+        checkpoint_take(&store->open, row, row->sealed_ms = row->paired_ms);
+        row->changed = true;
+    } else if (MIN(before_ms - 1, row->paired_ms) > row->sealed_ms) {
+        settle_seal(store, row, MIN(before_ms - 1, row->paired_ms));
+    }
+    checkpoints_delete(store->db, row->id, (struct span){NO_TIME, row->sealed_ms});
+    coverage_free(&coverage);
+}
+
+/* Pairing must be able to start again without the events that are to go. */
+static bool seal_switches(struct store *store, struct pruning *pruning, int64_t before_ms)
+{
+    if (settle_step(store))
+        return true;
+    for (struct switch_row *row = store->classes.switches; row; row = row->hh.next) {
+        if (row->id > pruning->cursor) {
+            store_flush(store);
+            expire_switch(store, row, pruning->now_ms, before_ms);
+            pruning->cursor = row->id;
+            return true;
         }
     }
-    rows_flush(&store->open.ended);
-    for (; (size_t)pruning->cursor < store->classes.id_count; pruning->cursor++)
-        if (sql_run(store->db,
-                    "DELETE FROM session WHERE class = ?1 AND (requested_ms, id) IN (SELECT "
-                    "requested_ms, id "
-                    "FROM session WHERE class = ?1 AND requested_ms < ?2 LIMIT " STEP_ROWS ")",
-                    WITH(INT(pruning->cursor), INT(before_ms))) > 0)
+    return false;
+}
+
+static bool prune_sessions(struct store *store, struct pruning *pruning, int64_t before_ms)
+{
+    for (; (size_t)pruning->cursor < store->classes.id_count; pruning->cursor++) {
+        struct class_row *row = classes_by_id(&store->classes, pruning->cursor);
+        if (row && session_rows_delete(&store->open.rows, row, (struct span){0, before_ms},
+                                       before_ms, DELETION_EXPIRED) > 0)
             return true;
+    }
+    return false;
+}
+
+/* A log that goes on keeps its last expired stretch, or the silence after that would be a hole. */
+static bool prune_coverage(struct store *store, struct pruning *pruning UNUSED, int64_t before_ms)
+{
+    static const char *const steps[] = {
+        "DELETE FROM stretch AS s WHERE to_ms < ?1 AND (EXISTS (SELECT 1 FROM stretch WHERE switch "
+        "= s.switch AND log = s.log AND from_ms > s.from_ms AND from_ms < ?1) OR NOT (EXISTS "
+        "(SELECT 1 FROM stretch WHERE switch = s.switch AND log = s.log AND to_ms >= ?1) OR EXISTS "
+        "(SELECT 1 FROM open_session JOIN class ON class.id = class WHERE switch = s.switch)))",
+        "UPDATE stretch SET kind = 2 WHERE to_ms < ?1 AND kind = 0",
+        "UPDATE stretch SET from_ms = ?1 WHERE from_ms < ?1 AND to_ms >= ?1",
+        "DELETE FROM class_hour WHERE class IN (SELECT id FROM class) AND hour < ?1 / 3600000 "
+        "AND sessions = 0",
+        "DELETE FROM orphan WHERE class IN (SELECT id FROM class) AND at_ms < ?1",
+
+        /* A session that is kept keeps its names, however long ago it began. */
+        "UPDATE terminal SET until_ms = ?1 WHERE until_ms < ?1 AND id IN (SELECT terminal FROM "
+        "any_session WHERE class IN (SELECT id FROM class) AND requested_ms < ?1)",
+        "UPDATE port SET until_ms = ?1 WHERE until_ms < ?1 AND id IN (SELECT port FROM "
+        "any_session WHERE class IN (SELECT id FROM class) AND requested_ms < ?1)",
+    };
+
+    _Static_assert(STRETCH_READ == 0 && STRETCH_PRUNED == 2, "as in the SQL above");
+    store_flush(store);
+    for (size_t i = 0; i < COUNT_OF(steps); i++)
+        sql_run(store->db, steps[i], WITH(INT(before_ms)));
+    classes_delete_unused(store->db);
+    store_reload(store);
     return false;
 }
 
@@ -62,7 +113,8 @@ static bool prune_rows(struct store *store, struct pruning *pruning, int64_t bef
 {
     static const char *const deletes[] = {
         "DELETE FROM event WHERE (at_ms, seq) IN "
-        "(SELECT at_ms, seq FROM event WHERE at_ms < ? LIMIT " STEP_ROWS ")",
+        "(SELECT at_ms, seq FROM event WHERE at_ms < ?1 AND at_ms + coalesce(lag_ms, 0) < ?1 "
+        "LIMIT " STEP_ROWS ")",
         "DELETE FROM estimate WHERE (minute, class) IN "
         "(SELECT minute, class FROM estimate WHERE minute < ? / 60000 LIMIT " STEP_ROWS ")",
         "DELETE FROM reject WHERE id IN (SELECT id FROM reject WHERE received_ms < ? "
@@ -94,14 +146,19 @@ static bool prune_ports(struct store *store, struct pruning *pruning, int64_t be
 
 bool prune_step(struct store *store, struct pruning *pruning)
 {
-    static stage *const stages[] = {thin_estimates, prune_sessions, prune_rows, prune_terminals,
-                                    prune_ports};
+    static stage *const stages[] = {thin_estimates, seal_switches,   prune_sessions, prune_rows,
+                                    prune_coverage, prune_terminals, prune_ports};
 
     /* Age is counted from the newest event if that is earlier, so a wrong clock deletes nothing. */
-    const int64_t newest_ms = sql_integer(store->db, "SELECT max(at_ms) FROM event", NULL);
-    const int64_t before_ms = MIN(pruning->now_ms, newest_ms) - pruning->retention_ms;
-    const size_t count = pruning->retention_ms > 0 && newest_ms != NO_TIME ? COUNT_OF(stages) : 1;
+    if (pruning->stage == 0 && pruning->retention_ms > 0) {
+        store_flush(store);
 
+        const int64_t newest_ms = coverage_newest_ms(store->db, pruning->now_ms, NULL);
+        pruning->before_ms = MIN(pruning->now_ms, newest_ms) - pruning->retention_ms;
+    }
+
+    const int64_t before_ms = pruning->before_ms;
+    const size_t count = before_ms > 0 ? COUNT_OF(stages) : 1;
     for (; pruning->stage < count; pruning->stage++, pruning->cursor = 0)
         if (stages[pruning->stage](store, pruning, before_ms))
             return true;

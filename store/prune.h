@@ -7,6 +7,7 @@
 /* Where a round has got to. Start it zeroed but for the two times. */
 struct pruning {
     int64_t now_ms, retention_ms; /* a retention of 0 keeps everything */
+    int64_t before_ms;            /* the cut-off: what has ended before it goes */
     uint32_t stage;
     int64_t cursor;
 };

@@ -1,35 +1,36 @@
 /*
- * Finds the events of a log that are stored already. Each stored event answers for one event of
- * the log and no more, so two identical lines stay two. Private to store/.
+ * Finds the events of a pass that another has stored already. Private to store/.
+ *
+ * Each stored event answers for one event of the pass and no more, so two identical lines stay two.
+ * The stored events of an instant are read once, into a table by fingerprint, so the work is linear
+ * however many share a time. A line that tells a whole session is looked for among the sessions,
+ * which outlast their first events when those are pruned.
  */
 #ifndef PACXD_STORE_REPEATS_H
 #define PACXD_STORE_REPEATS_H
 
-#include "store/pairing.h"
+#include "store/events.h"
 
-enum {
-    REPEATS_CURSORS = 4096
-};
-
+/* Start it zeroed but for the first. */
 struct repeats {
     struct db *db;
-    const struct classes *classes;
-    int64_t horizon;   /* only events with a lower seq count */
-    uint8_t *answered; /* a bit for each of them */
-    int64_t *unsaved;  /* the bits set in this transaction */
+    struct answered *answered; /* for each pass, the seqs that it has used up */
+    struct answer *unsaved;    /* those of this transaction */
     size_t unsaved_count;
 
-    /* A log comes in the order it was stored in, so a search goes on where the last one ended. */
-    struct cursor {
-        int64_t at_ms, seq;
-    } cursors[REPEATS_CURSORS];
+    /* What has been read for one pass, in this transaction. */
+    int64_t pass;
+    struct instant *instants;
+    struct candidates *candidates;
 };
 
-void repeats_restart(struct repeats *repeats, int64_t horizon);
-void repeats_settle(struct repeats *repeats, bool committed);
+/* `whole` is the session that the event tells, or NULL. All rows must have been flushed. */
+bool repeats_take(struct repeats *repeats, int64_t pass, const struct numbered_event *event,
+                  const struct session *whole);
 
-/* True if all the rows of one line are stored, by any feed but `except_feed`. */
-bool repeats_take(struct repeats *repeats, const struct numbered_event *rows, size_t count,
-                  uint32_t except_feed);
+void repeats_end_transaction(struct repeats *repeats, bool committed);
+
+/* Frees what is kept for a pass that is over; with 0, for all. */
+void repeats_end_pass(struct repeats *repeats, int64_t pass);
 
 #endif

@@ -7,10 +7,19 @@
 
 void results_save_estimate(struct db *db, int64_t now_ms, const struct estimate *estimate)
 {
-    sql_run(db, "REPLACE INTO estimate VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            WITH(INT(now_ms / MINUTE_MS), INT(estimate->class_id), INT(now_ms),
-                 REAL(estimate->arrivals_per_hour), REAL(estimate->mean_hold_s),
-                 REAL(estimate->busiest_per_hour), INT(estimate->in_use), INT(estimate->waiting)));
+    const struct value *values =
+        WITH(INT(now_ms / MINUTE_MS), INT(estimate->class_id), INT(now_ms),
+             REAL(estimate->arrivals_per_hour), REAL(estimate->mean_hold_s),
+             REAL(estimate->busiest_per_hour), INT(estimate->in_use), INT(estimate->waiting));
+
+    /* An estimate that has not changed moves up, so an idle class adds no rows. */
+    sql_run(
+        db,
+        "DELETE FROM estimate WHERE minute = (SELECT max(minute) FROM estimate WHERE minute < ?1) "
+        "AND class = ?2 AND (arrivals_per_hour, mean_hold_s, busiest_per_hour, in_use, waiting) "
+        "IS (?4, ?5, ?6, ?7, ?8)",
+        values);
+    sql_run(db, "REPLACE INTO estimate VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values);
 }
 
 int64_t results_estimated_ms(struct db *db)

@@ -5,7 +5,7 @@
 
 #include "common/memory.h"
 
-static char *insert_text(const char *table, size_t columns, size_t count)
+static char *insert_text(const char *table, size_t columns, size_t count, const char *ending)
 {
     char *text;
     size_t length;
@@ -15,16 +15,17 @@ static char *insert_text(const char *table, size_t columns, size_t count)
     fprintf(out, "INSERT OR FAIL INTO %s VALUES (", table);
     for (size_t i = 0; i < count * columns; i++)
         fputs(i == 0 ? "?" : i % columns == 0 ? "), (?" : ", ?", out);
-    fputc(')', out);
+    fprintf(out, ")%s", ending);
     fclose(out);
     return text;
 }
 
-void rows_start(struct rows *rows, struct db *db, const char *table, size_t columns)
+void rows_start(struct rows *rows, struct db *db, const char *table, size_t columns,
+                const char *ending)
 {
     *rows = (struct rows){.db = db,
-                          .insert_many = insert_text(table, columns, ROWS_AT_ONCE),
-                          .insert_one = insert_text(table, columns, 1),
+                          .insert_many = insert_text(table, columns, ROWS_AT_ONCE, ending),
+                          .insert_one = insert_text(table, columns, 1, ending),
                           .columns = columns};
 }
 
@@ -34,7 +35,7 @@ void rows_end(struct rows *rows)
     free(rows->insert_one);
 }
 
-static void insert(struct db *db, const char *text, const int64_t *values, size_t count)
+void rows_insert(struct db *db, const char *text, const int64_t *values, size_t count)
 {
     sqlite3_stmt *statement = sql_query(db, text, NULL);
 
@@ -52,7 +53,7 @@ void rows_add(struct rows *rows, const int64_t *values)
     memcpy(rows->values + rows->used, values, rows->columns * sizeof *values);
     rows->used += rows->columns;
     if (rows->used == ROWS_AT_ONCE * rows->columns) {
-        insert(rows->db, rows->insert_many, rows->values, rows->used);
+        rows_insert(rows->db, rows->insert_many, rows->values, rows->used);
         rows->used = 0;
     }
 }
@@ -60,6 +61,6 @@ void rows_add(struct rows *rows, const int64_t *values)
 void rows_flush(struct rows *rows)
 {
     for (size_t at = 0; at < rows->used; at += rows->columns)
-        insert(rows->db, rows->insert_one, rows->values + at, rows->columns);
+        rows_insert(rows->db, rows->insert_one, rows->values + at, rows->columns);
     rows->used = 0;
 }

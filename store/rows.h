@@ -6,7 +6,7 @@
 
 enum {
     ROWS_AT_ONCE = 64,
-    ROWS_MOST_COLUMNS = 9,
+    ROWS_MOST_COLUMNS = 16,
 };
 
 struct rows {
@@ -16,10 +16,15 @@ struct rows {
     int64_t values[ROWS_AT_ONCE * ROWS_MOST_COLUMNS];
 };
 
-void rows_start(struct rows *rows, struct db *db, const char *table, size_t columns);
+/* `table` may list the columns, and `ending` follows the values. */
+void rows_start(struct rows *rows, struct db *db, const char *table, size_t columns,
+                const char *ending);
 void rows_end(struct rows *rows); /* only once the connection is closed */
 
 void rows_add(struct rows *rows, const int64_t *values); /* NO_TIME is null */
 void rows_flush(struct rows *rows);
+
+/* Runs one statement with such values. */
+void rows_insert(struct db *db, const char *text, const int64_t *values, size_t count);
 
 #endif

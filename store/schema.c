@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "common/memory.h"
+#include "store/format1.h"
 
 static const unsigned char first_format[] = {
 #include "store/schema.inc"
@@ -13,9 +14,9 @@ static const unsigned char second_format[] = {
     0};
 
 /* Step n turns format n into n + 1. Only ever add to the end; CONTRIBUTING.md has the rest. */
-static const char *const migrations[] = {
-    (const char *)first_format,
-    (const char *)second_format,
+static const struct migration migrations[] = {
+    {(const char *)first_format, NULL},
+    {(const char *)second_format, format1_complete},
 };
 
 int64_t schema_version(void)
@@ -23,7 +24,7 @@ int64_t schema_version(void)
     return COUNT_OF(migrations);
 }
 
-void schema_apply(struct db *db, const char *const *steps, size_t step_count)
+void schema_apply(struct db *db, const struct migration *steps, size_t step_count)
 {
     const int64_t version = sql_integer(db, "PRAGMA user_version", NULL);
     char marks[96];
@@ -31,8 +32,11 @@ void schema_apply(struct db *db, const char *const *steps, size_t step_count)
     if (version < 0 || (size_t)version >= step_count)
         return;
     sql_script(db, "BEGIN IMMEDIATE");
-    for (size_t i = (size_t)version; i < step_count; i++)
-        sql_script(db, steps[i]);
+    for (size_t i = (size_t)version; i < step_count; i++) {
+        sql_script(db, steps[i].sql);
+        if (steps[i].complete)
+            steps[i].complete(db);
+    }
     snprintf(marks, sizeof marks, "PRAGMA application_id = %d; PRAGMA user_version = %zu; COMMIT",
              SCHEMA_APPLICATION_ID, step_count);
     sql_script(db, marks);

@@ -12,8 +12,13 @@ enum {
 
 int64_t schema_version(void);
 
+struct migration {
+    const char *sql;
+    void (*complete)(struct db *db); /* what SQL cannot do; or NULL */
+};
+
 /* Takes a database from its version, 0 if it is empty, to the last of `steps`, or leaves it be. */
-void schema_apply(struct db *db, const char *const *steps, size_t step_count);
+void schema_apply(struct db *db, const struct migration *steps, size_t step_count);
 void schema_upgrade(struct db *db);
 
 #endif

@@ -177,3 +177,11 @@ void meta_set(struct db *db, const char *key, struct value value)
 {
     sql_run(db, "REPLACE INTO meta VALUES (?, ?)", WITH(TEXT(key), value));
 }
+
+int64_t meta_raise(struct db *db, const char *key)
+{
+    const int64_t count = meta_integer(db, key);
+
+    meta_set(db, key, (struct value)INT(MAX(count, 0) + 1));
+    return MAX(count, 0) + 1;
+}

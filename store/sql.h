@@ -68,8 +68,12 @@ const char *row_text(sqlite3_stmt *row, int column); /* "" for null; until the n
 
 int64_t meta_integer(struct db *db, const char *key);
 void meta_set(struct db *db, const char *key, struct value value);
+int64_t meta_raise(struct db *db, const char *key); /* adds 1 to a count, and returns it */
 
-/* Creates or upgrades the file, and locks other writers out. `role` is what they are told. */
-struct db *db_open_writer(const char *path, const char *role, struct error *error);
+/* Creates or upgrades the file. */
+struct db *db_open_writer(const char *path, enum writer_role role, struct error *error);
+
+/* Begins a transaction, in turn with other processes. */
+void db_begin_writing(struct db *db);
 
 #endif

@@ -3,18 +3,37 @@
 #define PACXD_STORE_STATE_H
 
 #include "store/names.h"
+#include "store/pairing.h"
+#include "store/passes.h"
 #include "store/repeats.h"
 
 struct store {
     struct db *db;
-    bool loaded; /* what follows agrees with the database */
-    int64_t next_seq, saved_seq;
     const char *refusal;
+    bool unsettled;
+    struct repeats repeats;
+
+    /* The lines that are being stored. */
+    struct delivery_source source;
+    uint32_t feed;
+    struct pass pass;
+    int64_t now_ms;
+    int64_t saved_log_pass; /* of the log that is being imported */
+
+    bool loaded;          /* what follows agrees with the database */
+    int64_t data_version; /* unless this has moved, when another process has written */
+    int64_t next_seq, saved_seq;
     struct classes classes;
     struct names terminals, ports;
     struct open_sessions open;
-    struct rows events;
-    struct repeats repeats;
+    struct events events;
+    struct rows hour_rows;
 };
+
+/* Writes all that is held back, so that SQL may change any table. */
+void store_flush(struct store *store);
+
+/* Reads the copies in memory afresh, after it has. */
+void store_reload(struct store *store);
 
 #endif

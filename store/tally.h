@@ -19,6 +19,7 @@ struct tally {
     int64_t slot[TALLY_SLOTS];
 };
 
-void tally_add(struct tally *tally, const struct session *session);
+/* `times` is 1, or -1 to take a session out again. */
+void tally_add(struct tally *tally, const struct session *session, int64_t times);
 
 #endif

@@ -23,7 +23,7 @@ static const struct setting import_settings[] = {
     {0},
 };
 
-/* A shell lists rotated logs newest first, and sessions can only be paired oldest first. */
+/* A shell lists rotated logs newest first, and sessions are paired fastest oldest first. */
 static int by_age(const void *left, const void *right)
 {
     const struct saved_file *a = left, *b = right;

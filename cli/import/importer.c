@@ -19,8 +19,8 @@ enum {
     GIVE_UP_AFTER = 10000, /* rejects, with nothing understood */
 };
 
-/* Few commits, of few enough lines to keep the memory small. */
-static const struct ingest_config bulk_limits = {.commit_interval_ms = 2000,
+/* Few commits, of few enough lines to keep the memory small, and a daemon's wait short. */
+static const struct ingest_config bulk_limits = {.commit_interval_ms = 500,
                                                  .commit_batch = 100000,
                                                  .buffer = 200000,
                                                  .pause_at = 160000,
@@ -31,7 +31,8 @@ struct log {
     const struct input *input;
     struct saved_log before, now; /* `before` has no lines if the log is new */
     bool identified;
-    int64_t event_lines, known_lines, rejects, last_ms;
+    int64_t event_lines, known_lines, rejects;
+    struct log_outcome outcome;
     struct error first_reject;
     bool failed;
     struct error failure;
@@ -49,7 +50,8 @@ struct importer {
 struct importer *importer_start(const struct import_options *options, struct summary *summary,
                                 struct error *error)
 {
-    struct store *store = options->database ? store_open(options->database, "import", error) : NULL;
+    struct store *store =
+        options->database ? store_open(options->database, WRITER_COMMAND, error) : NULL;
 
     if (options->database && !store)
         return NULL;
@@ -57,10 +59,9 @@ struct importer *importer_start(const struct import_options *options, struct sum
     struct importer *importer = mem_array(1, sizeof *importer);
     importer->options = *options;
     importer->summary = summary;
-    importer->batch.check = options->keep_repeats ? REPEATS_STORED : REPEATS_SKIPPED;
+    importer->batch.source.kind = options->keep_repeats ? DELIVERY_SAVED_AGAIN : DELIVERY_SAVED;
     importer->batch.results = &summary->stored;
     if (store) {
-        store_expect_bulk(store);
         importer->batch.writer = writer_start(store, &bulk_limits, NULL, NULL);
         configured_ports_record(importer->batch.writer, options->config);
     }
@@ -78,7 +79,8 @@ static void find_log(struct store *store, void *log)
 }
 
 /* A log is known by its first event: that line's text and number, and the switch it is read for. */
-static void identify(struct importer *importer, const struct line *line)
+static void identify(struct importer *importer, const struct line *line,
+                     const struct log_event *first)
 {
     struct log *log = &importer->log;
     struct saved_log *before = &log->before;
@@ -89,6 +91,7 @@ static void identify(struct importer *importer, const struct line *line)
     log->identified = true;
     log->now.fingerprint = before->fingerprint = hash_of(mark);
     snprintf(log->now.zone, sizeof log->now.zone, "%s", zone);
+    snprintf(log->now.switch_name, sizeof log->now.switch_name, "%s", first->switch_name);
     free(mark);
     if (!importer->batch.writer || importer->options.keep_repeats)
         return;
@@ -108,7 +111,7 @@ static bool check_same_times(struct log *log, const struct log_event *first)
         return true;
     return error_set(&log->failure,
                      "it was imported before in the zone %s, and in %s its sessions would "
-                     "count twice; give --timezone %s, or import into a new database",
+                     "count twice; give --timezone %s, or first take it out with 'pacxd forget'",
                      log->before.zone, log->now.zone, log->before.zone);
 }
 
@@ -124,7 +127,7 @@ static void take_reading(void *context, const struct line *line, const struct re
     if (reading->remark)
         log_info("%s: %s", log->input->name, reading->remark);
     if (reading->event_count > 0 && !log->identified) {
-        identify(importer, line);
+        identify(importer, line, reading->events);
         log->failed = log->failed || !check_same_times(log, reading->events);
         if (log->before.first_ms != log->now.first_ms)
             log->before = (struct saved_log){0};
@@ -142,8 +145,6 @@ static void take_reading(void *context, const struct line *line, const struct re
         line->end == LINE_UNENDED && reading->event_count > 0 ? hash_of(line->text) : 0;
     log->event_lines += reading->event_count > 0;
     log->known_lines += reading->verdict == VERDICT_CHATTER;
-    if (reading->event_count > 0)
-        log->last_ms = MAX(log->last_ms, event_told_ms(reading->events));
     if (reading->verdict == VERDICT_REJECT && log->rejects++ == 0)
         error_set(&log->first_reject, "line %" PRIu64 ", '%.*s': %s", line->number,
                   (int)text_fit(line->text, 80), line->text, reading->reason);
@@ -231,7 +232,6 @@ static void begin_log(struct store *store, void *unused)
 
 struct ending {
     struct saved_log log;
-    int64_t last_ms;
     bool zone_is_set;
 };
 
@@ -239,7 +239,7 @@ static void end_log(struct store *store, void *data)
 {
     const struct ending *ending = data;
 
-    store_end_log(store, ending->last_ms);
+    store_end_log(store);
     feeds_save_log(store_db(store), &ending->log);
     if (ending->zone_is_set)
         history_set_zone(store_db(store), ending->log.zone);
@@ -255,6 +255,8 @@ static void prepare_parser(struct importer *importer, const struct parser_option
     importer->reading = *reading;
     importer->batch.feed =
         importer->options.feed ? importer->options.feed : format_names[reading->format];
+    importer->batch.source.unnamed_switch =
+        reading->switch_name ? NULL : format_names[reading->format];
     if (!reading->switch_name)
         importer->reading.switch_name = importer->batch.feed;
     if (!importer->parser)
@@ -262,15 +264,41 @@ static void prepare_parser(struct importer *importer, const struct parser_option
     parser_next_file(importer->parser);
 }
 
+static void count_outcome(struct store *store, void *outcome)
+{
+    **(struct log_outcome **)outcome = store_log_outcome(store);
+}
+
+/* Waits until the log is committed and paired. `before` is the summary without it. */
+static bool await_log(struct importer *importer, const struct batch_results *before)
+{
+    struct writer *writer = importer->batch.writer;
+    struct batch_results *now = &importer->summary->stored;
+    struct log_outcome *outcome = &importer->log.outcome;
+    bool drained;
+
+    while ((drained = writer_drain(writer)) && writer_status(writer).unsettled)
+        writer_settle(writer);
+    if (!drained || now->events[STORED_LATE] == before->events[STORED_LATE])
+        return drained;
+    writer_call(writer, count_outcome, &outcome, sizeof outcome);
+    if (!writer_drain(writer))
+        return false;
+    now->outcome = (struct log_outcome){before->outcome.sessions + outcome->sessions,
+                                        before->outcome.orphans + outcome->orphans};
+    return true;
+}
+
 bool importer_read(struct importer *importer, struct input *input,
                    const struct parser_options *reading, struct error *error)
 {
     struct writer *writer = importer->batch.writer;
     const struct log *log = &importer->log;
+    const struct batch_results before = importer->summary->stored;
 
     prepare_parser(importer, reading);
     parser_set_time(importer->parser, clock_wall_ms(), input->written_ms);
-    importer->log = (struct log){.input = input, .last_ms = NO_TIME};
+    importer->log = (struct log){.input = input};
     importer->summary->files++;
     importer->summary->format = format_names[reading->format];
     importer->summary->zone = zone_name(reading->zone);
@@ -278,12 +306,13 @@ bool importer_read(struct importer *importer, struct input *input,
         writer_call(writer, begin_log, "", 1);
 
     const bool read = read_lines(importer, input, error);
-    const struct ending ending = {log->now, log->last_ms, importer->options.zone_is_set};
+    const struct ending ending = {log->now, importer->options.zone_is_set};
     if (writer)
         batch_submit(&importer->batch);
     if (writer && log->event_lines > 0)
         writer_call(writer, end_log, &ending, sizeof ending);
-    if (writer && !writer_drain(writer)) /* a transaction holds one log, so it can be tried again */
+    /* A transaction holds one log, so it can be tried again. */
+    if (writer && !await_log(importer, &before))
         return error_set(error, "%s", writer_status(writer).failure.text);
     return read && check_understood(importer, error);
 }

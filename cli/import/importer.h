@@ -1,5 +1,5 @@
 /*
- * Reads saved logs into the database, one after another.
+ * Reads saved logs into the database, one after another, in any order and beside a daemon.
  *
  * An event that is stored already is skipped, so a log may be given again, grown, re-saved or
  * joined to others, and an import that was interrupted is simply run again.

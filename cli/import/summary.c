@@ -33,11 +33,7 @@ void summary_add(struct summary *summary, const char *file, const struct line *l
 
 static int64_t new_events(const struct summary *summary)
 {
-    const int64_t *events = summary->stored.events;
-
-    return summary->dry_run
-               ? summary->events
-               : events[STORED_NEW_SESSION] + events[STORED_IN_SESSION] + events[STORED_ORPHAN];
+    return summary->dry_run ? summary->events : batch_new_events(&summary->stored);
 }
 
 static void print_count(const char *name, int64_t count, const char *meaning, FILE *out)
@@ -54,8 +50,8 @@ void summary_print(const struct summary *summary, FILE *out)
     print_count("events", new_events(summary),
                 summary->dry_run ? "not stored: this was a dry run" : "", out);
     if (!summary->dry_run) {
-        print_count("sessions", summary->stored.sessions, "", out);
-        print_count("orphans", events[STORED_ORPHAN],
+        print_count("sessions", summary->stored.outcome.sessions, "", out);
+        print_count("orphans", summary->stored.outcome.orphans,
                     "ends of sessions whose start is not in the log", out);
     }
     if (events[STORED_BEFORE] > 0)
@@ -90,19 +86,19 @@ void summary_print_json(const struct summary *summary, FILE *out)
                             json_integer(summary->reasons[i].count));
     if (events[STORE_REFUSED] > 0)
         json_object_set_new(reasons, summary->stored.refusal, json_integer(events[STORE_REFUSED]));
-    json_print(json_pack("{so so so so so so so so so so so so so so so}", "format",
-                         json_text(summary->format), "timezone", json_text(summary->zone), "files",
-                         json_count(summary->files), "lines", json_count(summary->lines), "events",
-                         json_count(new_events(summary)), "sessions",
-                         json_count(summary->dry_run ? -1 : summary->stored.sessions), "orphans",
-                         json_count(summary->dry_run ? -1 : events[STORED_ORPHAN]), "repeats",
-                         json_count(events[STORED_BEFORE]), "missing", json_count(summary->missing),
-                         "unfinished", json_count(summary->unfinished), "ignored",
-                         json_count(summary->ignored), "rejects",
-                         json_count(summary->rejects + events[STORE_REFUSED]), "rejects_by_reason",
-                         reasons, "from", json_time(summary->span.from_ms), "to",
-                         json_time(summary->span.to_ms)),
-               out);
+    json_print(
+        json_pack(
+            "{so so so so so so so so so so so so so so so}", "format", json_text(summary->format),
+            "timezone", json_text(summary->zone), "files", json_count(summary->files), "lines",
+            json_count(summary->lines), "events", json_count(new_events(summary)), "sessions",
+            json_count(summary->dry_run ? -1 : summary->stored.outcome.sessions), "orphans",
+            json_count(summary->dry_run ? -1 : summary->stored.outcome.orphans), "repeats",
+            json_count(events[STORED_BEFORE]), "missing", json_count(summary->missing),
+            "unfinished", json_count(summary->unfinished), "ignored", json_count(summary->ignored),
+            "rejects", json_count(summary->rejects + events[STORE_REFUSED]), "rejects_by_reason",
+            reasons, "from", json_time(summary->span.from_ms), "to",
+            json_time(summary->span.to_ms)),
+        out);
 }
 
 static void print_event(const struct log_event *event, FILE *out)

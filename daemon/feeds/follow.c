@@ -15,6 +15,13 @@ enum {
     LINGER_US = 200000, /* for the last lines of one who still writes to the renamed file */
 };
 
+/* How the next file stands to the last, if it does not have the mark. */
+enum sequel {
+    SEQUEL_ROTATED,
+    SEQUEL_DOUBTFUL, /* the last was moved aside, as an editor does too */
+    SEQUEL_LOST,     /* the last was cut short, rewritten or removed */
+};
+
 struct follow {
     struct intake *intake;
     struct lines *lines;
@@ -24,17 +31,17 @@ struct follow {
     /* The position. */
     uint64_t inode;     /* 0 before the first file */
     struct mark done;   /* after the last whole line */
-    int64_t written_ns; /* the latest change of any file that was read */
-    bool after_import;  /* until the end is first reached, lines may be stored already */
+    int64_t written_ns; /* the last change that was seen under the log's own name */
 
-    struct mark seen; /* after the last byte read; `bytes` starts with those before it */
-    int64_t leave_us; /* when to stop lingering; or 0 */
+    int64_t latest_ns; /* the last change of any file that was read */
+    struct mark seen;  /* after the last byte read; `bytes` starts with those before it */
+    int64_t leave_us;  /* when to stop lingering; or 0 */
     uint8_t bytes[MARK_BYTES + READ_BYTES];
 };
 
 static void restore_position(struct follow *follow, const char *position)
 {
-    uint64_t fields[5];
+    uint64_t fields[4];
     char *end;
 
     for (size_t i = 0; i < COUNT_OF(fields); i++, position = end)
@@ -42,7 +49,6 @@ static void restore_position(struct follow *follow, const char *position)
     follow->inode = fields[0];
     follow->done = (struct mark){fields[1], fields[2]};
     follow->written_ns = (int64_t)fields[3];
-    follow->after_import |= fields[4] != 0;
 }
 
 /* Waits while the parser holds lines back: a position past them would lose them in a crash. */
@@ -52,11 +58,10 @@ static void submit(struct follow *follow)
 
     if (parser_is_holding(follow->intake->parser))
         return;
-    snprintf(position, sizeof position, "%jx %jx %jx %jx %d", (uintmax_t)follow->inode,
+    snprintf(position, sizeof position, "%jx %jx %jx %jx", (uintmax_t)follow->inode,
              (uintmax_t)follow->done.offset, (uintmax_t)follow->done.hash,
-             (uintmax_t)follow->written_ns, follow->after_import);
+             (uintmax_t)follow->written_ns);
     intake_submit(follow->intake, position);
-    follow->intake->batch.check = follow->after_import ? REPEATS_SKIPPED : REPEATS_OTHER_FEEDS;
 }
 
 struct follow *follow_new(struct intake *intake)
@@ -65,11 +70,8 @@ struct follow *follow_new(struct intake *intake)
 
     follow->intake = intake;
     follow->lines = lines_new(LIMIT_LINE_BYTES, intake_take_line, intake);
-    follow->after_import = intake->bookmark->imported_since;
-    intake->bookmark->imported_since = false;
     if (intake->bookmark->position)
         restore_position(follow, intake->bookmark->position);
-    submit(follow);
     return follow;
 }
 
@@ -86,38 +88,76 @@ static void end_last_line(struct follow *follow, bool cut_short)
     lines_flush(follow->lines);
 }
 
-/* Goes on in another file: from the mark if that has it, and otherwise from its start. */
-static enum follow_progress enter(struct follow *follow, struct logfile file, bool is_copy)
+static void note_written(struct follow *follow, const struct stat *status)
 {
+    follow->latest_ns = MAX(follow->latest_ns, logfile_written_ns(status));
+    if (strcmp(follow->file.path, follow->intake->config->path) == 0)
+        follow->written_ns = MAX(follow->written_ns, follow->latest_ns);
+}
+
+/*
+ * Lines that come again must not be dated on from the last. But a table that was trimmed has lost
+ * its header, and a configured first date is not that of a file which was emptied.
+ */
+static void restart_parser(struct follow *follow, const struct logfile *next)
+{
+    const struct parser_options *options = &follow->intake->config->parser;
+    struct error never; /* only a saved log can fail */
+
+    if (options->format == FORMAT_CSV ||
+        (options->first_day_ms != NO_TIME && (uint64_t)next->status.st_size < follow->done.offset))
+        return;
+    parser_settle(follow->intake->parser, &never);
+    parser_next_file(follow->intake->parser);
+}
+
+static void turn_to(struct follow *follow, const struct logfile *next, enum sequel sequel)
+{
+    const struct feed_config *config = follow->intake->config;
+    const bool lost = sequel == SEQUEL_LOST && follow->done.offset > 0;
+    const int64_t since_ms = follow->written_ns / 1000000;
+    const bool was_away = lost && !follow->file.path;
+
+    end_last_line(follow, follow->is_copy);
+    if (sequel != SEQUEL_ROTATED && follow->done.offset > 0)
+        restart_parser(follow, next);
+    if (lost)
+        log_warning("feed %s: the part of %s that was being read is gone or rewritten; reading %s "
+                    "from its start, and skipping what is stored already",
+                    config->name, config->path, next->path);
+    batch_add_turn(
+        &follow->intake->batch, lost ? TURN_LOST : TURN_ROTATED,
+        (struct span){since_ms, was_away ? MAX(since_ms + 1, clock_wall_ms()) : since_ms});
+    follow->done = (struct mark){0};
+}
+
+/* Goes on in another file: from the mark if that has it, and otherwise from its start. */
+static enum follow_progress enter(struct follow *follow, struct logfile file, bool is_copy,
+                                  enum sequel sequel)
+{
+    const struct feed_config *config = follow->intake->config;
     uint8_t head[32];
     const ssize_t head_size = logfile_read(&file, head, sizeof head, 0);
 
-    intake_begin(follow->intake, follow->written_ns / 1000000);
-    if (follow->done.offset == 0 || !logfile_has_mark(&file, follow->done)) {
-        end_last_line(follow, follow->is_copy);
-        follow->done = (struct mark){0};
-    }
+    intake_begin(follow->intake, MAX(follow->written_ns, follow->latest_ns) / 1000000);
+    if (follow->done.offset == 0 || !logfile_has_mark(&file, follow->done))
+        turn_to(follow, &file, sequel);
+    else if (file.status.st_ino != follow->inode && strcmp(file.path, config->path) == 0)
+        log_info("feed %s: %s was replaced by a copy; going on from the same place in it",
+                 config->name, config->path);
     logfile_close(&follow->file);
     follow->file = file;
     follow->is_copy = is_copy;
     follow->inode = file.status.st_ino;
-    follow->written_ns = MAX(follow->written_ns, logfile_written_ns(&file.status));
+    note_written(follow, &file.status);
     follow->seen = follow->done;
     follow->leave_us = 0;
     logfile_read(&file, follow->bytes, mark_bytes(follow->seen.offset),
                  follow->seen.offset - mark_bytes(follow->seen.offset));
     lines_restart(follow->lines, lines_sniff(head, (size_t)MAX(head_size, 0)));
     submit(follow);
-    intake_up(follow->intake, clock_wall_ms(), "following %s", follow->intake->config->path);
+    intake_up(follow->intake, clock_wall_ms(), "following %s", config->path);
     return FOLLOW_MOVED;
-}
-
-static void note_loss(struct follow *follow, int64_t since_ms)
-{
-    log_warning("feed %s: the part of %s that was being read is gone, so lines may be missing",
-                follow->intake->config->name, follow->intake->config->path);
-    batch_add_gap(&follow->intake->batch, (struct span){since_ms, MAX(since_ms, clock_wall_ms())},
-                  "the file was rotated away while pacxd was not running");
 }
 
 /*
@@ -128,7 +168,7 @@ static void prefer_rotated(const struct follow *follow, struct logfile *live)
 {
     struct logfile rotated = {0};
 
-    if (!rotation_next(live->path, 0, follow->written_ns, &rotated))
+    if (!rotation_next(follow->intake->config, 0, follow->written_ns, &rotated))
         return;
     if (logfile_has_mark(&rotated, follow->done)) {
         logfile_close(live);
@@ -142,7 +182,7 @@ static void prefer_rotated(const struct follow *follow, struct logfile *live)
 static enum follow_progress find_place(struct follow *follow)
 {
     const char *path = follow->intake->config->path;
-    const bool starting = !follow->file.path, known = follow->inode != 0;
+    const bool known = follow->inode != 0;
     struct logfile file = {0};
     struct error error;
 
@@ -150,17 +190,17 @@ static enum follow_progress find_place(struct follow *follow)
         if (follow->done.offset < MARK_BYTES && strcmp(file.path, path) == 0)
             prefer_rotated(follow, &file);
         return enter(follow, file,
-                     strcmp(file.path, path) != 0 && file.status.st_ino != follow->inode);
+                     strcmp(file.path, path) != 0 && file.status.st_ino != follow->inode,
+                     SEQUEL_ROTATED);
     }
-    const bool rotated = known && rotation_next(path, 0, follow->written_ns, &file);
+    const bool rotated =
+        known && rotation_next(follow->intake->config, 0, follow->written_ns, &file);
     if (!rotated && !logfile_open(&file, path, &error)) {
         intake_down(follow->intake, clock_wall_ms(), "%s", error.text);
         return FOLLOW_LOST;
     }
-    if (starting && follow->done.offset > 0)
-        note_loss(follow, follow->written_ns / 1000000);
     follow->is_copy = true;
-    return enter(follow, file, rotated);
+    return enter(follow, file, rotated, SEQUEL_LOST);
 }
 
 /* Fills the buffer after the bytes of the mark. Returns how many are new, or -1 if those changed.
@@ -185,7 +225,7 @@ static enum follow_progress take(struct follow *follow, size_t size)
     struct stat status = follow->file.status;
 
     fstat(follow->file.fd, &status);
-    follow->written_ns = MAX(follow->written_ns, logfile_written_ns(&status));
+    note_written(follow, &status);
     if (follow->seen.offset == 0)
         lines_restart(follow->lines, lines_sniff(fresh, size));
     intake_begin(follow->intake, logfile_written_ns(&status) / 1000000);
@@ -203,21 +243,21 @@ static enum follow_progress rest(struct follow *follow)
 {
     struct error never; /* only a saved log can fail */
 
-    if (parser_is_holding(follow->intake->parser) || follow->after_import) {
+    if (parser_is_holding(follow->intake->parser)) {
         parser_settle(follow->intake->parser, &never);
-        follow->after_import = false;
         submit(follow);
     }
     return FOLLOW_AT_END;
 }
 
 /* Reads the open file once more first: it may have grown while the next was being found. */
-static enum follow_progress leave_for(struct follow *follow, struct logfile next, bool is_copy)
+static enum follow_progress leave_for(struct follow *follow, struct logfile next, bool is_copy,
+                                      enum sequel sequel)
 {
     const ssize_t size = read_on(follow);
 
     if (size <= 0)
-        return enter(follow, next, is_copy);
+        return enter(follow, next, is_copy, sequel);
     logfile_close(&next);
     return take(follow, (size_t)size);
 }
@@ -239,8 +279,8 @@ static enum follow_progress at_end(struct follow *follow)
     /* If gzip has removed the open file, its packed copy shows where it stands among the rest. */
     const bool removed = fstat(follow->file.fd, &own) == 0 && own.st_nlink == 0;
     if ((removed && follow->done.offset > 0 && rotation_find(path, 0, follow->done, &file)) ||
-        rotation_next(path, follow->inode, follow->written_ns, &file))
-        return leave_for(follow, file, follow->is_copy);
+        rotation_next(follow->intake->config, follow->inode, follow->written_ns, &file))
+        return leave_for(follow, file, follow->is_copy, SEQUEL_ROTATED);
     if (!exists || (live.st_size == 0 && !follow->is_copy && !follow->file.packed))
         return rest(follow);
     if (follow->leave_us == 0)
@@ -248,7 +288,10 @@ static enum follow_progress at_end(struct follow *follow)
     if (clock_real_us() < follow->leave_us)
         return FOLLOW_LINGERING;
     if (logfile_open(&file, path, &error))
-        return leave_for(follow, file, false);
+        return leave_for(follow, file, false,
+                         removed                             ? SEQUEL_LOST
+                         : rotation_has(path, follow->inode) ? SEQUEL_ROTATED
+                                                             : SEQUEL_DOUBTFUL);
     intake_down(follow->intake, clock_wall_ms(), "%s", error.text);
     return FOLLOW_LOST;
 }

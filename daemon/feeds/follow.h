@@ -6,7 +6,8 @@
  * the mark's bytes again. If they have changed, the file was truncated or replaced, and the mark is
  * looked for in the files beside it, where a rotation by copying leaves it. At the end of a file
  * that no longer has the log's name, reading goes on in the next rotated file, and at last in the
- * one that has the name. Private to daemon/feeds/.
+ * one that has the name. If the mark is nowhere, as after an edit, the file is read from its start,
+ * and the store skips the events that it has. Private to daemon/feeds/.
  */
 #ifndef PACXD_DAEMON_FEEDS_FOLLOW_H
 #define PACXD_DAEMON_FEEDS_FOLLOW_H

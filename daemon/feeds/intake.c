@@ -31,14 +31,17 @@ void intake_start(struct intake *intake, const struct feed_config *config, struc
 {
     const int64_t now_ms = clock_steady_ms();
 
-    *intake =
-        (struct intake){.config = config,
-                        .batch = {.writer = writer, .feed = config->name, .check = REPEATS_STORED},
-                        .bookmark = bookmark,
-                        .health = {.since_ms = now_ms,
-                                   .started_ms = now_ms,
-                                   .last_line_ms = now_ms,
-                                   .behind = config->source == SOURCE_FILE}};
+    *intake = (struct intake){
+        .config = config,
+        .batch = {.writer = writer, .feed = config->name, .source = {DELIVERY_STREAM, NULL}},
+        .bookmark = bookmark,
+        .health = {.since_ms = now_ms,
+                   .started_ms = now_ms,
+                   .last_line_ms = now_ms,
+                   .behind = config->source == SOURCE_FILE}};
+    if (config->source == SOURCE_FILE)
+        intake->batch.source =
+            (struct delivery_source){DELIVERY_FOLLOWED, format_names[config->parser.format]};
     if (bookmark->last_line_ms > 0)
         intake->health.last_line_ms -= MAX(clock_wall_ms() - bookmark->last_line_ms, 0);
     intake->parser =
@@ -141,15 +144,17 @@ void intake_submit(struct intake *intake, const char *position)
 struct state_change {
     enum feed_state state;
     int64_t since_ms;
+    bool sender_lost;
     char feed[68], detail[sizeof((struct feed_health *)0)->detail];
 };
 
 static void store_state(struct store *store, void *data)
 {
     const struct state_change *change = data;
+    const uint32_t feed = store_feed(store, change->feed);
 
-    feeds_set_state(store_db(store), store_feed(store, change->feed), change->state,
-                    change->since_ms, change->detail);
+    feeds_set_state(store_db(store), feed, change->state, change->since_ms, change->detail);
+    feeds_set_sender_lost(store_db(store), feed, change->sender_lost);
 }
 
 PRINTF_LIKE(4, 0)
@@ -157,7 +162,8 @@ static void set_state(struct intake *intake, enum feed_state state, int64_t sinc
                       const char *format, va_list arguments)
 {
     struct feed_health *health = &intake->health;
-    struct state_change change = {.state = state, .since_ms = since_ms};
+    struct state_change change = {
+        .state = state, .since_ms = since_ms, .sender_lost = intake->bookmark->peer_lost};
 
     snprintf(change.feed, sizeof change.feed, "%s", intake->config->name);
     vsnprintf(change.detail, sizeof change.detail, format, arguments);

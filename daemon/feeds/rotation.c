@@ -8,14 +8,16 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "daemon/feeds/beginning.h"
 
 struct sibling {
     char *path;
     uint64_t inode;
     int64_t written_ns;
-    int64_t rank;  /* higher is newer, by its name */
-    bool numbered; /* named as a rotation of the log, and so surely one */
-    bool related;  /* its name starts as the log's does */
+    int64_t begins_ms; /* by its events; only for rotation_next() */
+    int64_t rank;      /* higher is newer, by its name */
+    bool numbered;     /* named as a rotation of the log, and so surely one */
+    bool related;      /* its name starts as the log's does */
 };
 
 static int by_name(const struct sibling *a, const struct sibling *b)
@@ -136,20 +138,61 @@ bool rotation_find(const char *path, uint64_t inode, struct mark mark, struct lo
     return found;
 }
 
-bool rotation_next(const char *path, uint64_t inode, int64_t written_ns, struct logfile *file)
+static int by_content(const struct sibling *a, const struct sibling *b)
 {
-    size_t count, own = 0;
-    struct sibling *list = list_siblings(path, &count);
-    struct error ignored;
-    bool found = false;
+    return a->begins_ms != b->begins_ms ? (a->begins_ms < b->begins_ms ? -1 : 1) : by_age(a, b);
+}
 
-    while (own < count && list[own].inode != inode)
-        own++;
-    for (size_t i = 0; i < count && !found; i++)
-        found = list[i].numbered && !is_half_packed(list[i].path) &&
-                (own < count && list[own].numbered ? i > own && by_name(&list[i], &list[own]) > 0
-                                                   : list[i].written_ns > written_ns) &&
-                logfile_open(file, list[i].path, &ignored);
+static struct sibling *find_rotated(struct sibling *list, size_t count, uint64_t inode)
+{
+    for (size_t i = 0; i < count; i++)
+        if (list[i].inode == inode && list[i].numbered)
+            return &list[i];
+    return NULL;
+}
+
+bool rotation_has(const char *path, uint64_t inode)
+{
+    size_t count;
+    struct sibling *list = list_siblings(path, &count);
+    const bool has = find_rotated(list, count, inode) != NULL;
+
+    free_siblings(list, count);
+    return has;
+}
+
+/* A file whose events cannot be dated goes by its last change. */
+static void date_sibling(const struct feed_config *feed, struct sibling *sibling)
+{
+    sibling->begins_ms = beginning_ms(sibling->path, &feed->parser);
+    if (sibling->begins_ms == NO_TIME)
+        sibling->begins_ms = sibling->written_ns / 1000000;
+}
+
+bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t written_ns,
+                   struct logfile *file)
+{
+    size_t count;
+    struct sibling *list = list_siblings(feed->path, &count);
+    struct sibling *own = find_rotated(list, count, inode), *next = NULL;
+    struct error ignored;
+
+    if (own && own->written_ns > written_ns)
+        date_sibling(feed, own);
+    else if (own)
+        own->begins_ms = beginning_ms(own->path, &feed->parser);
+    for (struct sibling *each = list; list && each < list + count; each++) {
+        const bool newer = each->written_ns > written_ns ||
+                           (each->written_ns == written_ns && own && by_name(each, own) > 0);
+        if (each == own || !each->numbered || !newer || is_half_packed(each->path) ||
+            access(each->path, R_OK) != 0)
+            continue;
+        date_sibling(feed, each);
+        if ((!own || by_content(each, own) > 0) && (!next || by_content(each, next) < 0))
+            next = each;
+    }
+
+    const bool found = next && logfile_open(file, next->path, &ignored);
     free_siblings(list, count);
     return found;
 }

@@ -123,6 +123,14 @@ struct roll_call {
     } standings[];
 };
 
+/* What makes two file feeds the same but for their names. NULL for other feeds. */
+static char *follows_of(const struct feed_config *config)
+{
+    return config->source == SOURCE_FILE
+               ? mem_printf("%s\n%s", config->parser.switch_name, config->path)
+               : NULL;
+}
+
 static void declare(struct store *store, const struct feed_config *config, enum standing standing,
                     int64_t now_ms)
 {
@@ -138,6 +146,10 @@ static void declare(struct store *store, const struct feed_config *config, enum 
 
     feeds_declare(store_db(store), &record, standing == STANDING_NEW && !file, now_ms);
     free(record.source);
+
+    char *follows = follows_of(config);
+    feeds_set_follows(store_db(store), record.id, follows);
+    free(follows);
 }
 
 static void apply_roll_call(struct job *job, struct store *store)
@@ -180,6 +192,35 @@ static struct job *roll_call(const struct feed_set *set, struct config *config)
     return &call->job;
 }
 
+static void free_bookmark(struct bookmark *bookmark)
+{
+    free(bookmark->position);
+    free(bookmark->parser_state);
+    free(bookmark->follows);
+    *bookmark = (struct bookmark){0};
+}
+
+/* A file feed that is renamed goes on from where it was, as feeds_set_follows() records. */
+static struct bookmark *claim_bookmark(struct feed_set *set, const struct config *whole_config,
+                                       const struct feed_config *config)
+{
+    struct bookmark *bookmark = bookmark_of(set, config->name);
+    char *follows = follows_of(config);
+
+    for (struct shelf *shelf = set->shelves; follows && shelf; shelf = shelf->next) {
+        if (shelf->bookmark.follows && strcmp(shelf->bookmark.follows, follows) == 0 &&
+            !config_feed(whole_config, shelf->name)) {
+            free_bookmark(bookmark);
+            *bookmark = shelf->bookmark;
+            shelf->bookmark = (struct bookmark){0};
+            break;
+        }
+    }
+    free(bookmark->follows);
+    bookmark->follows = follows;
+    return bookmark;
+}
+
 static struct feed *start(struct feed_set *set, struct config *whole_config,
                           const struct feed_config *config, int socket, struct writer *writer)
 {
@@ -187,7 +228,7 @@ static struct feed *start(struct feed_set *set, struct config *whole_config,
 
     *feed = (struct feed){
         .whole_config = config_hold(whole_config), .config = config, .socket = socket};
-    intake_start(&feed->intake, config, writer, bookmark_of(set, config->name));
+    intake_start(&feed->intake, config, writer, claim_bookmark(set, whole_config, config));
     feed->own = sources[config->source]->start(set->base, &feed->intake, socket);
     return feed;
 }
@@ -274,8 +315,7 @@ void feed_set_free(struct feed_set *set)
     for (size_t i = 0; i < set->count; i++)
         stop(set->feeds[i]);
     LL_FOREACH_SAFE (set->shelves, shelf, next) {
-        free(shelf->bookmark.position);
-        free(shelf->bookmark.parser_state);
+        free_bookmark(&shelf->bookmark);
         free(shelf->name);
         free(shelf);
     }

@@ -17,6 +17,7 @@ enum record_type {
     RECORD_EVENT,
     RECORD_REJECT,
     RECORD_GAP,
+    RECORD_TURN,
     RECORD_BOOKMARK,
 };
 
@@ -29,7 +30,7 @@ struct record {
 
 struct batch_job {
     struct job job;
-    enum repeat_check check;
+    struct delivery_source source;
     struct batch_results *totals, results;
     struct feed_counts counts;
     int64_t received_ms;
@@ -104,14 +105,30 @@ void batch_add_gap(struct batch *batch, struct span span, const char *reason)
                &reason);
 }
 
+void batch_add_turn(struct batch *batch, enum file_turn turn, struct span missed)
+{
+    put_record(
+        batch,
+        (struct record){{missed.from_ms, missed.to_ms}, .type = RECORD_TURN, .kind = (uint8_t)turn},
+        NULL);
+}
+
 void batch_add_bookmark(struct batch *batch, const char *position, const char *parser_state)
 {
     put_record(batch, (struct record){.type = RECORD_BOOKMARK, .text_count = 2},
                (const char *[]){position, parser_state});
 }
 
-static void apply_event(struct batch_job *job, struct store *store, uint32_t feed,
-                        const struct record *record, const char *const *texts)
+int64_t batch_new_events(const struct batch_results *results)
+{
+    const int64_t *events = results->events;
+
+    return events[STORED_NEW_SESSION] + events[STORED_IN_SESSION] + events[STORED_ORPHAN] +
+           events[STORED_LATE];
+}
+
+static void apply_event(struct batch_job *job, struct store *store, const struct record *record,
+                        const char *const *texts)
 {
     const struct log_event event = {record->times_ms[0],
                                     record->times_ms[1],
@@ -125,10 +142,11 @@ static void apply_event(struct batch_job *job, struct store *store, uint32_t fee
                                     record->kind,
                                     record->pairing};
     const char *refusal = NULL;
-    const enum store_result result = store_event(store, feed, &event, job->check, &refusal);
+    const enum store_result result = store_event(store, &event, &refusal);
 
     job->results.events[result] += result == STORE_REFUSED ? 1 : event_rows(&event);
-    job->results.sessions += result == STORED_NEW_SESSION;
+    job->results.outcome.sessions += result == STORED_NEW_SESSION;
+    job->results.outcome.orphans += result == STORED_ORPHAN;
     if (result == STORE_REFUSED)
         job->results.refusal = refusal;
 }
@@ -141,6 +159,7 @@ static void apply(struct job *base, struct store *store)
     const uint32_t feed = store_feed(store, end);
 
     job->results = (struct batch_results){0};
+    store_begin_lines(store, feed, job->source);
     for (const char *at = job->records; at < end;) {
         struct record record;
         const char *texts[5] = {0};
@@ -149,19 +168,23 @@ static void apply(struct job *base, struct store *store)
         for (size_t i = 0; i < record.text_count; i++, at += strlen(at) + 1)
             texts[i] = at;
         if (record.type == RECORD_EVENT)
-            apply_event(job, store, feed, &record, texts);
+            apply_event(job, store, &record, texts);
         else if (record.type == RECORD_REJECT)
             feeds_reject(db, feed, job->received_ms, texts[0], texts[1]);
         else if (record.type == RECORD_GAP)
             feeds_add_gap(db, feed, (struct span){record.times_ms[0], record.times_ms[1]},
                           texts[0]);
+        else if (record.type == RECORD_TURN)
+            store_turn_file(store, record.kind,
+                            (struct span){record.times_ms[0], record.times_ms[1]});
         else
             feeds_set_bookmark(db, feed, texts[0], texts[1], job->received_ms);
     }
+    store_end_lines(store);
 
     const int64_t *events = job->results.events;
     struct feed_counts counts = job->counts;
-    counts.events = events[STORED_NEW_SESSION] + events[STORED_IN_SESSION] + events[STORED_ORPHAN];
+    counts.events = batch_new_events(&job->results);
     counts.orphans = events[STORED_ORPHAN];
     counts.rejects += events[STORE_REFUSED];
     feeds_count(db, feed, &counts, job->received_ms);
@@ -175,7 +198,8 @@ static void finish(struct job *base, bool committed)
         return;
     for (size_t i = 0; i < STORE_RESULTS; i++)
         job->totals->events[i] += job->results.events[i];
-    job->totals->sessions += job->results.sessions;
+    job->totals->outcome.sessions += job->results.outcome.sessions;
+    job->totals->outcome.orphans += job->results.outcome.orphans;
     if (job->results.refusal)
         job->totals->refusal = job->results.refusal;
 }
@@ -191,7 +215,7 @@ void batch_submit(struct batch *batch)
     struct batch_job *job = mem_resize(NULL, 1, sizeof *job + batch->size);
     *job = (struct batch_job){
         .job = {apply, finish, MAX((size_t)batch->counts.lines, size / LINE_WEIGHT_BYTES), NULL},
-        .check = batch->check,
+        .source = batch->source,
         .totals = batch->results,
         .counts = batch->counts,
         .received_ms = clock_wall_ms(),

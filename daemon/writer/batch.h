@@ -8,15 +8,17 @@
 /* What the store made of committed batches. Read it only once the writer is drained. */
 struct batch_results {
     int64_t events[STORE_RESULTS]; /* rows of the `events` view */
-    int64_t sessions;
-    const char *refusal; /* the last */
+    struct log_outcome outcome;    /* without the late events */
+    const char *refusal;           /* the last */
 };
+
+int64_t batch_new_events(const struct batch_results *results);
 
 /* Set the first four, and zero the rest. */
 struct batch {
     struct writer *writer;
     const char *feed;
-    enum repeat_check check;
+    struct delivery_source source;
     struct batch_results *results; /* may be NULL */
 
     struct feed_counts counts;
@@ -26,6 +28,7 @@ struct batch {
 
 void batch_add(struct batch *batch, const struct line *line, const struct reading *reading);
 void batch_add_gap(struct batch *batch, struct span span, const char *reason);
+void batch_add_turn(struct batch *batch, enum file_turn turn, struct span missed);
 void batch_add_bookmark(struct batch *batch, const char *position, const char *parser_state);
 
 /* Hands what has been added, if anything, to the writer. */

@@ -36,8 +36,6 @@ struct writer {
     int64_t overdue_us; /* when the transaction under way counts as hung; 0 if there is none */
     struct writer_status status;
     struct meter meter;
-    struct change *changes;
-    size_t change_count;
 };
 
 static void append(struct queue *queue, struct job *job)
@@ -99,7 +97,7 @@ static struct job *next_job(struct writer *writer, const struct queue *applied, 
             break;
         if (writer->waiting.first)
             job = take(&writer->waiting);
-        else if (writer->stopping || writer->status.paused ||
+        else if (writer->stopping || writer->status.paused || writer->status.unsettled ||
                  writer->hurry_until > writer->status.committed)
             break;
         else
@@ -111,20 +109,16 @@ static struct job *next_job(struct writer *writer, const struct queue *applied, 
 
 static void note_commit(struct writer *writer, const struct queue *applied, struct commit_cost cost)
 {
-    size_t count;
-    struct change *changes = store_take_changes(writer->store, &count);
-
-    for (size_t i = 0; i < count; i++)
-        *MEM_APPEND(writer->changes, writer->change_count) = changes[i];
-    free(changes);
     const char *refusal = store_take_refusal(writer->store);
+
     if (refusal) {
         writer->status.refusal = refusal;
         writer->status.refused_ms = clock_steady_ms();
     }
     meter_note_commit(&writer->meter, cost);
     writer->status.committed += applied->count;
-    writer->status.generation += applied->lines > 0;
+    writer->status.generation += applied->lines > 0 || writer->status.unsettled;
+    writer->status.unsettled = store_is_unsettled(writer->store);
     writer->status.commits++;
     writer->status.lines -= applied->lines;
     writer->status.stalled_ms = NO_TIME;
@@ -237,7 +231,6 @@ bool writer_stop(struct writer *writer, struct error *error)
     pthread_mutex_destroy(&writer->mutex);
     pthread_cond_destroy(&writer->work);
     pthread_cond_destroy(&writer->progress);
-    free(writer->changes);
     free(writer);
     return whole;
 }
@@ -289,6 +282,17 @@ uint64_t writer_call(struct writer *writer, void (*call)(struct store *store, vo
     return writer_submit(writer, &job->job);
 }
 
+static void do_nothing(struct job *job UNUSED, struct store *store UNUSED)
+{
+}
+
+uint64_t writer_settle(struct writer *writer)
+{
+    const struct job job = {do_nothing, NULL, 0, NULL};
+
+    return writer_submit(writer, mem_copy(&job, sizeof job));
+}
+
 struct writer_status writer_status(struct writer *writer)
 {
     pthread_mutex_lock(&writer->mutex);
@@ -329,18 +333,6 @@ bool writer_drain(struct writer *writer)
     const bool drained = writer->status.committed >= ticket;
     pthread_mutex_unlock(&writer->mutex);
     return drained;
-}
-
-struct change *writer_take_changes(struct writer *writer, size_t *count)
-{
-    pthread_mutex_lock(&writer->mutex);
-
-    struct change *changes = writer->changes;
-    *count = writer->change_count;
-    writer->changes = NULL;
-    writer->change_count = 0;
-    pthread_mutex_unlock(&writer->mutex);
-    return changes;
 }
 
 static void save_load(struct store *store, void *load)

@@ -29,6 +29,7 @@ struct writer_status {
     uint64_t commits, failures;
     size_t lines, room; /* in the buffer */
     bool paused;
+    bool unsettled;       /* late events are still to be paired */
     int64_t stalled_ms;   /* by the wall clock, since when commits fail; or NO_TIME */
     bool hung;            /* it is stalled by a transaction that does not end, and may yet work */
     struct error failure; /* the last */
@@ -54,6 +55,9 @@ uint64_t writer_submit(struct writer *writer, struct job *job);
 uint64_t writer_call(struct writer *writer, void (*call)(struct store *store, void *data),
                      const void *data, size_t size);
 
+/* Submits an empty job, since each commit pairs some of the late events. */
+uint64_t writer_settle(struct writer *writer);
+
 struct writer_status writer_status(struct writer *writer);
 
 /* Waits a short while for the pause to end, and returns false if it has not. */
@@ -61,9 +65,6 @@ bool writer_wait_for_room(struct writer *writer);
 
 /* Waits until all that was submitted is committed. Returns false as soon as a commit fails. */
 bool writer_drain(struct writer *writer);
-
-/* The hours that commits have changed since the last call; see store_take_changes(). */
-struct change *writer_take_changes(struct writer *writer, size_t *count);
 
 /* Submits a job that keeps what the writer has measured of its load. */
 void writer_save_load(struct writer *writer);

@@ -5,10 +5,13 @@
 #include "common/clock.h"
 #include "common/memory.h"
 
+/* Logs begin and end with an event, so they are taken to cover a quiet night beyond it. */
+#define MARGIN_MS DAY_MS
+
 bool scope_find(struct db *db, const struct model_config *model, struct span asked,
                 struct scope *scope)
 {
-    const int64_t newest_ms = history_newest_ms(db, clock_wall_ms(), &scope->strays);
+    const int64_t newest_ms = coverage_newest_ms(db, clock_wall_ms(), &scope->strays);
 
     scope->closed = asked.to_ms == NO_TIME;
     scope->from_given = asked.from_ms != NO_TIME;
@@ -23,7 +26,7 @@ static void note_event(void *backlog, int64_t at_ms)
     backlog_add(backlog, at_ms);
 }
 
-static struct spans find_gaps(struct db *db, uint32_t switch_id, struct span window)
+static struct spans find_outages(struct db *db, uint32_t switch_id, struct span window)
 {
     struct spans recorded = {0}, gaps = {0};
     size_t count;
@@ -43,24 +46,79 @@ static struct spans find_gaps(struct db *db, uint32_t switch_id, struct span win
     return gaps;
 }
 
+static void add_within(struct spans *spans, struct span span, struct span window)
+{
+    spans_add(spans,
+              (struct span){MAX(span.from_ms, window.from_ms), MIN(span.to_ms, window.to_ms)});
+}
+
+static struct spans find_unread(const struct coverage *coverage, struct span window)
+{
+    struct spans unread = {0};
+
+    if (coverage->first_ms - window.from_ms > MARGIN_MS)
+        add_within(&unread, (struct span){NO_TIME, coverage->first_ms}, window);
+    for (size_t i = 0; i < coverage->hole_count; i++)
+        add_within(&unread, coverage->holes[i], window);
+    if (window.to_ms - coverage->watched_ms > MARGIN_MS)
+        add_within(&unread, (struct span){coverage->watched_ms, END_OF_TIME}, window);
+    return unread;
+}
+
+static struct spans union_of(const struct spans *a, const struct spans *b)
+{
+    struct spans both = {0};
+
+    for (size_t i = 0, j = 0; i < a->count || j < b->count;)
+        spans_add(&both, j == b->count || (i < a->count && a->list[i].from_ms < b->list[j].from_ms)
+                             ? a->list[i++]
+                             : b->list[j++]);
+    return both;
+}
+
+static int64_t overlap_ms(const struct spans *hours, const struct spans *spans)
+{
+    int64_t total_ms = 0;
+
+    for (size_t i = 0; i < spans->count; i++)
+        total_ms += spans_within_ms(hours, spans->list[i]);
+    return total_ms;
+}
+
+/* The first time from `from_ms` on that is covered. */
+static int64_t first_covered_ms(const struct coverage *coverage, int64_t from_ms)
+{
+    for (size_t i = 0; i < coverage->hole_count; i++)
+        if (coverage->holes[i].from_ms < from_ms)
+            from_ms = MAX(from_ms, coverage->holes[i].to_ms);
+    return MAX(from_ms, coverage->first_ms);
+}
+
 struct observed_time observed_time_of(struct db *db, const struct config *config,
                                       const struct scope *scope,
                                       const struct class_record *any_class)
 {
-    struct observed_time observed = {.window = scope->window};
+    struct coverage coverage = coverage_of(db, any_class->switch_id, clock_wall_ms());
+    struct observed_time observed = {
+        .window = scope->window, .early = coverage.early, .late = coverage.late};
 
     if (!scope->from_given)
         observed.window.from_ms =
-            MIN(MAX(observed.window.from_ms, any_class->first_ms), observed.window.to_ms - 1);
+            MIN(first_covered_ms(&coverage, observed.window.from_ms), observed.window.to_ms - 1);
 
     const struct span timed = {observed.window.from_ms, observed.window.to_ms - scope->closed};
-    int64_t gap_ms = 0;
+    struct spans outages = find_outages(db, any_class->switch_id, timed);
+    struct spans unread = find_unread(&coverage, timed);
     observed.hours = spans_of_hours(&config->model.hours, config->zone, observed.window);
-    observed.gaps = find_gaps(db, any_class->switch_id, timed);
-    for (size_t i = 0; i < observed.gaps.count; i++)
-        gap_ms += spans_within_ms(&observed.hours, observed.gaps.list[i]);
+    observed.gaps = union_of(&outages, &unread);
+
+    const int64_t gap_ms = overlap_ms(&observed.hours, &observed.gaps);
     observed.gap_s = civil_seconds(gap_ms);
+    observed.unread_s = civil_seconds(overlap_ms(&observed.hours, &unread));
     observed.total_s = civil_seconds(spans_within_ms(&observed.hours, timed) - gap_ms);
+    free(outages.list);
+    free(unread.list);
+    coverage_free(&coverage);
     return observed;
 }
 

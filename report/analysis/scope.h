@@ -3,13 +3,14 @@
 #define PACXD_REPORT_ANALYSIS_SCOPE_H
 
 #include "config/config.h"
+#include "store/coverage.h"
 #include "store/history.h"
 
 struct scope {
     struct span window;
     bool closed;     /* it ends with the newest event, so that its last millisecond is no time */
     bool from_given; /* it starts where it does even for a switch whose events begin later */
-    int64_t strays;
+    int64_t strays;  /* events of any switch that lie beyond the newest, as wrongly dated */
 };
 
 /* `asked` has NO_TIME at an end that is left to the data. Returns false if there is no event. */
@@ -19,8 +20,11 @@ bool scope_find(struct db *db, const struct model_config *model, struct span ask
 /* The same for one switch. */
 struct observed_time {
     struct span window;
-    struct spans hours, gaps;
+    struct spans hours;
+    struct spans gaps; /* all that was not observed: outages of feeds, and what no log covers */
     double total_s, gap_s;
+    double unread_s;           /* the part of gap_s that no log covers */
+    struct strays early, late; /* before the switch's history and after it, in the window or not */
 };
 
 struct observed_time observed_time_of(struct db *db, const struct config *config,

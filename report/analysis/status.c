@@ -30,10 +30,9 @@ static void read_estimates(struct db *db, const struct config *config, struct st
 bool status_read(struct db *db, const struct config *config, bool running, struct status *status,
                  struct error *error)
 {
-    int64_t strays;
-
     *status = (struct status){.running = running,
-                              .newest_ms = history_newest_ms(db, clock_wall_ms(), &strays),
+                              .newest_ms = coverage_newest_ms(db, clock_wall_ms(), NULL),
+                              .sizes = db_sizes(db),
                               .last_run = results_last_run(db)};
     status->feeds = feeds_list(db, &status->feed_count);
     status->classes = history_classes(db, &status->class_count);

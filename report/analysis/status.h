@@ -9,7 +9,8 @@
 #include "store/results.h"
 
 struct status {
-    bool running; /* a daemon or an import has the database */
+    bool running; /* a daemon has the database */
+    struct db_sizes sizes;
     int64_t newest_ms, estimated_ms;
     struct feed_record *feeds;
     size_t feed_count;

@@ -201,6 +201,10 @@ void render_metrics(const struct report *report, const struct status *status,
     print_webhooks(status, out);
     single(out, "last_run_timestamp_seconds", "When the analysis last ran.",
            civil_seconds(status->last_run.run_ms));
+    single(out, "store_database_bytes", "The size of the database's file.",
+           (double)status->sizes.file_bytes);
+    single(out, "store_wal_bytes", "The size of its write-ahead log.",
+           (double)status->sizes.wal_bytes);
     single(out, "store_up", "Whether the last commit worked.", store->up);
     single(out, "store_commits_total", "Commits since the daemon started.", (double)store->commits);
     single(out, "store_failures_total", "Commits that failed since the daemon started.",

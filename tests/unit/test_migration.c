@@ -4,15 +4,18 @@
 #include "tests/unit/scratch.h"
 
 /* Stand-ins for later formats. The first two are never run, since the database has them. */
-static const char *const sound[] = {"no SQL", "no SQL",
-                                    "ALTER TABLE feed ADD COLUMN site TEXT DEFAULT 'here'",
-                                    "UPDATE feed SET site = site || '!'"};
-static const char *const broken[] = {"no SQL", "no SQL", "DELETE FROM feed", "no SQL"};
+static const struct migration sound[] = {
+    {"no SQL", NULL},
+    {"no SQL", NULL},
+    {"ALTER TABLE feed ADD COLUMN site TEXT DEFAULT 'here'", NULL},
+    {"UPDATE feed SET site = site || '!'", NULL}};
+static const struct migration broken[] = {
+    {"no SQL", NULL}, {"no SQL", NULL}, {"DELETE FROM feed", NULL}, {"no SQL", NULL}};
 
 static struct db *open_with_a_feed(void)
 {
     struct error error;
-    struct db *db = db_open_writer(scratch_database(), "test", &error);
+    struct db *db = db_open_writer(scratch_database(), WRITER_COMMAND, &error);
 
     assert_non_null(db);
     sql_run(db, "INSERT OR IGNORE INTO feed (name) VALUES ('main')", NULL);

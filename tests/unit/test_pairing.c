@@ -42,7 +42,7 @@ static void draw_events(struct log_event *events, enum pairing pairing, struct r
 static struct store *begin(const char *path)
 {
     struct error error;
-    struct store *store = store_open(path, "test", &error);
+    struct store *store = store_open(path, WRITER_COMMAND, &error);
 
     if (!store)
         fail_msg("%s", error.text);
@@ -81,8 +81,10 @@ static char *pair(const struct log_event *events, struct random *breaks)
     int64_t begun = 0;
 
     for (const struct log_event *event = events; event < events + EVENTS; event++) {
-        begun += store_event(store, store_feed(store, "test"), event, REPEATS_STORED, &refusal) ==
-                 STORED_NEW_SESSION;
+        store_begin_lines(store, store_feed(store, "test"),
+                          (struct delivery_source){DELIVERY_STREAM, NULL});
+        begun += store_event(store, event, &refusal) == STORED_NEW_SESSION;
+        store_end_lines(store);
         if (!breaks || random_below(breaks, 10) > 0)
             continue;
         commit(store);

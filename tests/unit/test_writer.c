@@ -16,7 +16,7 @@ TEST(a_transaction_that_hangs_is_a_stall_until_it_ends)
     const struct ingest_config limits = {1, 10, 10, 8, 4};
     struct error error;
     struct writer *writer =
-        writer_start(store_open(scratch_database(), "test", &error), &limits, NULL, NULL);
+        writer_start(store_open(scratch_database(), WRITER_COMMAND, &error), &limits, NULL, NULL);
 
     sem_init(&disk, 0, 0);
     assert_true(writer_status(writer).stalled_ms == NO_TIME);
