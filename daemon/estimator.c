@@ -39,6 +39,7 @@ static void store_estimates(struct job *job, struct store *store)
 {
     const struct estimates_job *own = (const struct estimates_job *)job;
 
+    results_drop_unchanged_estimates(store_db(store), own->now_ms);
     for (size_t i = 0; i < own->count; i++)
         results_save_estimate(store_db(store), own->now_ms, &own->estimates[i]);
 }

@@ -8,6 +8,9 @@
 /* A log that is silent for longer was not being written: it is several logs put together. */
 #define LONGEST_SILENCE_MS (31 * DAY_MS)
 
+/* Less than a day of log does not show what silences are usual, so up to this much is. */
+#define UNKNOWN_SILENCE_MS (2 * WEEK_MS)
+
 /* A wrong zone puts lines less than this ahead of the clock. */
 #define AHEAD_MS DAY_MS
 
@@ -27,7 +30,7 @@ struct islands {
     struct island *list;
     size_t count;
     int64_t now_ms;
-    int64_t body_events, longest_silence_ms; /* of those that are accepted so far */
+    int64_t body_events, body_ms, longest_silence_ms; /* of those that are accepted so far */
 };
 
 static void find_islands(const struct stretches *stretches, struct islands *islands)
@@ -67,13 +70,17 @@ static struct strays strays_among(const struct islands *islands, size_t first, s
 static bool accept(struct islands *islands, const struct island *island, int64_t silence_ms,
                    int64_t *beyond)
 {
-    if (silence_ms > MAX(SEAM_MS, UNUSUAL_TIMES * islands->longest_silence_ms) &&
-        *beyond <= MOST_STRAYS && 2 * *beyond <= islands->body_events &&
+    const int64_t usual_ms = islands->body_ms < DAY_MS
+                                 ? UNKNOWN_SILENCE_MS
+                                 : MAX(SEAM_MS, UNUSUAL_TIMES * islands->longest_silence_ms);
+
+    if (silence_ms > usual_ms && *beyond <= MOST_STRAYS && 2 * *beyond <= islands->body_events &&
         llabs(island->to_ms - islands->now_ms) > RECENT_MS)
         return false;
     if (silence_ms <= LONGEST_SILENCE_MS)
         islands->longest_silence_ms = MAX(islands->longest_silence_ms, silence_ms);
     islands->body_events += island->events;
+    islands->body_ms += silence_ms + island->to_ms - island->from_ms;
     *beyond -= island->events;
     return true;
 }
@@ -92,6 +99,7 @@ static void find_body(struct islands *islands, size_t *first, size_t *last)
             heaviest = i;
     *first = *last = heaviest;
     islands->body_events = list[heaviest].events;
+    islands->body_ms = list[heaviest].to_ms - list[heaviest].from_ms;
 
     int64_t before = strays_among(islands, 0, heaviest).count;
     int64_t after = strays_among(islands, heaviest + 1, end).count;

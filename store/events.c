@@ -39,7 +39,7 @@ void events_drop_unsaved(struct events *events)
 uint32_t events_lacking(const struct numbered_event *event)
 {
     return (*event->class_row->name ? 0U : LABEL_CLASS) | (event->terminal ? 0U : LABEL_TERMINAL) |
-           (event->port ? 0U : LABEL_PORT);
+           (event->port ? 0U : LABEL_PORT) | (event->units != 1 ? 0U : LABEL_UNITS);
 }
 
 static void add_orphan(struct db *db, const struct numbered_event *event)

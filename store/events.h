@@ -28,6 +28,7 @@ enum label {
     LABEL_CLASS = 1,
     LABEL_TERMINAL = 2,
     LABEL_PORT = 4,
+    LABEL_UNITS = 8, /* which are 1 if the line states none */
 };
 
 /* An event with its labels turned into numbers; 0, or the class '', where it has none. */

@@ -45,6 +45,8 @@ SELECT switch.name AS switch, feed.name AS feed,
 FROM stretch JOIN switch ON switch.id = stretch.switch LEFT JOIN feed ON feed.id = stretch.feed
 WHERE kind = 0;
 
+CREATE INDEX class_by_switch ON class (switch);
+
 -- How far pairing has got; classes.h explains the columns.
 ALTER TABLE switch DROP COLUMN first_ms;
 ALTER TABLE switch DROP COLUMN last_ms;
@@ -94,3 +96,9 @@ CREATE TABLE class_hour (
 ) WITHOUT ROWID;
 ALTER TABLE class ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
 REPLACE INTO meta VALUES ('revision', 1);
+
+-- With wider events the planner would scan them through the index, out of their order; and with
+-- a narrower switch it would scan that for each event.
+UPDATE sqlite_stat1 SET stat = stat || ' sz=100' WHERE idx = 'event_by_terminal';
+UPDATE sqlite_stat1 SET stat = '20 1' WHERE tbl IN ('switch', 'feed');
+ANALYZE sqlite_schema;

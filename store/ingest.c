@@ -142,7 +142,10 @@ static bool is_repeat(struct store *store, const struct numbered_event *event, i
     const bool whole = event->pairing == PAIR_WHOLE;
     const struct session session = whole ? pairing_whole_session(event) : (struct session){0};
 
-    if ((store->source.kind != DELIVERY_FOLLOWED && store->source.kind != DELIVERY_SAVED) ||
+    if (store->source.kind != DELIVERY_FOLLOWED && store->source.kind != DELIVERY_SAVED)
+        return false;
+    /* A whole session that was kept may end in time that is forgotten. */
+    if (!(whole && stretches->any_forgotten) &&
         !stretches_others_have(stretches, store->pass.id, told_ms))
         return false;
     events_flush(&store->events);

@@ -74,7 +74,7 @@ static void inherit(struct numbered_event *event, const struct entry *entry)
         event->terminal = entry->session.terminal;
     if (event->port == 0)
         event->port = entry->session.port;
-    if (event->pairing != PAIR_OLDEST)
+    if (event->pairing != PAIR_OLDEST && event->units == 1)
         event->units = entry->session.units;
 }
 

@@ -36,19 +36,15 @@ static bool thin_estimates(struct store *store, struct pruning *pruning, int64_t
 }
 
 /* Nothing says that a session outlasted the coverage of its switch. */
-static void expire_switch(struct store *store, struct switch_row *row, int64_t now_ms,
-                          int64_t before_ms)
+static void seal_at_end(struct store *store, struct switch_row *row, int64_t now_ms,
+                        int64_t before_ms)
 {
     struct coverage coverage = coverage_of(store->db, row->id, now_ms);
 
-    if (coverage.watched_ms < before_ms && row->paired_ms < before_ms && row->sessions) {
+    if (coverage.watched_ms < before_ms)
         pairing_cut_all(&store->open, row, row->paired_ms);
-        checkpoint_take(&store->open, row, row->sealed_ms = row->paired_ms);
-        row->changed = true;
-    } else if (MIN(before_ms - 1, row->paired_ms) > row->sealed_ms) {
-        settle_seal(store, row, MIN(before_ms - 1, row->paired_ms));
-    }
-    checkpoints_delete(store->db, row->id, (struct span){NO_TIME, row->sealed_ms});
+    checkpoint_take(&store->open, row, row->sealed_ms = row->paired_ms);
+    row->changed = true;
     coverage_free(&coverage);
 }
 
@@ -57,13 +53,20 @@ static bool seal_switches(struct store *store, struct pruning *pruning, int64_t 
 {
     if (settle_step(store))
         return true;
+    store_flush(store);
     for (struct switch_row *row = store->classes.switches; row; row = row->hh.next) {
-        if (row->id > pruning->cursor) {
-            store_flush(store);
-            expire_switch(store, row, pruning->now_ms, before_ms);
-            pruning->cursor = row->id;
+        const bool goes_on = row->paired_ms >= before_ms;
+        if (row->id <= pruning->cursor || row->paired_ms == NO_TIME ||
+            row->sealed_ms >= before_ms - 1)
+            continue;
+        if (goes_on)
+            settle_seal(store, row, before_ms - 1);
+        else if (row->paired_ms >= row->sealed_ms)
+            seal_at_end(store, row, pruning->now_ms, before_ms);
+        checkpoints_delete(store->db, row->id, (struct span){NO_TIME, row->sealed_ms});
+        pruning->cursor = row->id;
+        if (goes_on)
             return true;
-        }
     }
     return false;
 }

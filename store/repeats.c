@@ -73,7 +73,7 @@ static void free_candidates(struct candidates *candidates)
     free(candidates);
 }
 
-static void drop_instants(struct repeats *repeats)
+void repeats_drop_read(struct repeats *repeats)
 {
     HASH_FREE_ALL(repeats->instants, free);
     HASH_FREE_ALL(repeats->candidates, free_candidates);
@@ -87,13 +87,13 @@ void repeats_end_transaction(struct repeats *repeats, bool committed)
     free(repeats->unsaved);
     repeats->unsaved = NULL;
     repeats->unsaved_count = 0;
-    drop_instants(repeats);
 }
 
 void repeats_end_pass(struct repeats *repeats, int64_t pass)
 {
     struct answered *page = repeats->answered;
 
+    repeats_drop_read(repeats);
     HASH_CLEAR(hh, repeats->answered);
     for (struct answered *next; page; page = next) {
         const uint32_t hash = page->hh.hashv;
@@ -203,13 +203,13 @@ static struct instant *instant_of(struct repeats *repeats, int64_t pass, uint64_
     struct instant *instant;
 
     if (repeats->pass != pass)
-        drop_instants(repeats);
+        repeats_drop_read(repeats);
     repeats->pass = pass;
     HASH_FIND_BYHASHVALUE(hh, repeats->instants, &key, sizeof key, hash_fold(key), instant);
     if (instant)
         return instant;
     if (HASH_COUNT(repeats->instants) >= MOST_INSTANTS)
-        drop_instants(repeats);
+        repeats_drop_read(repeats);
     instant = mem_array(1, sizeof *instant);
     instant->key = key;
     HASH_ADD_BYHASHVALUE(hh, repeats->instants, key, sizeof key, hash_fold(key), instant);

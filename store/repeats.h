@@ -18,7 +18,7 @@ struct repeats {
     struct answer *unsaved;    /* those of this transaction */
     size_t unsaved_count;
 
-    /* What has been read for one pass, in this transaction. */
+    /* What has been read for one pass. */
     int64_t pass;
     struct instant *instants;
     struct candidates *candidates;
@@ -29,6 +29,9 @@ bool repeats_take(struct repeats *repeats, int64_t pass, const struct numbered_e
                   const struct session *whole);
 
 void repeats_end_transaction(struct repeats *repeats, bool committed);
+
+/* Call when rows may have been deleted, or a transaction undone. */
+void repeats_drop_read(struct repeats *repeats);
 
 /* Frees what is kept for a pass that is over; with 0, for all. */
 void repeats_end_pass(struct repeats *repeats, int64_t pass);

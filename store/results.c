@@ -7,19 +7,23 @@
 
 void results_save_estimate(struct db *db, int64_t now_ms, const struct estimate *estimate)
 {
-    const struct value *values =
-        WITH(INT(now_ms / MINUTE_MS), INT(estimate->class_id), INT(now_ms),
-             REAL(estimate->arrivals_per_hour), REAL(estimate->mean_hold_s),
-             REAL(estimate->busiest_per_hour), INT(estimate->in_use), INT(estimate->waiting));
+    sql_run(db, "REPLACE INTO estimate VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            WITH(INT(now_ms / MINUTE_MS), INT(estimate->class_id), INT(now_ms),
+                 REAL(estimate->arrivals_per_hour), REAL(estimate->mean_hold_s),
+                 REAL(estimate->busiest_per_hour), INT(estimate->in_use), INT(estimate->waiting)));
+}
 
-    /* An estimate that has not changed moves up, so an idle class adds no rows. */
-    sql_run(
-        db,
-        "DELETE FROM estimate WHERE minute = (SELECT max(minute) FROM estimate WHERE minute < ?1) "
-        "AND class = ?2 AND (arrivals_per_hour, mean_hold_s, busiest_per_hour, in_use, waiting) "
-        "IS (?4, ?5, ?6, ?7, ?8)",
-        values);
-    sql_run(db, "REPLACE INTO estimate VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values);
+void results_drop_unchanged_estimates(struct db *db, int64_t now_ms)
+{
+    static const char before[] = "SELECT max(minute) FROM estimate WHERE minute < ?";
+    const int64_t last = sql_integer(db, before, WITH(INT(now_ms / MINUTE_MS)));
+
+    sql_run(db,
+            "DELETE FROM estimate AS e WHERE minute = ? AND (arrivals_per_hour, mean_hold_s, "
+            "busiest_per_hour, in_use, waiting, true) IS (SELECT arrivals_per_hour, mean_hold_s, "
+            "busiest_per_hour, in_use, waiting, true FROM estimate WHERE minute = ? AND class = "
+            "e.class)",
+            WITH(INT(sql_integer(db, before, WITH(INT(last)))), INT(last)));
 }
 
 int64_t results_estimated_ms(struct db *db)

@@ -17,6 +17,9 @@ struct estimate {
 /* There is one row a minute for each class. A later estimate in the same minute replaces it. */
 void results_save_estimate(struct db *db, int64_t now_ms, const struct estimate *estimate);
 
+/* Of the last two minutes that are over, keeps only the later where they agree. */
+void results_drop_unchanged_estimates(struct db *db, int64_t now_ms);
+
 /* When the last estimates were computed, or NO_TIME; and one class's among them. */
 int64_t results_estimated_ms(struct db *db);
 struct estimate results_estimate(struct db *db, int64_t estimated_ms, uint32_t class_id);

@@ -151,6 +151,8 @@ static struct numbered_event as_stated(struct classes *classes, const struct sto
         event.terminal = 0;
     if (stored->inherited & LABEL_PORT)
         event.port = 0;
+    if (stored->inherited & LABEL_UNITS)
+        event.units = 1;
     return event;
 }
 

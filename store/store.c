@@ -13,6 +13,7 @@ void store_reload(struct store *store)
     open_sessions_load(&store->open);
     names_load(&store->terminals, store->db, &names_of_terminals);
     names_load(&store->ports, store->db, &names_of_ports);
+    repeats_drop_read(&store->repeats);
     events_drop_unsaved(&store->events);
     store->hour_rows.used = 0;
     store->saved_seq = store->next_seq = MAX(next_seq, 1);

@@ -164,18 +164,14 @@ static enum follow_progress enter(struct follow *follow, struct logfile file, bo
  * A mark near the start of a file may cover only a header line, which every file of the log begins
  * with. The live file then has it too, so a rotated file that has it must be read first.
  */
-static void prefer_rotated(const struct follow *follow, struct logfile *live)
+static bool find_missed_rotation(const struct follow *follow, struct logfile *rotated)
 {
-    struct logfile rotated = {0};
-
-    if (!rotation_next(follow->intake->config, 0, follow->written_ns, &rotated))
-        return;
-    if (logfile_has_mark(&rotated, follow->done)) {
-        logfile_close(live);
-        *live = rotated;
-    } else {
-        logfile_close(&rotated);
-    }
+    if (follow->done.offset >= MARK_BYTES ||
+        !rotation_next(follow->intake->config, 0, follow->written_ns, rotated))
+        return false;
+    if (!logfile_has_mark(rotated, follow->done))
+        logfile_close(rotated);
+    return rotated->path != NULL;
 }
 
 /* At the start, or when the file no longer has what was read from it. */
@@ -186,13 +182,11 @@ static enum follow_progress find_place(struct follow *follow)
     struct logfile file = {0};
     struct error error;
 
-    if (known && rotation_find(path, follow->inode, follow->done, &file)) {
-        if (follow->done.offset < MARK_BYTES && strcmp(file.path, path) == 0)
-            prefer_rotated(follow, &file);
+    if (known && (find_missed_rotation(follow, &file) ||
+                  rotation_find(path, follow->inode, follow->done, &file)))
         return enter(follow, file,
                      strcmp(file.path, path) != 0 && file.status.st_ino != follow->inode,
                      SEQUEL_ROTATED);
-    }
     const bool rotated =
         known && rotation_next(follow->intake->config, 0, follow->written_ns, &file);
     if (!rotated && !logfile_open(&file, path, &error)) {
@@ -296,6 +290,13 @@ static enum follow_progress at_end(struct follow *follow)
     return FOLLOW_LOST;
 }
 
+static bool is_live(const struct follow *follow)
+{
+    struct stat live;
+
+    return stat(follow->intake->config->path, &live) == 0 && live.st_ino == follow->inode;
+}
+
 enum follow_progress follow_step(struct follow *follow)
 {
     if (!follow->file.path)
@@ -308,5 +309,9 @@ enum follow_progress follow_step(struct follow *follow)
         logfile_close(&follow->file);
         return FOLLOW_LOST;
     }
+
+    struct logfile copy = {0};
+    if (is_live(follow) && find_missed_rotation(follow, &copy))
+        return enter(follow, copy, true, SEQUEL_ROTATED);
     return size < 0 ? find_place(follow) : size > 0 ? take(follow, (size_t)size) : at_end(follow);
 }

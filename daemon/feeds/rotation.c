@@ -14,10 +14,13 @@ struct sibling {
     char *path;
     uint64_t inode;
     int64_t written_ns;
-    int64_t begins_ms; /* by its events; only for rotation_next() */
-    int64_t rank;      /* higher is newer, by its name */
-    bool numbered;     /* named as a rotation of the log, and so surely one */
-    bool related;      /* its name starts as the log's does */
+    int64_t rank;  /* higher is newer, by its name */
+    bool numbered; /* named as a rotation of the log, and so surely one */
+    bool related;  /* its name starts as the log's does */
+
+    /* For rotation_next(). */
+    bool candidate;
+    int64_t begins_ms;
 };
 
 static int by_name(const struct sibling *a, const struct sibling *b)
@@ -161,12 +164,24 @@ bool rotation_has(const char *path, uint64_t inode)
     return has;
 }
 
-/* A file whose events cannot be dated goes by its last change. */
-static void date_sibling(const struct feed_config *feed, struct sibling *sibling)
+/* Dates the files that may be next. One with no events stays behind the one written before it. */
+static void date_candidates(const struct feed_config *feed, struct sibling *list, size_t count,
+                            const struct sibling *own, int64_t written_ns)
 {
-    sibling->begins_ms = beginning_ms(sibling->path, &feed->parser);
-    if (sibling->begins_ms == NO_TIME)
-        sibling->begins_ms = sibling->written_ns / 1000000;
+    int64_t last_ms = NO_TIME;
+
+    for (size_t i = 0; i < count; i++) {
+        struct sibling *each = &list[i];
+        const bool newer = each->written_ns > written_ns ||
+                           (each->written_ns == written_ns && own && by_name(each, own) > 0);
+        each->candidate = each != own && each->numbered && newer && !is_half_packed(each->path) &&
+                          access(each->path, R_OK) == 0;
+        if (!each->candidate && each != own)
+            continue;
+
+        const int64_t begins_ms = beginning_ms(each->path, &feed->parser);
+        last_ms = each->begins_ms = begins_ms != NO_TIME ? begins_ms : last_ms;
+    }
 }
 
 bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t written_ns,
@@ -174,23 +189,14 @@ bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t writt
 {
     size_t count;
     struct sibling *list = list_siblings(feed->path, &count);
-    struct sibling *own = find_rotated(list, count, inode), *next = NULL;
+    const struct sibling *own = find_rotated(list, count, inode), *next = NULL;
     struct error ignored;
 
-    if (own && own->written_ns > written_ns)
-        date_sibling(feed, own);
-    else if (own)
-        own->begins_ms = beginning_ms(own->path, &feed->parser);
-    for (struct sibling *each = list; list && each < list + count; each++) {
-        const bool newer = each->written_ns > written_ns ||
-                           (each->written_ns == written_ns && own && by_name(each, own) > 0);
-        if (each == own || !each->numbered || !newer || is_half_packed(each->path) ||
-            access(each->path, R_OK) != 0)
-            continue;
-        date_sibling(feed, each);
-        if ((!own || by_content(each, own) > 0) && (!next || by_content(each, next) < 0))
-            next = each;
-    }
+    date_candidates(feed, list, count, own, written_ns);
+    for (size_t i = 0; i < count; i++)
+        if (list[i].candidate && (!own || by_content(&list[i], own) > 0) &&
+            (!next || by_content(&list[i], next) < 0))
+            next = &list[i];
 
     const bool found = next && logfile_open(file, next->path, &ignored);
     free_siblings(list, count);

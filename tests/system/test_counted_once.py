@@ -33,7 +33,8 @@ def prune(daemon):
     cut = daemon.value("SELECT max(occurred_ms) FROM events") - RETENTION
     assert daemon.reload(retention=f"{RETENTION // DAY}d")
     daemon.until(lambda: daemon.value("SELECT min(started_ms) FROM coverage") >= cut)
-    assert daemon.reload(retention=None)
+    del daemon.settings["retention"]
+    assert daemon.reload()
     return cut
 
 

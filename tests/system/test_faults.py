@@ -16,10 +16,10 @@ from pathlib import Path
 
 import pytest
 
-from harness import pacxd, pacxd_json
+from harness import PACXD, pacxd, pacxd_json
 from live import (LONG, START, Daemon, all_sessions, dial, free_port, get, query, send, session,
                   sessions, wait_for)
-from times import DAY, HOUR, MINUTE
+from times import DAY, HOUR, MINUTE, iso
 
 
 def test_kill_at_random_moments(daemon, tmp_path):
@@ -196,11 +196,53 @@ def test_a_member_of_the_group_can_query_while_it_runs_and_afterwards():
         assert {path.stat().st_mode & 0o777 for path in Path(folder).glob("site.db*")} == {0o640}
 
 
-def test_a_second_writer_is_told_who_has_the_database(daemon):
+def test_a_second_daemon_is_told_who_has_the_database(daemon):
     daemon.start()
-    for command in ["run", "-c", daemon.config], ["import", "--db", daemon.db, "-"]:
-        message = pacxd(*command, input=sessions(0, 1), status=1).stderr
-        assert f"'pacxd run', process {daemon.process.pid}" in message
+    assert f"'pacxd run', process {daemon.process.pid}" in pacxd(
+        "run", "-c", daemon.config, status=1).stderr
+
+
+def test_serial_lines_are_stored_while_an_import_runs(daemon, terminal, spawn):
+    """The import reads from a pipe, so it lasts for as long as the test needs."""
+    terminal.plug()
+    daemon.use_source(serial=str(terminal.link))
+    daemon.start().until(lambda: daemon.value("SELECT state FROM feed") == "up")
+    terminal.write(sessions(0, 1))
+    daemon.await_count("events", 2)
+    job = spawn(PACXD, "import", "--db", daemon.db, "--switch", "main", "-", stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL, text=True)
+    for number in range(1, 6):
+        job.stdin.write("".join(session(START - 365 * DAY + (number * 10000 + n) * 1000, n % 50)
+                                for n in range(10000)))
+        terminal.write(sessions(number, 1))
+        daemon.await_count("events WHERE feed = 'main'", 2 * number + 2)
+    job.stdin.close()
+    assert job.wait() == 0
+    assert daemon.rows("SELECT outcome, count(*) FROM sessions GROUP BY 1") == [("completed", 50006)]
+    assert daemon.count("gaps") == 0
+
+
+AS_ON_NFS = """
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/vfs.h>
+int flock(int fd, int how) {
+    struct flock all = {how & LOCK_EX ? F_WRLCK : how & LOCK_SH ? F_RDLCK : F_UNLCK};
+    return fcntl(fd, F_OFD_SETLK, &all);
+}
+int fstatfs(int fd, struct statfs *status) { status->f_type = 0x6969; return 0; }
+"""
+
+
+def test_a_database_on_a_network_file_system_asks_for_a_local_disk(daemon, tmp_path):
+    """There flock is a lock on all the file's bytes, which a preloaded library imitates."""
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", tmp_path / "nfs.so", "-xc", "-"],
+                   input=AS_ON_NFS, text=True, check=True)
+    daemon.configure()
+    message = pacxd("run", "-c", daemon.config, status=1, env={
+        "LD_PRELOAD": str(tmp_path / "nfs.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}).stderr
+    assert "is on NFS" in message and "local disk" in message
 
 
 def change(path, sql):
@@ -266,13 +308,11 @@ def test_retention_prunes_the_old_and_keeps_the_rest(daemon):
 
 
 def test_estimates_thin_out_with_age(daemon):
-    def await_estimate():
-        daemon.until(lambda: daemon.value("SELECT max(computed_ms) FROM estimates") == clock.now)
-
     clock = daemon.use_clock()
-    daemon.start().store(sessions(0, 1))
-    for clock.now in range(START, START + 2 * HOUR, 20 * MINUTE):
-        await_estimate()
+    daemon.start()
+    for held, clock.now in enumerate([*range(START, START + 2 * HOUR, 20 * MINUTE), START + DAY], 1):
+        daemon.store(f"{iso(clock.now)} CONNECT TERM={held} CLASS=2\n")
+        daemon.await_count(f"estimates WHERE computed_ms = {clock.now} AND in_use = {held}", 1)
     old = f"estimates WHERE computed_ms < {START + DAY}"
     assert daemon.count(old) == 6
     for days, kept in (3, 2), (70, 1):

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import sqlite3
+import subprocess
 from contextlib import closing
 
 import pytest
@@ -252,3 +253,97 @@ def test_a_missed_run_waits_until_the_file_is_read(daemon, log, receiver):
     clock.now += 2 * DAY
     daemon.start()
     assert receiver.post(0).json["data"]["switches"][0]["classes"][0]["requests"] == 30000
+
+
+def table(first, end):
+    return "".join(f"{iso(START + n * 60_000)},{n % 500 + 10}\n" for n in range(first, end))
+
+
+@pytest.mark.parametrize("running", [True, False])
+@pytest.mark.parametrize("edit, extra", [
+    (["sed", "-i", "100s/,.*/,999/"], 0), (["sed", "-i", "100s/,.*/,99999/"], 1),
+    (["sh", "-c", 'tail -n 3000 "$0" > "$0.new" && cat "$0.new" > "$0" && rm "$0.new"'], 0),
+], ids=["as long", "longer", "trimmed"])
+def test_an_edited_file_is_not_stored_again(daemon, log, edit, extra, running):
+    daemon.feed["format"] = "csv"
+    append(log, "start,hold\n" + table(0, 5000))
+    daemon.start().await_count("sessions", 5000)
+    if not running:
+        daemon.stop()
+    subprocess.run([*edit, log], check=True)
+    append(log, table(5000, 5001))
+    if not running:
+        daemon.start()
+    daemon.until(lambda: daemon.count(f"sessions WHERE requested_ms = {START + 5000 * 60_000}"))
+    daemon.stop()
+    assert (daemon.count("sessions"), daemon.count("gaps")) == (5001 + extra, 0)
+    assert "rewritten" in daemon.log or "replaced by a copy" in daemon.log
+
+
+def test_an_edited_licence_log_is_dated_afresh(daemon, log):
+    lines = ['23:10:00 (acme) OUT: "cad" ann@pc\n', "23:20:00 (lmgrd) TIMESTAMP 3/4/2026\n",
+             ' 8:00:00 (acme) IN: "cad" ann@pc\n', ' 9:00:00 (acme) OUT: "cad" bob@pc\n']
+    daemon.feed["format"] = "flexlm"
+    append(log, "# to be removed\n" + "".join(lines[:3]))
+    daemon.start().await_count("events", 2)
+    daemon.stop()
+    log.write_text("".join(lines))
+    daemon.start().until(lambda: daemon.count("events WHERE terminal = 'bob@pc'"))
+    assert daemon.count("events") == 3
+
+
+def test_identical_lines_on_both_sides_of_a_rotation_are_two(daemon, log):
+    daemon.start()
+    for count in 1, 2:
+        append(log, f"# file {count}\n{iso(START)} BUSY TERM=1 CLASS=2\n")
+        daemon.await_count("events", count)
+        rename(log)
+
+
+def test_a_renamed_feed_goes_on_where_it_was(daemon, log):
+    daemon.feed["switch"] = "site"
+    append(log, sessions(0, 10))
+    daemon.start().await_count("events", 20)
+    daemon.feed["name"] = "second"
+    assert daemon.reload()
+    daemon.stop()
+    append(log, sessions(10, 10))
+    rename(log)
+    daemon.feed["name"] = "third"
+    assert_each_once(daemon.start(), 20)
+
+
+@pytest.mark.parametrize("import_first", [True, False])
+def test_an_import_that_names_no_switch_and_a_feed_of_the_same_file(daemon, log, import_first):
+    append(log, sessions(0, 10))
+    if import_first:
+        pacxd("import", "--db", daemon.db, log)
+    append(log, sessions(10, 10))
+    daemon.start().await_count("events", 40)
+    pacxd("import", "--db", daemon.db, log)
+    assert_each_once(daemon, 20)
+    assert daemon.rows("SELECT DISTINCT switch FROM sessions") == [("main",)]
+
+
+def test_rotated_files_whose_numbers_rise_are_read_in_the_order_of_their_events(daemon, log):
+    append(log, sessions(0, 10))
+    os.utime(log, (1, 1))
+    daemon.start().await_count("events", 20)
+    daemon.stop()
+    for number, written in enumerate([100, 300, 200]):
+        append(log, sessions(10 + 10 * number, 10))
+        os.utime(log.rename(f"{log}.{number}"), (written, written))
+    append(log, sessions(40, 10))
+    assert_each_once(daemon.start(), 50)
+    assert daemon.rows("SELECT occurred_ms FROM events ORDER BY seq") == daemon.rows(
+        "SELECT occurred_ms FROM events ORDER BY 1")
+
+
+def test_lines_from_years_ahead_do_not_disturb_those_that_follow(daemon, log):
+    daemon.use_clock()
+    append(log, f"{iso(START + 1800 * DAY)} RESTART\n" + sessions(1800 * 86400, 5))
+    daemon.start().await_count("events", 11)
+    append(log, f"{iso(START)} CONNECT TERM=now CLASS=2\n")
+    daemon.await_count("sessions WHERE terminal = 'now' AND outcome = 'open'", 1)
+    append(log, f"{iso(START + 9000)} DISCONNECT TERM=now\n")
+    daemon.await_count("sessions WHERE terminal = 'now' AND hold_s = 9", 1)

@@ -9,6 +9,7 @@ from times import DAY, HOUR, SECOND, iso, ms
 BEGIN = ms("2026-01-05")
 DAYS = 70
 QUIET = range(BEGIN + 30 * DAY, BEGIN + 38 * DAY)  # Nothing at all happens then.
+LAST = BEGIN + DAYS * DAY - len(QUIET)  # The log ends about then, with the quiet left out.
 SESSIONS = 1500
 
 Session = namedtuple("Session", "label terminal port units requested connected ended outcome")
@@ -47,7 +48,8 @@ def draw_sessions(chance: random.Random):
             requested + chance.randrange(5, 600) * SECOND)
         longest = 6.4 if chance.random() < 0.03 else 4.3
         served = kind in ("now", "waits")
-        ended = unique(after + round(10 ** chance.uniform(0.5, longest)) * SECOND) if served else after
+        hold = min(round(10 ** chance.uniform(0.5, longest)) * SECOND, max(LAST - after, SECOND))
+        ended = unique(after + hold) if served else after
         # A denial within a minute of the last would be a retry, and so the seat rests.
         free.append((ended if served else unique(ended + 90 * SECOND), seat[1]))
         sessions.append(Session(

@@ -1,0 +1,95 @@
+"""A database of format 1: reading it as it is, and migrating it."""
+
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import pytest
+
+from harness import PACXD, ROOT
+from live import START, session, wait_for
+from times import DAY, HOUR, iso
+
+MORE = """
+    WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {count})
+    INSERT INTO event SELECT {first} + i * {step}, i + 8, 1, 1, 4, 2, 0, 1 FROM n;
+    INSERT INTO session SELECT 1, at_ms, seq, 2, 0, 1, 4, NULL, 0 FROM event WHERE seq >= 8;
+    UPDATE meta SET value = 8 + {count} WHERE key = 'next_seq';
+    UPDATE switch SET first_ms = {first};
+    PRAGMA journal_mode = WAL;"""
+
+
+def make_format_1(site, count=10, first=START - 365 * DAY, step=HOUR):
+    """The released sample, with a run of refusals a year before it."""
+    with closing(sqlite3.connect(site.db)) as db:
+        db.executescript((ROOT / "tests/system/released/format-1.sql").read_text())
+        db.executescript(MORE.format(count=count, first=first, step=step))
+    return site.query("SELECT name FROM sqlite_schema WHERE type = 'view'")
+
+
+def migrate(site):
+    site.load("# nothing but\n2026-03-02T08:00:01Z CONNECT TERM=1 CLASS=2\n", "--switch", "main")
+    assert site.query("PRAGMA user_version") == [2]
+
+
+def test_every_row_is_kept_and_the_coverage_worked_out(site):
+    views = make_format_1(site)
+    before = [site.query(f"SELECT * FROM {view}") for view in views]
+    migrate(site)
+    assert [site.query(f"SELECT * FROM {view}") for view in views] == before and all(before)
+    assert site.query("SELECT started_ms, ended_ms FROM coverage WHERE feed = 'main'") == [
+        (START - 365 * DAY, START - 365 * DAY + 9 * HOUR), (START, START + 19000)]
+    assert site.query("SELECT sessions FROM class_hour") == [1] * 10 + [4]
+
+
+def test_readers_take_it_as_it_is(site):
+    def answers():
+        return [site.json("report", "--window", "400d", "--to", iso(START + HOUR)),
+                site.json("status")["newest_event_at"],
+                site.json("forget", "--switch", "main")]
+
+    make_format_1(site)
+    contents = site.db.read_bytes()
+    before = answers()
+    assert "</html>" in site.text("report", "--html") and site.json("advise")["findings"]
+    assert before[0]["switches"][0]["observed_s"] == 10 * 3600
+    assert site.db.read_bytes() == contents
+    migrate(site)
+    assert answers() == before
+
+
+def test_its_open_sessions_go_on_and_older_logs_leave_them_be(site):
+    make_format_1(site)
+    site.load(f"{iso(START + HOUR)} DISCONNECT TERM=open\n", "--switch", "main")
+    site.load(session(START + 60_000, "between"), "--switch", "main")
+    site.load(session(START - HOUR, "older") + f"{iso(START - 9)} CONNECT TERM=endless CLASS=2\n",
+              "--switch", "main")
+    assert site.query("SELECT terminal, outcome, hold_s FROM sessions WHERE terminal > 'a' "
+                      "ORDER BY 1") == [("between", "completed", 0.5), ("endless", "cut", None),
+                                        ("older", "completed", 0.5), ("open", "completed", 3600)]
+
+
+@pytest.mark.parametrize("flags", [["--switch", "main"], ["--from", iso(START)]])
+def test_what_is_forgotten_of_it_pairs_in_any_order(site, flags):
+    make_format_1(site)
+    site.text("forget", *flags, "--yes")
+    for line in f"{iso(START + HOUR)} DISCONNECT TERM=9\n", f"{iso(START)} CONNECT TERM=9 CLASS=2\n":
+        site.load(line, "--switch", "main")
+    assert site.query(f"SELECT hold_s FROM sessions WHERE requested_ms >= {START}") == [3600]
+
+
+def test_a_kill_in_the_middle_leaves_one_whole_format(site):
+    """The kill comes as the first pages are written, which is long before the commit."""
+    count = 200_000
+    make_format_1(site, count, START - (count + 1) * HOUR, HOUR)
+    wal = site.folder / "site.db-wal"
+    with subprocess.Popen([PACXD, "forget", "--db", site.db, "--to", "1971-01-01", "--yes"],
+                          stdout=subprocess.DEVNULL) as job:
+        wait_for(lambda: job.poll() is not None or wal.exists() and wal.stat().st_size > 0)
+        job.kill()
+    [version], tables = site.query("PRAGMA user_version"), site.query("SELECT name FROM sqlite_schema")
+    print("the kill left format", version)
+    assert ("stretch" in tables) == (version == 2) and site.query("PRAGMA quick_check") == ["ok"]
+    migrate(site)
+    assert site.query("SELECT sum(sessions) FROM class_hour") == [count + 4]
+    assert site.query("SELECT sum(events) FROM stretch") == [count + 7]
