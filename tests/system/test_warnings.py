@@ -153,8 +153,7 @@ def test_switches_that_have_nothing_to_show(site):
 
 
 def test_a_stray_date_does_not_drag_the_window(site):
-    site.load_calls(regular(6, 60, DAY))
-    site.sql("UPDATE event SET at_ms = ? WHERE at_ms = ?", when_ms(73 * 365 * DAY), when_ms(60))
+    site.load_calls(regular(6, 60, DAY)).load_calls([Call(7 * 365 * DAY, 60)])
     report = site.json("report")
     assert says(report, "dated far beyond the others")
     assert report["switches"][0]["classes"][0]["arrivals_per_hour"] == approx(6, rel=0.01)
