@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/clock.h"
+#include "common/log.h"
 #include "store/feeds.h"
 #include "store/settle.h"
 #include "store/twins.h"
@@ -53,6 +54,15 @@ static void complete_turn(struct store *store, const struct log_event *first)
     store->pass.turn = TURN_NONE;
 }
 
+static const char *switch_name_of(const struct store *store, const struct log_event *event)
+{
+    if (store->pass.alias != 0 && strcmp(event->switch_name, store->source.unnamed_switch) == 0)
+        for (const struct switch_row *row = store->classes.switches; row; row = row->hh.next)
+            if (row->id == store->pass.alias)
+                return row->name;
+    return event->switch_name;
+}
+
 static void join_twin(struct store *store, const struct log_event *first)
 {
     const char *unnamed = store->source.unnamed_switch;
@@ -64,20 +74,17 @@ static void join_twin(struct store *store, const struct log_event *first)
     if (is_saved(store)) {
         if (strcmp(first->switch_name, unnamed) == 0)
             store->pass.alias = twins_of_event(store->db, first, NULL);
+        if (store->pass.alias != 0)
+            log_info("the log begins as one that is stored under the switch %s, so it joins that; "
+                     "--switch keeps it apart",
+                     switch_name_of(store, first));
     } else if (!own && twins_of_event(store->db, first, unnamed) != 0) {
         sql_run(store->db, "UPDATE switch SET name = ? WHERE name = ?",
                 WITH(TEXT(first->switch_name), TEXT(unnamed)));
         store_reload(store);
+        log_info("the log of switch %s was imported before as %s, which now has its name",
+                 first->switch_name, unnamed);
     }
-}
-
-static const char *switch_name_of(const struct store *store, const struct log_event *event)
-{
-    if (store->pass.alias != 0 && strcmp(event->switch_name, store->source.unnamed_switch) == 0)
-        for (const struct switch_row *row = store->classes.switches; row; row = row->hh.next)
-            if (row->id == store->pass.alias)
-                return row->name;
-    return event->switch_name;
 }
 
 /* Returns the limit that the event passes, or NULL. */

@@ -107,6 +107,8 @@ static bool prune_coverage(struct store *store, struct pruning *pruning UNUSED, 
     store_flush(store);
     for (size_t i = 0; i < COUNT_OF(steps); i++)
         sql_run(store->db, steps[i], WITH(INT(before_ms)));
+    sql_script(store->db, "DELETE FROM pass WHERE id NOT IN (SELECT pass FROM stretch UNION SELECT "
+                          "coalesce(pass, 0) FROM feed)");
     classes_delete_unused(store->db);
     store_reload(store);
     return false;

@@ -12,8 +12,8 @@
 uint32_t twins_of_event(struct db *db, const struct log_event *event, const char *only);
 
 /*
- * The name of another switch that also has this one's first or last events, for the caller to
- * free; or NULL. Of two switches that share a log, at least one finds the other.
+ * The name of another switch that also has this one's first or last events, in any zone, for
+ * the caller to free; or NULL. Of two switches that share a log, at least one finds the other.
  */
 char *twins_of_switch(struct db *db, uint32_t switch_id);
 

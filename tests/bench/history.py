@@ -2,11 +2,13 @@
 
 import shutil
 import signal
+import sqlite3
 import statistics
 import time
+from contextlib import closing
 from pathlib import Path
 
-from harness import PACXD, pacxd
+from harness import PACXD, ROOT, pacxd
 from live import Daemon, Receiver, dial, free_port, get, query, session, wait_for
 from times import DAY, iso
 from tools import MILLION, fresh, import_peak_mb, import_s, medians, pacx_log, show, simulate, timed
@@ -73,6 +75,36 @@ def growth(work: Path) -> None:
     peak = import_peak_mb(large, logs[1])
     show("MB resident to import 10 million lines", f"{peak:.0f}", "under 64", peak < 64)
     fresh(large)
+
+
+def make_format_1(db: Path, source: Path) -> None:
+    """The released tables, filled with the rows of a database of today's format."""
+    with closing(sqlite3.connect(fresh(db))) as old:
+        old.executescript("PRAGMA page_size = 16384;" + (ROOT / "store/schema.sql").read_text())
+        old.execute("ATTACH ? AS new", [str(source)])
+        old.execute("INSERT INTO switch SELECT id, name, 0, 0 FROM new.switch")
+        for table in "meta feed class terminal port event session open_session".split():
+            columns = ", ".join(row[1] for row in old.execute(f"PRAGMA main.table_info({table})"))
+            old.execute(f"INSERT INTO main.{table} SELECT {columns} FROM new.{table}")
+        application, = old.execute("PRAGMA new.application_id").fetchone()
+        old.executescript(f"PRAGMA main.application_id = {application};"
+                          "PRAGMA main.user_version = 1; PRAGMA main.journal_mode = WAL")
+
+
+def migration(work: Path) -> None:
+    db = work / "format-1.db"
+    import_s(work / "large.db", pacx_log(work, 10 * MILLION))
+    make_format_1(db, work / "large.db")
+    fresh(work / "large.db")
+    show("seconds to report on 10 million events of format 1",
+         f"{timed(PACXD, 'report', '--db', db):.1f}")
+    (work / "nothing.log").write_text("2015-01-05T00:00:00Z RESTART PACX=nothing\n")
+    seconds = timed("/usr/bin/time", "-o", work / "peak", "-f", "%M", PACXD, "import", "--db", db,
+                    work / "nothing.log")
+    assert query(db, "PRAGMA user_version") == [(2,)]
+    show("seconds, and MB resident, to migrate them",
+         f"{seconds:.1f}, {int((work / 'peak').read_text()) * 1024 / 1e6:.0f}")
+    fresh(db)
 
 
 def wakes(pid: int) -> int:

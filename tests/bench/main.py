@@ -9,11 +9,11 @@ from pathlib import Path
 from closed_loop import closed_loop
 from formats import formats
 from harness import PACXD
-from history import footprint, growth, latency, report
+from history import footprint, growth, latency, migration, report
 from ingest import erlang, ingest
 
 BENCHMARKS = {each.__name__: each for each in (
-    ingest, erlang, report, growth, footprint, latency, formats, closed_loop)}
+    ingest, erlang, report, growth, migration, footprint, latency, formats, closed_loop)}
 
 
 def main(names: list[str]) -> int:

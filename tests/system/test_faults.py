@@ -326,3 +326,11 @@ def test_rejects_are_capped(daemon):
     assert daemon.count("rejects") == 100_000
     assert daemon.value("SELECT line FROM rejects LIMIT 1") == "noise 50"
     assert daemon.log.count("rejected") < 3
+
+
+def test_a_reading_command_puts_back_the_files_that_the_group_needs(daemon):
+    daemon.start().stop()
+    change(daemon.db, "SELECT count(*) FROM events")
+    assert [path.name for path in daemon.folder.glob("site.db*")] == ["site.db"]
+    pacxd("status", "--db", daemon.db)
+    assert [path.stat().st_mode & 0o777 for path in daemon.folder.glob("site.db*")] == [0o640] * 3

@@ -1,5 +1,6 @@
 """The views, the manual's queries, and databases of released formats."""
 
+import os
 import re
 import sqlite3
 from contextlib import closing
@@ -21,6 +22,7 @@ VIEWS = {
     "rejects": "received_at feed line reason",
     "gaps": "feed started_at ended_at reason",
     "deliveries": "created_at webhook attempts delivered_at last_error"}
+NEWER_VIEWS = {"coverage": "switch feed started_at ended_at read_at"}
 
 
 @pytest.fixture
@@ -41,7 +43,7 @@ def test_the_ten_queries_answer(site):
 
 
 def test_views_have_their_columns_and_each_time_its_twin(site):
-    for view, columns in VIEWS.items():
+    for view, columns in {**VIEWS, **NEWER_VIEWS}.items():
         columns = columns.split()
         assert [row[1] for row in site.rows(f"PRAGMA table_info({view})")][:len(columns)] == columns
         for time in (name[:-3] for name in columns if name.endswith("_at")):
@@ -56,6 +58,18 @@ def test_the_manual_names_every_metric(site):
     names = re.findall(r"# TYPE pacxd_(\w+)", get(site.settings["http"]["listen"], "/metrics").text)
     manual = (ROOT / "docs/http.md").read_text()
     assert len(names) > 20 and [name for name in names if f"`{name}`" not in manual] == []
+
+
+def test_the_metrics_have_the_sizes_of_the_files(daemon):
+    daemon.use_clock()
+    daemon.start(http={"listen": free_port()})
+
+    def sizes():
+        text = get(daemon.settings["http"]["listen"], "/metrics").text
+        return [int(size) for size in re.findall(r"^pacxd_store_\w+_bytes (\d+)", text, re.M)]
+
+    daemon.until(lambda: sizes() == [os.path.getsize(f"{daemon.db}{end}") for end in ("", "-wal")])
+    assert all(sizes())
 
 
 @pytest.mark.parametrize("sql", [
