@@ -18,7 +18,7 @@
 #define RECENT_MS WEEK_MS
 
 enum {
-    MOST_STRAYS = 64,  /* on one side; more are taken for a short log */
+    MOST_STRAYS = 32,  /* on one side; more are taken for a short log */
     UNUSUAL_TIMES = 4, /* the longest silence so far */
 };
 

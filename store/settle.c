@@ -14,7 +14,9 @@ enum {
 struct replay {
     struct store *store;
     struct switch_row *switch_row;
-    struct switch_row live; /* as it was before the replay */
+    struct {
+        int64_t paired_ms, clock_ms, since_checkpoint;
+    } live; /* the switch's, before the replay */
     struct checkpoint next;
     int64_t events_left;
     bool stopped; /* at a checkpoint */
@@ -176,7 +178,9 @@ static void begin_replay(struct replay *replay, struct checkpoint start)
 
     open_sessions_save(&store->open);
     events_flush(&store->events);
-    replay->live = *replay->switch_row;
+    replay->live.paired_ms = replay->switch_row->paired_ms;
+    replay->live.clock_ms = replay->switch_row->clock_ms;
+    replay->live.since_checkpoint = replay->switch_row->since_checkpoint;
     store->open.on_revised = checkpoints_spoil;
     start_from(replay, start);
 }

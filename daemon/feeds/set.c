@@ -210,9 +210,10 @@ static struct bookmark *claim_bookmark(struct feed_set *set, const struct config
     for (struct shelf *shelf = set->shelves; follows && shelf; shelf = shelf->next) {
         if (shelf->bookmark.follows && strcmp(shelf->bookmark.follows, follows) == 0 &&
             !config_feed(whole_config, shelf->name)) {
-            free_bookmark(bookmark);
-            *bookmark = shelf->bookmark;
+            const struct bookmark taken = shelf->bookmark;
             shelf->bookmark = (struct bookmark){0};
+            free_bookmark(bookmark);
+            *bookmark = taken;
             break;
         }
     }

@@ -5,6 +5,7 @@ the outcome must not depend on that.
 """
 
 import gzip
+import itertools
 import os
 import random
 import shutil
@@ -16,7 +17,7 @@ import pytest
 
 from harness import PACXD, environment, pacxd, pacxd_json
 from live import LONG, Daemon, query, wait_for
-from times import DAY, iso
+from times import DAY, iso, ms
 from truth import BEGIN, QUIET, Log
 
 STEPS = 50
@@ -30,7 +31,8 @@ EVENTS = ("SELECT occurred_ms, kind, terminal, class, port, units FROM events "
 
 def prune(daemon):
     """Returns the cut-off."""
-    cut = daemon.value("SELECT max(occurred_ms) FROM events") - RETENTION
+    cut = ms(pacxd_json("status", "--db", daemon.db, env=daemon.env)["newest_event_at"])
+    cut -= RETENTION
     assert daemon.reload(retention=f"{RETENTION // DAY}d")
     daemon.until(lambda: daemon.value("SELECT min(started_ms) FROM coverage") >= cut)
     del daemon.settings["retention"]
@@ -49,6 +51,7 @@ class Delivery:
         self.missing = set(range(len(log.lines)))
         self.written = self.reach = chance.randrange(len(log.lines) // 2)
         self.chunks, self.rotations, self.cut = [], 0, 0
+        self.blanks = itertools.count(1)
         self.naming = chance.choice(["counts up with age", "counts up with time", "dates"])
         daemon.use_clock(NOW)
         daemon.use_source(file=str(self.path), format=log.name, switch="site")
@@ -65,7 +68,7 @@ class Delivery:
     def catch_up(self):
         """The feed's position is an inode, an offset, a hash and the time of the last change."""
         self.await_tick()
-        self.append("\n")
+        self.append(" " * next(self.blanks) + "\n")
         status = self.path.stat()
         position = f"{status.st_ino:x} {status.st_size:x} % {status.st_mtime_ns:x}"
         self.running().until(lambda: self.daemon.value(
@@ -136,7 +139,8 @@ class Delivery:
     def step_rotate(self):
         self.await_tick()
         self.rotations += 1
-        older = {"counts up with age": f"{self.path}.1", "dates": f"{self.path}-{20260300 + self.rotations}",
+        older = {"counts up with age": f"{self.path}.1",
+                 "dates": f"{self.path}-{20260300 + self.rotations}",
                  "counts up with time": f"{self.path}.{self.rotations - 1}"}[self.naming]
         for number in range(self.rotations, 0, -1) if self.naming == "counts up with age" else []:
             for ending in "", ".gz":
@@ -245,7 +249,7 @@ def test_any_delivery_equals_one_clean_import(daemon, clean, seed):
     cut = 0
     if prunes:
         cut = prune(daemon)
-        assert prune(clean.start()) == cut
+        assert prune(clean.start()) == cut == log.lines[-1].at - RETENTION
         clean.stop()
     daemon.until(lambda: daemon.value("SELECT unsettled_from_ms FROM switch") is None)
     daemon.stop()
@@ -259,4 +263,5 @@ def test_any_delivery_equals_one_clean_import(daemon, clean, seed):
     assert report(daemon) == report(clean)
     assert daemon.count("orphan") == 0
     assert daemon.rows("SELECT class, hour, sessions FROM class_hour WHERE sessions != 0") == (
-        daemon.rows("SELECT class, requested_ms / 3600000, count(*) FROM any_session GROUP BY 1, 2"))
+        daemon.rows("SELECT class, requested_ms / 3600000, count(*) FROM any_session "
+                    "GROUP BY 1, 2"))

@@ -52,8 +52,9 @@ def test_the_summary_counts_what_an_older_log_has_become(site):
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_two_logs_that_part_within_one_second(site, step):
-    for text in [f"{when(0)} CONNECT TERM=a CLASS=2 PORT=1\n{when(60)} DISCONNECT PORT=1\n",
-                 f"{when(60)} CONNECT TERM=b CLASS=2 PORT=1\n{when(90)} DISCONNECT PORT=1\n"][::step]:
+    texts = [f"{when(0)} CONNECT TERM=a CLASS=2 PORT=1\n{when(60)} DISCONNECT PORT=1\n",
+             f"{when(60)} CONNECT TERM=b CLASS=2 PORT=1\n{when(90)} DISCONNECT PORT=1\n"]
+    for text in texts[::step]:
         site.load_lines(text)
     assert site.sessions("terminal, hold_s") == [("a", 60), ("b", 30)]
 
@@ -61,7 +62,8 @@ def test_two_logs_that_part_within_one_second(site, step):
 def test_a_long_older_log_is_paired_in_steps(site):
     """One seat is held right through both logs."""
     def lines(first):
-        return [(10 * n + offset, f"{step} TERM={n % 7} CLASS=2") for n in range(first, first + 40000)
+        return [(10 * n + offset, f"{step} TERM={n % 7} CLASS=2")
+                for n in range(first, first + 40000)
                 for offset, step in [(0, "CONNECT"), (25, "DISCONNECT")]]
 
     site.load_lines(text_of([*lines(40000), (799000, "DISCONNECT TERM=long")]))
@@ -72,8 +74,8 @@ def test_a_long_older_log_is_paired_in_steps(site):
 
 def test_sessions_are_cut_at_a_missing_log_until_it_comes(site):
     site.load_lines(text_of(week(0))).load_lines(text_of(week(2)))
-    assert site.query("SELECT DISTINCT outcome, ended_ms FROM sessions WHERE terminal LIKE 'w0%'") == [
-        ("cut", when_ms(7 * DAY - HOUR + 600))]
+    assert site.query("SELECT DISTINCT outcome, ended_ms FROM sessions "
+                      "WHERE terminal LIKE 'w0%'") == [("cut", when_ms(7 * DAY - HOUR + 600))]
     assert site.switch()["gap_s"] == 7 * DAY + HOUR - 600
     site.load_lines(text_of(week(1)))
     assert set(site.sessions("outcome")) == {"completed"} and site.switch()["gap_s"] == 0
@@ -131,7 +133,7 @@ def test_a_call_that_enters_its_queue_again_while_with_an_agent(site, first_ends
 @pytest.mark.parametrize("files", [1, 2])
 def test_denials_are_merged_whatever_one_line_is_dated(site, files):
     def denials(minute):
-        return "".join(f'9:{minute}:{second}0 (tools) DENIED: "mesh" kim@a  (All in use. (-4,342))\n'
+        return "".join(f'9:{minute}:{second}0 (tools) DENIED: "mesh" kim@a  (In use. (-4,342))\n'
                        for second in range(3))
 
     today = "9:00:00 (lmgrd) TIMESTAMP 5/4/2026\n"
@@ -210,7 +212,8 @@ def test_many_rows_of_one_time(site, row):
 
 def test_an_hour_has_a_new_revision_whenever_its_sessions_change(site):
     def hours():
-        return site.query(f"SELECT hour - {when_ms(0) // 3600000}, sessions, revision FROM class_hour")
+        return site.query(f"SELECT hour - {when_ms(0) // 3600000}, sessions, revision "
+                          "FROM class_hour")
 
     site.load_lines(text_of([(0, "CONNECT TERM=a CLASS=2"), (10, "BUSY TERM=b CLASS=2"),
                              (2 * HOUR, "BUSY TERM=b CLASS=2"), (3 * HOUR, "BUSY TERM=b CLASS=2")]))

@@ -218,7 +218,8 @@ def test_serial_lines_are_stored_while_an_import_runs(daemon, terminal, spawn):
         daemon.await_count("events WHERE feed = 'main'", 2 * number + 2)
     job.stdin.close()
     assert job.wait() == 0
-    assert daemon.rows("SELECT outcome, count(*) FROM sessions GROUP BY 1") == [("completed", 50006)]
+    assert daemon.rows("SELECT outcome, count(*) FROM sessions GROUP BY 1") == [
+        ("completed", 50006)]
     assert daemon.count("gaps") == 0
 
 
@@ -310,7 +311,8 @@ def test_retention_prunes_the_old_and_keeps_the_rest(daemon):
 def test_estimates_thin_out_with_age(daemon):
     clock = daemon.use_clock()
     daemon.start()
-    for held, clock.now in enumerate([*range(START, START + 2 * HOUR, 20 * MINUTE), START + DAY], 1):
+    times = [*range(START, START + 2 * HOUR, 20 * MINUTE), START + DAY]
+    for held, clock.now in enumerate(times, 1):
         daemon.store(f"{iso(clock.now)} CONNECT TERM={held} CLASS=2\n")
         daemon.await_count(f"estimates WHERE computed_ms = {clock.now} AND in_use = {held}", 1)
     old = f"estimates WHERE computed_ms < {START + DAY}"

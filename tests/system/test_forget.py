@@ -19,9 +19,10 @@ def test_it_says_what_it_would_delete(site):
     shown = site.text("forget", *between(DAY, 2 * DAY))
     assert "0 288 144 2026-03-03 00:00 2026-03-03 23:51" in " ".join(shown.split())
     assert "--yes" in shown and state(site) == before
-    assert site.json("forget", "--from", when(2 * DAY)) == {"schema": 1, "deleted": False, "switches": [
-        {"switch": "0", "events": 288, "sessions": 144, "first": when(2 * DAY),
-         "last": when(3 * DAY - 540)}]}
+    assert site.json("forget", "--from", when(2 * DAY)) == {
+        "schema": 1, "deleted": False, "switches": [
+            {"switch": "0", "events": 288, "sessions": 144, "first": when(2 * DAY),
+             "last": when(3 * DAY - 540)}]}
 
 
 @pytest.mark.parametrize("switch, flags", [("0", ["--from", when(3 * DAY)]),

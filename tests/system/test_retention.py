@@ -57,7 +57,7 @@ def test_pruning_makes_room_for_classes(daemon, fields):
     now = daemon.use_clock(START + 20 * DAY).now
     daemon.start(retention="10d").store(session(START) + "".join(
         f"{iso(START)} BUSY TERM=1 {fields.format(n)}\n" for n in range(9999)))
-    daemon.store("".join(session(now - n * MINUTE) for n in range(3, 0, -1)) + session(now, label=3))
+    daemon.store("".join(session(now - n * MINUTE) for n in (3, 2, 1)) + session(now, label=3))
     assert daemon.count("sessions WHERE class = '3'") == 0
     prune_to(daemon, START + 9 * DAY)
     daemon.store(session(daemon.clock.now, label=3))

@@ -73,7 +73,8 @@ def test_its_open_sessions_go_on_and_older_logs_leave_them_be(site):
 def test_what_is_forgotten_of_it_pairs_in_any_order(site, flags):
     make_format_1(site)
     site.text("forget", *flags, "--yes")
-    for line in f"{iso(START + HOUR)} DISCONNECT TERM=9\n", f"{iso(START)} CONNECT TERM=9 CLASS=2\n":
+    for line in [f"{iso(START + HOUR)} DISCONNECT TERM=9\n",
+                 f"{iso(START)} CONNECT TERM=9 CLASS=2\n"]:
         site.load(line, "--switch", "main")
     assert site.query(f"SELECT hold_s FROM sessions WHERE requested_ms >= {START}") == [3600]
 
@@ -87,7 +88,8 @@ def test_a_kill_in_the_middle_leaves_one_whole_format(site):
                           stdout=subprocess.DEVNULL) as job:
         wait_for(lambda: job.poll() is not None or wal.exists() and wal.stat().st_size > 0)
         job.kill()
-    [version], tables = site.query("PRAGMA user_version"), site.query("SELECT name FROM sqlite_schema")
+    [version] = site.query("PRAGMA user_version")
+    tables = site.query("SELECT name FROM sqlite_schema")
     print("the kill left format", version)
     assert ("stretch" in tables) == (version == 2) and site.query("PRAGMA quick_check") == ["ok"]
     migrate(site)

@@ -54,8 +54,9 @@ def draw_sessions(chance: random.Random):
         free.append((ended if served else unique(ended + 90 * SECOND), seat[1]))
         sessions.append(Session(
             str(1 + number % 3), f"u{seat[1]}", f"p{seat[1]}" if served else None,
-            chance.choice([1, 1, 1, 2]), skip_quiet(requested), skip_quiet(after) if served else None,
-            skip_quiet(ended), "completed" if served else kind))
+            chance.choice([1, 1, 1, 2]), skip_quiet(requested),
+            skip_quiet(after) if served else None, skip_quiet(ended),
+            "completed" if served else kind))
     return sessions
 
 
