@@ -45,6 +45,7 @@ struct service {
 static void tend(struct service *service, const struct writer_status *writer)
 {
     const bool stalled = writer->stalled_ms != NO_TIME;
+    const bool behind = feed_set_is_behind(service->feeds);
 
     if (stalled && !service->stalled)
         log_error("cannot commit, so lines are held back: %s", writer->failure.text);
@@ -52,9 +53,9 @@ static void tend(struct service *service, const struct writer_status *writer)
         log_info("committing again");
     service->stalled = stalled;
     feed_set_tend(service->feeds, writer);
-    runner_tend(service->runner, writer, feed_set_is_behind(service->feeds));
+    runner_tend(service->runner, writer, behind);
     publisher_tend(service->publisher, writer);
-    upkeep_tend(&service->upkeep, service->config, service->writer, writer);
+    upkeep_tend(&service->upkeep, service->config, service->writer, writer, behind);
 }
 
 static void on_progress(evutil_socket_t fd UNUSED, short what UNUSED, void *context)

@@ -48,7 +48,7 @@ static void note_progress(struct job *job, bool committed UNUSED)
 }
 
 void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writer *writer,
-                 const struct writer_status *status)
+                 const struct writer_status *status, bool feeds_behind)
 {
     const int64_t now_ms = clock_steady_ms();
 
@@ -60,7 +60,7 @@ void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writ
     }
     if (status->committed < upkeep->ticket)
         return;
-    if (!upkeep->pruning && now_ms >= upkeep->next_round_ms) {
+    if (!upkeep->pruning && !feeds_behind && now_ms >= upkeep->next_round_ms) {
         upkeep->next_round_ms = now_ms + HOUR_MS;
         upkeep->round =
             (struct pruning){.now_ms = clock_wall_ms(), .retention_ms = config->retention_ms};

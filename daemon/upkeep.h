@@ -13,9 +13,9 @@ struct upkeep {
     bool pruning;                        /* likewise */
 };
 
-/* Call each second, and whenever the writer has made progress. */
+/* Call each second, and whenever the writer has made progress. Pruning waits for the feeds. */
 void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writer *writer,
-                 const struct writer_status *status);
+                 const struct writer_status *status, bool feeds_behind);
 
 /* Records that the daemon was running until now. The time after the last of these is a gap. */
 void upkeep_beat(struct writer *writer);

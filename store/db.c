@@ -221,6 +221,8 @@ static bool prepare_to_write(struct db *db, enum writer_role role, struct error 
         db_begin_writing(db);
         meta_set(db, "writer", (struct value)TEXT(holder));
         sql_script(db, "COMMIT");
+    } else {
+        locks_announce_command(db->lock_fd);
     }
     sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
     sqlite3_busy_timeout(db->handle,

@@ -61,6 +61,18 @@ void locks_leave_queue(int fd)
     lock_first_byte(fd, F_UNLCK);
 }
 
+void locks_announce_command(int fd)
+{
+    fcntl(fd, F_OFD_SETLK, &(struct flock){.l_type = F_RDLCK, .l_start = 1, .l_len = 1});
+}
+
+bool locks_command_is_running(int fd)
+{
+    struct flock lock = {.l_type = F_WRLCK, .l_start = 1, .l_len = 1};
+
+    return fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+}
+
 const char *locks_remote_kind(int fd)
 {
     struct statfs status;

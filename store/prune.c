@@ -2,6 +2,7 @@
 
 #include "store/checkpoints.h"
 #include "store/coverage.h"
+#include "store/locks.h"
 #include "store/settle.h"
 
 #define STEP_ROWS "2000"
@@ -48,6 +49,14 @@ static void seal_at_end(struct store *store, struct switch_row *row, int64_t now
     coverage_free(&coverage);
 }
 
+static bool has_expired_events(const struct stretches *stretches, int64_t before_ms)
+{
+    for (size_t i = 0; i < stretches->count; i++)
+        if (stretches->list[i].kind == STRETCH_READ && stretches->list[i].from_ms < before_ms)
+            return true;
+    return false;
+}
+
 /* Pairing must be able to start again without the events that are to go. */
 static bool seal_switches(struct store *store, struct pruning *pruning, int64_t before_ms)
 {
@@ -58,6 +67,9 @@ static bool seal_switches(struct store *store, struct pruning *pruning, int64_t 
         const bool goes_on = row->paired_ms >= before_ms;
         if (row->id <= pruning->cursor || row->paired_ms == NO_TIME ||
             row->sealed_ms >= before_ms - 1)
+            continue;
+        /* A needless seal would cut the sessions of an older log that is imported later. */
+        if (goes_on && !has_expired_events(&row->stretches, before_ms))
             continue;
         if (goes_on)
             settle_seal(store, row, before_ms - 1);
@@ -149,18 +161,27 @@ static bool prune_ports(struct store *store, struct pruning *pruning, int64_t be
     return names_prune(&store->ports, before_ms, &pruning->cursor);
 }
 
+/*
+ * Age is counted from the newest event if that is earlier, so a wrong clock deletes nothing. While
+ * an import runs nothing expires, since the rest of its log could not be paired with what is gone.
+ */
+static int64_t cut_off_ms(struct store *store, const struct pruning *pruning)
+{
+    if (pruning->retention_ms == 0 || locks_command_is_running(store->db->lock_fd))
+        return NO_TIME;
+    store_flush(store);
+
+    const int64_t newest_ms = coverage_newest_ms(store->db, pruning->now_ms, NULL);
+    return MIN(pruning->now_ms, newest_ms) - pruning->retention_ms;
+}
+
 bool prune_step(struct store *store, struct pruning *pruning)
 {
     static stage *const stages[] = {thin_estimates, seal_switches,   prune_sessions, prune_rows,
                                     prune_coverage, prune_terminals, prune_ports};
 
-    /* Age is counted from the newest event if that is earlier, so a wrong clock deletes nothing. */
-    if (pruning->stage == 0 && pruning->retention_ms > 0) {
-        store_flush(store);
-
-        const int64_t newest_ms = coverage_newest_ms(store->db, pruning->now_ms, NULL);
-        pruning->before_ms = MIN(pruning->now_ms, newest_ms) - pruning->retention_ms;
-    }
+    if (pruning->stage == 0)
+        pruning->before_ms = cut_off_ms(store, pruning);
 
     const int64_t before_ms = pruning->before_ms;
     const size_t count = before_ms > 0 ? COUNT_OF(stages) : 1;

@@ -7,6 +7,9 @@
 /* Events this far ahead of the clock, and of the one before, must not end today's sessions. */
 #define FAR_AHEAD_MS DAY_MS
 
+/* No session outlasts such a silence, even within one log: a date beside it is wrong. */
+#define ENDLESS_SILENCE_MS (366 * DAY_MS)
+
 enum {
     STEP_EVENTS = 20000 /* about a tenth of a second */
 };
@@ -39,7 +42,7 @@ static enum role pair_next(struct open_sessions *open, struct numbered_event *ev
 
     if (switch_row->sessions &&
         (stretches_is_hole(&switch_row->stretches, before_ms, event->at_ms) ||
-         (event->kind == EVENT_RESTART && event->at_ms - before_ms > SEAM_MS)))
+         event->at_ms - before_ms > (event->kind == EVENT_RESTART ? SEAM_MS : ENDLESS_SILENCE_MS)))
         pairing_cut_all(open, switch_row, before_ms);
     switch_row->paired_ms = event->order_ms;
     switch_row->clock_ms = event->at_ms;

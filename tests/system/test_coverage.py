@@ -186,6 +186,11 @@ def test_the_window_stays_on_the_data(site, strays, events):
     assert report["switches"][0]["classes"][0]["arrivals_per_hour"] == approx(6, rel=0.002)
 
 
+def test_a_start_that_is_dated_years_early_does_not_hold_a_port_since(site):
+    site.load_lines(text_of([(-26 * 365 * DAY, "CONNECT TERM=x CLASS=2"), *hourly_lines(0, 2)]))
+    assert site.sessions("outcome") == ["cut"] + ["completed"] * 48
+
+
 def test_a_switch_that_is_all_ahead_of_the_clock_does_not_take_the_window(site):
     site.load_calls(regular(6, 60, DAY)).load_calls([Call(5 * 365 * DAY, 60)], "new")
     assert site.report()["to"] == when(DAY - 540)

@@ -31,6 +31,18 @@ def test_seats_that_are_held_outlast_the_retention(daemon, days, every):
     assert daemon.count(f"sessions WHERE hold_s = {(days * DAY + HOUR) / 1000}") == 20
 
 
+def test_an_older_log_brings_seats_that_were_taken_before_the_retention(daemon):
+    end = START + 40 * DAY
+    daemon.use_clock(end)
+    daemon.start(retention="35d").store(session(end))
+    daemon.move_to(end + HOUR)
+    daemon.store(session(end + HOUR))
+    pacxd("import", "--db", daemon.db, "--switch", "main", "-", env=daemon.env,
+          input=seats("CONNECT", START) + "".join(map(session, range(START, end, DAY))))
+    prune_to(daemon, end - 35 * DAY)
+    assert daemon.count("sessions WHERE outcome = 'open'") == 20
+
+
 def test_a_quiet_switch_keeps_its_seats_while_its_feed_is_up(daemon):
     clock = daemon.use_clock()
     daemon.start(retention="35d").store(seats("CONNECT", START))
