@@ -224,8 +224,10 @@ enum store_result store_event(struct store *store, const struct log_event *event
     struct stretch *stretch = cover(store, switch_row, event->at_ms);
     if (event->pairing != PAIR_WHOLE)
         stretch->order_ms = numbered->order_ms = order_of(store, switch_row, stretch, event->at_ms);
-    if (repeat)
+    if (repeat) {
+        cover(store, switch_row, store->pass.told_ms);
         return STORED_BEFORE;
+    }
     stored.pass = store->pass.id;
     stored.inherited = events_lacking(numbered);
     stored.role = settle_pair(store, numbered, &full);

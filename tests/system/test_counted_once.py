@@ -201,7 +201,8 @@ class Delivery:
         span = range(start, start + self.chance.randrange(1, 9 * DAY))
         pacxd("forget", "-c", self.daemon.config, "--from", iso(span.start), "--to", iso(span.stop),
               "--yes", env=self.daemon.env)
-        self.missing |= {i for i, line in enumerate(self.log.lines) if line.arrival in span}
+        self.missing |= {i for i, line in enumerate(self.log.lines)
+                         if line.arrival in span or line.at in span}
 
     def step_prune(self):
         """What is pruned cannot be paired again, so all that is old enough comes first."""

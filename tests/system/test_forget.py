@@ -49,6 +49,8 @@ def test_a_row_goes_or_stays_with_its_arrival(site):
     site.text("forget", *between(HOUR, 3 * HOUR), "--yes")
     assert site.sessions("hold_s") == [2 * HOUR]
     assert site.query("SELECT occurred_at FROM events") == [when(0), when(2 * HOUR)]
+    assert site.load_calls([Call(0, 2 * HOUR)]).report()["to"] == when(2 * HOUR)
+    assert len(site.sessions()) == 1
 
 
 @pytest.mark.parametrize("flags, outcomes", [(["--from", when(HOUR)], ["open"]),
