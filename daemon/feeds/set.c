@@ -214,7 +214,8 @@ static struct bookmark *claim_bookmark(struct feed_set *set, const struct config
             shelf->bookmark = (struct bookmark){0};
             free_bookmark(bookmark);
             *bookmark = taken;
-            break;
+            free(follows);
+            return bookmark;
         }
     }
     free(bookmark->follows);
