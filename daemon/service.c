@@ -45,6 +45,7 @@ struct service {
 static void tend(struct service *service, const struct writer_status *writer)
 {
     const bool stalled = writer->stalled_ms != NO_TIME;
+    const bool behind = feed_set_is_behind(service->feeds);
 
     if (stalled && !service->stalled)
         log_error("cannot commit, so lines are held back: %s", writer->failure.text);
@@ -52,9 +53,9 @@ static void tend(struct service *service, const struct writer_status *writer)
         log_info("committing again");
     service->stalled = stalled;
     feed_set_tend(service->feeds, writer);
-    runner_tend(service->runner, writer, feed_set_is_behind(service->feeds));
+    runner_tend(service->runner, writer, behind);
     publisher_tend(service->publisher, writer);
-    upkeep_tend(&service->upkeep, service->config, service->writer, writer);
+    upkeep_tend(&service->upkeep, service->config, service->writer, writer, behind);
 }
 
 static void on_progress(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
@@ -181,7 +182,6 @@ static void make_parts(struct service *service, struct store *store, const struc
     service->publisher = publisher_new(service->base, db);
     service->runner = runner_new(service->base, db, service->publisher);
     service->alerts = alerts_new(db, service->publisher);
-    store_note_changes(store);
     service->writer = writer_start(store, &config->ingest, wake_loop, service->progress);
     service->estimator = estimator_new(service->base, service->writer);
     service->server = server_new(service->base, service->writer);
@@ -227,7 +227,7 @@ bool service_run(const char *config_path, struct config *config, struct error *e
     mallopt(M_ARENA_MAX, 2); /* threads come and go, and each arena would keep its high water */
     post_prepare();
     open_loop(&service);
-    struct store *store = store_open(config->database, "run", error);
+    struct store *store = store_open(config->database, WRITER_DAEMON, error);
     if (store)
         make_parts(&service, store, config);
     const bool served = store && serve(&service, config, error);

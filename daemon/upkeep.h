@@ -1,4 +1,4 @@
-/* The writer's chores: a sign of life each minute, and pruning each hour. */
+/* The writer's chores: a sign of life each minute, pairing late events, and pruning each hour. */
 #ifndef PACXD_DAEMON_UPKEEP_H
 #define PACXD_DAEMON_UPKEEP_H
 
@@ -13,9 +13,9 @@ struct upkeep {
     bool pruning;                        /* likewise */
 };
 
-/* Call each second, and whenever the writer has made progress. */
+/* Call each second, and whenever the writer has made progress. Pruning waits for the feeds. */
 void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writer *writer,
-                 const struct writer_status *status);
+                 const struct writer_status *status, bool feeds_behind);
 
 /* Records that the daemon was running until now. The time after the last of these is a gap. */
 void upkeep_beat(struct writer *writer);

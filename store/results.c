@@ -13,6 +13,19 @@ void results_save_estimate(struct db *db, int64_t now_ms, const struct estimate 
                  REAL(estimate->busiest_per_hour), INT(estimate->in_use), INT(estimate->waiting)));
 }
 
+void results_drop_unchanged_estimates(struct db *db, int64_t now_ms)
+{
+    static const char before[] = "SELECT max(minute) FROM estimate WHERE minute < ?";
+    const int64_t last = sql_integer(db, before, WITH(INT(now_ms / MINUTE_MS)));
+
+    sql_run(db,
+            "DELETE FROM estimate AS e WHERE minute = ? AND (arrivals_per_hour, mean_hold_s, "
+            "busiest_per_hour, in_use, waiting, true) IS (SELECT arrivals_per_hour, mean_hold_s, "
+            "busiest_per_hour, in_use, waiting, true FROM estimate WHERE minute = ? AND class = "
+            "e.class)",
+            WITH(INT(sql_integer(db, before, WITH(INT(last)))), INT(last)));
+}
+
 int64_t results_estimated_ms(struct db *db)
 {
     return sql_integer(db, "SELECT computed_ms FROM estimate ORDER BY minute DESC LIMIT 1", NULL);

@@ -8,6 +8,7 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "daemon/feeds/beginning.h"
 
 struct sibling {
     char *path;
@@ -16,6 +17,10 @@ struct sibling {
     int64_t rank;  /* higher is newer, by its name */
     bool numbered; /* named as a rotation of the log, and so surely one */
     bool related;  /* its name starts as the log's does */
+
+    /* For rotation_next(). */
+    bool candidate;
+    int64_t begins_ms;
 };
 
 static int by_name(const struct sibling *a, const struct sibling *b)
@@ -136,20 +141,64 @@ bool rotation_find(const char *path, uint64_t inode, struct mark mark, struct lo
     return found;
 }
 
-bool rotation_next(const char *path, uint64_t inode, int64_t written_ns, struct logfile *file)
+static int by_content(const struct sibling *a, const struct sibling *b)
 {
-    size_t count, own = 0;
-    struct sibling *list = list_siblings(path, &count);
-    struct error ignored;
-    bool found = false;
+    return a->begins_ms != b->begins_ms ? (a->begins_ms < b->begins_ms ? -1 : 1) : by_age(a, b);
+}
 
-    while (own < count && list[own].inode != inode)
-        own++;
-    for (size_t i = 0; i < count && !found; i++)
-        found = list[i].numbered && !is_half_packed(list[i].path) &&
-                (own < count && list[own].numbered ? i > own && by_name(&list[i], &list[own]) > 0
-                                                   : list[i].written_ns > written_ns) &&
-                logfile_open(file, list[i].path, &ignored);
+static struct sibling *find_rotated(struct sibling *list, size_t count, uint64_t inode)
+{
+    for (size_t i = 0; i < count; i++)
+        if (list[i].inode == inode && list[i].numbered)
+            return &list[i];
+    return NULL;
+}
+
+bool rotation_has(const char *path, uint64_t inode)
+{
+    size_t count;
+    struct sibling *list = list_siblings(path, &count);
+    const bool has = find_rotated(list, count, inode) != NULL;
+
+    free_siblings(list, count);
+    return has;
+}
+
+/* Dates the files that may be next. One with no events stays behind the one written before it. */
+static void date_candidates(const struct feed_config *feed, struct sibling *list, size_t count,
+                            const struct sibling *own, int64_t written_ns)
+{
+    int64_t last_ms = NO_TIME;
+
+    for (size_t i = 0; i < count; i++) {
+        struct sibling *each = &list[i];
+        const bool newer = each->written_ns > written_ns ||
+                           (each->written_ns == written_ns && own && by_name(each, own) > 0);
+        each->candidate = each != own && each->numbered && newer && !is_half_packed(each->path) &&
+                          access(each->path, R_OK) == 0;
+        if (!each->candidate && each != own)
+            continue;
+
+        const int64_t begins_ms = beginning_ms(each->path, &feed->parser);
+        last_ms = each->begins_ms = begins_ms != NO_TIME ? begins_ms : last_ms;
+    }
+}
+
+bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t written_ns,
+                   struct logfile *file)
+{
+    size_t count;
+    struct sibling *list = list_siblings(feed->path, &count);
+    const struct sibling *own = find_rotated(list, count, inode), *next = NULL;
+    struct error ignored;
+
+    date_candidates(feed, list, count, own, written_ns);
+    for (size_t i = 0; i < count; i++)
+        if (list[i].candidate && (!own || by_content(&list[i], own) > 0) &&
+            (!next || by_content(&list[i], next) < 0))
+            next = &list[i];
+
+    const bool found = next && logfile_open(file, next->path, &ignored);
     free_siblings(list, count);
     return found;
 }
