@@ -5,6 +5,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "common/stop.h"
 #include "daemon/runtime/task.h"
 #include "report/analysis/live.h"
 
@@ -120,7 +121,7 @@ static void update(void *context)
         log_error("cannot estimate: %s", error.text);
     if (failed)
         forget(estimator);
-    if (failed || job.count == 0)
+    if (failed || job.count == 0 || stop_is_requested())
         free(job.estimates);
     else
         writer_submit(estimator->writer, mem_copy(&job, sizeof job));

@@ -8,8 +8,8 @@
 #include "common/memory.h"
 #include "models/allocate.h"
 
-/* Replaying every count for more requests than this takes longer than reading them. */
-#define MANY_REQUESTS 100000
+/* Requests times counts of ports. To replay more would take longer than to read them. */
+#define MOST_OFFERS 4e6
 
 enum {
     SINGLE_STEPS = 100, /* beyond them one port changes the service by little */
@@ -59,7 +59,8 @@ static struct runs choose_runs(const struct demand *demand, uint32_t step, uint3
         needing[needs[i] / step]++;
     add_run(&runs, 0);
     for (uint32_t ports = 0, next; ports < most; ports = next) {
-        bool wanted = demand->count <= MANY_REQUESTS || quantile == COUNT_OF(sparse_quantiles);
+        bool wanted = (double)demand->count * MIN(most / step, 4 * SINGLE_STEPS) <= MOST_OFFERS ||
+                      quantile == COUNT_OF(sparse_quantiles);
         next = MIN(days_next_count(ports, step), most);
         if (ports < also / step * step && also < next)
             next = also / step * step;
@@ -180,14 +181,11 @@ struct days days_replay(const struct demand *demand, const struct zone *zone, ui
     return days;
 }
 
-void days_prepend(struct days *days, const struct days *earlier)
+void days_append(struct days *days, const struct days *later)
 {
-    days->list = mem_resize(days->list, days->count + earlier->count, sizeof *days->list);
-    memmove(days->list + earlier->count, days->list, days->count * sizeof *days->list);
-    days->count += earlier->count;
-    for (size_t i = 0; i < earlier->count; i++) {
-        struct day *day = &days->list[i];
-        *day = earlier->list[i];
+    for (size_t i = 0; i < later->count; i++) {
+        struct day *day = MEM_APPEND(days->list, days->count);
+        *day = later->list[i];
         day->points = mem_copy(day->points, day->point_count * sizeof *day->points);
     }
 }

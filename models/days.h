@@ -33,8 +33,8 @@ struct days {
  * exactly. */
 struct days days_replay(const struct demand *demand, const struct zone *zone, uint32_t also);
 
-/* Puts copies of earlier days in front. */
-void days_prepend(struct days *days, const struct days *earlier);
+/* Adds copies. */
+void days_append(struct days *days, const struct days *later);
 void days_free(struct days *days);
 
 /* The greatest common divisor of their steps; 1 if there are none. */

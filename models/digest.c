@@ -11,7 +11,7 @@
 #define GUESSED_SHARE 0.002
 
 enum {
-    MOST_USES = 4096 /* of a part; a busy proxy has a terminal for each client */
+    MOST_USES = 512 /* of a part; a busy proxy has a terminal for each client */
 };
 
 /* Gives the sample the ports that it really had. They are the caller's to free. */
@@ -188,27 +188,28 @@ static void add_facts(struct demand_facts *total, const struct demand_facts *mor
     total->reserved += more->reserved;
     total->refused_idle += more->refused_idle;
     total->retry_gap_ms = MAX(total->retry_gap_ms, more->retry_gap_ms);
-    total->ceiling = total->ceiling > 0 ? total->ceiling : more->ceiling;
-    if (!total->habits.known)
+    total->ceiling = more->ceiling > 0 ? more->ceiling : total->ceiling;
+    if (more->habits.known)
         total->habits = more->habits;
 }
 
-/* The busiest half hour may lie across the join. The total keeps the head of its earliest part. */
-static void add_edges(struct digest *total, const struct digest *earlier)
+/* The busiest half hour may lie across the join. The total keeps the tail of its last part. */
+static void add_edges(struct digest *total, const struct digest *later)
 {
-    const size_t count = earlier->tail_count + total->head_count;
+    const size_t count = total->tail_count + later->head_count;
     int64_t *joined_ms = mem_array(count, sizeof *joined_ms);
     struct traffic_sums join = {0};
 
     for (size_t i = 0; i < count; i++)
-        joined_ms[i] = i < earlier->tail_count ? earlier->edges_ms[earlier->head_count + i]
-                                               : total->edges_ms[i - earlier->tail_count];
+        joined_ms[i] =
+            i < total->tail_count ? total->edges_ms[i] : later->edges_ms[i - total->tail_count];
     join.busiest_requests = estimate_busiest(joined_ms, count, END_OF_TIME, &join.busiest_ms);
     estimate_add(&total->sums, &join);
     free(joined_ms);
-    free(total->edges_ms);
-    total->edges_ms = mem_copy(earlier->edges_ms, earlier->head_count * sizeof *total->edges_ms);
-    total->head_count = earlier->head_count;
+    total->edges_ms =
+        mem_resize(total->edges_ms, total->tail_count = later->tail_count, sizeof *total->edges_ms);
+    for (size_t i = 0; i < later->tail_count; i++)
+        total->edges_ms[i] = later->edges_ms[later->head_count + i];
 }
 
 static void add_uses(struct digest *total, const struct digest *more)
@@ -231,7 +232,7 @@ static void add_uses(struct digest *total, const struct digest *more)
     free(total->uses);
     total->uses = uses;
     total->use_count = count;
-    keep_heaviest(total, 4 * MOST_USES);
+    keep_heaviest(total, 8 * MOST_USES);
 }
 
 /* A total's bits begin with terminal 0. */
@@ -249,35 +250,34 @@ static void add_seen(struct digest *total, const struct digest *more)
         total->seen[more->seen_from + i] |= more->seen[i];
 }
 
-void digest_add(struct digest *total, const struct digest *earlier)
+void digest_add(struct digest *total, const struct digest *later)
 {
-    if (total->occupancy.month_count == 0) { /* this is the newest */
-        total->stuck = mem_copy(earlier->stuck, earlier->stuck_count * sizeof *earlier->stuck);
-        total->stuck_count = earlier->stuck_count;
-        total->change = earlier->change;
-        total->could_hold = earlier->could_hold;
-    }
-    days_prepend(&total->days, &earlier->days);
-    occupancy_add_levels(&total->occupancy, &earlier->occupancy);
-    occupancy_add_months(&total->occupancy, &earlier->occupancy);
-    total->peak = MAX(total->peak, earlier->peak);
-    add_facts(&total->facts, &earlier->facts);
-    estimate_add(&total->sums, &earlier->sums);
-    add_edges(total, earlier);
-    total->overuse = MAX(total->overuse, earlier->overuse);
-    total->seeming_ports = total->seeming_ports > 0 ? total->seeming_ports : earlier->seeming_ports;
-    total->sessions += earlier->sessions;
-    total->has_ports |= earlier->has_ports;
-    total->full_ms += earlier->full_ms;
-    total->change = total->change.since_ms != NO_TIME ? total->change : earlier->change;
+    if (total->occupancy.month_count == 0 || later->change.since_ms != NO_TIME)
+        total->change = later->change;
+    free(total->stuck);
+    total->stuck = mem_copy(later->stuck, later->stuck_count * sizeof *later->stuck);
+    total->stuck_count = later->stuck_count;
+    total->could_hold = later->could_hold;
+    days_append(&total->days, &later->days);
+    occupancy_add_levels(&total->occupancy, &later->occupancy);
+    occupancy_add_months(&total->occupancy, &later->occupancy);
+    total->peak = MAX(total->peak, later->peak);
+    add_facts(&total->facts, &later->facts);
+    estimate_add(&total->sums, &later->sums);
+    add_edges(total, later);
+    total->overuse = MAX(total->overuse, later->overuse);
+    total->seeming_ports = later->seeming_ports > 0 ? later->seeming_ports : total->seeming_ports;
+    total->sessions += later->sessions;
+    total->has_ports |= later->has_ports;
+    total->full_ms += later->full_ms;
     for (size_t i = 0; i < COUNT_OF(total->needs); i++)
-        total->needs[i] += earlier->needs[i];
-    total->refuses |= earlier->refuses;
-    signs_add(&total->signs, &earlier->signs);
-    if (total->profile && earlier->profile)
-        profile_add(total->profile, earlier->profile);
-    add_uses(total, earlier);
-    add_seen(total, earlier);
+        total->needs[i] += later->needs[i];
+    total->refuses |= later->refuses;
+    signs_add(&total->signs, &later->signs);
+    if (total->profile && later->profile)
+        profile_add(total->profile, later->profile);
+    add_uses(total, later);
+    add_seen(total, later);
 }
 
 void digest_free(struct digest *digest)

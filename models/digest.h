@@ -1,6 +1,6 @@
 /*
  * All that the report needs of one class over one stretch of time, without its sessions. A long
- * history is digested a stretch at a time and the digests are added up, newest first, so memory
+ * history is digested a stretch at a time and the digests are added up, oldest first, so memory
  * follows the size of a stretch and not that of the history.
  */
 #ifndef PACXD_MODELS_DIGEST_H
@@ -65,9 +65,9 @@ struct digest {
 void digest_of(struct digest *digest, const struct sample *sample,
                const struct digest_rules *rules);
 
-/* Adds the stretch just before those added so far. A total starts zeroed, or with a blank profile.
+/* Adds the stretch just after those added so far. A total starts zeroed, or with a blank profile.
  */
-void digest_add(struct digest *total, const struct digest *earlier);
+void digest_add(struct digest *total, const struct digest *later);
 void digest_free(struct digest *digest);
 
 int64_t digest_terminals(const struct digest *digest);

@@ -22,7 +22,7 @@ struct traffic {
     double mean_work_s;                   /* of units × hold */
     uint32_t most_units;
     int64_t busiest_ms, busiest_requests; /* the start is NO_TIME without requests */
-    double no_wait, mean_wait_s;          /* as observed */
+    double mean_wait_s;                   /* as observed */
     double patience_s;
     double dispersion; /* about 1 for Poisson arrivals, whatever the daily profile */
 };

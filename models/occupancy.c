@@ -47,17 +47,16 @@ void occupancy_add_levels(struct occupancy *total, const struct occupancy *more)
     total->level_count = MAX(total->level_count, more->level_count);
 }
 
-void occupancy_add_months(struct occupancy *total, const struct occupancy *earlier)
+void occupancy_add_months(struct occupancy *total, const struct occupancy *later)
 {
-    for (size_t i = earlier->month_count; i-- > 0;) {
-        const struct month_peak *month = &earlier->months[i];
-        if (total->month_count == 0 ||
-            memcmp(&total->months[0].first, &month->first, sizeof month->first) != 0) {
-            total->months = mem_resize(total->months, total->month_count + 1, sizeof *month);
-            memmove(total->months + 1, total->months, total->month_count++ * sizeof *month);
-            total->months[0] = *month;
-        }
-        total->months[0].peak = MAX(total->months[0].peak, month->peak);
+    for (const struct month_peak *month = later->months; month < later->months + later->month_count;
+         month++) {
+        struct month_peak *last =
+            total->month_count > 0 ? &total->months[total->month_count - 1] : NULL;
+        if (last && memcmp(&last->first, &month->first, sizeof month->first) == 0)
+            last->peak = MAX(last->peak, month->peak);
+        else
+            *MEM_APPEND(total->months, total->month_count) = *month;
     }
 }
 

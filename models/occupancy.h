@@ -23,7 +23,7 @@ struct occupancy {
 
 struct occupancy occupancy_of(const struct usage *usage, const struct zone *zone);
 void occupancy_add_levels(struct occupancy *total, const struct occupancy *more);
-void occupancy_add_months(struct occupancy *total, const struct occupancy *earlier);
+void occupancy_add_months(struct occupancy *total, const struct occupancy *later);
 void occupancy_free(struct occupancy *occupancy);
 
 /* The time with at least so many in use. */

@@ -28,6 +28,25 @@ static void open_gap(struct db *db, uint32_t feed, int64_t since_ms, const char 
             WITH(INT(feed), INT(since_ms), TEXT(reason)));
 }
 
+void feeds_set_format(struct db *db, const char *feed, const char *format)
+{
+    sql_run(db, "REPLACE INTO meta VALUES ('format ' || ?, ?)", WITH(TEXT(feed), TEXT(format)));
+}
+
+void feeds_visit_formats(struct db *db, uint32_t switch_id,
+                         void (*visit)(void *context, const char *feed, const char *format),
+                         void *context)
+{
+    sqlite3_stmt *row =
+        sql_query(db,
+                  "SELECT name, value FROM feed LEFT JOIN meta ON key = 'format ' || name "
+                  "WHERE id IN (SELECT feed FROM stretch WHERE switch = ?)",
+                  WITH(INT(switch_id)));
+
+    while (sql_next(db, row))
+        visit(context, row_text(row, 0), *row_text(row, 1) ? row_text(row, 1) : NULL);
+}
+
 void feeds_declare(struct db *db, const struct feed_record *feed, bool loses_lines, int64_t now_ms)
 {
     const int64_t alive_ms =

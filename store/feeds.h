@@ -39,6 +39,14 @@ void feeds_declare(struct db *db, const struct feed_record *feed, bool loses_lin
 void feeds_retire(struct db *db, uint32_t feed, int64_t now_ms); /* and ends its gap */
 void feeds_alive(struct db *db, int64_t now_ms);
 
+/* The format that a feed or an import was last read in. */
+void feeds_set_format(struct db *db, const char *feed, const char *format);
+
+/* Calls `visit` for each feed that a switch has events from; `format` is NULL if none is kept. */
+void feeds_visit_formats(struct db *db, uint32_t switch_id,
+                         void (*visit)(void *context, const char *feed, const char *format),
+                         void *context);
+
 /* Going down opens a gap from `since_ms`, unless one is open. Coming up closes it. */
 void feeds_set_state(struct db *db, uint32_t feed, enum feed_state state, int64_t since_ms,
                      const char *detail);

@@ -106,10 +106,4 @@ enum {
 void open_sessions_values(const struct entry *entry, int64_t values[ENTRY_COLUMN_COUNT]);
 void open_sessions_take_in(struct open_sessions *open, sqlite3_stmt *row);
 
-/* Reads SESSION_COLUMNS. */
-static inline struct session open_sessions_read_session(sqlite3_stmt *row, int first_column)
-{
-    return session_rows_read(row, first_column);
-}
-
 #endif

@@ -1,38 +1,57 @@
 #include "store/sessions.h"
 
-#include "store/open_sessions.h"
+#include "store/session_rows.h"
 
-struct session *sessions_read(struct db *db, const struct class_record *class_record,
-                              struct span span, bool in_progress, size_t *count)
+void sessions_append(struct session_list *sessions, struct session session)
 {
-    struct session *sessions = NULL;
-    sqlite3_stmt *row = sql_query(
-        db,
-        "SELECT " SESSION_COLUMNS ", id, port FROM session WHERE class = ?1 AND requested_ms >= ?2 "
-        "AND requested_ms < ?4 AND (requested_ms >= ?3 OR requested_ms + length_ms > ?3) UNION ALL "
-        "SELECT " SESSION_COLUMNS
-        ", id, port FROM open_session WHERE class = ?1 AND requested_ms < ?4 "
-        "AND (requested_ms >= ?3 OR (?5 AND length_ms IS NULL)) ORDER BY requested_ms, id",
-        WITH(INT(class_record->id),
-             INT(span.from_ms - (in_progress ? class_record->longest_ms : 0)), INT(span.from_ms),
-             INT(span.to_ms), INT(in_progress)));
-
-    for (*count = 0; sql_next(db, row);) {
-        *MEM_APPEND(sessions, *count) = open_sessions_read_session(row, 0);
-        sessions[*count - 1].port = row_id(row, 7);
-    }
-    return sessions;
+    if (sessions->count == sessions->room)
+        sessions->list =
+            mem_resize(sessions->list, sessions->room = 2 * sessions->room + 64, sizeof session);
+    sessions->list[sessions->count++] = session;
 }
 
-int64_t sessions_count(struct db *db, const struct class_record *class_record, struct span span,
-                       int64_t most)
+static void read_rows(struct db *db, sqlite3_stmt *row, struct session_list *sessions)
 {
-    return MAX(
-        sql_integer(db,
-                    "SELECT count(*) FROM (SELECT 1 FROM session WHERE class = ? "
-                    "AND requested_ms >= ? AND requested_ms < ? LIMIT ?)",
-                    WITH(INT(class_record->id), INT(span.from_ms), INT(span.to_ms), INT(most + 1))),
-        0);
+    while (sql_next(db, row)) {
+        struct session session = session_rows_read(row, 0);
+        session.port = row_id(row, 6);
+        sessions_append(sessions, session);
+    }
+}
+
+void sessions_read(struct db *db, uint32_t class_id, struct span requested,
+                   struct session_list *sessions)
+{
+    const struct value *values = WITH(INT(class_id), INT(requested.from_ms), INT(requested.to_ms));
+
+    read_rows(db,
+              sql_query(db,
+                        "SELECT " SESSION_COLUMNS ", port FROM session WHERE class = ? "
+                        "AND requested_ms >= ? AND requested_ms < ? ORDER BY requested_ms",
+                        values),
+              sessions);
+    read_rows(db,
+              sql_query(db,
+                        "SELECT " SESSION_COLUMNS ", port FROM open_session WHERE class = ? "
+                        "AND requested_ms >= ? AND requested_ms < ? ORDER BY requested_ms",
+                        values),
+              sessions);
+}
+
+void sessions_read_in_progress(struct db *db, const struct class_record *class_record,
+                               int64_t time_ms, struct session_list *sessions)
+{
+    read_rows(
+        db,
+        sql_query(
+            db,
+            "SELECT " SESSION_COLUMNS ", port FROM session WHERE class = ?1 "
+            "AND requested_ms >= ?2 AND requested_ms < ?3 AND requested_ms + length_ms > ?3 "
+            "UNION ALL SELECT " SESSION_COLUMNS ", port FROM open_session WHERE class = ?1 "
+            "AND requested_ms < ?3 AND (length_ms IS NULL OR requested_ms + length_ms > ?3) ORDER "
+            "BY 1",
+            WITH(INT(class_record->id), INT(time_ms - class_record->longest_ms), INT(time_ms))),
+        sessions);
 }
 
 /* Pairing merges a refusal into the last if it comes within this. */

@@ -4,18 +4,22 @@
 
 #include "store/history.h"
 
-/* The sessions requested in a span, in order of arrival; and, if asked, those in progress at its
- * start. */
-struct session *sessions_read(struct db *db, const struct class_record *class_record,
-                              struct span span, bool in_progress, size_t *count);
+struct session_list {
+    struct session *list;
+    size_t count, room;
+};
 
-/* How many were requested in a span; it may stop counting above `most`. */
-int64_t sessions_count(struct db *db, const struct class_record *class_record, struct span span,
-                       int64_t most);
+/* These add to the list. Its order is that of arrival only within each call's ended and open ones.
+ */
+void sessions_read(struct db *db, uint32_t class_id, struct span requested,
+                   struct session_list *sessions);
+void sessions_read_in_progress(struct db *db, const struct class_record *class_record,
+                               int64_t time_ms, struct session_list *sessions);
+void sessions_append(struct session_list *sessions, struct session session);
 
 /*
  * Calls `visit`, in order of time, for each refusal before `to_ms` that pairing merged into one of
- * these sessions.
+ * these sessions, which are in order of arrival.
  */
 typedef void repeat_visitor(void *context, int64_t at_ms, uint32_t terminal);
 void sessions_visit_repeats(struct db *db, uint32_t class_id, const struct session *sessions,

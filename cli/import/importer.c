@@ -109,6 +109,9 @@ static bool check_same_times(struct log *log, const struct log_event *first)
         (strcmp(log->before.zone, log->now.zone) == 0 &&
          llabs(log->before.first_ms - first->at_ms) >= DAY_MS))
         return true;
+    if (strcmp(log->before.zone, log->now.zone) == 0)
+        return error_set(&log->failure, "it was imported before with other times, so its sessions "
+                                        "would count twice; first take it out with 'pacxd forget'");
     return error_set(&log->failure,
                      "it was imported before in the zone %s, and in %s its sessions would "
                      "count twice; give --timezone %s, or first take it out with 'pacxd forget'",
@@ -233,6 +236,7 @@ static void begin_log(struct store *store, void *unused)
 struct ending {
     struct saved_log log;
     bool zone_is_set;
+    const char *feed, *format;
 };
 
 static void end_log(struct store *store, void *data)
@@ -241,6 +245,7 @@ static void end_log(struct store *store, void *data)
 
     store_end_log(store);
     feeds_save_log(store_db(store), &ending->log);
+    feeds_set_format(store_db(store), ending->feed, ending->format);
     if (ending->zone_is_set)
         history_set_zone(store_db(store), ending->log.zone);
 }
@@ -306,7 +311,8 @@ bool importer_read(struct importer *importer, struct input *input,
         writer_call(writer, begin_log, "", 1);
 
     const bool read = read_lines(importer, input, error);
-    const struct ending ending = {log->now, importer->options.zone_is_set};
+    const struct ending ending = {log->now, importer->options.zone_is_set, importer->batch.feed,
+                                  format_names[reading->format]};
     if (writer)
         batch_submit(&importer->batch);
     if (writer && log->event_lines > 0)

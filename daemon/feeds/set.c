@@ -144,6 +144,7 @@ static void declare(struct store *store, const struct feed_config *config, enum 
         .baud = serial ? config->serial.baud : 0,
         .character_bits = serial ? serial_line_character_bits(config->serial.framing) : 0};
 
+    feeds_set_format(store_db(store), config->name, format_names[config->parser.format]);
     feeds_declare(store_db(store), &record, standing == STANDING_NEW && !file, now_ms);
     free(record.source);
 

@@ -5,12 +5,15 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/stop.h"
 #include "report/analysis/advice.h"
 #include "report/analysis/budget.h"
 #include "report/analysis/evidence.h"
 #include "report/analysis/measure.h"
 #include "report/analysis/network.h"
 #include "report/analysis/warnings.h"
+#include "store/feeds.h"
+#include "store/twins.h"
 
 enum {
     /* Replay is exact at any count while a class's requests are kept, and from its days otherwise.
@@ -123,14 +126,15 @@ static void analyse_switch(struct builder *builder, struct switch_report *switch
         {builder->db, report->config, NULL, &switch_report->observed, SESSIONS_ALL},
         &earlier,
         report->request.growth,
-        false};
+        false,
+        report->request.cache};
 
     switch_report->classes = mem_array(most, sizeof *switch_report->classes);
-    for (size_t i = 0; i < most; i++) {
+    for (size_t i = 0; i < most && !stop_is_requested(); i++) {
         request.from.source = &switch_report->sources.list[i];
         add_class(builder, switch_report, &work, &request);
     }
-    if (switch_report->class_count > 0)
+    if (switch_report->class_count > 0 && !stop_is_requested())
         advise_switch(report, switch_report, &work);
     for (size_t i = 0; i < switch_report->class_count; i++) {
         sizing_end(&work.sizings[i]);
@@ -141,15 +145,48 @@ static void analyse_switch(struct builder *builder, struct switch_report *switch
     observed_time_free(&earlier);
 }
 
+struct format_search {
+    const struct config *config;
+    enum format_id format;
+    size_t feeds;
+};
+
+/* A database of format 1 kept none, but an import is named for its format unless it is a feed's. */
+static void note_format(void *context, const char *feed, const char *kept)
+{
+    struct format_search *search = context;
+    const struct feed_config *configured = config_feed(search->config, feed);
+    const int32_t named = text_find(format_names, kept ? kept : feed);
+    const enum format_id format = !kept && configured ? configured->parser.format
+                                  : named >= 0        ? (enum format_id)named
+                                                      : FORMATS;
+
+    search->format = search->feeds++ == 0 || search->format == format ? format : FORMATS;
+}
+
 static enum format_id format_of(const struct builder *builder, const struct class_record *any_class)
 {
-    const struct config *config = builder->report->config;
-    const int32_t named = text_find(format_names, any_class->switch_name);
+    struct format_search search = {builder->report->config, FORMATS, 0};
 
-    for (size_t i = 0; i < config->feed_count; i++)
-        if (strcmp(config->feeds[i].parser.switch_name, any_class->switch_name) == 0)
-            return config->feeds[i].parser.format;
-    return named >= 0 ? (enum format_id)named : FORMATS;
+    feeds_visit_formats(builder->db, any_class->switch_id, note_format, &search);
+    return search.format;
+}
+
+static void warn_of_twins(const struct builder *builder, const struct class_record *any_class)
+{
+    char *other = twins_of_switch(builder->db, any_class->switch_id);
+    char *back = NULL;
+
+    for (size_t i = 0; other && !back && &builder->report->records[i] < any_class; i++)
+        if (strcmp(builder->report->records[i].switch_name, other) == 0)
+            back = twins_of_switch(builder->db, builder->report->records[i].switch_id);
+    if (other && !(back && strcmp(back, any_class->switch_name) == 0))
+        warnings_add(&builder->report->warnings,
+                     "The switches %s and %s seem to hold the same log, so its advice is given "
+                     "twice; 'pacxd forget --switch' removes one.",
+                     other, any_class->switch_name);
+    free(other);
+    free(back);
 }
 
 static void add_switch(struct builder *builder, const struct class_record *records, size_t count)
@@ -170,6 +207,10 @@ static void add_switch(struct builder *builder, const struct class_record *recor
         .observed = observed_time_of(builder->db, report->config, &builder->scope, records)};
 
     switch_report.words.ports_add_up |= switch_report.budget != NO_PORTS;
+    switch_report.orphans =
+        history_switch_orphans(builder->db, records->switch_id, switch_report.observed.window);
+    if (count < report->record_count)
+        warn_of_twins(builder, records);
     analyse_switch(builder, &switch_report, records);
     if (switch_report.class_count > 0) {
         *MEM_APPEND(report->switches, report->switch_count) = switch_report;
@@ -217,15 +258,12 @@ struct report *report_build(struct db *db, struct config *config,
                        count = classes_of_switch(&report->records[i], report->record_count - i));
         if (report->switch_count == 0)
             report->shown.from_ms = builder.scope.window.from_ms;
-        if (builder.scope.strays > 0 && builder.scope.closed)
-            warnings_add(&report->warnings,
-                         "The newest %s event%s dated far beyond the others, and left out.",
-                         text_count(builder.scope.strays).text,
-                         builder.scope.strays == 1 ? " is" : "s are");
         warn_of_unseen_switches(report);
         network_trace(report);
     }
-    if (db_check(db, error))
+    if (request->cache)
+        digest_cache_sweep(request->cache);
+    if (db_check(db, error) && (!stop_is_requested() || error_set(error, "pacxd is stopping")))
         return report;
     report_free(report);
     return NULL;

@@ -5,7 +5,8 @@
 
 #include "report/analysis/report.h"
 
-/* Returns NULL if the database cannot be read. The report holds the configuration. */
+/* Returns NULL if the database cannot be read, or the process is stopping. The report holds the
+ * configuration. */
 struct report *report_build(struct db *db, struct config *config,
                             const struct report_request *request, struct error *error);
 

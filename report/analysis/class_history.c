@@ -2,25 +2,31 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
-#include "store/sessions.h"
+#include "common/stop.h"
 
 #define LONG_STRETCH_MS (4 * WEEK_MS)
 
 enum {
     MOST_IN_A_STRETCH = 400000, /* sessions; some 60 MB while they are digested */
+    LEAST_TO_KEEP = 5000,       /* fewer are digested again about as fast as they are looked up */
 
     /* A class this busy shows its curve within weeks, so its forecast need not read back further.
      */
-    ENOUGH_FOR_A_FORECAST = 4000000,
+    ENOUGH_FOR_A_FORECAST = 1000000,
 };
 
 struct walk {
     struct sample_source from;
     struct digest_rules rules;
+    struct digest_cache *cache;
     struct digest *total;
-    int64_t sessions;
+    struct history_hour *hours; /* of all the source's classes, in order */
+    size_t hour_count;
+    struct session_list carried;
+    uint64_t settings; /* a hash of those that are the same for every stretch */
     int64_t end_ms;
 };
 
@@ -39,112 +45,270 @@ struct observed_time class_history_earlier(struct db *db, const struct config *c
                             any_class);
 }
 
-static int64_t count_sessions(const struct walk *walk, struct span span)
+static uint64_t hash_with(uint64_t hash, const int64_t *values, size_t count)
+{
+    return text_hash((const uint64_t[]){hash, text_hash(values, count * sizeof *values)},
+                     2 * sizeof hash);
+}
+
+#define HASH_WITH(hash, ...)                                                                       \
+    hash_with(hash, (const int64_t[]){__VA_ARGS__}, COUNT_OF(((const int64_t[]){__VA_ARGS__})))
+
+static int64_t bits_of(double value)
+{
+    int64_t bits;
+
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+static uint64_t hash_settings(const struct walk *walk)
 {
     const struct class_source *source = walk->from.source;
+    const struct demand_rules *demand = &walk->rules.demand;
+    const char *zone = zone_name(walk->from.config->zone);
+    size_t count;
+    struct ports_change *ports = sample_load_ports(&walk->from, &count);
+    uint64_t hash =
+        HASH_WITH(text_hash(zone, strlen(zone)), history_class_deletions(walk->from.db),
+                  walk->from.choice, demand->retry_gap_ms, demand->finds_hidden, demand->no_queue,
+                  demand->within_ms, bits_of(walk->rules.target), bits_of(walk->rules.growth));
+
+    for (size_t i = 0; i < source->record_count; i++)
+        hash = HASH_WITH(hash, source->records[i]->id);
+    for (size_t i = 0; i < count; i++)
+        hash = HASH_WITH(hash, ports[i].since_ms, ports[i].ports);
+    free(ports);
+    return hash;
+}
+
+static uint64_t hash_spans(uint64_t hash, const struct spans *spans, struct span span)
+{
+    for (const struct span *each = spans->list; each < spans->list + spans->count; each++)
+        if (each->to_ms > span.from_ms && each->from_ms < span.to_ms)
+            hash = HASH_WITH(hash, MAX(each->from_ms, span.from_ms), MIN(each->to_ms, span.to_ms));
+    return HASH_WITH(hash, NO_TIME);
+}
+
+/* The first of the hours that end after a time. */
+static const struct history_hour *hour_at(const struct walk *walk, int64_t time_ms)
+{
+    size_t low = 0, high = walk->hour_count;
+
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (walk->hours[middle].start_ms + HOUR_MS <= time_ms)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return walk->hours + low;
+}
+
+static uint64_t key_of(const struct walk *walk, struct span span)
+{
+    const struct habits *usual = &walk->rules.demand.usual;
+    uint64_t hash =
+        HASH_WITH(walk->settings, span.from_ms, span.to_ms, walk->rules.kind, usual->known,
+                  usual->refuses, bits_of(usual->at_once), bits_of(usual->patience_ms));
+
+    hash = hash_spans(hash_spans(hash, &walk->from.observed->hours, span),
+                      &walk->from.observed->gaps, span);
+    for (const struct history_hour *hour = hour_at(walk, span.from_ms);
+         hour < walk->hours + walk->hour_count && hour->start_ms < span.to_ms; hour++)
+        hash = HASH_WITH(hash, hour->start_ms, hour->sessions, hour->revision);
+    for (const struct session *s = walk->carried.list; s < walk->carried.list + walk->carried.count;
+         s++)
+        hash = HASH_WITH(hash, s->requested_ms, s->connected_ms, s->ended_ms, s->terminal, s->units,
+                         s->outcome, s->port);
+    return hash;
+}
+
+/* Hours that reach over either end count whole. */
+static int64_t count_sessions(const struct walk *walk, struct span span)
+{
     int64_t count = 0;
 
-    for (size_t i = 0; i < source->record_count && count <= MOST_IN_A_STRETCH; i++)
-        count += sessions_count(walk->from.db, source->records[i], span, MOST_IN_A_STRETCH);
+    for (const struct history_hour *hour = hour_at(walk, span.from_ms);
+         hour < walk->hours + walk->hour_count && hour->start_ms < span.to_ms; hour++)
+        count += hour->sessions;
     return count;
 }
 
-static void make_digest(struct walk *walk, struct span span, int64_t as_of_ms,
-                        struct digest *digest)
+/* Rounded, so that a slight change in one stretch does not spoil all that follow it. */
+static struct habits roughly(struct habits habits)
 {
-    struct sample sample = sample_load(&walk->from, span, as_of_ms);
-
-    digest_of(digest, &sample, &walk->rules);
-    sample_free(&sample);
+    habits.at_once = round(10 * habits.at_once) / 10;
+    habits.patience_ms = habits.patience_ms > 0 ? exp2(round(log2(habits.patience_ms))) : 0;
+    return habits;
 }
 
-/* The start of the last piece of a span that is too busy. */
-static int64_t last_piece_ms(const struct zone *zone, struct span span, int64_t length_ms)
+static void add_kept(void *context, const struct kept_digest *kept)
 {
-    const int64_t local_ms = zone_local_ms(zone, span.to_ms - 1);
-    const int64_t from_ms =
-        length_ms == HOUR_MS
-            ? civil_floor(span.to_ms - 1, HOUR_MS)
-            : zone_utc_ms(zone, civil_floor(local_ms, DAY_MS) + DAY_MS - length_ms);
+    struct walk *walk = context;
 
-    return MAX(MIN(from_ms, span.to_ms - 1), span.from_ms);
+    digest_add(walk->total, &kept->digest);
+    if (kept->digest.facts.habits.known)
+        walk->rules.demand.usual = roughly(kept->digest.facts.habits);
+    walk->carried.count = 0;
+    for (size_t i = 0; i < kept->carried.count; i++)
+        sessions_append(&walk->carried, kept->carried.list[i]);
 }
 
-static void read_pieces(struct walk *walk, struct span span, int64_t length_ms);
-
-static void read_stretch(struct walk *walk, struct span span, int64_t length_ms)
+static void read_stretch(struct walk *walk, struct span span, int64_t count)
 {
-    const int64_t count = count_sessions(walk, span);
-    struct digest part;
-
-    if (count > MOST_IN_A_STRETCH && length_ms > HOUR_MS) {
-        read_pieces(walk, span, length_ms > DAY_MS ? DAY_MS : HOUR_MS);
-        return;
-    }
     /* Lost end lines show only in what a stretch leaves open. */
-    make_digest(walk, span, walk->from.choice == SESSIONS_NOT_STUCK ? span.to_ms : walk->end_ms,
-                &part);
-    digest_add(walk->total, &part);
-    if (!walk->rules.demand.usual.known)
-        walk->rules.demand.usual = part.facts.habits;
-    walk->sessions += count;
-    digest_free(&part);
+    struct kept_digest made = {.as_of_ms = walk->from.choice == SESSIONS_NOT_STUCK ? span.to_ms
+                                                                                   : walk->end_ms};
+    const bool keeps = walk->cache && count >= LEAST_TO_KEEP;
+    const uint64_t key = keeps ? key_of(walk, span) : 0;
+
+    if (keeps && digest_cache_find(walk->cache, key, made.as_of_ms, add_kept, walk))
+        return;
+    made.carried = walk->carried;
+    walk->carried = (struct session_list){0};
+
+    struct sample sample =
+        sample_load_next(&walk->from, span, made.as_of_ms, &made.carried, &made.latest_ms);
+    struct error unused;
+    digest_of(&made.digest, &sample, &walk->rules);
+    sample_free(&sample);
+    add_kept(walk, &made);
+    if (keeps && db_check(walk->from.db, &unused)) {
+        digest_cache_keep(walk->cache, key, &made);
+    } else {
+        digest_free(&made.digest);
+        free(made.carried.list);
+    }
 }
 
-/* Newest first. */
+static int64_t piece_end_ms(const struct zone *zone, int64_t from_ms, int64_t length_ms)
+{
+    if (length_ms == HOUR_MS)
+        return civil_floor(from_ms, HOUR_MS) + HOUR_MS;
+    return MAX(zone_utc_ms(zone, civil_floor(zone_local_ms(zone, from_ms), length_ms) + length_ms),
+               from_ms + 1);
+}
+
+/* Four weeks go by their rate, so that they are cut alike while the window moves over them. */
+static bool is_too_busy(struct span piece, int64_t count, int64_t length_ms)
+{
+    const double share = length_ms == LONG_STRETCH_MS
+                             ? (double)MAX(piece.to_ms - piece.from_ms, DAY_MS) / LONG_STRETCH_MS
+                             : 1;
+
+    return length_ms > HOUR_MS && (double)count > MIN(share, 1) * MOST_IN_A_STRETCH;
+}
+
+/* Pieces in which nothing arrives are read as one. */
 static void read_pieces(struct walk *walk, struct span span, int64_t length_ms)
 {
-    while (span.to_ms > span.from_ms) {
-        const int64_t from_ms = last_piece_ms(walk->from.config->zone, span, length_ms);
-        if (walk->rules.kind == DIGEST_EARLIER && walk->sessions >= ENOUGH_FOR_A_FORECAST &&
-            walk->end_ms - span.to_ms >= LONG_STRETCH_MS)
-            return;
-        read_stretch(walk, (struct span){from_ms, span.to_ms}, length_ms);
-        span.to_ms = from_ms;
+    const struct zone *zone = walk->from.config->zone;
+
+    while (span.from_ms < span.to_ms && !stop_is_requested()) {
+        const struct history_hour *next = hour_at(walk, span.from_ms);
+        const int64_t next_ms = next < walk->hours + walk->hour_count ? next->start_ms : span.to_ms;
+        const struct span piece = {
+            span.from_ms,
+            MIN(piece_end_ms(zone, MAX(span.from_ms, next_ms - length_ms), length_ms), span.to_ms)};
+        const int64_t count = count_sessions(walk, piece);
+        if (is_too_busy(piece, count, length_ms))
+            read_pieces(walk, piece, length_ms > DAY_MS ? DAY_MS : HOUR_MS);
+        else
+            read_stretch(walk, piece, count);
+        span.from_ms = piece.to_ms;
     }
+}
+
+static void read_span(struct walk *walk, struct span span, enum digest_kind kind,
+                      struct digest *total)
+{
+    walk->rules.kind = kind;
+    walk->rules.with_profile = kind == DIGEST_PART;
+    walk->total = total;
+    walk->carried = sample_in_progress(&walk->from, span.from_ms);
+    read_pieces(walk, span, LONG_STRETCH_MS);
+    free(walk->carried.list);
 }
 
 static void read_window(struct walk *walk, struct digest *window)
 {
     const struct span span = walk->from.observed->window;
-    const int64_t count = count_sessions(walk, span);
 
-    if (count <= MOST_IN_A_STRETCH) {
-        make_digest(walk, span, span.to_ms, window);
-        walk->sessions = count;
-        walk->rules.demand.usual = window->facts.habits;
+    if (count_sessions(walk, span) > MOST_IN_A_STRETCH) {
+        *window = (struct digest){.profile = walk->rules.with_profile ? profile_new(span) : NULL};
+        read_span(walk, span, DIGEST_PART, window);
         return;
     }
-    *window = (struct digest){.profile = walk->rules.with_profile ? profile_new(span) : NULL};
-    walk->rules.kind = DIGEST_PART;
-    walk->total = window;
-    read_pieces(walk, span, LONG_STRETCH_MS);
+
+    struct sample sample = sample_load(&walk->from, span, span.to_ms);
+    digest_of(window, &sample, &walk->rules);
+    sample_free(&sample);
+    walk->rules.demand.usual = roughly(window->facts.habits);
+}
+
+/* From the first hour with a session, or from the midnight after which there are enough. */
+static struct span earlier_span(const struct walk *walk, struct span span)
+{
+    const struct history_hour *hour = walk->hours + walk->hour_count;
+    int64_t sessions = 0;
+
+    while (hour > walk->hours && (sessions < ENOUGH_FOR_A_FORECAST ||
+                                  walk->end_ms - hour[-1].start_ms <= LONG_STRETCH_MS))
+        sessions += (--hour)->sessions;
+    if (hour > walk->hours)
+        span.from_ms =
+            MAX(span.from_ms, piece_end_ms(walk->from.config->zone, hour->start_ms, DAY_MS));
+    return span;
+}
+
+static void read_hours(struct walk *walk, struct span span)
+{
+    const struct class_source *source = walk->from.source;
+
+    walk->hours = mem_array(1, sizeof *walk->hours);
+    for (size_t r = 0; r < source->record_count; r++) {
+        size_t count;
+        struct history_hour *hours =
+            history_hours(walk->from.db, source->records[r]->id, span, &count);
+        walk->hours = mem_resize(walk->hours, walk->hour_count + count, sizeof *hours);
+        for (size_t i = 0; i < count; i++)
+            walk->hours[walk->hour_count++] = hours[i];
+        if (source->records[r]->revision == 0) /* format 1 has none */
+            walk->cache = NULL;
+        free(hours);
+    }
+    if (source->record_count > 1)
+        qsort(walk->hours, walk->hour_count, sizeof *walk->hours, mem_compare_int64);
 }
 
 void class_history_read(struct class_history *history, const struct history_request *request)
 {
+    const struct span window = request->from.observed->window;
     struct digest earlier = {0};
     struct walk walk = {request->from,
                         .rules = {sample_demand_rules(&request->from),
                                   sample_sizing_rules(&request->from, NAN).target, request->growth,
                                   DIGEST_WINDOW, request->with_profile},
-                        .end_ms = request->from.observed->window.to_ms};
+                        .cache = request->cache, .end_ms = window.to_ms};
 
     *history = (struct class_history){0};
+    read_hours(&walk, (struct span){request->earlier->window.from_ms, window.to_ms});
+    walk.settings = walk.cache ? hash_settings(&walk) : 0;
     read_window(&walk, &history->window);
-    if (request->earlier && request->from.source->record_count > 0) {
+
+    const struct span before = earlier_span(&walk, request->earlier->window);
+    if (before.from_ms < before.to_ms && request->from.source->record_count > 0) {
         walk.from.observed = request->earlier;
-        walk.rules.kind = DIGEST_EARLIER;
-        walk.rules.with_profile = false;
-        walk.total = &earlier;
-        read_pieces(&walk, request->earlier->window, LONG_STRETCH_MS);
+        read_span(&walk, before, DIGEST_EARLIER, &earlier);
     }
-    days_prepend(&history->days, &history->window.days);
-    days_prepend(&history->days, &earlier.days);
-    occupancy_add_months(&history->months, &history->window.occupancy);
+    days_append(&history->days, &earlier.days);
+    days_append(&history->days, &history->window.days);
     occupancy_add_months(&history->months, &earlier.occupancy);
+    occupancy_add_months(&history->months, &history->window.occupancy);
     history->earlier_peak = earlier.peak;
     digest_free(&earlier);
+    free(walk.hours);
 }
 
 void class_history_free(struct class_history *history)

@@ -1,13 +1,18 @@
 /*
- * Reads a class's history in stretches, and adds up their digests (models/digest.h).
+ * Reads a class's history in stretches, oldest first, and adds up their digests (models/digest.h).
  *
- * The window is one stretch, and the forecast's earlier weeks are stretches of four. A stretch with
- * too many sessions to hold at once is cut into fours of weeks, then local days, then hours. How a
- * history is cut depends on its sessions alone.
+ * The window is one stretch, and the forecast's earlier time is cut every four weeks of the
+ * calendar. A stretch with too many sessions to hold at once is cut into those four weeks, then
+ * into local days, then into hours. How a history is cut depends on its sessions alone.
+ *
+ * Each stretch hands the sessions in progress at its end to the next. Its digest depends on those,
+ * on the revisions of its own hours in the store, and on the settings, and a busy one is kept under
+ * a hash of just these. So a late line spoils its own day, and the days that its session reaches.
  */
 #ifndef PACXD_REPORT_ANALYSIS_CLASS_HISTORY_H
 #define PACXD_REPORT_ANALYSIS_CLASS_HISTORY_H
 
+#include "report/analysis/digest_cache.h"
 #include "report/analysis/sample.h"
 
 struct class_history {
@@ -19,9 +24,10 @@ struct class_history {
 
 struct history_request {
     struct sample_source from;           /* its observed time is the window's */
-    const struct observed_time *earlier; /* up to the window's start; NULL leaves it out */
+    const struct observed_time *earlier; /* up to the window's start */
     double growth;
     bool with_profile;
+    struct digest_cache *cache; /* or NULL */
 };
 
 /* The time before a window that the forecast and its record look at. It may be empty. */

@@ -5,7 +5,13 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "store/sessions.h"
+#include "common/stop.h"
+#include "models/retries.h"
+#include "report/analysis/sample.h"
+
+enum {
+    SESSIONS_TO_LEARN_FROM = 100000
+};
 
 struct hour {
     int64_t start_ms;
@@ -21,6 +27,8 @@ struct class_hours {
     struct span read; /* the window at the last update */
     int64_t *changed_ms;
     size_t changed_count;
+    int64_t gap_ms,
+        learnt_ms; /* between retries, and when that was learnt; 0 until one has failed */
 };
 
 struct live {
@@ -29,9 +37,8 @@ struct live {
 };
 
 struct update {
-    struct db *db;
+    struct sample_source from;
     const struct class_record *record;
-    const struct observed_time *observed;
     struct class_hours *kept;
 };
 
@@ -84,50 +91,131 @@ static void keep(struct class_hours *kept, struct hour hour)
     kept->hours[place] = hour;
 }
 
+/* From as much of the window's end as is quickly read. */
+static int64_t learn_gap_ms(const struct update *update)
+{
+    struct span span = update->from.observed->window;
+    size_t count;
+    struct history_hour *hours = history_hours(update->from.db, update->record->id, span, &count);
+
+    for (int64_t sessions = 0; count > 0 && sessions < SESSIONS_TO_LEARN_FROM; count--)
+        sessions += hours[count - 1].sessions;
+    span.from_ms = count > 0 ? hours[count - 1].start_ms + HOUR_MS : span.from_ms;
+    free(hours);
+
+    struct sample sample = sample_load(&update->from, span, span.to_ms);
+    const int64_t gap_ms = retries_learn_gap(&sample);
+    sample_free(&sample);
+    return gap_ms;
+}
+
+static void find_gap(const struct update *update)
+{
+    const int64_t configured_ms = update->from.config->model.retry_gap_ms;
+
+    update->kept->gap_ms =
+        configured_ms == RETRY_GAP_LEARNT_MS ? learn_gap_ms(update) : configured_ms;
+    update->kept->learnt_ms = update->from.observed->window.to_ms;
+}
+
+/* A request that began before the span shows as such by a try within the gap before it. */
+static struct sample load_with_retries(const struct update *update, struct span span)
+{
+    const struct span window = update->from.observed->window;
+    struct session_list none = {0};
+    int64_t unused_ms;
+
+    span = (struct span){MAX(span.from_ms - update->kept->gap_ms, window.from_ms),
+                         MIN(span.to_ms + BUSIEST_MS, window.to_ms)};
+    if (update->kept->gap_ms > 0)
+        span.from_ms =
+            MAX(span.from_ms - RETRY_LONGEST_GAP_MS, window.from_ms); /* for one who polls unseen */
+
+    const struct sample sample =
+        sample_load_next(&update->from, span, window.to_ms, &none, &unused_ms);
+    free(none.list);
+    return sample;
+}
+
+static bool has_personal_failure(const struct sample *sample)
+{
+    for (size_t i = 0; i < sample->count; i++)
+        if (retries_failed(&sample->sessions[i]) &&
+            sample_is_personal(sample, sample->sessions[i].terminal))
+            return true;
+    return false;
+}
+
 /* Sums the whole hours of a span again. */
 static void read_hours(const struct update *update, struct span span)
 {
-    const struct span window = update->observed->window;
-    size_t total, count = 0;
-    struct session *sessions =
-        sessions_read(update->db, update->record,
-                      (struct span){MAX(span.from_ms, window.from_ms),
-                                    MIN(span.to_ms + BUSIEST_MS, window.to_ms)},
-                      false, &total);
-    int64_t *arrivals_ms = mem_array(total, sizeof *arrivals_ms), unused_ms;
+    struct sample sample = load_with_retries(update, span);
 
-    sessions_as_of(sessions, total, window.to_ms);
-    for (size_t i = 0; i < total; i++) {
-        if (spans_contain(&update->observed->hours, sessions[i].requested_ms)) {
-            arrivals_ms[count] = sessions[i].requested_ms;
-            sessions[count++] = sessions[i];
-        }
+    if (update->kept->learnt_ms == 0 && has_personal_failure(&sample)) {
+        find_gap(update);
+        sample_free(&sample);
+        sample = load_with_retries(update, span);
     }
+
+    size_t total, count = 0, next = 0;
+    struct folded *folded = retries_fold(&sample, update->kept->gap_ms, &total);
+    int64_t *arrivals_ms = mem_array(total, sizeof *arrivals_ms), unused_ms;
+    for (size_t i = 0; i < total; i++)
+        if (sample.sessions[folded[i].first].requested_ms >= span.from_ms &&
+            sample_scores(&sample, sample.sessions[folded[i].first].requested_ms))
+            arrivals_ms[count++] = sample.sessions[folded[i].first].requested_ms;
     forget(update->kept, span);
-    for (size_t i = 0; i < count && arrivals_ms[i] < span.to_ms;) {
-        struct hour hour = {.start_ms = civil_floor(arrivals_ms[i], HOUR_MS)};
-        hour.busiest = (uint32_t)estimate_busiest(arrivals_ms + i, count - i,
+    for (const struct session *session = sample.sessions, *end = session + sample.count;
+         session < end && session->requested_ms < span.to_ms;) {
+        struct hour hour = {.start_ms = civil_floor(session->requested_ms, HOUR_MS)};
+        hour.busiest = (uint32_t)estimate_busiest(arrivals_ms + next, count - next,
                                                   hour.start_ms + HOUR_MS, &unused_ms);
-        for (; i < count && arrivals_ms[i] < hour.start_ms + HOUR_MS; i++, hour.requests++) {
-            hour.completed += sessions[i].outcome == OUTCOME_COMPLETED;
-            hour.hold_ms += sessions[i].outcome == OUTCOME_COMPLETED
-                                ? sessions[i].ended_ms - sessions[i].connected_ms
-                                : 0;
+        for (; next < count && arrivals_ms[next] < hour.start_ms + HOUR_MS; next++)
+            hour.requests++;
+        for (; session < end && session->requested_ms < hour.start_ms + HOUR_MS; session++) {
+            const bool counts = session->outcome == OUTCOME_COMPLETED &&
+                                sample_scores(&sample, session->requested_ms);
+            hour.completed += counts;
+            hour.hold_ms += counts ? session->ended_ms - session->connected_ms : 0;
         }
-        keep(update->kept, hour);
+        if (hour.start_ms >= span.from_ms)
+            keep(update->kept, hour);
     }
     free(arrivals_ms);
-    free(sessions);
+    free(folded);
+    sample_free(&sample);
+}
+
+/* Reads the hours with sessions, by the day, to keep few in memory. */
+static void read_span(const struct update *update, struct span span)
+{
+    size_t count;
+    struct history_hour *hours = history_hours(update->from.db, update->record->id, span, &count);
+
+    forget(update->kept, span);
+    for (size_t i = 0; i < count && !stop_is_requested();) {
+        const struct span day = {hours[i].start_ms, MIN(hours[i].start_ms + DAY_MS, span.to_ms)};
+        read_hours(update, day);
+        while (i < count && hours[i].start_ms < day.to_ms)
+            i++;
+    }
+    free(hours);
 }
 
 static void bring_up_to_date(const struct update *update)
 {
     struct class_hours *kept = update->kept;
-    const struct span window = update->observed->window;
+    const struct span window = update->from.observed->window;
     const int64_t first_ms = civil_floor(window.from_ms, HOUR_MS);
     struct spans stale = {0};
 
     forget(kept, (struct span){NO_TIME, first_ms});
+    if (kept->learnt_ms != 0 && kept->changed_count > 0 &&
+        llabs(window.to_ms - kept->learnt_ms) >= HOUR_MS) {
+        const int64_t before_ms = kept->gap_ms;
+        find_gap(update);
+        kept->read.to_ms = kept->gap_ms == before_ms ? kept->read.to_ms : NO_TIME;
+    }
     if (kept->read.to_ms == NO_TIME || window.to_ms < kept->read.to_ms) {
         kept->count = 0;
         spans_add(&stale, (struct span){first_ms, civil_floor(window.to_ms, HOUR_MS) + HOUR_MS});
@@ -137,7 +225,8 @@ static void bring_up_to_date(const struct update *update)
                                 MAX(first_ms, civil_floor(kept->read.from_ms, HOUR_MS)) + HOUR_MS});
     }
 
-    /* A half hour that begins in the hour before reaches into a changed one. */
+    /* A half hour that begins in the hour before reaches into a changed one, and a retry out of it.
+     */
     size_t ahead = 0;
     if (kept->changed_count > 0)
         qsort(kept->changed_ms, kept->changed_count, sizeof *kept->changed_ms, mem_compare_int64);
@@ -146,13 +235,15 @@ static void bring_up_to_date(const struct update *update)
         if (hour_ms >= window.to_ms && (ahead == 0 || kept->changed_ms[ahead - 1] != hour_ms))
             kept->changed_ms[ahead++] = hour_ms; /* for when the window gets there */
         else if (hour_ms < window.to_ms)
-            spans_add(&stale, (struct span){MAX(hour_ms - HOUR_MS, first_ms), hour_ms + HOUR_MS});
+            spans_add(&stale, (struct span){MAX(hour_ms - HOUR_MS, first_ms),
+                                            hour_ms + HOUR_MS +
+                                                (kept->gap_ms > 0
+                                                     ? civil_floor(kept->gap_ms, HOUR_MS) + HOUR_MS
+                                                     : 0)});
     }
     kept->changed_count = ahead;
-    for (size_t i = 0; i < stale.count; i++) /* by the day, to keep few sessions in memory */
-        for (int64_t from_ms = stale.list[i].from_ms; from_ms < stale.list[i].to_ms;
-             from_ms += DAY_MS)
-            read_hours(update, (struct span){from_ms, MIN(from_ms + DAY_MS, stale.list[i].to_ms)});
+    for (size_t i = 0; i < stale.count; i++)
+        read_span(update, stale.list[i]);
     kept->read = window;
     free(stale.list);
 }
@@ -170,7 +261,7 @@ static struct estimate sum_up(const struct update *update)
     }
     return (struct estimate){
         update->record->id,
-        update->observed->total_s > 0 ? requests * 3600 / update->observed->total_s : NAN,
+        update->from.observed->total_s > 0 ? requests * 3600 / update->from.observed->total_s : NAN,
         hold_ms / completed / 1e3,
         busiest * HOUR_MS / BUSIEST_MS,
         update->record->in_use,
@@ -193,8 +284,12 @@ struct estimate *live_update(struct live *live, struct db *db, const struct conf
         struct observed_time observed = observed_time_of(db, config, &scope, &records[first]);
         same = classes_of_switch(&records[first], *count - first);
         for (size_t i = first; i < first + same; i++) {
-            const struct update update = {db, &records[i], &observed,
-                                          hours_of(live, records[i].id)};
+            const struct class_record *record = &records[i];
+            struct class_source source = {record->switch_name, class_defaults, record, &record,
+                                          .record_count = 1};
+            const struct update update = {
+                {db, config, &source, &observed, SESSIONS_ALL}, record, hours_of(live, record->id)};
+            source.config.label = record->name;
             bring_up_to_date(&update);
             estimates[i] = sum_up(&update);
         }

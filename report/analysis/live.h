@@ -4,7 +4,7 @@
  * Each class's window is summed by the hour. An update reads again only the hours in which
  * sessions changed, and the one that the window's start has reached. As an hour is always summed
  * from the database, the order in which its sessions came does not matter, and the figures are
- * the report's.
+ * the report's. Retries are folded as there, but nothing is put back for full spells.
  */
 #ifndef PACXD_REPORT_ANALYSIS_LIVE_H
 #define PACXD_REPORT_ANALYSIS_LIVE_H

@@ -31,7 +31,6 @@ static void note_window(struct class_report *class_report, struct class_history 
     class_report->demand = window->facts;
     class_report->observed = shares_of(
         window, observed_s, observed_s > 0 && (window->has_ports || window->seeming_ports > 0));
-    class_report->traffic.no_wait = class_report->observed.at_once;
     class_report->refuses = window->refuses;
     class_report->terminals = digest_terminals(window);
     class_report->could_hold = window->could_hold;
@@ -120,6 +119,9 @@ void measure_class(const struct report *report, const struct switch_report *swit
         .leaving.ports = NO_PORTS,
         .what_if.ports = NO_PORTS};
     note_window(class_report, history, switch_report->observed.total_s);
+    for (size_t i = 0; i < source->record_count; i++)
+        class_report->orphans += history_orphans(request->from.db, source->records[i]->id,
+                                                 switch_report->observed.window);
     users_name(request->from.db, report, switch_report, class_report, &history->window);
     if (history->window.stuck_count > 0)
         class_report->never_free.need_without = need_without_stuck(request, basis);

@@ -5,6 +5,7 @@
 #ifndef PACXD_REPORT_ANALYSIS_REPORT_H
 #define PACXD_REPORT_ANALYSIS_REPORT_H
 
+#include "report/analysis/digest_cache.h"
 #include "report/analysis/sample.h"
 #include "report/analysis/vocabulary.h"
 #include "store/results.h"
@@ -30,7 +31,8 @@ struct report_request {
     size_t what_if_count;
     const struct pool_spec *pools;
     size_t pool_count;
-    bool anonymous; /* terminals get numbers in place of their names */
+    struct digest_cache *cache; /* or NULL; it never changes an answer */
+    bool anonymous;             /* terminals get numbers in place of their names */
 };
 
 #define REPORT_AS_USUAL .asked = {NO_TIME, NO_TIME}, .budget = NO_PORTS
@@ -90,7 +92,7 @@ struct class_report {
     struct demand_facts demand;
     struct outcome_shares observed;
     bool refuses;
-    int64_t terminals, could_hold;
+    int64_t terminals, could_hold, orphans;
     int64_t peak_in_use, earlier_peak, overuse;
     int64_t seeming_ports;
     uint32_t former_ports;      /* before a change within or after the window */
@@ -162,6 +164,7 @@ struct switch_report {
     struct class_report *classes;
     size_t class_count;
     int64_t requests;
+    int64_t orphans;       /* ends without a start, of any class or none */
     int64_t first_ms;      /* of its whole history */
     size_t classes_before; /* that have sessions, but none in the window */
     int64_t current_total; /* -1 unless every class has configured ports */

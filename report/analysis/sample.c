@@ -57,33 +57,55 @@ static void add_repeat(void *context, int64_t at_ms, uint32_t terminal)
     sample->repeats = repeats;
 }
 
-static struct session *read_sessions(const struct sample_source *from, struct sample *sample)
+/* The few open sessions, or a pool's other classes, follow a long run that is in order already. */
+static void merge_from(struct session_list *sessions, size_t first)
 {
-    const struct class_source *source = from->source;
-    struct session *all = NULL;
+    size_t sorted = first;
 
-    for (size_t r = 0; r < source->record_count; r++) {
-        size_t count;
-        struct session *more =
-            sessions_read(from->db, source->records[r], sample->window, true, &count);
-        if (!more)
+    while (sorted < sessions->count &&
+           (sorted == first ||
+            sessions->list[sorted - 1].requested_ms <= sessions->list[sorted].requested_ms))
+        sorted++;
+
+    size_t rest = sessions->count - sorted;
+    if (rest == 0)
+        return;
+
+    struct session *others = mem_copy(sessions->list + sorted, rest * sizeof *others);
+    qsort(others, rest, sizeof *others, mem_compare_int64); /* each begins with its arrival */
+    for (size_t to = sessions->count; rest > 0;)
+        sessions->list[--to] = sorted > first && sessions->list[sorted - 1].requested_ms >
+                                                     others[rest - 1].requested_ms
+                                   ? sessions->list[--sorted]
+                                   : others[--rest];
+    free(others);
+}
+
+struct session_list sample_in_progress(const struct sample_source *from, int64_t time_ms)
+{
+    struct session_list sessions = {0};
+
+    for (size_t r = 0; r < from->source->record_count; r++)
+        sessions_read_in_progress(from->db, from->source->records[r], time_ms, &sessions);
+    merge_from(&sessions, 0);
+    sessions_settle_ties(sessions.list, sessions.count);
+    return sessions;
+}
+
+static void read_sessions(const struct sample_source *from, struct sample *sample,
+                          struct session_list *sessions)
+{
+    for (size_t r = 0; r < from->source->record_count; r++) {
+        const uint32_t id = from->source->records[r]->id;
+        const size_t first = sessions->count;
+        sessions_read(from->db, id, sample->window, sessions);
+        if (sessions->count == first)
             continue;
-        sessions_visit_repeats(from->db, source->records[r]->id, more, count, sample->window.to_ms,
-                               add_repeat, sample);
-        if (all) {
-            all = mem_resize(all, sample->count + count, sizeof *all);
-            for (size_t i = 0; i < count; i++)
-                all[sample->count + i] = more[i];
-            free(more);
-        } else {
-            all = more;
-        }
-        sample->count += count;
+        merge_from(sessions, first);
+        sessions_visit_repeats(from->db, id, sessions->list + first, sessions->count - first,
+                               sample->window.to_ms, add_repeat, sample);
     }
-    if (all && source->record_count > 1)
-        qsort(all, sample->count, sizeof *all,
-              mem_compare_int64); /* each begins with its arrival */
-    return all ? all : mem_array(1, sizeof *all);
+    merge_from(sessions, 0);
 }
 
 static size_t keep_completed(struct session *sessions, size_t count, int64_t as_of_ms)
@@ -110,12 +132,35 @@ struct ports_change *sample_load_ports(const struct sample_source *from, size_t 
 
 struct sample sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms)
 {
+    struct session_list carried = sample_in_progress(from, span.from_ms);
+    int64_t latest_ms;
+    const struct sample sample = sample_load_next(from, span, as_of_ms, &carried, &latest_ms);
+
+    free(carried.list);
+    return sample;
+}
+
+struct sample sample_load_next(const struct sample_source *from, struct span span, int64_t as_of_ms,
+                               struct session_list *carried, int64_t *latest_ms)
+{
     struct sample sample = {.window = span,
                             .hours = &from->observed->hours,
                             .zone = from->config->zone,
                             .gaps = &from->observed->gaps};
-    struct session *sessions = read_sessions(from, &sample);
+    struct session_list all = *carried;
 
+    read_sessions(from, &sample, &all);
+
+    struct session *sessions = all.list ? all.list : mem_array(1, sizeof *sessions);
+    *carried = (struct session_list){0};
+    *latest_ms = NO_TIME;
+    for (; sample.count < all.count; sample.count++) {
+        const struct session *session = &sessions[sample.count];
+        *latest_ms = MAX(*latest_ms, MAX(session->connected_ms, session->ended_ms));
+        if (session->ended_ms == NO_TIME || session->ended_ms > span.to_ms)
+            sessions_append(carried, *session);
+    }
+    sessions_settle_ties(carried->list, carried->count);
     sessions_as_of(sessions, sample.count, as_of_ms);
     sessions_settle_ties(sessions, sample.count);
     sample.sessions = sessions;

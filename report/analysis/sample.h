@@ -4,6 +4,7 @@
 
 #include "report/analysis/pools.h"
 #include "report/analysis/scope.h"
+#include "store/sessions.h"
 
 enum {
     ENOUGH_SESSIONS = 30 /* completed ones; a class with fewer has thin data */
@@ -26,6 +27,15 @@ struct sample_source {
 
 /* The sessions of a span, as they stood at `as_of_ms`, with the ports that the class has had. */
 struct sample sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms);
+
+/*
+ * The same, for one span after another. `carried` has the sessions in progress at its start, and is
+ * left with those at its end. `latest_ms` gets the last time that any of them tells of.
+ */
+struct sample sample_load_next(const struct sample_source *from, struct span span, int64_t as_of_ms,
+                               struct session_list *carried, int64_t *latest_ms);
+struct session_list sample_in_progress(const struct sample_source *from, int64_t time_ms);
+
 void sample_free(struct sample *sample);
 
 /* Only the ports. They are the caller's to free. */

@@ -11,7 +11,7 @@
 bool scope_find(struct db *db, const struct model_config *model, struct span asked,
                 struct scope *scope)
 {
-    const int64_t newest_ms = coverage_newest_ms(db, clock_wall_ms(), &scope->strays);
+    const int64_t newest_ms = coverage_newest_ms(db, clock_wall_ms(), NULL);
 
     scope->closed = asked.to_ms == NO_TIME;
     scope->from_given = asked.from_ms != NO_TIME;

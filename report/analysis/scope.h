@@ -10,7 +10,6 @@ struct scope {
     struct span window;
     bool closed;     /* it ends with the newest event, so that its last millisecond is no time */
     bool from_given; /* it starts where it does even for a switch whose events begin later */
-    int64_t strays;  /* events of any switch that lie beyond the newest, as wrongly dated */
 };
 
 /* `asked` has NO_TIME at an end that is left to the data. Returns false if there is no event. */

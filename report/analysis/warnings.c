@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
@@ -273,6 +274,11 @@ static void warn_of_log(const struct subject *subject)
             if_basis(subject, (double)cut >= GRAVE_CUT * (double)total),
             "%s of %s sessions had no end reported; each counts until it was known to be over.",
             text_count(cut).text, text_count(total).text);
+    if (class_report->orphans > 0 && (double)class_report->orphans >= NOTABLE_CUT * (double)total)
+        warnings_add(if_basis(subject, (double)class_report->orphans >= GRAVE_CUT * (double)total),
+                     "%s had no start in the log, so the use and the need are understated; an "
+                     "earlier log may have them.",
+                     vocabulary_count(class_report->orphans, "reported end").text);
     if (subject->words->format == FORMAT_ASTERISK && class_report->signs->doubled > 0)
         warnings_add(
             subject->warnings,
@@ -385,6 +391,33 @@ static void warn_of_single_lines(struct switch_report *switch_report)
                      text_count(lines).text);
 }
 
+static void warn_of_strays(const struct report *report, struct switch_report *switch_report,
+                           const struct strays *strays, const char *where)
+{
+    const struct brief first = zone_minute(report->config->zone, strays->first_ms),
+                       last = zone_minute(report->config->zone, strays->last_ms);
+    const bool one_day = strncmp(first.text, last.text, strlen("2026-03-02")) == 0;
+
+    if (strays->count > 0)
+        warnings_add(&switch_report->warnings,
+                     "%s %s dated far %s the others, %s %.10s%s%.10s, and left out.",
+                     vocabulary_count(strays->count, "event").text,
+                     strays->count == 1 ? "is" : "are", where, one_day ? "on" : "from", first.text,
+                     one_day ? "" : " to ", one_day ? "" : last.text);
+}
+
+static void warn_of_lost_starts(struct switch_report *switch_report)
+{
+    int64_t classless = switch_report->orphans;
+
+    for (size_t i = 0; i < switch_report->class_count; i++)
+        classless -= switch_report->classes[i].orphans;
+    if (classless > 0 && (double)classless >= GRAVE_CUT * (double)switch_report->requests)
+        warnings_add(&switch_report->warnings,
+                     "%s had no start in the log, so the use and the need are understated.",
+                     vocabulary_count(classless, "reported end").text);
+}
+
 static void warn_of_history(const struct report *report, struct switch_report *switch_report)
 {
     const struct observed_time *observed = &switch_report->observed;
@@ -395,7 +428,11 @@ static void warn_of_history(const struct report *report, struct switch_report *s
 
     if (observed->gap_s > NOTABLE_GAPS * observed->total_s)
         warnings_add(&switch_report->warnings,
-                     "%s of the window, in %s, was not observed, so rates are over the other %s.",
+                     "%s %s in %s, which is not observed time, so rates are over %s.",
+                     observed->unread_s == 0 ? "The feed was down for"
+                     : observed->unread_s == observed->gap_s
+                         ? "No log covers"
+                         : "The feed was down, or no log was read, for",
                      text_duration(observed->gap_s).text,
                      vocabulary_count((int64_t)observed->gaps.count, "gap").text,
                      text_duration(observed->total_s).text);
@@ -428,4 +465,9 @@ void warnings_of_switch(const struct report *report, struct switch_report *switc
             vocabulary_money(switch_report->cost_shortfall, report->config->currency).text);
     warn_of_single_lines(switch_report);
     warn_of_history(report, switch_report);
+    warn_of_lost_starts(switch_report);
+    if (report->request.asked.from_ms == NO_TIME)
+        warn_of_strays(report, switch_report, &switch_report->observed.early, "before");
+    if (report->request.asked.to_ms == NO_TIME)
+        warn_of_strays(report, switch_report, &switch_report->observed.late, "beyond");
 }

@@ -128,7 +128,7 @@ static void print_advice(const struct report *report, FILE *out)
                 const struct class_report *class_report = &report->switches[s].classes[c];
                 const double values[COUNT_OF(gauges)] = {ports_or_nan(class_report->advised.ports),
                                                          ports_or_nan(class_report->current.ports),
-                                                         class_report->traffic.no_wait,
+                                                         class_report->observed.at_once,
                                                          class_report->advised.outlook.p_no_wait};
 
                 sample(out, gauges[g][0],

@@ -47,6 +47,7 @@ static void put_traffic(json_t *object, const struct class_report *class_report)
         PUT(outcomes, outcome_names[outcome], json_count(traffic->outcomes[outcome]));
     PUT(object, "requests", json_count(traffic->requests));
     PUT(object, "outcomes", outcomes);
+    PUT(object, "orphans", json_count(class_report->orphans));
     PUT(object, "terminals", json_count(class_report->terminals));
     PUT(object, "population",
         json_figure(class_report->rules.population > 0 ? class_report->rules.population : NAN));
@@ -281,6 +282,9 @@ static json_t *of_switch(const struct report *report, const struct switch_report
             : json_count(switch_report->budget - switch_report->advised_total +
                          switch_report->shortfall));
     PUT(object, "observed_s", json_figure(switch_report->observed.total_s));
+    PUT(object, "orphans", json_count(switch_report->orphans));
+    PUT(object, "strays",
+        json_count(switch_report->observed.early.count + switch_report->observed.late.count));
     PUT(object, "gap_s", json_figure(switch_report->observed.gap_s));
     PUT(object, "warnings", of_warnings(&switch_report->warnings));
     PUT(object, "classes", classes);
