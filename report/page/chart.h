@@ -4,16 +4,24 @@
 
 #include <stdio.h>
 
-#include "report/analysis/report.h"
+#include "report/page/unobserved.h"
+#include "report/render/story.h"
 
-void chart_sparkline(const struct class_report *class_report, FILE *out);
-void chart_use(const struct class_report *class_report, const struct observed_time *observed,
-               const struct zone *zone, FILE *out);
-void chart_past_advice(const struct class_report *class_report, const struct zone *zone, FILE *out);
-void chart_week(const struct class_report *class_report, const struct observed_time *observed,
-                const struct zone *zone, FILE *out);
-void chart_chance(const struct class_report *class_report, enum basis chosen, FILE *out);
-void chart_holds(const struct class_report *class_report, FILE *out);
-void chart_waits(const struct class_report *class_report, FILE *out);
+void chart_sparkline(const struct story *story, FILE *out);
+
+/* `subject` is for a chart outside its class's view, and NULL within it. */
+void chart_use(const struct story *story, const struct unobserved *unobserved, const char *subject,
+               FILE *out);
+void chart_week(const struct story *story, const struct unobserved *unobserved, FILE *out);
+void chart_chance(const struct story *story, FILE *out);
+void chart_holds(const struct story *story, FILE *out);
+void chart_waits(const struct story *story, FILE *out);
+
+/* The class must have past advice. */
+void chart_past_advice(const struct story *story, FILE *out);
+
+/* The class must have been in use. */
+void chart_months(const struct story *story, FILE *out);
+void chart_further_ports(const struct story *story, FILE *out);
 
 #endif

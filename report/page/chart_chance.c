@@ -1,5 +1,5 @@
 /*
- * The chance of meeting the goal against the number of ports, on each basis. All that matters
+ * The chance of meeting the goal against the number of ports, on the chosen basis. All that matters
  * happens near 100%, so the axis counts nines: 90%, 99% and 99.9% are equally far apart.
  */
 #include <math.h>
@@ -9,7 +9,6 @@
 #include "report/page/chart.h"
 #include "report/page/html.h"
 #include "report/page/plot.h"
-#include "report/render/words.h"
 
 enum {
     MOST_NINES = 5
@@ -37,13 +36,13 @@ static void draw_nines(struct plot *plot, double target)
         plot_y_tick(plot, nines(0.5), "50%");
 }
 
-/* A basis that asks for far more than the chosen one runs off the side. */
+/* The table may reach much further, for the sake of another basis. */
 static uint32_t last_ports(const struct class_report *class_report, enum basis chosen)
 {
     const uint32_t today =
         class_report->current.ports == NO_PORTS ? 0 : class_report->current.ports;
     const uint32_t wanted =
-        MAX(MAX(2 * class_report->need[chosen] + 2, class_report->advised.ports), today);
+        MAX(MAX(class_report->need[chosen] * 3 / 2 + 2, class_report->advised.ports), today);
 
     return MIN(class_report->table[class_report->table_count - 1].ports, wanted);
 }
@@ -58,7 +57,7 @@ static void draw_curve(const struct plot *plot, const struct class_report *class
 {
     bool started = false;
 
-    plot_path_start(plot, basis_names[basis]);
+    plot_path_start(plot, "curve");
     for (const struct table_row *row = class_report->table;
          row < class_report->table + class_report->table_count; row++) {
         if (isnan(row->by[basis].chance))
@@ -78,11 +77,10 @@ static void draw_marks(const struct plot *plot, const struct class_report *class
         plot_upright(plot, "now", class_report->current.ports);
 }
 
-static void write_key(const struct plot *plot, const struct class_report *class_report)
+static void write_key(const struct plot *plot, const struct class_report *class_report,
+                      enum basis basis)
 {
-    for (enum basis basis = 0; basis < BASES; basis++)
-        plot_key(plot, basis_names[basis], basis_names[basis],
-                 words_ports(class_report->need[basis]).text);
+    plot_key(plot, "curve", words_capital(basis_names[basis]).text, "");
     plot_key(plot, "target", "Target",
              words_goal(class_report->rules.target, class_report->rules.within_ms).text);
     if (class_report->current.ports != NO_PORTS)
@@ -90,36 +88,45 @@ static void write_key(const struct plot *plot, const struct class_report *class_
     plot_key(plot, "advised", "Advised", words_ports(class_report->advised.ports).text);
 }
 
-static const char *chance_unit(const struct sizing_rules *rules)
+static struct phrase chance_unit(const struct story *story)
 {
-    if (rules->within_ms > 0)
-        return "Chance of a port in time";
-    if (rules->criterion == CRITERION_FREE_PORT)
-        return "Chance that a port is free";
-    return rules->criterion == CRITERION_NO_QUEUE ? "Chance of no queue" : "Chance of no wait";
+    const struct sizing_rules *rules = &story->class_report->rules;
+    const bool steady = story->report->config->model.basis < BASIS_REPLAY && rules->within_ms == 0;
+    struct phrase unit = {""};
+
+    if (steady && rules->criterion == CRITERION_FREE_PORT)
+        words_say(&unit, "Chance of a free %s", story->switch_report->words.port);
+    else if (steady && rules->criterion == CRITERION_NO_QUEUE)
+        words_say(&unit, "Chance of no queue");
+    else
+        words_say(&unit, "Share served %s", words_promptly(rules->within_ms).text);
+    return unit;
 }
 
-void chart_chance(const struct class_report *class_report, enum basis chosen, FILE *out)
+void chart_chance(const struct story *story, FILE *out)
 {
-    static const char title[] = "What each port buys";
+    const struct class_report *class_report = story->class_report;
+    const enum basis chosen = story->report->config->model.basis;
+    const char *port = story->switch_report->words.port;
+    struct phrase title = {""};
 
+    words_say(&title, "What each %s buys", port);
     if (class_report->table_count == 0) {
-        plot_absent(out, "chance", title, "The curves need a completed session.");
+        plot_absent(out, "chance", title.text, "The curve needs a completed session.");
         return;
     }
 
     const uint32_t first = MIN(MIN(class_report->table[0].ports, class_report->current.ports),
                                class_report->advised.ports);
-    struct plot plot = plot_start(out, "chance", title, chance_unit(&class_report->rules));
+    struct plot plot = plot_start(out, "chance", title.text, chance_unit(story).text);
     draw_nines(&plot, class_report->rules.target);
     plot_x_counts(&plot, first, last_ports(class_report, chosen));
     draw_marks(&plot, class_report);
-    for (enum basis basis = 0; basis < BASES; basis++)
-        draw_curve(&plot, class_report, basis);
+    draw_curve(&plot, class_report, chosen);
     plot_dot(&plot, class_report->advised.ports,
              height(&plot, class_report->advised.outlook.chance),
              text_percent(class_report->advised.outlook.chance).text);
-    plot_key_start(&plot, "Ports");
-    write_key(&plot, class_report);
-    plot_end(&plot, "Beside each basis are the ports it needs to reach the target.");
+    plot_key_start(&plot, words_capital(vocabulary_plural(port).text).text);
+    write_key(&plot, class_report, chosen);
+    plot_end(&plot, "The scale is stretched towards 100%.");
 }

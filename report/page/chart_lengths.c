@@ -4,7 +4,6 @@
 
 #include "common/memory.h"
 #include "report/page/chart.h"
-#include "report/page/html.h"
 #include "report/page/plot.h"
 
 enum {
@@ -41,14 +40,11 @@ static struct brief bound_label(size_t bin)
 
 static void draw_bar(const struct plot *plot, size_t bin, int64_t count, int64_t total)
 {
-    const double left = plot_x(plot, (double)bin - 0.95), right = plot_x(plot, (double)bin - 0.05);
-    const double top = MIN(plot_y(plot, (double)count), 99);
+    struct phrase tip = {""};
 
-    html(plot->out,
-         "<rect x='%g%%' y='%g%%' width='%g%%' height='%g%%'>"
-         "<title>%s to %s: %s (%s)</title></rect>\n",
-         left, top, right - left, 100 - top, bound_label(bin - 1).text, bound_label(bin).text,
-         text_count(count).text, text_percent((double)count / (double)total).text);
+    words_say(&tip, "%s to %s: %s (%s)", bound_label(bin - 1).text, bound_label(bin).text,
+              text_count(count).text, text_percent((double)count / (double)total).text);
+    plot_bar(plot, (double)bin - 0.5, (double)count, tip.text);
 }
 
 static void draw_bars(struct plot *plot, const int64_t *bins, struct bars bars)
@@ -64,42 +60,43 @@ static void draw_bars(struct plot *plot, const int64_t *bins, struct bars bars)
             draw_bar(plot, bin, bins[bin], bars.total);
 }
 
-void chart_holds(const struct class_report *class_report, FILE *out)
+void chart_holds(const struct story *story, FILE *out)
 {
-    static const char title[] = "How long ports are held";
+    struct phrase title = {""};
     int64_t bins[PROFILE_BINS];
 
+    words_say(&title, "How long %s are held",
+              vocabulary_plural(story->switch_report->words.port).text);
+
     /* A hold of zero is one too short for the log's clock. */
-    memcpy(bins, class_report->profile->holds, sizeof bins);
+    memcpy(bins, story->class_report->profile->holds, sizeof bins);
     bins[1] += bins[0];
 
     const struct bars bars = bars_of(bins);
     if (bars.total == 0) {
-        plot_absent(out, "holds", title, "No session has been completed.");
+        plot_absent(out, "holds", title.text, "No session has been completed.");
         return;
     }
 
-    struct plot plot = plot_start(out, "holds", title, "Sessions");
+    struct plot plot = plot_start(out, "holds", title.text, "Sessions");
     draw_bars(&plot, bins, bars);
     plot_key_start(&plot, "Hold");
     plot_key(&plot, "bar", "Completed", text_count(bars.total).text);
     plot_end(&plot, "");
 }
 
-void chart_waits(const struct class_report *class_report, FILE *out)
+void chart_waits(const struct story *story, FILE *out)
 {
-    static const char title[] = "How long requests wait";
+    const struct class_report *class_report = story->class_report;
+    const struct brief requests = vocabulary_plural(story->switch_report->words.request);
     const struct bars bars = bars_of(class_report->profile->waits);
+    struct phrase title = {""};
 
-    if (bars.total == 0) {
-        plot_absent(out, "waits", title,
-                    class_report->traffic.outcomes[OUTCOME_REFUSED] > 0
-                        ? "No wait was recorded: requests that found no port were refused."
-                        : "No wait was recorded.");
+    if (bars.total == 0)
         return;
-    }
+    words_say(&title, "How long %s wait", requests.text);
 
-    struct plot plot = plot_start(out, "waits", title, "Requests");
+    struct plot plot = plot_start(out, "waits", title.text, words_capital(requests.text).text);
     draw_bars(&plot, class_report->profile->waits, bars);
     plot_key_start(&plot, "Wait");
     plot_key(&plot, "bar", "Waited", text_count(bars.total).text);

@@ -5,11 +5,10 @@
 #include "report/page/chart.h"
 #include "report/page/html.h"
 #include "report/page/plot.h"
-#include "report/render/words.h"
 
 enum {
     SPARKLINE_STEPS = PROFILE_STEPS / 3,
-    GAP_COLUMNS = 400, /* a gap shades whole columns, so that the shortest shows */
+    LOWEST_TURNED_AWAY = 4, /* percent of a low panel: one try shows beside thousands */
 };
 
 static int64_t or_zero(uint32_t ports)
@@ -43,38 +42,65 @@ static void draw_use(const struct plot *plot, const struct profile *profile, siz
     plot_path_end(plot);
 }
 
-void chart_sparkline(const struct class_report *class_report, FILE *out)
+void chart_sparkline(const struct story *story, FILE *out)
 {
+    const struct class_report *class_report = story->class_report;
     const int64_t top =
         MAX(MAX(class_report->peak_in_use, or_zero(class_report->current.ports)), 1);
     const struct plot plot = {out, {0, 1}, {0, (double)top}};
 
-    html(out, "<svg class='spark' role='img' aria-label='Ports in use, at most %s'>",
-         text_count(class_report->peak_in_use).text);
+    html(out, "<svg class='spark' role='img' aria-label='At most %s in use'>",
+         vocabulary_count(class_report->peak_in_use, story->switch_report->words.port).text);
     draw_use(&plot, class_report->profile, SPARKLINE_STEPS);
     if (class_report->current.ports != NO_PORTS)
         plot_level(&plot, "now", class_report->current.ports);
     html(out, "</svg>");
 }
 
-static size_t column_of(const struct plot *plot, int64_t time_ms)
-{
-    const double column = plot_x(plot, (double)time_ms) * GAP_COLUMNS / 100;
-
-    return (size_t)MIN(MAX(column, 0), GAP_COLUMNS - 1);
-}
-
-static void draw_gaps(const struct plot *plot, const struct spans *gaps)
+static void draw_unobserved(const struct plot *plot, const struct unobserved *unobserved)
 {
     plot_path_start(plot, "gap");
-    for (size_t i = 0; i < gaps->count;) {
-        const size_t first = column_of(plot, gaps->list[i].from_ms);
-        size_t last = first;
-        while (i < gaps->count && column_of(plot, gaps->list[i].from_ms) <= last + 1)
-            last = column_of(plot, gaps->list[i++].to_ms - 1);
-        html(plot->out, "M%g 0V100H%gV0z", 100 * (double)first / GAP_COLUMNS,
-             100 * (double)(last + 1) / GAP_COLUMNS);
+    for (size_t column = 0; column < UNOBSERVED_COLUMNS; column++) {
+        const size_t first = column;
+        while (column < UNOBSERVED_COLUMNS && unobserved->columns[column])
+            column++;
+        if (column > first)
+            html(plot->out, "M%g 0V100H%gV0z", 100 * (double)first / UNOBSERVED_COLUMNS,
+                 100 * (double)column / UNOBSERVED_COLUMNS);
     }
+    plot_path_end(plot);
+}
+
+struct turned_away {
+    int64_t total, most; /* the second is in one step */
+    const char *name;
+};
+
+static struct turned_away turned_away_of(const struct class_report *class_report)
+{
+    const int64_t *outcomes = class_report->traffic.outcomes;
+    struct turned_away away = {.name = outcomes[OUTCOME_ABANDONED] == 0 ? "Refused"
+                                       : outcomes[OUTCOME_REFUSED] == 0 ? "Gave up"
+                                                                        : "Refused or gave up"};
+
+    for (size_t step = 0; step < PROFILE_STEPS; step++) {
+        away.total += class_report->profile->turned_away[step];
+        away.most = MAX(away.most, class_report->profile->turned_away[step]);
+    }
+    return away;
+}
+
+static void draw_turned_away(struct plot *plot, const struct profile *profile, int64_t most)
+{
+    plot->y = (struct scale){0, (double)most};
+    plot_y_tick(plot, 0, "0");
+    plot_y_tick(plot, (double)most, text_count(most).text);
+    plot_path_start(plot, "away");
+    for (size_t step = 0; step < PROFILE_STEPS; step++)
+        if (profile->turned_away[step] > 0)
+            html(plot->out, "M%g 100V%gH%gV100z", 100 * (double)step / PROFILE_STEPS,
+                 MIN(plot_y(plot, (double)profile->turned_away[step]), 100 - LOWEST_TURNED_AWAY),
+                 100 * (double)(step + 1) / PROFILE_STEPS);
     plot_path_end(plot);
 }
 
@@ -86,45 +112,63 @@ static void start_time_key(const struct plot *plot, const struct zone *zone)
     free(unit);
 }
 
-static void end_use(const struct plot *plot, const struct class_report *class_report,
-                    const struct observed_time *observed)
+static void end_use(const struct plot *plot, const struct story *story,
+                    const struct unobserved *unobserved, const struct turned_away *away)
 {
-    const double step_s =
-        civil_seconds(observed->window.to_ms - observed->window.from_ms) / PROFILE_STEPS;
-    char *note =
-        mem_printf("Each step is the most in use at once during %s.", text_duration(step_s).text);
+    const struct class_report *class_report = story->class_report;
+    const struct span window = story->switch_report->observed.window;
+    const bool retried = class_report->traffic.requests > class_report->demand.all.requests;
+    struct phrase note = {""};
 
+    words_say(&note, "Each step is %s, and shows the most in use at once.",
+              text_duration(civil_seconds(window.to_ms - window.from_ms) / PROFILE_STEPS).text);
+    if (away->total > 0 && retried)
+        words_say(&note, " Retries are drawn too, so one %s may count several times.",
+                  story->switch_report->words.request);
     plot_key(plot, "used", "In use, peak", text_count(class_report->peak_in_use).text);
+    if (away->total > 0)
+        plot_key(plot, "away", away->name, vocabulary_count(away->total, "time").text);
     if (class_report->current.ports != NO_PORTS)
         plot_key(plot, "now", "Now", words_ports(class_report->current.ports).text);
     if (class_report->advised.ports != NO_PORTS)
         plot_key(plot, "advised", "Advised", words_ports(class_report->advised.ports).text);
-    if (observed->gaps.count > 0)
-        plot_key(
-            plot, "gap", "Feed down",
-            text_duration(civil_seconds(spans_within_ms(&observed->gaps, observed->window))).text);
-    plot_end(plot, note);
-    free(note);
+    if (unobserved->total_ms > 0)
+        plot_key(plot, "gap", "Not observed",
+                 text_duration(civil_seconds(unobserved->total_ms)).text);
+    plot_end(plot, note.text);
 }
 
-void chart_use(const struct class_report *class_report, const struct observed_time *observed,
-               const struct zone *zone, FILE *out)
+void chart_use(const struct story *story, const struct unobserved *unobserved, const char *subject,
+               FILE *out)
 {
+    const struct class_report *class_report = story->class_report;
+    const struct zone *zone = story->report->config->zone;
+    const struct brief ports =
+        words_capital(vocabulary_plural(story->switch_report->words.port).text);
+    const struct turned_away away = turned_away_of(class_report);
     const int64_t marked =
         MAX(or_zero(class_report->current.ports), or_zero(class_report->advised.ports));
-    struct plot plot = plot_start(out, "use wide", "Ports in use", "Ports");
+    struct phrase title = {""};
 
+    words_say(&title, subject ? "%s in use, %s" : "%s in use", ports.text, subject);
+
+    struct plot plot = plot_start(out, away.total > 0 ? "use wide panels" : "use wide", title.text,
+                                  away.total > 0 ? away.name : ports.text);
+    if (away.total > 0) {
+        draw_turned_away(&plot, class_report->profile, away.most);
+        plot_next_panel(&plot, ports.text);
+    }
     plot_y_counts(&plot, MAX(class_report->peak_in_use, marked));
-    plot_x_times(&plot, observed->window, zone);
-    if (observed->gaps.count > 0)
-        draw_gaps(&plot, &observed->gaps);
+    plot_x_times(&plot, story->switch_report->observed.window, zone);
+    if (unobserved->total_ms > 0)
+        draw_unobserved(&plot, unobserved);
     draw_use(&plot, class_report->profile, PROFILE_STEPS);
     if (class_report->advised.ports != NO_PORTS)
         plot_level(&plot, "advised", class_report->advised.ports);
     if (class_report->current.ports != NO_PORTS)
         plot_level(&plot, "now", class_report->current.ports);
     start_time_key(&plot, zone);
-    end_use(&plot, class_report, observed);
+    end_use(&plot, story, unobserved, &away);
 }
 
 static void scale_past(struct plot *plot, const struct class_report *class_report,
@@ -145,9 +189,10 @@ static void scale_past(struct plot *plot, const struct class_report *class_repor
     plot_x_times(plot, (struct span){span.from_ms - margin_ms, span.to_ms + margin_ms}, zone);
 }
 
-static void draw_past(const struct plot *plot, const struct class_report *class_report,
-                      const struct zone *zone)
+static void draw_past(const struct plot *plot, const struct story *story)
 {
+    const struct class_report *class_report = story->class_report;
+
     plot_path_start(plot, "advised");
     for (size_t i = class_report->past_count; i-- > 0;)
         html(plot->out, i + 1 == class_report->past_count ? "M%g %g" : "H%gV%g",
@@ -156,28 +201,26 @@ static void draw_past(const struct plot *plot, const struct class_report *class_
     plot_path_end(plot);
     for (size_t i = class_report->past_count; i-- > 0;) {
         const struct past_advice *past = &class_report->past[i];
-        char *tip = mem_printf("%s: %s port%s", zone_minute(zone, past->run_ms).text,
-                               text_count(past->ports).text, text_plural(past->ports));
+        char *tip =
+            mem_printf("%s: %s", zone_minute(story->report->config->zone, past->run_ms).text,
+                       vocabulary_count(past->ports, story->switch_report->words.port).text);
         plot_dot(plot, (double)past->run_ms, (double)past->ports, tip);
         free(tip);
     }
 }
 
-void chart_past_advice(const struct class_report *class_report, const struct zone *zone, FILE *out)
+void chart_past_advice(const struct story *story, FILE *out)
 {
-    static const char title[] = "Advice over past nights";
+    const struct class_report *class_report = story->class_report;
+    const struct zone *zone = story->report->config->zone;
+    struct plot plot =
+        plot_start(out, "past", "Advice over past nights",
+                   words_capital(vocabulary_plural(story->switch_report->words.port).text).text);
 
-    if (class_report->past_count == 0) {
-        plot_absent(out, "past wide", title,
-                    "No run has advised on this class yet. The daemon adds a point at each run.");
-        return;
-    }
-
-    struct plot plot = plot_start(out, "past wide", title, "Ports");
     scale_past(&plot, class_report, zone);
     if (class_report->current.ports != NO_PORTS)
         plot_level(&plot, "now", class_report->current.ports);
-    draw_past(&plot, class_report, zone);
+    draw_past(&plot, story);
     start_time_key(&plot, zone);
     plot_key(&plot, "advised", "Advised, last run", text_count(class_report->past[0].ports).text);
     if (class_report->current.ports != NO_PORTS)

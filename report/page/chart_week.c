@@ -94,14 +94,20 @@ static bool has_blank(const struct profile *profile)
     return false;
 }
 
-void chart_week(const struct class_report *class_report, const struct observed_time *observed,
-                const struct zone *zone, FILE *out)
+void chart_week(const struct story *story, const struct unobserved *unobserved, FILE *out)
 {
-    struct plot plot = plot_start(out, "week", "The week, hour by hour", "Most ports in use");
-    char *unit = mem_printf("Hour of the day (%s)", zone_name(zone));
+    const struct class_report *class_report = story->class_report;
+    char *unit = mem_printf("Hour of the day (%s)", zone_name(story->report->config->zone));
     struct profile profile = *class_report->profile;
+    struct phrase counted = {""};
 
-    profile_blank_gaps(&profile, zone, observed->window, &observed->gaps);
+    for (uint32_t day = 0; day < DAYS; day++)
+        for (uint32_t hour = 0; hour < HOURS; hour++)
+            if (unobserved->week[day][hour])
+                profile.week[day][hour] = -1;
+    words_say(&counted, "Most %s in use", vocabulary_plural(story->switch_report->words.port).text);
+
+    struct plot plot = plot_start(out, "week", "The week, hour by hour", counted.text);
     draw_axes(&plot);
     for (size_t shade = 0; shade <= SHADES; shade++)
         draw_shade(&plot, &profile, class_report->peak_in_use, shade);

@@ -4,8 +4,16 @@
  */
 #include "report/page/page.h"
 
-#include "report/page/html.h"
+#include <stdlib.h>
+#include <string.h>
+
+#include "report/page/chart.h"
 #include "report/page/parts.h"
+#include "report/render/headline.h"
+
+enum {
+    MOST_CHARTED_ON_OVERVIEW = 3 /* classes; more would push their table out of sight */
+};
 
 static const unsigned char style_sheet[] = {
 #include "report/page/page.inc"
@@ -41,7 +49,10 @@ static void write_navigation(const struct report *report, FILE *out)
 {
     html(out, "<header><a class='brand' href='#top'>pacxd</a><nav>");
     if (report->switch_count > 0)
-        html(out, "<a href='#top'>Moves</a><a href='#switches'>Classes</a>");
+        html(out, "<a href='#top'>Moves</a><a href='#switches'>%s</a>",
+             report->switch_count > 1
+                 ? "Tables"
+                 : page_plural_title(report->switches[0].words.class_word).text);
     if (report->link_count > 0)
         html(out, "<a href='#network'>Network</a>");
     html(out, "<a href='#health'>Health</a>");
@@ -74,7 +85,7 @@ static void write_next_steps(const struct status *status, FILE *out)
         html(out, "<li><b>Check the feeds <a href='#health'>below</a>.</b> If no line has come, "
                   "check the cable, address or path. If lines are rejected, check the feed's "
                   "<code>format</code>.</li>\n");
-    html(out, "<li><b>Load a saved log</b> while no daemon has the database."
+    html(out, "<li><b>Load a saved log.</b>"
               "<pre>pacxd import --db DATABASE FILE</pre></li>\n"
               "<li><b>Follow a live source.</b> Add it under <code>feeds:</code> in the "
               "configuration, then check that and start the daemon."
@@ -83,21 +94,67 @@ static void write_next_steps(const struct status *status, FILE *out)
               "</ul></section>\n");
 }
 
-static void write_advice(const struct report *report, FILE *out)
+static int busiest_first(const void *left, const void *right)
+{
+    const struct class_report *a = ((const struct story *)left)->class_report,
+                              *b = ((const struct story *)right)->class_report;
+
+    if (a->traffic.requests != b->traffic.requests)
+        return a->traffic.requests > b->traffic.requests ? -1 : 1;
+    return (a > b) - (a < b);
+}
+
+/* A site of a few classes has room for the reason beside the advice, the busiest class first. */
+static void write_few_charts(const struct report *report, FILE *out)
+{
+    const struct switch_report *switch_report = &report->switches[0];
+
+    if (report->switch_count > 1 || switch_report->class_count > MOST_CHARTED_ON_OVERVIEW)
+        return;
+
+    const struct unobserved unobserved =
+        unobserved_of(&switch_report->observed, report->config->zone);
+    struct story stories[MOST_CHARTED_ON_OVERVIEW];
+    for (size_t c = 0; c < switch_report->class_count; c++)
+        stories[c] = (struct story){report, switch_report, &switch_report->classes[c]};
+    qsort(stories, switch_report->class_count, sizeof *stories, busiest_first);
+    for (const struct story *story = stories; story < stories + switch_report->class_count; story++)
+        if (story->class_report->profile)
+            chart_use(story, &unobserved, story_name(story).text, out);
+}
+
+static void write_advice(const struct report *report, const struct status *status, FILE *out)
 {
     page_summary(report, out);
+    if (report->switch_count == 1)
+        page_switch_caveats(report, &report->switches[0], out);
     page_moves(report, out);
+    write_few_charts(report, out);
+    for (size_t s = 0; s < report->switch_count; s++)
+        page_renewal(report, &report->switches[s], out);
     html(out, "<div id='switches'>\n");
     for (size_t s = 0; s < report->switch_count; s++)
-        page_switch(report, &report->switches[s], out);
+        page_switch(report, &report->switches[s], status->running, out);
     html(out, "</div>\n");
     if (report->link_count > 0)
         page_network(report, out);
 }
 
+/* The first sentence, of what happened, is the title; the moves and their caveat stand under it. */
+static void write_headline(const struct report *report, FILE *out)
+{
+    struct phrase phrase = headline(report);
+    char *stop = strstr(phrase.text, ". ");
+
+    if (stop)
+        stop[1] = '\0';
+    html(out, "<h1>%s</h1><p class='lede'>%s</p>\n", phrase.text, stop ? stop + 2 : "");
+}
+
 static void write_overview(const struct report *report, const struct status *status, FILE *out)
 {
-    html(out, "<div id='overview'><h1>%s</h1>\n", headline(report).text);
+    html(out, "<div id='overview'>");
+    write_headline(report, out);
     if (!is_empty(report))
         html(out, "<p class='scope'>%s</p>\n", words_scope(report).text);
     write_trouble(status, out);
@@ -105,8 +162,8 @@ static void write_overview(const struct report *report, const struct status *sta
     if (is_empty(report))
         write_next_steps(status, out);
     if (report->switch_count > 0)
-        write_advice(report, out);
-    page_health(status, report->config->zone, out);
+        write_advice(report, status, out);
+    page_health(report, status, out);
     html(out, "</div>\n");
 }
 
@@ -118,8 +175,7 @@ void page_render(const struct report *report, const struct status *status, FILE 
     html(out, "<main id='all'>");
     write_overview(report, status, out);
     for (size_t s = 0; s < report->switch_count; s++)
-        for (size_t c = 0; c < report->switches[s].class_count; c++)
-            page_class(report, &report->switches[s], &report->switches[s].classes[c], out);
+        page_classes(report, &report->switches[s], out);
     html(out, "</main><footer>Made by pacxd. Times are in %s.</footer></body></html>\n",
          zone_name(report->config->zone));
 }

@@ -10,6 +10,8 @@ enum {
 
 #define MONTH_MS (31 * DAY_MS)
 #define FIRST_MONDAY_MS (4 * DAY_MS)
+#define BAR_WIDTH 0.9 /* of its place, which leaves a line between bars */
+#define LOWEST_BAR 1  /* percent of the height: a pixel or two */
 
 double plot_x(const struct plot *plot, double value)
 {
@@ -26,12 +28,23 @@ static void start_figure(FILE *out, const char *style, const char *title)
     html(out, "<figure class='card %s'><figcaption>%s</figcaption>\n", style, title);
 }
 
+static void start_panel(FILE *out, const char *label, const char *y_unit)
+{
+    html(out, "<p class='unit'>%s</p><div class='plot'><svg role='img' aria-label='%s'>\n", y_unit,
+         label);
+}
+
 struct plot plot_start(FILE *out, const char *style, const char *title, const char *y_unit)
 {
     start_figure(out, style, title);
-    html(out, "<p class='unit'>%s</p><div class='plot'><svg role='img' aria-label='%s'>\n", y_unit,
-         title);
+    start_panel(out, title, y_unit);
     return (struct plot){out, {0, 1}, {0, 1}};
+}
+
+void plot_next_panel(const struct plot *plot, const char *y_unit)
+{
+    html(plot->out, "</svg></div>");
+    start_panel(plot->out, y_unit, y_unit);
 }
 
 void plot_key_start(const struct plot *plot, const char *x_unit)
@@ -194,4 +207,19 @@ void plot_dot(const struct plot *plot, double x, double y, const char *tip)
 {
     html(plot->out, "<circle cx='%g%%' cy='%g%%' r='3.5'><title>%s</title></circle>\n",
          plot_x(plot, x), plot_y(plot, y), tip);
+}
+
+void plot_bar(const struct plot *plot, double x, double y, const char *tip)
+{
+    const double left = plot_x(plot, x - BAR_WIDTH / 2), right = plot_x(plot, x + BAR_WIDTH / 2);
+    const double top = y > 0 ? MIN(plot_y(plot, y), 100 - LOWEST_BAR) : 100;
+
+    html(plot->out, "<rect x='%g%%' y='%g%%' width='%g%%' height='%g%%'><title>%s</title></rect>\n",
+         left, top, right - left, 100 - top, tip);
+}
+
+void plot_bar_figure(const struct plot *plot, double x, double y, const char *figure)
+{
+    html(plot->out, "<text class='figure' x='%g%%' y='%g%%' dy='-5'>%s</text>\n", plot_x(plot, x),
+         plot_y(plot, y), figure);
 }

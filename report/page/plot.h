@@ -31,6 +31,12 @@ void plot_key_start(const struct plot *plot, const char *x_unit);
 void plot_key(const struct plot *plot, const char *style, const char *name, const char *value);
 void plot_end(const struct plot *plot, const char *note);
 
+/*
+ * Ends the panel in hand and starts another below it, with the same x. Only the last panel has room
+ * for the labels of that axis.
+ */
+void plot_next_panel(const struct plot *plot, const char *y_unit);
+
 /* In the place of a chart that has nothing to show. */
 void plot_absent(FILE *out, const char *style, const char *title, const char *reason);
 
@@ -50,5 +56,9 @@ void plot_path_end(const struct plot *plot);
 void plot_level(const struct plot *plot, const char *style, double y);
 void plot_upright(const struct plot *plot, const char *style, double x);
 void plot_dot(const struct plot *plot, double x, double y, const char *tip);
+
+/* A bar about one unit wide, centred on x. Anything above zero can be seen. */
+void plot_bar(const struct plot *plot, double x, double y, const char *tip);
+void plot_bar_figure(const struct plot *plot, double x, double y, const char *figure);
 
 #endif

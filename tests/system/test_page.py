@@ -24,6 +24,7 @@ from sites import real_log
 from times import ms
 
 DESKTOP, PHONE = 1200, 360
+TIGHTEST = [PHONE, 721, 1001]  # the least width of each layout
 MOST_CHARTED = 200
 HOSTILE = [b"<script>alert(1)</script>", b"a\"b\\'c", b"</svg><img/src=x>", b"&amp;%s%n",
            b"\x1b[31mred", b"caf\xe9", b"a-b", b"a.2db", b"W" * 200]
@@ -45,12 +46,12 @@ def write_page(folder, *options):
     return Page(path, pacxd_json("report", *options))
 
 
-def load(folder, lines, settings="", *options):
+def load(folder, lines, settings="", log_format="pacx"):
     """Imports lines into site.db, and returns the options that report on it."""
     config, log = folder / "site.yaml", folder / "site.log"
     config.write_text(f"database: {folder / 'site.db'}\n{settings}", encoding="utf-8")
     log.write_bytes(b"\n".join(lines) + b"\n")
-    pacxd("import", "-c", config, "--format", "pacx", *options, log, status=None)
+    pacxd("import", "-c", config, "--format", log_format, log, status=None)
     return "-c", config
 
 
@@ -76,7 +77,63 @@ def writer_running(folder):
 def ansys(folder):
     log = real_log("flexlm-ansys.log")
     pacxd("import", "--db", folder / "site.db", "--timezone", "America/Detroit", log)
-    return write_page(folder, "--db", folder / "site.db", "--window", "120d")
+    (folder / "site.yaml").write_text("""
+database: site.db
+timezone: America/Detroit
+currency: USD
+switches:
+  flexlm:
+    classes:
+      aa_r: {ports: 10, price: 4000}
+      hfss_solve: {ports: 25, price: 9000}
+      hfsshpc: {ports: 128, price: 450}
+""")
+    return write_page(folder, "-c", folder / "site.yaml", "--window", "120d")
+
+
+def proxy(folder):
+    pacxd("import", "--db", folder / "site.db", "--timezone", "UTC", real_log("haproxy-http.log"))
+    return write_page(folder, "--db", folder / "site.db")
+
+
+def licences(folder, *options):
+    """Every day from 1 March to 9 April, alice has cad and mesh from 09:00 to 12:00.
+
+    In April another user has them too, from 10:00 to 11:00. On 5 April three others are refused.
+    """
+    lines = []
+    for day in (datetime(2026, 3, 1) + timedelta(days=n) for n in range(40)):
+        lines.append(f"00:00:00 (lmgrd) TIMESTAMP {day:%m/%d/%Y}")
+        events = [("09", "OUT", "alice@ws-north"), ("12", "IN", "alice@ws-north")]
+        if day.month == 4:
+            events[1:1] = [("10", "OUT", "<img/src=x>@ws-south"),
+                           ("11", "IN", "<img/src=x>@ws-south")]
+        lines += [f'{hour}:00:00 (v) {verb}: "{feature}" {user}'
+                  for hour, verb, user in events for feature in ("cad", "mesh")]
+        if (day.month, day.day) == (4, 5):
+            lines[-4:-4] = [f'10:30:00 (v) DENIED: "cad" carol{n}@ws-east  '
+                            '(Licensed number of users already reached. (-4,342))'
+                            for n in range(3)]
+    site = load(folder, [line.encode() for line in lines], """
+timezone: UTC
+currency: "<EUR>"
+switches:
+  flexlm:
+    classes:
+      cad: {ports: 2, price: 3000, min: 3, max: 3}
+      mesh: {ports: 2}
+      spare: {ports: 4, price: 500}
+""", "flexlm")
+    sql(folder, """
+        UPDATE feed SET name = 'ws-feed', source = 'file /home/alice/lmgrd.log', state = 'down',
+            detail = 'ws-server refused';
+        INSERT INTO reject (feed, received_ms, line, reason)
+            SELECT id, 0, '', 'no such user: ws-reject' FROM feed;
+        INSERT INTO run VALUES (1, 0, 'schedule', 'Ask alice.');
+        INSERT INTO delivery (message_id, webhook, type, created_ms, last_error, body)
+            VALUES ('a', 'ws-hook', 'recommendation', 0, 'Could not resolve ws-chat', '');""")
+    with writer_running(folder):
+        return write_page(folder, *site, *(options or ("--window", "all")))
 
 
 def known(folder):
@@ -140,13 +197,13 @@ switches:
         return write_page(folder, *options)
 
 
-# Each takes a folder and returns a Page. All tests that ask for `page` run on every one.
 def demo(folder):
     pacxd("demo", "--dir", folder)
     return Page(folder / "report.html", pacxd_json("report", "-c", folder / "pacxd.yaml"))
 
 
-CASES = {"demo": demo, "ansys": ansys, "known": known, "hostile": hostile}
+# Each takes a folder and returns a Page. All tests that ask for `page` run on every one.
+CASES = {"demo": demo, "ansys": ansys, "known": known, "hostile": hostile, "licences": licences}
 
 
 @pytest.fixture(scope="module")
@@ -184,13 +241,19 @@ class Browser:
     def __init__(self, driver):
         self.driver = driver
 
-    def open(self, page, fragment="", width=DESKTOP, scheme="light", media="screen"):
+    def resize(self, width):
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False})
+
+    def open(self, page, fragment="", width=DESKTOP, scheme="light", media="screen"):
+        self.resize(width)
         self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {
             "media": media, "features": [{"name": "prefers-color-scheme", "value": scheme}]})
         self.driver.get("about:blank")
         self.driver.get(page.path.as_uri() + fragment)
+
+    def open_evidence(self):
+        self.read("all('.evidence').forEach(details => details.open = true)")
 
     def read(self, expression):
         return self.driver.execute_script(f"{READERS} return {expression};")
@@ -211,6 +274,9 @@ class Browser:
         link.click()
         WebDriverWait(self.driver, PATIENCE_S, poll_frequency=0.02).until(
             lambda _: self.read("document.querySelector(':target')?.id") == target)
+
+    def figures(self, selector):
+        return self.read(f"figures(document.querySelector({selector!r}))")
 
     def y_values(self, chart, selector):
         """What the top of each shape reads on its chart's axis of counts."""
@@ -246,6 +312,8 @@ def count(value):
 def assert_percent(shown, share):
     if share is None:
         assert shown == "-"
+    elif shown in ("-", "<0.1%"):
+        assert share == 0 if shown == "-" else 0 < share < 0.001
     else:
         assert float(shown.removesuffix("%")) == approx(100 * share, abs=0.1)
 
@@ -259,39 +327,65 @@ def title(of):
     return f"{of['class']} ({of['name']})" if of["name"] else of["class"]
 
 
-def test_overview_leads_with_the_moves(browser, page):
+def first_sentence(page):
+    return re.split(r"(?<=\.) ", page.report["headline"])[0]
+
+
+def test_overview_agrees_with_json(browser, page):
     browser.open(page)
-    assert browser.views() == [page.report["headline"]]
-    moves = sorted(page.report["moves"],
-                   key=lambda move: 2 if move["from"] is None else move["to"] < move["from"])
-    assert moves
-    assert browser.texts(".move") == [move["text"] for move in moves]
+    check_headline(browser, page)
+    check_moves(browser, page)
+    check_tables(browser, page)
+
+
+def check_headline(browser, page):
+    assert browser.views() == [first_sentence(page)]
+    assert " ".join(browser.texts("h1, .lede")).strip() == page.report["headline"]
     zone = ZoneInfo(page.report["timezone"])
     start, end = (datetime.fromisoformat(page.report[key]).astimezone(zone)
                   for key in ("from", "to"))
-    assert browser.texts("h1 + .scope")[0].startswith(
+    assert browser.texts(".lede + .scope")[0].startswith(
         f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, {zone.key}.")
 
-    tiles = browser.read("figures(document.querySelector('#overview'))")
-    requests = sum(of["requests"] for of in page.classes)
-    assert tiles["Requests"] == count(requests)
-    assert tiles["Ports"].split(" → ")[-1] == count(
-        sum(switch["recommended"] for switch in page.report["switches"]))
-    sized = [of for of in page.classes if of["p_no_wait"] is not None]
-    assert_percent(tiles["Expected no-wait"].split(" → ")[-1],
-                   sum(of["p_no_wait"] * of["requests"] for of in sized)
-                   / sum(of["requests"] for of in sized))
+    tiles = browser.figures("#overview")
+    asked = [of for of in page.classes if of["observed_in_time"] is not None]
+    assert_percent(tiles["Served at once"],
+                   sum(of["observed_in_time"] * of["demand"]["requests"] for of in asked)
+                   / sum(of["demand"]["requests"] for of in asked))
+    if page.report["switches"][0]["noun"] == "port":
+        assert tiles["Ports"].split(" → ")[-1] == count(
+            sum(switch["recommended"] for switch in page.report["switches"]))
+    else:
+        assert not {"Ports", "Licences"} & set(tiles)
 
 
-def test_tables_of_classes_agree_with_json(browser, page):
-    browser.open(page)
+def check_moves(browser, page):
+    """Each move is told whole, with its warnings, unless it is listed as unused."""
+    told = dict(browser.read("""all('li.move').map(move => [
+        move.firstChild.hash, [all('.told, .companion', move), all('.warning', move)].map(
+            parts => parts.map(text).filter(Boolean))])"""))
+    unused = browser.read("all('.unused a').map(link => link.hash)")
+    links = browser.read("all('.classes a').map(link => link.hash)")
+    assert told
+    for link, of in zip(links, page.classes, strict=True):
+        if of["recommended"] not in (None, of["current_ports"]):
+            assert (link in told) != (link in unused)
+        if link in told:
+            assert (" ".join(told[link][0]), told[link][1]) == (of["text"], of["warnings"])
+
+
+def check_tables(browser, page):
     for row, of in zip(browser.rows(".classes"), page.classes, strict=True):
-        assert [row[key] for key in ("Class", "Now", "Advised", "Peak", "Requests")] == [
-            title(of), *(count(of[key]) for key in (
-                "current_ports", "recommended", "peak_in_use", "requests"))]
+        assert row.get("Class", row.get("Feature")) == title(of)
+        assert [row.get(key, "-") for key in ("Now", "Advised", "Peak", "Requests")] == [
+            *(count(of[key]) for key in ("current_ports", "recommended", "peak_in_use")),
+            count(of["demand"]["requests"])]
         if of["current_ports"] is not None:
             assert int(row["Change"]) == of["recommended"] - of["current_ports"]
-        assert_percent(row["Observed no-wait"], of["observed_no_wait"])
+        for heading, key in [("At once", "observed_in_time"), ("Refused", "observed_refused"),
+                             ("Gave up", "observed_abandoned"), ("Full", "time_full"),
+                             ("Expect", "chance")]:
+            assert_percent(row.get(heading, "-"), of[key])
     assert len(browser.texts(".spark")) == sum(of["requests"] > 0 for of in page.classes)
 
 
@@ -301,21 +395,36 @@ def test_each_class_link_leads_to_its_figures(browser, page):
         link.click();
         const [view, ...others] = all('#overview, .class').filter(shown);
         return {others: others.length, title: text(view.querySelector('h2')),
-                figures: figures(view), bases: rows(':target .bases'),
-                warnings: all('.warning', view).map(text), charts: all('figure', view).length};
+                figures: figures(view), bases: rows(':target details:not([open]) .bases'),
+                told: all('.steps :is(.told, .companion)', view).map(text).filter(Boolean),
+                warnings: all('.sureness .warning', view).map(text),
+                notes: all('details .remark', view).map(text), record: rows(':target .record'),
+                heaviest: all('.heaviest td:first-child', view).map(text),
+                charts: all('.use, .week, .chance', view).length};
     })""")
-    for view, of in zip(views, page.classes, strict=True):
+    pairs = [(switch, of) for switch in page.report["switches"] for of in switch["classes"]]
+    for view, (switch, of) in zip(views, pairs, strict=True):
         figures = view["figures"]
-        assert (view["title"], view["others"]) == (f"Class {title(of)}", 0)
-        assert view["warnings"] == of["warnings"]
-        assert view["charts"] == (6 if of["requests"] else 0)
-        assert figures["Ports"].split(" → ")[-1] == count(of["recommended"])
-        assert figures["Requests"] == count(of["requests"])
-        assert figures["Terminals"] == count(of["terminals"])
-        assert_percent(figures["Expected no-wait"].split(" → ")[-1], of["p_no_wait"])
+        kind, ports = {"port": ("Class", "Ports"),
+                       "licence": ("Feature", "Licences")}[switch["noun"]]
+        assert (view["title"], view["others"]) == (f"{kind} {title(of)}", 0)
+        assert " ".join(view["told"]) == of["text"]
+        assert view["warnings"] == of["warnings"] + switch["warnings"]
+        assert view["notes"] == of["notes"]
+        assert view["charts"] == (3 if of["requests"] else 0)
+        assert view["heaviest"] == [use["terminal"] for use in of["top_terminals"]]
+        assert figures[ports].split(" → ")[-1] == count(of["recommended"])
+        assert figures["Sessions"] == count(of["requests"])
+        weeks = [row for row in view["record"] if row["From"] != "All"]
+        for row, week in zip(weeks, of["record"], strict=True):
+            assert (row["From"], row["Advised"]) == (week["from"][:10], count(week["ports"]))
+            assert_percent(row["Promised"], week["promised"])
+            assert_percent(row["Served"], week["achieved"])
         if of["mean_hold_s"] is not None:
             assert seconds(figures["Mean hold"]) == approx(of["mean_hold_s"], rel=0.006)
-            assert float(figures["Requests an hour"]) == approx(of["arrivals_per_hour"], rel=0.006)
+            *under, rate, _, unit = figures["Rate"].split()
+            per_unit = of["arrivals_per_hour"] * {"hour": 1, "day": 24, "week": 168}[unit]
+            assert per_unit < float(rate) if under else per_unit == approx(float(rate), rel=0.006)
             assert {row["Basis"].split()[0]: row["Gets"] for row in view["bases"]} == {
                 basis: count(ports) for basis, ports in of["ports"].items()}
 
@@ -323,11 +432,11 @@ def test_each_class_link_leads_to_its_figures(browser, page):
 def test_busiest_class_is_drawn_to_scale(browser, page):
     place, of = max(enumerate(page.classes), key=lambda pair: pair[1]["requests"])
     browser.open(page)
-    row = browser.read("all('.classes a').map(link => link.id)")[place]
-    browser.follow(f"[id='{row}']")
+    row = browser.read("all('.classes [id]').map(name => name.id)")[place]
+    browser.follow(f"[id='{row}'] a")
     for shape, value in [("path.used", of["peak_in_use"]), ("line.advised", of["recommended"]),
                          ("line.now", of["current_ports"])]:
-        assert browser.y_values(":target .use", shape) == (
+        assert browser.y_values(":target .use .plot:last-of-type", shape) == (
             [] if value is None else [approx(value, abs=0.1)])
     assert max(map(int, browser.texts(":target .counts text"))) == of["peak_in_use"]
     assert sum(int(re.search(r": ([\d,]+)", tip)[1].replace(",", "")) for tip in browser.texts(
@@ -340,12 +449,11 @@ def test_busiest_class_is_drawn_to_scale(browser, page):
     levels = dict(browser.read(
         "all(':target .chance text.y').map(t => [text(t), box(t.previousSibling).y])"))
     assert browser.read("box(all(':target line.target')[0]).y") == approx(levels["99%"], abs=0.5)
-    assert y <= levels["99%"] + 0.5
-    assert browser.read("all(':target .chance path').filter(shown).map(p => p.classList[0])") == [
-        "average", "busiest", "replay", "forecast"]
+    assert (y <= levels["99%"] + 0.5) == (of["chance"] >= 0.99)
+    assert len(browser.texts(":target .chance path")) == 1
 
 
-def test_page_is_self_contained(browser, page):
+def test_page_is_self_contained_plain_and_never_scrolls_sideways(browser, page):
     browser.driver.get_log("browser")
     browser.open(page, "#all")
     assert browser.driver.get_log("browser") == []
@@ -356,26 +464,30 @@ def test_page_is_self_contained(browser, page):
     assert set(browser.read("all('[href]').map(e => e.getAttribute('href'))")) - set(ids) == {
         "data:,"}
     assert not re.search(r"\b(nan|inf|null)\b", browser.read("document.body.innerHTML"), re.I)
+    assert not re.search(r"±(\d{3}|0%)|\b0\.000|(?<![\d.,])1 (port|licence|request|time)s",
+                         browser.texts("main")[0])
 
-
-@pytest.mark.parametrize("width", [PHONE, 760])
-def test_narrow_screens_need_no_sideways_scroll(browser, page, width):
-    browser.open(page, "#all", width)
     assert len(browser.views()) == 1 + len(page.classes)
-    assert browser.read("all('html, .card').filter(e => e.scrollWidth > e.clientWidth)"
-                        ".map(e => e.className)") == []
-    overlapping = browser.read("""all('figure').flatMap(figure =>
-        all('text.x', figure).filter(shown).filter(
-            (label, i, row) => i > 0 && box(label).left < box(row[i - 1]).right).map(text))""")
-    assert overlapping == []
+    browser.open_evidence()
+    for width in TIGHTEST:
+        browser.resize(width)
+        assert browser.read("all('html, .card').filter(e => e.scrollWidth > e.clientWidth)"
+                            ".map(e => e.className)") == [], width
+        overlapping = browser.read("""all('figure').flatMap(figure =>
+            all('text.x', figure).filter(shown).filter(
+                (label, i, row) => i > 0 && box(label).left < box(row[i - 1]).right).map(text))""")
+        assert overlapping == [], width
 
 
 def test_clicking_round_the_page(browser, pages):
     page = pages("demo")
-    overview = [page.report["headline"]]
+    overview = [first_sentence(page)]
     browser.open(page, width=PHONE)
     browser.follow("#moves a")
     assert browser.views() == ["Class 2"]
+    assert not browser.read("all(':target .bases')[0].checkVisibility()")
+    browser.driver.find_element(By.CSS_SELECTOR, ":target summary").click()
+    assert browser.read("all(':target .bases')[0].checkVisibility()")
     browser.follow(":target [rel=next]")
     assert browser.views() == ["Class 3"]
     browser.follow(":target [rel=prev]")
@@ -405,6 +517,7 @@ def test_gaps_and_past_advice_lie_at_their_local_times(browser, pages):
     ticks = browser.x_ticks(":target .use")
     gap = browser.read("box(all(':target path.gap')[0]).toJSON()")
     assert [gap["left"], gap["right"]] == approx([ticks["6 Mar"], ticks["7 Mar"]], abs=3)
+    assert "Not observed 24 h" in browser.texts(":target .use .key li")
     assert (ticks["9 Mar"] - ticks["8 Mar"]) / (ticks["8 Mar"] - ticks["7 Mar"]) == approx(
         23 / 24, abs=0.002)
     assert browser.y_values(":target .past", "circle") == approx([5, 9, 7], abs=0.1)
@@ -429,12 +542,69 @@ def test_heat_map_follows_the_wall_clock(browser, pages):
 def test_distributions_and_what_if(browser, pages):
     page = pages("known")
     browser.open(page, "#class-0-2")
+    browser.open_evidence()
     assert browser.texts(":target .holds rect") == [
         "3 min to 10 min: 1 (25.0%)", "10 min to 30 min: 2 (50.0%)", "60 min to 3 h: 1 (25.0%)"]
     assert browser.y_values(":target .holds", "rect") == approx([1, 2, 1], abs=0.05)
     assert browser.texts(":target .waits rect") == ["60 s to 3 min: 1 (100%)"]
-    shown = re.match(r"With 1 port, no-wait would be (\S+),", browser.texts(":target .what-if")[0])
-    assert_percent(shown[1], page.classes[0]["what_if"]["p_no_wait"])
+    shown = re.match(r"With 1 port, (\S+) would be served", browser.texts(":target .what-if")[0])
+    assert_percent(shown[1], page.classes[0]["what_if"]["chance"])
+
+
+def test_renewal(browser, pages):
+    browser.open(pages("licences"))
+    assert browser.figures("#overview")["Cost a year"] == "<EUR> 8,000 → <EUR> 9,000"
+    assert [[row[key] for key in ("Feature", "Price", "Cost now", "Cost advised", "Change")]
+            for row in browser.rows(".costs")] == [
+        ["cad", "3,000", "6,000", "9,000", "+3,000"], ["spare", "500", "2,000", "0", "-2,000"],
+        ["Total", "", "8,000", "9,000", "+1,000"]]
+    assert browser.rows(".unused") == [{"Feature": "spare", "Earlier peak": "none", "Now": "4",
+                                        "Advised": "0", "Saving a year": "<EUR> 2,000"}]
+    assert browser.texts(".companions li") == ["mesh goes with cad"]
+    assert browser.rows(".peaks") == [
+        {"Feature": name, "Mar 2026": "1", "Apr 2026": "2", "Owned": "2"}
+        for name in ("cad", "mesh")]
+
+    browser.follow(".costs a")
+    assert browser.y_values(":target .months", ":is(rect, line.now)") == approx([1, 2, 2], abs=0.05)
+    assert browser.y_values(":target .further", "rect") == approx([40 * 3, 9], abs=1)
+    assert browser.rows(":target .heaviest") == [
+        {"User": "alice", "Hours": "120", "Share": "93.0%"},
+        {"User": "<img/src=x>", "Hours": "9", "Share": "7.0%"}]
+    shown = browser.read("all(':target > :not(details)').map(text).join(' ')")
+    assert not re.search(r"\b(ports?|class(es)?|switch|terminals?)\b", shown, re.I)
+
+
+def test_refusals_lie_at_their_time(browser, pages):
+    browser.open(pages("licences"), "#class-flexlm-cad")
+    assert "Refused 3 times" in browser.texts(":target .use .key li")
+    assert browser.y_values(":target .use .plot:first-of-type", "path.away") == [approx(3, abs=0.1)]
+    ticks = browser.x_ticks(":target .use")
+    x, _ = browser.read("middle(all(':target path.away')[0])")
+    assert 7 * (x - ticks["30 Mar"]) / (ticks["6 Apr"] - ticks["30 Mar"]) == approx(
+        6 + 10.5 / 24, abs=0.1)
+
+
+def test_anonymous_page_names_nobody(browser, pages, tmp_path):
+    names = re.compile(r"alice|carol|src=x|ws-\w+")
+    assert set(names.findall(pages("licences").path.read_text(encoding="utf-8"))) == {
+        "alice", "src=x", "ws-feed", "ws-server", "ws-reject", "ws-hook", "ws-chat"}
+    page = licences(tmp_path, "--anonymous")
+    assert names.findall(page.path.read_text(encoding="utf-8")) == []
+    browser.open(page)
+    assert browser.texts("#class-flexlm-cad .heaviest td:first-child") == ["user 1", "user 2"]
+    assert browser.rows(".quality")[0]["Feed"] == "feed 1"
+    assert browser.texts(".history")[0].endswith("--window all shows it all.")
+
+
+def test_proxy_gets_maxconn_and_its_doubt(browser, tmp_path):
+    page = proxy(tmp_path)
+    [of] = page.classes
+    browser.open(page)
+    assert browser.figures("#overview")["maxconn"] == count(of["maxconn"])
+    assert any("the backend is the limit" in text for text in browser.texts("#moves .warning"))
+    browser.follow("#moves a")
+    assert browser.figures(":target")["maxconn for each server"] == count(of["maxconn"])
 
 
 def test_health_and_network(browser, pages):
@@ -456,7 +626,7 @@ def test_health_and_network(browser, pages):
         {"Between": "0", "And": "1", "Now": "2", "Advised": count(link["ports"])}]
     [row] = browser.rows(".paths")
     assert (row["From"], row["To"], row["Class"], row["Hops"]) == ("0", "1", "far", "1")
-    assert_percent(row["No-wait"], path["p_no_wait"])
+    assert_percent(row["At once"], path["p_no_wait"])
 
 
 def test_hostile_text_stays_text(browser, pages):
@@ -478,6 +648,7 @@ def test_empty_database_says_what_to_do(browser, tmp_path):
     browser.open(write_page(tmp_path, *load(tmp_path, [b"noise"])), width=PHONE)
     assert browser.views() == ["The database has no events yet."]
     commands = {line.split()[1] for pre in browser.texts("#next pre") for line in pre.splitlines()}
+    assert "no daemon" not in browser.texts("#next")[0]
     assert commands == {"import", "check", "run", "demo"}
     assert browser.rows(".quality")[0]["Rejects"] == "1"
     assert browser.read("all('a').every(a => document.querySelector(a.hash))")
@@ -502,5 +673,5 @@ def test_classes_beyond_the_limit_keep_their_figures(browser, tmp_path):
     browser.follow(".classes tr:last-child a")
     assert browser.views() == ["Class 203"]
     assert browser.texts(":target figure") == []
-    assert seconds(browser.read("figures(all(':target')[0])")["Mean hold"]) == approx(
+    assert seconds(browser.figures(":target")["Mean hold"]) == approx(
         203 * 60, rel=0.006)
