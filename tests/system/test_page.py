@@ -429,6 +429,7 @@ def test_each_class_link_leads_to_its_figures(browser, page):
                 basis: count(ports) for basis, ports in of["ports"].items()}
 
 
+@pytest.mark.parametrize("page", ["demo", "ansys", "known"], indirect=True)
 def test_busiest_class_is_drawn_to_scale(browser, page):
     place, of = max(enumerate(page.classes), key=lambda pair: pair[1]["requests"])
     browser.open(page)
