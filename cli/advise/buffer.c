@@ -107,8 +107,8 @@ void advise_buffer(const struct writer_pace *pace, uint32_t buffer_today, struct
     struct plan plan = plan_buffer(pace, buffer_today);
     struct error error;
 
-    finding_say(finding, "The worst burst was up to %s lines a second for %s",
-                lines(pace->peak_rate).text, text_duration(pace->burst_s).text);
+    finding_say(finding, "The worst burst was up to %s a second for %s",
+                finding_count(pace->peak_rate, "line").text, text_duration(pace->burst_s).text);
     finding_figure(finding, "burst_lines_per_s", pace->peak_rate);
     finding_figure(finding, "burst_s", pace->burst_s);
     if (!plan_thresholds(pace, &plan, &error)) {

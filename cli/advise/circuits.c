@@ -115,9 +115,9 @@ static void advise_circuit(struct db *db, const struct config *config, const str
     const struct circuit circuit = {rush_lines / length_s, bits * mean_bytes,
                                     bits * bits * counts->bytes_squared / lines};
 
-    finding_say(finding, "In the busiest %s, from %s, %s lines of %.0f bytes ",
-                text_duration(length_s).text, zone_minute(config->zone, rush.start_ms).text,
-                text_count(llround(rush_lines)).text, mean_bytes);
+    finding_say(finding, "In the busiest %s, from %s, %s of %s ", text_duration(length_s).text,
+                zone_minute(config->zone, rush.start_ms).text,
+                finding_count(rush_lines, "line").text, finding_count(mean_bytes, "byte").text);
     finding_figure(finding, "lines_per_s", circuit.lines_per_s);
     finding_figure(finding, "mean_bytes", mean_bytes);
     tell_load(finding, &circuit, feed->baud);

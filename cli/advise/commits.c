@@ -3,6 +3,7 @@
  * interval plus one commit. Lines go in blocks, to stay within the model's size.
  */
 #include <math.h>
+#include <string.h>
 
 #include "cli/advise/advise.h"
 #include "cli/advise/buffer.h"
@@ -97,14 +98,18 @@ static void tell_interval(const struct writer_pace *pace, double today_s, struct
     finding_say(finding, "Commit every %s: ", text_duration(pace->interval_s).text);
     if (isinf(advised_delay_s))
         finding_say(finding,
-                    "that stores %s lines a second, less than the peak, but a longer interval "
+                    "that stores %s a second, less than the peak, but a longer interval "
                     "would risk the limit of 250 ms",
-                    text_count(llround(pace_throughput(pace))).text);
+                    finding_count(pace_throughput(pace), "line").text);
     else if (isinf(today_delay_s))
         finding_say(finding,
                     "at the peak a line is then on disk after %s on average, where today's %s "
                     "falls behind",
                     text_duration(advised_delay_s).text, text_duration(today_s).text);
+    else if (strcmp(text_duration(advised_delay_s).text, text_duration(today_delay_s).text) == 0)
+        finding_say(finding,
+                    "at the peak a line is then on disk after %s on average, as it is today",
+                    text_duration(advised_delay_s).text);
     else
         finding_say(finding,
                     "at the peak a line is then on disk after %s on average, against %s with "
@@ -131,9 +136,9 @@ static void advise_commits(struct writer_pace *pace, struct finding *finding)
     const double today_s = pace->interval_s, longest_s = longest_interval_s(pace);
 
     finding_say(finding,
-                "A commit takes %s, the writer stores %s lines a second between commits, and the "
+                "A commit takes %s, the writer stores %s a second between commits, and the "
                 "peak was %s. ",
-                text_duration(pace->commit_s).text, text_count(llround(pace->store_rate)).text,
+                text_duration(pace->commit_s).text, finding_count(pace->store_rate, "line").text,
                 text_count(llround(pace->peak_rate)).text);
     finding_figure(finding, "commit_s", pace->commit_s);
     finding_figure(finding, "longest_commit_s", pace->longest_commit_s);

@@ -1,9 +1,11 @@
 #include "cli/advise/finding.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "report/analysis/vocabulary.h"
 
 struct finding *findings_add(struct findings *findings, enum topic topic)
 {
@@ -64,4 +66,9 @@ void finding_set(struct finding *finding, const char *key, uint32_t value, const
 {
     *MEM_APPEND(finding->settings, finding->setting_count) =
         (struct finding_setting){key, value, unit};
+}
+
+struct brief finding_count(double count, const char *word)
+{
+    return vocabulary_count(llround(count), word);
 }

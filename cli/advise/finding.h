@@ -54,4 +54,6 @@ void finding_lack(struct finding *finding, const char *format, ...) PRINTF_LIKE(
 void finding_figure(struct finding *finding, const char *name, double value);
 void finding_set(struct finding *finding, const char *key, uint32_t value, const char *unit);
 
+struct brief finding_count(double count, const char *word); /* rounded: "1 line", "1,200 lines" */
+
 #endif

@@ -1,5 +1,6 @@
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/advise/advise.h"
 #include "common/limits.h"
@@ -21,15 +22,26 @@ static void tell(struct finding *finding, const struct trial *trial)
 {
     const struct short_first *replay = &trial->replay;
     const double saving = 1 - replay->mean_wait_s / trial->fifo_wait_s;
+    const struct brief before = text_duration(trial->fifo_wait_s),
+                       after = text_duration(replay->mean_wait_s),
+                       expected = text_duration(trial->model.ratio * trial->fifo_wait_s);
 
     finding_say(finding,
-                "In a replay on %u port%s%s, serving sessions of up to %s first (%s of them) %s "
-                "the mean wait from %s to %s; the model expects %s. ",
+                "In a replay on %u port%s%s, serving sessions of up to %s first (%s of them) ",
                 trial->ports, text_plural(trial->ports), trial->guessed,
-                text_duration(trial->threshold_s).text, text_percent(replay->short_share).text,
-                saving >= WORTHWHILE_SAVING ? "cuts" : "only takes",
-                text_duration(trial->fifo_wait_s).text, text_duration(replay->mean_wait_s).text,
-                text_duration(trial->model.ratio * trial->fifo_wait_s).text);
+                text_duration(trial->threshold_s).text, text_percent(replay->short_share).text);
+    if (strcmp(before.text, after.text) == 0)
+        finding_say(finding, "leaves the mean wait at %s", before.text);
+    else
+        finding_say(finding, "%s the mean wait from %s to %s",
+                    saving < 0                   ? "raises"
+                    : saving < WORTHWHILE_SAVING ? "only lowers"
+                                                 : "lowers",
+                    before.text, after.text);
+    if (strcmp(expected.text, after.text) == 0)
+        finding_say(finding, ", as the model expects. ");
+    else
+        finding_say(finding, "; the model expects %s. ", expected.text);
     if (saving >= WORTHWHILE_SAVING)
         finding_say(finding,
                     "Longer sessions would wait %s, and users must declare short ones in advance.",

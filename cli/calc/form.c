@@ -105,10 +105,41 @@ static void read_list(const struct calc_list_form *form, struct document *docume
     }
 }
 
+/* A copy in which times and rates with units are bare numbers, and those with wrong ones are gone.
+ */
+static const struct node *without_units(const struct calc_form *form, struct document *document,
+                                        const struct node *mapping)
+{
+    struct node *copy = document_keep(document, mem_copy(mapping, sizeof *copy));
+
+    copy->key = document_keep(document, mem_array(mapping->count, sizeof *copy->key));
+    copy->item = document_keep(document, mem_array(mapping->count, sizeof *copy->item));
+    copy->count = 0;
+    for (size_t i = 0; i < mapping->count; i++) {
+        const struct setting *setting = setting_find(form->settings, mapping->key[i]->text);
+        const struct node *item = mapping->item[i];
+        double value;
+        if (calc_units_form(setting) && *item->text && !text_to_number(item->text, &value)) {
+            if (!calc_units_read(setting, item->text, &value)) {
+                document_problem(document, item, "%s: '%s' is not a number; write %s",
+                                 setting->name, item->text, calc_units_form(setting));
+                continue;
+            }
+
+            struct node *bare = document_keep(document, mem_copy(item, sizeof *bare));
+            bare->text = document_keep(document, mem_printf("%.15g", value));
+            item = bare;
+        }
+        copy->key[copy->count] = mapping->key[i];
+        copy->item[copy->count++] = item;
+    }
+    return copy;
+}
+
 void calc_form_read(const struct calc_form *form, struct document *document,
                     const struct node *mapping, const char *what, void *target)
 {
-    settings_read(form->settings, document, mapping, what, target);
+    settings_read(form->settings, document, without_units(form, document, mapping), what, target);
     for (size_t i = 0; i < COUNT_OF(form->lists) && form->lists[i].key; i++) {
         const struct setting *setting = setting_find(form->settings, form->lists[i].key);
 

@@ -14,7 +14,7 @@ struct host {
 
 static const struct setting host_inputs[] = {
     {SETTING("name", TEXT, struct host, name), .help = "A label"},
-    {SETTING("delay", NUMBER, struct host, host.delay_s), CALC_NOT_NEGATIVE,
+    {SETTING("delay", NUMBER, struct host, host.delay_s), CALC_TIME, CALC_NOT_NEGATIVE,
      .help = "Time until it attends to a packet"},
     {SETTING("rate", NUMBER, struct host, host.rate), CALC_POSITIVE,
      .help = "Bytes a second on its channel"},

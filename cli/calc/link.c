@@ -16,7 +16,7 @@ struct input {
 #define INPUT(key, kind, field) SETTING(key, kind, struct input, field)
 #define INPUT_MIX INPUT("mix", NODE, mix), .help = "Packet sizes, as a list of [size, weight]"
 #define INPUT_RATE                                                                                 \
-    INPUT("arrival_rate", NUMBER, medium.link.arrival_rate), CALC_NOT_NEGATIVE,                    \
+    INPUT("arrival_rate", NUMBER, medium.link.arrival_rate), CALC_RATE, CALC_NOT_NEGATIVE,         \
         .help = "Packets a second"
 #define INPUT_CAPACITY                                                                             \
     INPUT("capacity", NUMBER, medium.link.capacity), CALC_POSITIVE, .help = "Bytes a second"
@@ -24,7 +24,7 @@ struct input {
     INPUT("header", NUMBER, medium.link.header), CALC_NOT_NEGATIVE,                                \
         .help = "Bytes added to each packet"
 #define INPUT_OVERHEAD                                                                             \
-    INPUT("overhead", NUMBER, medium.link.overhead_s), CALC_NOT_NEGATIVE,                          \
+    INPUT("overhead", NUMBER, medium.link.overhead_s), CALC_TIME, CALC_NOT_NEGATIVE,               \
         .help = "Time added to each packet"
 
 struct result {
@@ -110,7 +110,7 @@ static const struct setting ethernet_inputs[] = {
     {INPUT_OVERHEAD, CALC_DEFAULT(LAN_ETHERNET_OVERHEAD_S)},
     {INPUT("deflator", SHARE, medium.deflator), .least = 0, .most = 1, .initial = "0",
      .help = "Share of the traffic that cannot collide"},
-    {INPUT("collision_time", NUMBER, medium.collision_s), CALC_NOT_NEGATIVE,
+    {INPUT("collision_time", NUMBER, medium.collision_s), CALC_TIME, CALC_NOT_NEGATIVE,
      CALC_DEFAULT(LAN_ETHERNET_COLLISION_S), .help = "Time lost to a collision"},
     {0},
 };
@@ -203,8 +203,8 @@ static const struct setting ring_inputs[] = {
     {INPUT_RATE},
     {INPUT_CAPACITY, CALC_DEFAULT(LAN_RING_CAPACITY)},
     {INPUT_HEADER, CALC_DEFAULT(LAN_RING_HEADER)},
-    {INPUT("rotation", NUMBER, rotation_s), CALC_NOT_NEGATIVE, CALC_DEFAULT(LAN_RING_ROTATION_S),
-     .help = "Time for the token to circle an idle ring"},
+    {INPUT("rotation", NUMBER, rotation_s), CALC_TIME, CALC_NOT_NEGATIVE,
+     CALC_DEFAULT(LAN_RING_ROTATION_S), .help = "Time for the token to circle an idle ring"},
     {0},
 };
 
@@ -234,7 +234,7 @@ const struct calc_model calc_token_ring = {
 
 static const struct setting slotted_inputs[] = {
     {INPUT_RATE},
-    {INPUT("slot", NUMBER, slot_s), CALC_POSITIVE,
+    {INPUT("slot", NUMBER, slot_s), CALC_TIME, CALC_POSITIVE,
      .help = "Time of the slot that each packet takes"},
     {0},
 };

@@ -7,6 +7,7 @@
 
 #include <jansson.h>
 
+#include "cli/calc/units.h"
 #include "config/setting.h"
 #include "models/companions/mix.h"
 
@@ -15,6 +16,9 @@
 /* Ranges for a row of settings: wide enough for any unit, too narrow for products to overflow. */
 #define CALC_POSITIVE .least = 1e-15, .most = 1e15
 #define CALC_NOT_NEGATIVE .least = 0, .most = 1e15
+
+#define CALC_ANY_UNIT                                                                              \
+    "Bare times are in any one unit, and rates per that unit; with 3m or 200/h it is the second"
 
 /* A default that a model names. */
 #define CALC_DEFAULT(constant) .initial = CALC_QUOTE(constant)

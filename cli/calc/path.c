@@ -12,7 +12,7 @@
 
 static const struct setting link_inputs[] = {
     {INPUT_MAX_PACKET(struct lan_path_link)},
-    {SETTING("delay", NUMBER, struct lan_path_link, delay_s), CALC_NOT_NEGATIVE,
+    {SETTING("delay", NUMBER, struct lan_path_link, delay_s), CALC_TIME, CALC_NOT_NEGATIVE,
      .help = "The link's response time for one packet"},
     {INPUT_PACKETS(struct lan_path_link)},
     {0},
@@ -52,8 +52,8 @@ static const struct setting inputs[] = {
     {SETTING("bytes", NUMBER, struct input, bytes), CALC_NOT_NEGATIVE, .help = "Size of the file"},
     {SETTING("links", NODE, struct input, links), .help = "A list"},
     {SETTING("gateways", NODE, struct input, gateways), .help = "A list"},
-    {SETTING("other_time", NUMBER, struct input, other_s), CALC_NOT_NEGATIVE, .initial = "0",
-     .help = "Time off the network, to add to the total"},
+    {SETTING("other_time", NUMBER, struct input, other_s), CALC_TIME, CALC_NOT_NEGATIVE,
+     .initial = "0", .help = "Time off the network, to add to the total"},
     {0},
 };
 

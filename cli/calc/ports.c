@@ -4,6 +4,7 @@
 #include "cli/calc/model.h"
 #include "common/limits.h"
 #include "common/memory.h"
+#include "common/text.h"
 #include "models/steady.h"
 
 #define MAX_ROWS 2000
@@ -21,21 +22,21 @@ struct input {
 #define INPUT(key, kind, field) SETTING(key, kind, struct input, field)
 
 static const struct setting inputs[] = {
-    {INPUT("mean_hold", NUMBER, traffic.mean_hold), CALC_POSITIVE,
+    {INPUT("mean_hold", NUMBER, traffic.mean_hold), CALC_TIME, CALC_POSITIVE,
      .help = "Mean time for which a port is held"},
-    {INPUT("arrival_rate", NUMBER, traffic.arrival_rate), CALC_NOT_NEGATIVE,
+    {INPUT("arrival_rate", NUMBER, traffic.arrival_rate), CALC_RATE, CALC_NOT_NEGATIVE,
      .help = "Requests from an unlimited population"},
     {INPUT("terminals", NUMBER, traffic.terminals), .least = 0.001, .most = LIMIT_POPULATION,
      .help = "Size of a finite population"},
-    {INPUT("terminal_rate", NUMBER, traffic.terminal_rate), CALC_NOT_NEGATIVE,
+    {INPUT("terminal_rate", NUMBER, traffic.terminal_rate), CALC_RATE, CALC_NOT_NEGATIVE,
      .help = "Requests from one idle terminal"},
     {INPUT("target", SHARE, target), .least = 0, .most = 0.999999999999, .initial = "0.99",
      .help = "Chance to reach"},
     {INPUT("criterion", CHOICE, criterion), .choices = criterion_names, .initial = "no-wait",
      .help = "Which chance"},
-    {INPUT("within", NUMBER, traffic.within), CALC_NOT_NEGATIVE,
+    {INPUT("within", NUMBER, traffic.within), CALC_TIME, CALC_NOT_NEGATIVE,
      .help = "A wait that still counts for the target: a service level"},
-    {INPUT("patience", NUMBER, traffic.patience), CALC_POSITIVE,
+    {INPUT("patience", NUMBER, traffic.patience), CALC_TIME, CALC_POSITIVE,
      .help = "Mean wait before a request leaves (Erlang A)"},
     {INPUT("queue", FLAG, queue), .initial = "true",
      .help = "If false, requests are turned away (Erlang B, Engset)"},
@@ -118,6 +119,21 @@ static uint32_t first_row(const struct input *input, const struct steady_traffic
     return ports - MAX_ROWS + 1;
 }
 
+static bool tell_overload(const struct steady_traffic *traffic, uint32_t ports, struct error *note)
+{
+    const double load = traffic->arrival_rate * traffic->mean_hold;
+    const uint32_t least = steady_least_ports(traffic);
+
+    if (least > load)
+        error_set(note, "the least stable count is %u", least);
+    else
+        error_set(note, "no count up to the limit is stable, so check that the rate and mean_hold "
+                        "use the same unit of time");
+    return error_prefix(
+        note, "overloaded: with a load of %.10g erlang%s on %u port%s the queue grows without end",
+        load, load == 1 ? "" : "s", ports, text_plural(ports));
+}
+
 static bool solve(const void *given, void *answer, struct error *note)
 {
     const struct input *input = given;
@@ -139,14 +155,11 @@ static bool solve(const void *given, void *answer, struct error *note)
 
     if (input->ports == 0 && steady_chance(&point, input->criterion) < input->target)
         return error_set(note,
-                         "even %u ports, which is the limit, miss the target; check that "
+                         "even %u port%s, which is the limit, would miss the target; check that "
                          "the rate and mean_hold use the same unit of time",
-                         ports);
+                         ports, text_plural(ports));
     if (isinf(point.mean_wait))
-        return error_set(note,
-                         "overloaded: %g erlangs on %u ports make a queue that grows without "
-                         "end; add ports",
-                         traffic.arrival_rate * traffic.mean_hold, ports);
+        return tell_overload(&traffic, ports, note);
 
     result->rows = json_array();
     for (uint32_t count = first_row(input, &traffic, ports, note); count <= ports; count++) {
@@ -159,7 +172,7 @@ static bool solve(const void *given, void *answer, struct error *note)
 const struct calc_model calc_ports = {
     .name = "ports",
     .summary = "The ports that steady traffic needs (Erlang C, B and A, Engset)",
-    .units = "Times are in any one unit, and rates are per that unit",
+    .units = CALC_ANY_UNIT,
     .example = "arrival_rate=24 mean_hold=0.5 target=99%",
     .form = {inputs, sizeof(struct input), .required = {"mean_hold"},
              .ways = {{"arrival_rate"}, {"terminals", "terminal_rate"}}},

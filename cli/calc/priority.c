@@ -18,7 +18,7 @@ struct input {
 #define INPUT(key, kind, field) SETTING(key, kind, struct input, field)
 
 static const struct setting inputs[] = {
-    {INPUT("arrival_rate", NUMBER, channel.arrival_rate), CALC_POSITIVE,
+    {INPUT("arrival_rate", NUMBER, channel.arrival_rate), CALC_RATE, CALC_POSITIVE,
      .help = "Messages a second"},
     {INPUT("capacity", NUMBER, channel.capacity), CALC_POSITIVE,
      .help = "Bits a second, of each server"},
@@ -118,8 +118,8 @@ const struct calc_model calc_priority = {
 };
 
 static const struct setting channel_inputs[] = {
-    {SETTING("arrival_rate", NUMBER, struct priority_channel, arrival_rate), CALC_POSITIVE,
-     .help = "Messages a second on this channel"},
+    {SETTING("arrival_rate", NUMBER, struct priority_channel, arrival_rate), CALC_RATE,
+     CALC_POSITIVE, .help = "Messages a second on this channel"},
     {SETTING("capacity", NUMBER, struct priority_channel, capacity), CALC_POSITIVE,
      .help = "Bits a second"},
     {0},
@@ -134,8 +134,8 @@ struct network_input {
 };
 
 static const struct setting network_inputs[] = {
-    {SETTING("external_rate", NUMBER, struct network_input, network.external_rate), CALC_POSITIVE,
-     .help = "Messages a second that enter the network"},
+    {SETTING("external_rate", NUMBER, struct network_input, network.external_rate), CALC_RATE,
+     CALC_POSITIVE, .help = "Messages a second that enter the network"},
     {SETTING("mean_length", NUMBER, struct network_input, network.mean_length), CALC_POSITIVE,
      .help = "Mean of exponential lengths"},
     {SETTING("channels", NODE, struct network_input, channels), .help = "A list"},

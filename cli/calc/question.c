@@ -44,13 +44,13 @@ static bool report_both(struct document *const *documents)
     return document_report(documents[FROM_WORDS]) && file_sound;
 }
 
-static bool parse_range(const char *text, double range[3])
+static bool parse_range(const struct setting *setting, const char *text, double range[3])
 {
     char *copy = mem_string(text), *fields[4];
     bool ok = text_split(copy, ':', fields, COUNT_OF(fields)) == 3;
 
     for (size_t i = 0; ok && i < 3; i++)
-        ok = text_to_number(fields[i], &range[i]);
+        ok = calc_units_read(setting, fields[i], &range[i]);
     free(copy);
     return ok && (range[0] == range[1] || (range[1] - range[0]) * range[2] > 0);
 }
@@ -60,7 +60,7 @@ static void add_axis(struct calc_question *question, struct document *document, 
 {
     double range[3];
 
-    if (!parse_range(node->text, range)) {
+    if (!parse_range(setting_find(question->model->form.settings, name), node->text, range)) {
         document_problem(document, node,
                          "%s: '%s' is not a sweep; write FROM:TO:STEP with a step that leads from "
                          "the one to the other, like 200:1000:100",

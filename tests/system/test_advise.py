@@ -68,6 +68,14 @@ def test_priorities_that_cannot_help(site, holds, settings, lacks, words):
     assert found["lacks_data"] == lacks and words in found["text"]
 
 
+def test_a_wait_that_stays_the_same_is_given_once(site):
+    # Each hour one request waits 99 s, alone, so no order of service changes the mean of 49.5 s.
+    calls = [Call(hour * HOUR + at, hold) for hour in range(20) for at, hold in [(0, 100), (1, 10)]]
+    text = finding(site.load_calls(served(calls, 1)).configure({"2": {"ports": 1}}),
+                   "priority")["text"]
+    assert "on 1 port, " in text and "leaves the mean wait at 49.5 s" in text
+
+
 def test_the_window_leaves_old_queues_out(site):
     site.load_calls(served([Call(i, 10 + i) for i in range(40)], 1) + [Call(9 * DAY, 60)])
     assert not finding(site, "priority")["lacks_data"]
@@ -200,6 +208,14 @@ def test_a_burst_beyond_the_writer_is_lost_only_without_pauses(site):
         50000 * 20 + 150000 * 0.202 - settings["buffer"], abs=1)
     assert buffer["figures"]["lost_lines"] < 3
     assert f"ingest: {{buffer: {settings['buffer']}, pause_at: " in site.text("advise")
+
+
+def test_one_line_and_an_unchanged_delay_are_said_plainly(site):
+    site.load_calls([Call(0, 60)])
+    _, buffer, settings = measure(site, 5, 10, 100000, 1)
+    assert "up to 1 line a second" in buffer["text"]
+    text = finding(site.configure(ingest=settings), "writer")["text"]
+    assert "as it is today" in text and "against" not in text
 
 
 def test_a_disk_too_slow_for_the_promise(site):

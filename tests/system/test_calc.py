@@ -219,6 +219,30 @@ def test_a_sweep_runs_on_into_overload():
     assert [row["mean_wait"] for row in table(line)] == ["0.5", ""]
 
 
+@pytest.mark.parametrize("with_units, bare", [
+    ("ports mean_hold=3m arrival_rate=180/h within=20s patience=1h30m",
+     "ports mean_hold=180 arrival_rate=0.05 within=20 patience=5400"),
+    ("ports mean_hold=3m arrival_rate=0.05", "ports mean_hold=180 arrival_rate=90/30m"),
+    ("ports mean_hold=1m:3m:30s arrival_rate=1", "ports mean_hold=60:180:30 arrival_rate=1"),
+    ("slotted-ring arrival_rate=6000/s slot=0.1ms", "slotted-ring arrival_rate=6000 slot=100e-6"),
+    ("path bytes=900 links='[{max_packet: 500, delay: 250ms}]' other_time=1m",
+     "path bytes=900 links='[{max_packet: 500, delay: 0.25}]' other_time=60"),
+    ("link mix=[[100,1]] arrival_rate=5/s capacity=2000 overhead=40ms",
+     "link mix=[[100,1]] arrival_rate=5 capacity=2000 overhead=0.04")])
+def test_times_and_rates_with_units_are_seconds(with_units, bare):
+    assert answer(with_units) == answer(bare)
+
+
+@pytest.mark.parametrize("line, words", [
+    ("mean_hold=3m arrival_rate=200/h ports=8", ["10 erlangs on 8 ports", "stable count is 11"]),
+    ("mean_hold=1 arrival_rate=1 ports=1", ["1 erlang on 1 port the", "stable count is 2"]),
+    ("mean_hold=1 arrival_rate=7.5 ports=1", ["stable count is 8"]),
+    ("mean_hold=1 arrival_rate=1e9 ports=1", ["no count up to the limit is stable"])])
+def test_an_overload_names_the_least_stable_count(line, words):
+    complaint = calc("ports " + line, status=1).stderr
+    assert all(each in complaint for each in words), complaint
+
+
 def test_csv_of_one_answer():
     assert [row["ports"] for row in table("ports arrival_rate=10 mean_hold=1 ports=12")] == [
         "11", "12"]
@@ -247,6 +271,11 @@ def test_doubtful_answers_warn(line, words):
     ("ports mean_hold=1 terminals=5", 2, "arrival_rate, or terminals and terminal_rate"),
     ("ports mean_hold=1 arrival_rate=2 terminals=5", 2, "just one of"),
     ("ports mean_hold=nan arrival_rate=2", 2, "not a number"),
+    ("ports mean_hold=3x arrival_rate=2", 2, "mean_hold: '3x' is not a number; write a time"),
+    ("ports mean_hold=3m arrival_rate=2m", 2, "write a rate, like 0.05 or 200/h"),
+    ("ports mean_hold=3m arrival_rate=2/0s", 2, "write a rate"),
+    ("ports mean_hold=0s arrival_rate=2", 2, "out of range"),
+    ("ports mean_hold=1 terminals=3m terminal_rate=1", 2, "not a number"),
     ("ports mean_hold=-1 arrival_rate=2", 2, "out of range"),
     ("ports mean_hold=1 mean_hold=2 arrival_rate=2", 2, "given twice"),
     ("ports mean_hold=1 arrival_rate=2 queue=no patience=1", 2, "nobody waits"),
