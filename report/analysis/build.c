@@ -12,7 +12,6 @@
 #include "report/analysis/measure.h"
 #include "report/analysis/network.h"
 #include "report/analysis/warnings.h"
-#include "store/feeds.h"
 #include "store/twins.h"
 
 enum {
@@ -145,33 +144,6 @@ static void analyse_switch(struct builder *builder, struct switch_report *switch
     observed_time_free(&earlier);
 }
 
-struct format_search {
-    const struct config *config;
-    enum format_id format;
-    size_t feeds;
-};
-
-/* A database of format 1 kept none, but an import is named for its format unless it is a feed's. */
-static void note_format(void *context, const char *feed, const char *kept)
-{
-    struct format_search *search = context;
-    const struct feed_config *configured = config_feed(search->config, feed);
-    const int32_t named = text_find(format_names, kept ? kept : feed);
-    const enum format_id format = !kept && configured ? configured->parser.format
-                                  : named >= 0        ? (enum format_id)named
-                                                      : FORMATS;
-
-    search->format = search->feeds++ == 0 || search->format == format ? format : FORMATS;
-}
-
-static enum format_id format_of(const struct builder *builder, const struct class_record *any_class)
-{
-    struct format_search search = {builder->report->config, FORMATS, 0};
-
-    feeds_visit_formats(builder->db, any_class->switch_id, note_format, &search);
-    return search.format;
-}
-
 static void warn_of_twins(const struct builder *builder, const struct class_record *any_class)
 {
     char *other = twins_of_switch(builder->db, any_class->switch_id);
@@ -196,7 +168,7 @@ static void add_switch(struct builder *builder, const struct class_record *recor
     const struct switch_config *settings = config_switch(report->config, records->switch_name);
     struct switch_report switch_report = {
         .label = records->switch_name,
-        .words = vocabulary_of(format_of(builder, records), settings),
+        .words = vocabulary_of(builder->db, report->config, records),
         .budget = request->budget != NO_PORTS || !settings ? request->budget : settings->ports,
         .max_cost = settings ? settings->max_cost : NAN,
         .sources = pools_list(

@@ -10,8 +10,7 @@
 #define LONG_STRETCH_MS (4 * WEEK_MS)
 
 enum {
-    MOST_IN_A_STRETCH = 400000, /* sessions; some 60 MB while they are digested */
-    LEAST_TO_KEEP = 5000,       /* fewer are digested again about as fast as they are looked up */
+    LEAST_TO_KEEP = 5000, /* fewer are digested again about as fast as they are looked up */
 
     /* A class this busy shows its curve within weeks, so its forecast need not read back further.
      */
@@ -197,7 +196,7 @@ static bool is_too_busy(struct span piece, int64_t count, int64_t length_ms)
                              ? (double)MAX(piece.to_ms - piece.from_ms, DAY_MS) / LONG_STRETCH_MS
                              : 1;
 
-    return length_ms > HOUR_MS && (double)count > MIN(share, 1) * MOST_IN_A_STRETCH;
+    return length_ms > HOUR_MS && (double)count > MIN(share, 1) * SAMPLE_MOST_SESSIONS;
 }
 
 /* Pieces in which nothing arrives are read as one. */
@@ -235,7 +234,7 @@ static void read_window(struct walk *walk, struct digest *window)
 {
     const struct span span = walk->from.observed->window;
 
-    if (count_sessions(walk, span) > MOST_IN_A_STRETCH) {
+    if (count_sessions(walk, span) > SAMPLE_MOST_SESSIONS) {
         *window = (struct digest){.profile = walk->rules.with_profile ? profile_new(span) : NULL};
         read_span(walk, span, DIGEST_PART, window);
         return;

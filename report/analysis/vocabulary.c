@@ -4,23 +4,66 @@
 #include <stdio.h>
 #include <string.h>
 
-struct vocabulary vocabulary_of(enum format_id format, const struct switch_config *settings)
-{
-    static const struct vocabulary by_format[FORMATS + 1] = {
-        [FORMAT_FLEXLM] = {FORMAT_FLEXLM, "licence", "feature", "server", "request", "user", false},
-        [FORMAT_HAPROXY] = {FORMAT_HAPROXY, "slot", "backend", "proxy", "request", "client", false},
-        [FORMAT_ASTERISK] = {FORMAT_ASTERISK, "agent", "queue", "PBX", "call", "caller", false},
-        [FORMAT_IPOFFICE] = {FORMAT_IPOFFICE, "trunk", "line", "PBX", "call", "caller", true},
-        [FORMATS] = {FORMATS, "port", "class", "switch", "request", "terminal", true}};
-    struct vocabulary vocabulary = by_format[by_format[format].port ? format : FORMATS];
+#include "common/memory.h"
+#include "store/feeds.h"
 
-    vocabulary.format = format;
-    if (settings && settings->noun) {
-        vocabulary.ports_add_up &= strcmp(settings->noun, vocabulary.port) == 0;
-        vocabulary.port = settings->noun;
+const struct vocabulary vocabulary_plain = {FORMATS,   "port",     "class", "switch",
+                                            "request", "terminal", true};
+
+static const struct vocabulary of_formats[] = {
+    {FORMAT_FLEXLM, "licence", "feature", "server", "request", "user", false},
+    {FORMAT_HAPROXY, "slot", "backend", "proxy", "request", "client", false},
+    {FORMAT_ASTERISK, "agent", "queue", "site", "call", "caller", false},
+    {FORMAT_IPOFFICE, "trunk", "line", "site", "call", "caller", true}};
+
+struct format_search {
+    const struct config *config;
+    enum format_id format;
+    size_t feeds;
+};
+
+/* A database of format 1 kept none, but an import is named for its format unless it is a feed's. */
+static void note_format(void *context, const char *feed, const char *kept)
+{
+    struct format_search *search = context;
+    const struct feed_config *configured = config_feed(search->config, feed);
+    const int32_t named = text_find(format_names, kept ? kept : feed);
+    const enum format_id format = !kept && configured ? configured->parser.format
+                                  : named >= 0        ? (enum format_id)named
+                                                      : FORMATS;
+
+    search->format = search->feeds++ == 0 || search->format == format ? format : FORMATS;
+}
+
+struct vocabulary vocabulary_of(struct db *db, const struct config *config,
+                                const struct class_record *any_class)
+{
+    const struct switch_config *settings = config_switch(config, any_class->switch_name);
+    const char *noun = settings ? settings->noun : NULL;
+    struct format_search search = {config, FORMATS, 0};
+    struct vocabulary vocabulary = vocabulary_plain;
+
+    feeds_visit_formats(db, any_class->switch_id, note_format, &search);
+    for (const struct vocabulary *own = of_formats; own < of_formats + COUNT_OF(of_formats); own++)
+        if (own->format == search.format ||
+            (vocabulary.format == FORMATS && noun && strcmp(own->port, noun) == 0))
+            vocabulary = *own;
+    vocabulary.format = search.format;
+    if (noun) {
+        vocabulary.ports_add_up &= strcmp(noun, vocabulary.port) == 0;
+        vocabulary.port = noun;
     }
     vocabulary.ports_add_up |= settings && settings->ports != NO_PORTS;
     return vocabulary;
+}
+
+struct vocabulary vocabulary_shared(struct vocabulary a, const struct vocabulary *b)
+{
+    const bool alike = strcmp(a.port, b->port) == 0 && strcmp(a.class_word, b->class_word) == 0;
+    struct vocabulary shared = alike ? a : vocabulary_plain;
+
+    shared.ports_add_up = alike && a.ports_add_up && b->ports_add_up;
+    return shared;
 }
 
 struct brief vocabulary_plural(const char *word)

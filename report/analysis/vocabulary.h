@@ -3,6 +3,7 @@
 #define PACXD_REPORT_ANALYSIS_VOCABULARY_H
 
 #include "config/config.h"
+#include "store/history.h"
 
 struct vocabulary {
     enum format_id format; /* FORMATS if it is not known, or there are several */
@@ -10,8 +11,14 @@ struct vocabulary {
     bool ports_add_up; /* one class's port could serve another, so a total means something */
 };
 
-/* `settings` may be NULL. */
-struct vocabulary vocabulary_of(enum format_id format, const struct switch_config *settings);
+extern const struct vocabulary vocabulary_plain;
+
+/* A configured noun that is some format's brings that format's other words with it. */
+struct vocabulary vocabulary_of(struct db *db, const struct config *config,
+                                const struct class_record *any_class);
+
+/* The words that fit both. */
+struct vocabulary vocabulary_shared(struct vocabulary a, const struct vocabulary *b);
 
 struct brief vocabulary_plural(const char *word);
 struct brief vocabulary_count(int64_t count, const char *word); /* "1 port", "1,200 classes" */

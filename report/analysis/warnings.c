@@ -85,7 +85,7 @@ static void warn_of_never_free(const struct subject *subject)
     if (count == 0)
         return;
 
-    doubt(subject, "some are never given back, which may be lost lines");
+    doubt(subject, "some were never returned, so the log may be missing lines");
 
     FILE *out = mem_stream(&text, &length);
     if (always > 0)
@@ -95,11 +95,15 @@ static void warn_of_never_free(const struct subject *subject)
                 always > 0 ? ", and %s more not for over a week"
                            : "%s went unreturned for over a week",
                 always > 0 ? text_count(lately).text : ports(subject, lately).text);
-    for (size_t i = 0; i < MIN(count, HOLDERS_NAMED); i++) {
+    const size_t named = subject->report->request.anonymous ? 0 : MIN(count, HOLDERS_NAMED);
+    for (size_t i = 0; i < named; i++) {
         const char *name = class_report->never_free.holders[i].name;
         fprintf(out, "%s%.*s", i == 0 ? ", held by " : ", ", (int)text_fit(name, 60), name);
     }
-    if (count > HOLDERS_NAMED)
+    if (named == 0)
+        fprintf(out, ", held by %s",
+                vocabulary_count((int64_t)count, subject->words->terminal).text);
+    else if (count > HOLDERS_NAMED)
         fprintf(out, " and %zu more", count - HOLDERS_NAMED);
     fclose(out);
     warnings_add(subject->warnings, "%s. If the lines that ended them were lost, it needs %s.",
@@ -302,21 +306,31 @@ static void warn_of_ports(const struct subject *subject)
                      text_percent(class_report->advised.outlook.chance).text,
                      text_percent(class_report->rules.target).text,
                      ports(subject, class_report->wanted).text);
+    if (advised < today && today != NO_PORTS && advised >= class_report->wanted &&
+        !class_met_target(class_report) && subject->report->config->model.basis != BASIS_FORECAST &&
+        class_report->former_ports == NO_PORTS) {
+        doubt(subject, "it is cut although it missed its target");
+        warnings_add(
+            subject->warnings,
+            "It missed its target with %s, so the %s basis does not fit it; replay needs %u.",
+            ports(subject, today).text, basis_names[subject->report->config->model.basis],
+            class_report->need[BASIS_REPLAY]);
+    }
     if (slowdown > 0 && subject->words->format == FORMAT_HAPROXY)
         doubt(subject, "the backend slows down under load");
     if (slowdown > 0 && subject->words->format == FORMAT_HAPROXY)
         warnings_add(subject->warnings,
-                     "Holds grow with the number in use, by %.0f%% for twice as many: the backend "
+                     "Holds grow with the number in use: requests take %.0f%% longer when twice as "
+                     "many run. The backend "
                      "is the limit, and more %s may not help.",
                      100 * slowdown, vocabulary_plural(subject->words->port).text);
     if (class_report->seeming_ports == 0 && class_report->observed.at_once < MOSTLY_AT_ONCE &&
         !class_report->thin && !class_report->rare && !class_report->refuses)
-        warnings_add(
-            subject->warnings,
-            "Waits began at varying levels of use, so its %s vary or are shared. The advice is for "
-            "%s of its own at all hours; 'pacxd plan' gives them by the half hour.",
-            vocabulary_plural(subject->words->port).text,
-            vocabulary_plural(subject->words->port).text);
+        warnings_add(subject->warnings,
+                     "Its %s vary or are shared, as waits began at many levels of use. This advice "
+                     "is for %s of its own at all hours; 'pacxd plan' gives each half hour's.",
+                     vocabulary_plural(subject->words->port).text,
+                     vocabulary_plural(subject->words->port).text);
     if (today != NO_PORTS && load >= today && !class_report->refuses)
         warnings_add(subject->warnings,
                      "The load of %.1f erlangs is more than %s can carry, so the queue grows until "

@@ -37,20 +37,14 @@ static void add_class(struct summary *all, const struct class_report *class_repo
 
 static struct summary summarise(const struct report *report)
 {
-    const struct vocabulary *first = &report->switches[0].words,
-                            plain = vocabulary_of(FORMATS, NULL);
-    struct summary all = {.ports_add_up = true,
+    const struct vocabulary words = words_of_site(report);
+    struct summary all = {.ports_add_up = words.ports_add_up,
                           .ports_known = true,
-                          .request = first->request,
-                          .class_word = first->class_word};
+                          .request = words.request,
+                          .class_word = words.class_word};
 
     for (const struct switch_report *s = report->switches;
          s < report->switches + report->switch_count; s++) {
-        if (strcmp(s->words.class_word, first->class_word) != 0) {
-            all.request = plain.request;
-            all.class_word = plain.class_word;
-        }
-        all.ports_add_up &= s->words.ports_add_up && strcmp(s->words.port, first->port) == 0;
         all.ports_advised += s->advised_total;
         if (!isnan(s->cost_advised)) {
             all.priced = true;

@@ -11,23 +11,6 @@ enum {
     CLASSES_NAMED = 2 /* in a part of the headline; more are counted */
 };
 
-/* The words that fit every switch. */
-static struct vocabulary common_words(const struct report *report)
-{
-    struct vocabulary words =
-        report->switch_count > 0 ? report->switches[0].words : vocabulary_of(FORMATS, NULL);
-
-    for (size_t s = 1; s < report->switch_count; s++) {
-        const struct vocabulary *own = &report->switches[s].words;
-        const bool alike =
-            strcmp(own->port, words.port) == 0 && strcmp(own->class_word, words.class_word) == 0;
-        const bool add_up = alike && own->ports_add_up && words.ports_add_up;
-        words = alike ? words : vocabulary_of(FORMATS, NULL);
-        words.ports_add_up = add_up;
-    }
-    return words;
-}
-
 struct tally_of_site {
     int64_t classes, sized, short_of_target;
     double requests, late, refused, hidden; /* of those that are short of it */
@@ -62,7 +45,13 @@ static struct tally_of_site tally_site(const struct report *report)
 static void say_happened(struct phrase *phrase, const struct vocabulary *words,
                          const struct tally_of_site *all, int64_t within_ms)
 {
-    const struct brief requests = vocabulary_plural(words->request);
+    struct brief requests;
+
+    snprintf(requests.text, sizeof requests.text, "%s%.40s",
+             all->classes == 1           ? ""
+             : all->short_of_target == 1 ? "its "
+                                         : "their ",
+             vocabulary_plural(words->request).text);
 
     if (all->short_of_target == 0) {
         words_say(phrase, all->classes == 1 ? "The %s met its target." : "Every %s met its target.",
@@ -70,8 +59,9 @@ static void say_happened(struct phrase *phrase, const struct vocabulary *words,
         return;
     }
     if (all->classes > 1)
-        words_say(phrase, "%s of %s fell short: there, ", text_count(all->short_of_target).text,
-                  vocabulary_count(all->classes, words->class_word).text);
+        words_say(phrase, "%s of %s missed %s target: ", text_count(all->short_of_target).text,
+                  vocabulary_count(all->classes, words->class_word).text,
+                  all->short_of_target == 1 ? "its" : "their");
     if (all->hidden > all->late)
         words_say(phrase, "an estimated %s of %s were turned away unlogged.",
                   text_percent(all->hidden / (all->requests + all->hidden)).text, requests.text);
@@ -88,7 +78,7 @@ static void say_happened(struct phrase *phrase, const struct vocabulary *words,
 static void say_moves(struct phrase *phrase, const struct vocabulary *words,
                       const struct move *moves, size_t count, enum direction direction)
 {
-    static const char *const verbs[DIRECTIONS] = {"add", "free", "provide"},
+    static const char *const verbs[DIRECTIONS] = {"Add", "Free", "Provide"},
                              *const places[DIRECTIONS] = {"to", "from", "for"};
     int64_t ports = 0, classes = 0, named = 0;
 
@@ -98,9 +88,9 @@ static void say_moves(struct phrase *phrase, const struct vocabulary *words,
     }
     if (classes == 0)
         return;
-    words_say(phrase, "%s%s ", *phrase->text ? ", and " : "", verbs[direction]);
+    words_say(phrase, "%s%s ", *phrase->text ? " " : "", verbs[direction]);
     if (classes > CLASSES_NAMED && words->ports_add_up) {
-        words_say(phrase, "%s %s %s", vocabulary_count(ports, words->port).text, places[direction],
+        words_say(phrase, "%s %s %s.", vocabulary_count(ports, words->port).text, places[direction],
                   vocabulary_count(classes, words->class_word).text);
         return;
     }
@@ -120,8 +110,14 @@ static void say_moves(struct phrase *phrase, const struct vocabulary *words,
         named++;
     }
     if (classes > named)
-        words_say(phrase, " and some %s %s more", places[direction],
-                  text_count(classes - named).text);
+        words_say(phrase, ", and %s %s other %s",
+                  direction == FRESH  ? "see the table for"
+                  : direction == MORE ? "enlarge"
+                                      : "reduce",
+                  text_count(classes - named).text,
+                  classes - named == 1 ? words->class_word
+                                       : vocabulary_plural(words->class_word).text);
+    words_say(phrase, ".");
 }
 
 /* The caveat goes wherever the number goes. */
@@ -147,7 +143,7 @@ static void say_caveats(struct phrase *phrase, const struct move *moves, size_t 
 
 struct phrase headline_of(const struct report *report)
 {
-    const struct vocabulary words = common_words(report);
+    const struct vocabulary words = words_of_site(report);
     const struct tally_of_site all = tally_site(report);
     struct phrase phrase = {""}, advice = {""};
     size_t count;
@@ -158,10 +154,9 @@ struct phrase headline_of(const struct report *report)
     for (enum direction direction = 0; direction < DIRECTIONS; direction++)
         say_moves(&advice, &words, moves, count, direction);
     if (count == 0)
-        words_say(&advice, all.sized > 0 ? "no change is advised"
-                                         : "there is no completed session to size by yet");
-    advice.text[0] = words_capital(advice.text).text[0];
-    words_say(&phrase, "%s%s.", *phrase.text ? " " : "", advice.text);
+        words_say(&advice, all.sized > 0 ? "No change is advised."
+                                         : "There is no completed session to size by yet.");
+    words_say(&phrase, "%s%s", *phrase.text ? " " : "", advice.text);
     if (all.cost != 0)
         words_say(&phrase, " That %s %s a year.", all.cost > 0 ? "costs" : "saves",
                   vocabulary_money(fabs(all.cost), report->config->currency).text);

@@ -49,6 +49,7 @@ enum {
 size_t words_further_ports(const struct class_report *class_report,
                            uint32_t counts[WORDS_FURTHER_PORTS]);
 
+struct vocabulary words_of_site(const struct report *report); /* that fit every switch */
 struct brief words_capital(const char *word);
 struct brief words_rate(double per_s);                              /* "3.5 a day" */
 struct brief words_promptly(int64_t within_ms);                     /* "at once", "within 20 s" */

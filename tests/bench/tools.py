@@ -52,7 +52,10 @@ def import_s(db: Path, log: Path, *options: object) -> float:
     return timed(PACXD, "import", "--db", fresh(db), *options, log)
 
 
+def peak_mb(work: Path, *command: object) -> float:
+    timed("/usr/bin/time", "-o", work / "peak", "-f", "%M", *command)
+    return int((work / "peak").read_text()) * 1024 / 1e6
+
+
 def import_peak_mb(db: Path, log: Path, *options: object) -> float:
-    timed("/usr/bin/time", "-o", db.parent / "peak", "-f", "%M", PACXD, "import", "--db", fresh(db),
-          *options, log)
-    return int((db.parent / "peak").read_text()) * 1024 / 1e6
+    return peak_mb(db.parent, PACXD, "import", "--db", fresh(db), *options, log)
