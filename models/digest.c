@@ -75,21 +75,21 @@ static void keep_edges(struct digest *digest, const struct demand *demand, struc
     digest->tail_count = count - digest->head_count;
 }
 
-static int heaviest_first(const void *left, const void *right)
-{
-    const struct terminal_use *a = left, *b = right;
-
-    return a->port_ms != b->port_ms ? (a->port_ms > b->port_ms ? -1 : 1)
-                                    : sort_compare_uint32(a, b);
-}
-
 static void keep_heaviest(struct digest *digest, size_t most)
 {
     if (digest->use_count <= most)
         return;
-    qsort(digest->uses, digest->use_count, sizeof *digest->uses, heaviest_first);
-    digest->uses = mem_resize(digest->uses, digest->use_count = most, sizeof *digest->uses);
-    qsort(digest->uses, most, sizeof *digest->uses, sort_compare_uint32);
+
+    uint64_t *sorted_ms = mem_array(digest->use_count, sizeof *sorted_ms);
+    size_t kept = 0;
+    for (size_t i = 0; i < digest->use_count; i++)
+        sorted_ms[i] = (uint64_t)digest->uses[i].port_ms;
+    sort_by_bits(sorted_ms, digest->use_count, 0);
+    for (size_t i = 0; i < digest->use_count; i++) /* all that tie with the last one go */
+        if ((uint64_t)digest->uses[i].port_ms > sorted_ms[digest->use_count - most - 1])
+            digest->uses[kept++] = digest->uses[i];
+    digest->uses = mem_resize(digest->uses, digest->use_count = kept, sizeof *digest->uses);
+    free(sorted_ms);
 }
 
 static void read_terminals(struct digest *digest, const struct sample *sample,

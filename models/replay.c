@@ -7,55 +7,73 @@
 #include "common/limits.h"
 #include "common/memory.h"
 
-static void hold_until(struct replayer *replayer, int64_t end_ms, uint32_t units)
+static void rise(struct replayed_end *ends, size_t at, struct replayed_end end)
 {
-    size_t at = replayer->count++;
+    for (; at > 0 && end.at_ms < ends[(at - 1) / 2].at_ms; at = (at - 1) / 2)
+        ends[at] = ends[(at - 1) / 2];
+    ends[at] = end;
+}
 
-    if (replayer->count > replayer->room) {
-        replayer->room = 2 * replayer->room + 16;
-        replayer->ends = mem_resize(replayer->ends, replayer->room, sizeof *replayer->ends);
+/* Moves the hole at the top down to a leaf, without a branch that could be mispredicted. */
+static size_t sink_hole(struct replayed_end *ends, size_t count)
+{
+    size_t at = 0;
+
+    for (size_t child; (child = 2 * at + 2) < count; at = child) {
+        child -= ends[child - 1].at_ms < ends[child].at_ms;
+        ends[at] = ends[child];
     }
-    for (; at > 0 && end_ms < replayer->ends[(at - 1) / 2].at_ms; at = (at - 1) / 2)
-        replayer->ends[at] = replayer->ends[(at - 1) / 2];
-    replayer->ends[at] = (struct replayed_end){end_ms, units};
-    replayer->in_use += units;
+    if (2 * at + 1 < count) {
+        ends[at] = ends[2 * at + 1];
+        at = 2 * at + 1;
+    }
+    return at;
+}
+
+static void release_first(struct replayer *replayer)
+{
+    const struct replayed_end last = replayer->ends[--replayer->count];
+
+    replayer->in_use -= replayer->ends[0].units;
+    if (replayer->count > 0)
+        rise(replayer->ends, sink_hole(replayer->ends, replayer->count), last);
 }
 
 void replayer_release(struct replayer *replayer, int64_t time_ms)
 {
-    struct replayed_end *ends = replayer->ends;
-
-    while (replayer->count > 0 && ends[0].at_ms <= time_ms) {
-        const size_t count = --replayer->count;
-        const struct replayed_end last = ends[count];
-        size_t at = 0;
-        replayer->in_use -= ends[0].units;
-        for (size_t child; (child = 2 * at + 1) < count; at = child) {
-            child += ends[child + 1].at_ms < ends[child].at_ms; /* past the heap lies `last` */
-            if (ends[child].at_ms >= last.at_ms)
-                break;
-            ends[at] = ends[child];
-        }
-        ends[at] = last;
-    }
+    while (replayer->count > 0 && replayer->ends[0].at_ms <= time_ms)
+        release_first(replayer);
 }
 
+/* Sessions that are over are released only when their ports are wanted. */
 int64_t replayer_offer(struct replayer *replayer, const struct request *request)
 {
     const int64_t latest_ms = request->leaves ? request->at_ms + request->patience_ms : INT64_MAX;
     int64_t start_ms = MAX(request->at_ms, replayer->front_ms);
+    size_t place = SIZE_MAX;
 
     if (request->units > replayer->ports || start_ms > latest_ms)
         return NO_TIME;
-    replayer_release(replayer, start_ms);
     while (replayer->in_use + request->units > replayer->ports) {
-        if (replayer->ends[0].at_ms > latest_ms) {
+        const struct replayed_end first = replayer->ends[0];
+        if (first.at_ms > latest_ms) {
             replayer->front_ms = latest_ms;
             return NO_TIME;
         }
-        replayer_release(replayer, start_ms = replayer->ends[0].at_ms);
+        start_ms = MAX(start_ms, first.at_ms);
+        if (first.units < request->units) {
+            release_first(replayer);
+        } else { /* the request takes its place */
+            replayer->in_use -= first.units;
+            place = sink_hole(replayer->ends, replayer->count);
+        }
     }
-    hold_until(replayer, MIN(start_ms + request->hold_ms, END_OF_TIME), request->units);
+    if (place == SIZE_MAX && (place = replayer->count++) == replayer->room)
+        replayer->ends = mem_resize(replayer->ends, replayer->room = 2 * replayer->room + 16,
+                                    sizeof *replayer->ends);
+    rise(replayer->ends, place,
+         (struct replayed_end){MIN(start_ms + request->hold_ms, END_OF_TIME), request->units});
+    replayer->in_use += request->units;
     replayer->front_ms = start_ms;
     return start_ms - request->at_ms;
 }
@@ -119,6 +137,7 @@ uint32_t *replay_needs(const struct demand *demand)
     struct replayer ample = {REPLAYER_WITH(REPLAYER_AMPLE)};
 
     for (size_t i = 0; i < demand->count; i++) {
+        replayer_release(&ample, demand->requests[i].at_ms);
         replayer_offer(&ample, &demand->requests[i]);
         needs[i] = (uint32_t)MIN(ample.in_use, LIMIT_PORTS);
     }

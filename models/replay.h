@@ -23,8 +23,8 @@ struct demand {
 
 /* A pool of ports in the middle of a replay. Free `ends` afterwards. */
 struct replayer {
-    int64_t ports, in_use;
-    int64_t front_ms; /* when the request ahead was served, or left */
+    int64_t ports, in_use; /* the second counts sessions that are over, until they are released */
+    int64_t front_ms;      /* when the request ahead was served, or left */
     struct replayed_end {
         int64_t at_ms;
         uint32_t units;

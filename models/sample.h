@@ -36,7 +36,10 @@ struct sample {
 /* Whether a request at this time is scored. */
 static inline bool sample_scores(const struct sample *sample, int64_t at_ms)
 {
-    return at_ms >= sample->window.from_ms && spans_contain(sample->hours, at_ms);
+    const struct span *only = sample->hours->count == 1 ? sample->hours->list : NULL;
+
+    return at_ms >= sample->window.from_ms && (only ? at_ms >= only->from_ms && at_ms < only->to_ms
+                                                    : spans_contain(sample->hours, at_ms));
 }
 
 /* Whether the terminal is one person, or one machine. */

@@ -6,6 +6,10 @@
 #include "models/heap.h"
 #include "models/sort.h"
 
+enum {
+    READ_AHEAD = 16 /* sessions, as by terminal they lie all over the memory */
+};
+
 /* Each is a terminal and a place among the sessions: by terminal, and then in order of arrival. */
 static uint64_t *sort_by_terminal(const struct sample *sample)
 {
@@ -59,6 +63,8 @@ struct terminal_use *terminals_use(const struct sample *sample, size_t *count)
         const uint32_t terminal = (uint32_t)(order[i] >> 32);
         if (terminal == 0)
             continue;
+        __builtin_prefetch(
+            &sample->sessions[(uint32_t)order[MIN(i + READ_AHEAD, sample->count - 1)]]);
         if (*count == 0 || uses[*count - 1].terminal != terminal)
             MEM_APPEND(uses, *count)->terminal = terminal;
         add_use(&uses[*count - 1], sample, &sample->sessions[(uint32_t)order[i]]);
