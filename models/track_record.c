@@ -6,7 +6,6 @@
 
 enum {
     USUAL_LENGTH = 7 * TRACK_RECORD_MOST_ROWS,
-    LEAST_HISTORY = 7,
     FEW_REQUESTS = 5, /* one batch can be this many */
 };
 
@@ -23,7 +22,7 @@ static struct track_record_row row_of(const struct days *days, struct forecast_q
     struct forecast forecast = forecast_of(days, &question);
     double late = 0;
 
-    if (forecast.history >= LEAST_HISTORY) {
+    if (forecast.history >= TRACK_RECORD_LEAST_HISTORY) {
         row.ports = forecast_ports_for(&forecast, target);
         row.promised = forecast_at(&forecast, row.ports).chance;
         for (const struct day *day = days->list; day < days->list + days->count; day++) {

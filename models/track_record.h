@@ -5,7 +5,8 @@
 #include "models/forecast.h"
 
 enum {
-    TRACK_RECORD_MOST_ROWS = 8
+    TRACK_RECORD_MOST_ROWS = 8,
+    TRACK_RECORD_LEAST_HISTORY = 7, /* days; less cannot show a week's shape */
 };
 
 struct track_record_row {

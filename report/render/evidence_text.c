@@ -6,7 +6,10 @@
 #include "common/memory.h"
 #include "report/render/table.h"
 
+#define CERTAIN 0.999995 /* prints as 1.00000, so further rows would say nothing */
+
 enum {
+    PORTS_IN_A_LINE = 12, /* columns that fit a terminal */
     /* The columns from which a table that is too wide goes on below. */
     TRAFFIC_MEAN_WAIT = 6,
     BASES_PORTS = 5,
@@ -99,16 +102,22 @@ static void print_further_ports(const struct story *story, FILE *out)
 {
     uint32_t counts[WORDS_FURTHER_PORTS];
     const size_t count = words_further_ports(story->class_report, counts);
-    struct phrase phrase = {""};
 
-    words_say(&phrase, "Hours with at least so many %s in use: ",
-              vocabulary_plural(story->switch_report->words.port).text);
-    for (size_t i = 0; i < count; i++)
-        words_say(&phrase, "%u: %s%s", counts[i],
-                  words_figure(occupancy_hours(&story->class_report->occupancy, counts[i])).text,
-                  i + 1 < count ? ", " : ".");
     if (count > 0)
-        table_paragraph("", phrase.text, out);
+        fprintf(out, "Hours for which each further %s was in use:\n",
+                story->switch_report->words.port);
+    for (size_t first = 0; first < count; first += PORTS_IN_A_LINE) {
+        const size_t end = MIN(first + PORTS_IN_A_LINE, count);
+        struct table *table = table_new("<number");
+        for (size_t i = first; i < end; i++)
+            table_add_column(table, text_count(counts[i]).text);
+        table_text(table, "hours");
+        for (size_t i = first; i < end; i++)
+            table_text(
+                table,
+                words_figure(occupancy_hours(&story->class_report->occupancy, counts[i])).text);
+        table_print(table, "  ", out);
+    }
 }
 
 static void print_heaviest(const struct story *story, size_t most, FILE *out)
@@ -178,6 +187,8 @@ void evidence_text_of_class(const struct story *story, FILE *out)
     const struct class_report *class_report = story->class_report;
     struct table *table = table_new("ports|average|wait|busiest|wait|replay|wait|forecast|wait|<");
     struct phrase heading = {""};
+    const uint32_t today = class_report->current.ports;
+    const uint32_t marked = MAX(class_report->advised.ports, today == NO_PORTS ? 0 : today);
 
     words_say(&heading, "%s, by its %s: the chance and the mean wait. The target is %s.",
               story_name(story).text, vocabulary_plural(story->switch_report->words.port).text,
@@ -200,6 +211,8 @@ void evidence_text_of_class(const struct story *story, FILE *out)
         table_text(table, row->ports == class_report->advised.ports   ? "advised"
                           : row->ports == class_report->current.ports ? "now"
                                                                       : "");
+        if (row->ports > marked && row->by[story->report->config->model.basis].chance >= CERTAIN)
+            break;
     }
     table_print(table, "  ", out);
     print_record(&class_report->forecast.record, out);

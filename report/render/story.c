@@ -225,11 +225,11 @@ struct phrase story_sureness(const struct story *story)
         return phrase;
 
     const char *blank = *phrase.text ? " " : "";
+    if (record->count == 0 && class_report->thin)
+        return phrase;
     if (record->count == 0)
-        words_say(&phrase, "%s%s", blank,
-                  class_report->thin
-                      ? ""
-                      : "The forecast has no record yet: that takes two weeks with requests.");
+        words_say(&phrase, "%sThe forecast has no record yet: that takes %.0f days of history.",
+                  blank, ceil(class_report->rules.horizon) + TRACK_RECORD_LEAST_HISTORY);
     else if (class_report->rules.horizon != 7)
         words_say(&phrase, "%sThe same advice in the past would have served %s.", blank,
                   text_percent(record->achieved).text);
@@ -239,7 +239,6 @@ struct phrase story_sureness(const struct story *story)
     else
         words_say(&phrase, "%sThe last %zu weeks' advice would have served %s.", blank,
                   record->count, text_percent(record->achieved).text);
-    text_trim(phrase.text);
     return phrase;
 }
 

@@ -26,7 +26,8 @@ def proxy_log(path: Path, days: range, per_day: float) -> Path:
         out.write("start,hold,class,terminal\n")
         while (at := at + draw.expovariate(
                 per_day / DAY * (1 - math.cos(at / DAY * math.tau) / 2))) < end:
-            out.write(f"{at / 1e3:.3f},{draw.expovariate(1 / 15):.3f},web,c{draw.getrandbits(16)}\n")
+            hold = draw.expovariate(1 / 15)
+            out.write(f"{at / 1e3:.3f},{hold:.3f},web,c{draw.getrandbits(16)}\n")
     return path
 
 
@@ -37,7 +38,8 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def show_ratio(what: str, own: float, other: float, most: float) -> None:
-    show(what, f"{own:.2f} / {other:.2f} = {own / other:.2f}", f"{most} or less", own <= most * other)
+    show(what, f"{own:.2f} / {other:.2f} = {own / other:.2f}", f"{most} or less",
+         own <= most * other)
 
 
 def serve(work: Path, db: Path, report_s: float) -> None:

@@ -53,7 +53,8 @@ def test_a_grant_ends_the_request_and_gives_it_its_hold(site):
 def test_the_gap_is_set_or_learnt_and_the_preset_folds_nothing(site):
     # Each day another user is refused, and tries again every 40 minutes.
     load(site, [each for day in range(10) for each in hold(day * DAY + NINE, 5 * HOUR, "ana@a") + [
-        denial for n in range(6) for denial in denied(day * DAY + NINE + 9 + n * 2400, f"u{day}@b")]])
+        denial for n in range(6)
+        for denial in denied(day * DAY + NINE + 9 + n * 2400, f"u{day}@b")]])
     for flags, requests in [("", 20), ("--retry-gap 15m", 70), ("--retry-gap 1h", 20),
                             ("--retry-gap 0s", 70), ("--preset 1982", 70)]:
         assert site.only_class(*flags.split())["demand"]["requests"] == requests, flags
@@ -307,7 +308,7 @@ def test_an_agent_who_seems_to_have_two_calls(site, agents, warned):
         for after, who, what in [(0, "NONE", f"ENTERQUEUE||555{i}|1"),
                                  (2, f"Local/{agent}@q", f"CONNECT|2|{i}.2|1"),
                                  (602, f"Local/{agent}@q", "COMPLETECALLER|2|600|1")])),
-        "--format", "asterisk")
+              "--format", "asterisk")
     assert says(site.only_class(), "agent still seemed to have another") == warned
 
 

@@ -1,4 +1,4 @@
-"""The forecast: that its chances come true, that it follows change, and that it shows its record."""
+"""The forecast: its chances come true, it follows change, and it shows its record."""
 
 import sys
 
@@ -7,7 +7,7 @@ from pytest import approx
 
 from harness import ROOT
 from sites import Site, real_log, says
-from traffic import (DAY, HOUR, Call, between, erlang_c, least_ports, poisson, regular, served, when)
+from traffic import DAY, HOUR, between, erlang_c, least_ports, poisson, regular, served, when
 
 sys.path.append(str(ROOT / "tests/bench"))
 import forecast  # noqa: E402

@@ -6,14 +6,12 @@ import io
 import math
 import random
 import re
-import shlex
 from fractions import Fraction
 from html.parser import HTMLParser
 
 import pytest
 from pytest import approx
 
-import call_centre
 from harness import PACXD, ROOT
 from sites import real_log, says
 from times import ms
@@ -236,24 +234,6 @@ def test_refusals(site):
             ("--to 2020-01-01", 1, "no request came"), ("--hours Sun", 1, "no request came")]:
         done = site.run("plan", "-c", site.config, *flags.split(), status=status)
         assert words in done.stderr and done.stdout == ""
-
-
-def test_the_guide_runs_as_it_stands_and_shows_real_output(site):
-    guide = (ROOT / "docs" / "guides" / "call-centre.md").read_text()
-    with (site.folder / "calls.csv").open("w") as file:
-        call_centre.write(file)
-    site.write("centre.yaml", re.search(r"```yaml\n(.*?)```", guide, re.S)[1])
-    seen = (site.folder / "calls.csv").read_text()
-    for line in re.findall(r"^    pacxd (.*)", guide, re.M):
-        command, _, target = line.partition(" > ")
-        output = site.run(*shlex.split(command)).stdout
-        seen += output
-        if target:
-            site.write(target, output)
-    shown = re.findall(r"```text\n(.*?)```", guide, re.S)
-    assert len(shown) == 3
-    assert {line for block in shown for line in block.splitlines()} <= set(seen.splitlines())
-    assert len((site.folder / "roster.csv").read_text().splitlines()) == 1 + 336
 
 
 def test_february_at_the_bank(tmp_path):

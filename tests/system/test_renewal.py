@@ -96,7 +96,7 @@ def test_too_little_money(site):
 
 
 def read_by_hand(path, feature):
-    """Seats by month and seat-hours by user, from the lines alone. Times are as the clock showed."""
+    """Seats by month and seat-hours by user, from the lines alone, by the clock as it showed."""
     day = clock = 0
     held, peaks, hours, today = Counter(), defaultdict(int), Counter(), date.min
     for text in path.read_text("utf-8", "replace").splitlines():

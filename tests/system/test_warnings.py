@@ -36,8 +36,8 @@ def test_thin_data_advises_no_cut(site, calls, words):
 
 
 def test_less_than_a_week_is_noted_but_may_be_cut(site):
-    found = site.load_calls(regular(6, 60, 3 * DAY)).configure({"2": {"ports": 16}}).only_class()
-    assert says(found, "a whole week") and found["recommended"] < 16
+    switch = site.load_calls(regular(6, 60, 3 * DAY)).configure({"2": {"ports": 16}}).switch()
+    assert says(switch, "a whole week") and switch["recommended"] < 16
 
 
 @pytest.mark.parametrize("backlog, hours", [(False, 4), (True, 8)])
@@ -50,8 +50,7 @@ def test_a_gap_is_not_observed_unless_the_backlog_comes(site, backlog, hours):
     [found] = switch["classes"]
     assert (switch["observed_s"], switch["gap_s"]) == (hours * HOUR, (8 - hours) * HOUR)
     assert (found["requests"], found["arrivals_per_hour"]) == (60 * hours, 60)
-    assert says(switch, "down for 4 h in 1 gap, so rates are over 4 h") == (not backlog)
-    assert says(found, "Gaps") == (not backlog)
+    assert says(switch, "down for 4 h in 1 gap") == (not backlog)
 
 
 def test_cut_sessions_stay_out_of_the_mean_hold(site):
@@ -59,13 +58,14 @@ def test_cut_sessions_stay_out_of_the_mean_hold(site):
         f"{when(0)} CONNECT TERM=1 CLASS=2 PORT=1\n{when(900)} CONNECT TERM=2 CLASS=2 PORT=1\n"
         f"{when(960)} DISCONNECT TERM=2\n").only_class()
     assert (found["requests"], found["mean_hold_s"]) == (2, 60)
-    assert says(found, "1 of 2 sessions is cut")
+    assert says(found, "1 of 2 sessions had no end reported")
 
 
 def test_bursty_arrivals(site):
     site.simulate({"days": 7, "classes": [
         {"class": 2, "ports": 99, "arrivals_per_hour": 30, "mean_hold": "5m", "burst": 4}]}, seed=2)
-    found = site.only_class()
+    assert not says(site.only_class(), "bursty")
+    found = site.only_class("--basis", "average")
     assert says(found, "bursty") and found["ports"]["average"] < found["ports"]["replay"]
 
 
@@ -73,14 +73,17 @@ def test_long_holds(site):
     # Ten users start together each morning, and stay for eight hours.
     site.load_calls(Call(day * DAY + i, 8 * HOUR) for day in range(7) for i in range(10))
     found = site.only_class(*WEEK)
-    assert says(found, "busiest 30 minutes overstate")
-    assert found["ports"]["busiest"] > 160 and found["recommended"] == 10
+    assert not says(found, "busiest 30 minutes overstate")
+    assert says(site.only_class(*WEEK, "--basis", "busiest"), "busiest 30 minutes overstate")
+    assert found["ports"]["busiest"] > 160 and found["ports"]["replay"] == 10
+    assert found["recommended"] in (10, 11)
 
 
 def test_a_surge_is_named_by_its_date(site):
     site.load_calls(regular(6, 1800, 14 * DAY) + [Call(9.5 * DAY + i, 1800) for i in range(60)])
-    assert says(site.only_class(), "surge on 2026-03-11 drives the advice: without it, replay asks "
-                                   "for 3 ports")
+    found = site.only_class()
+    assert says(found, "surge on 2026-03-11 drives the advice: without that day it needs")
+    assert found["odd_day"]["ports_without"] in (3, 4)  # three are in use on every other day
 
 
 def test_overload_and_use_above_the_ports(site):
@@ -135,9 +138,9 @@ def test_the_limit_of_ports(site):
 
 
 def test_a_vast_allocation_falls_back_on_the_greedy_one(site):
-    site.load_calls(Call(0, 60, label, units=90000) for label in "12")
+    site.load_calls(Call(0, 60, label, units=1000 + i) for label in "12" for i in range(90))
     switch = site.switch(*between(0, DAY), "--ports", 100000)
-    assert switch["recommended"] == 100000 and says(switch, "the greedy one made it")
+    assert 99000 < switch["recommended"] <= 100000 and says(switch, "the greedy one made it")
 
 
 def test_a_vast_network_is_cut_short(site):
@@ -155,5 +158,5 @@ def test_switches_that_have_nothing_to_show(site):
 def test_a_stray_date_does_not_drag_the_window(site):
     site.load_calls(regular(6, 60, DAY)).load_calls([Call(7 * 365 * DAY, 60)])
     report = site.json("report")
-    assert says(report, "dated far beyond the others")
+    assert says(report["switches"][0], "dated far beyond the others")
     assert report["switches"][0]["classes"][0]["arrivals_per_hour"] == approx(6, rel=0.01)

@@ -1,0 +1,48 @@
+"""The guides run as they stand, and the output that they show is real."""
+
+import re
+import shlex
+
+import pytest
+
+import call_centre
+import design_office
+from harness import ROOT
+
+
+def shown_in(page):
+    return {line for block in re.findall(r"```text\n(.*?)```", page, re.S)
+            for line in block.splitlines()}
+
+
+def follow(site, guide):
+    """Writes each file that the guide says to write, runs its commands, and returns their lines."""
+    for name, text in re.findall(r"[Ww]rite `([\w.]+)`.*?```\w*\n(.*?)```", guide, re.S):
+        site.write(name, text)
+    seen = set()
+    for line in re.findall(r"^    pacxd (.*)", guide, re.M):
+        command, _, target = line.partition(" > ")
+        output = site.run(*shlex.split(command)).stdout
+        seen |= set(output.splitlines())
+        if target:
+            site.write(target, output)
+    return seen
+
+
+@pytest.mark.parametrize("name, log, maker", [
+    ("switch", None, None), ("licences", "lmgrd.log", design_office),
+    ("call-centre", "calls.csv", call_centre)])
+def test_a_guide(site, name, log, maker):
+    guide = (ROOT / "docs" / "guides" / f"{name}.md").read_text()
+    seen = set()
+    if log:
+        with (site.folder / log).open("w") as file:
+            maker.write(file)
+        seen = set((site.folder / log).read_text().splitlines())
+    assert len(shown_in(guide)) > 5
+    assert shown_in(guide) - seen - follow(site, guide) == set()
+
+
+def test_the_readme_shows_a_guide_s_output():
+    shown = shown_in((ROOT / "README.md").read_text())
+    assert shown and shown <= shown_in((ROOT / "docs" / "guides" / "licences.md").read_text())
