@@ -155,13 +155,12 @@ static bool is_limit(const struct pool *pool)
 {
     const struct evidence seen = weigh(pool);
     const double expected = seen.full_ms * seen.refills / MAX(seen.near_ms, 1);
+    const double sure = MIN(seen.refills, expected); /* quick refills inflate the expected */
     const double mean_ms = seen.refill_ms / MAX(seen.refills, 1);
     const double variance = seen.refill_squares / MAX(seen.refills, 1) - mean_ms * mean_ms;
 
-    return MIN(seen.refills, expected) >=
-               (pool->sample->ports_count > 0 ? EVIDENCE_FOR_KNOWN : EVIDENCE_FOR_UNKNOWN) &&
-           seen.held_up * LOGGED_ONE_IN <= expected &&
-           seen.over_ms * LOGGED_ONE_IN <= seen.full_ms &&
+    return sure >= (pool->sample->ports_count > 0 ? EVIDENCE_FOR_KNOWN : EVIDENCE_FOR_UNKNOWN) &&
+           seen.held_up * LOGGED_ONE_IN <= sure && seen.over_ms * LOGGED_ONE_IN <= seen.full_ms &&
            variance >= pow(LEAST_VARIATION * mean_ms, 2);
 }
 

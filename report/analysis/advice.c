@@ -10,6 +10,7 @@
 
 /* Requests are held up several at a time, so a share of them varies as one of this many fewer. */
 #define HELD_UP_TOGETHER 5
+#define NOISE_DEVIATIONS 2 /* at one, a third of the nights would move */
 
 enum {
     MISSES_THAT_PROVE = 10 /* a shortage, however little data there is */
@@ -44,9 +45,9 @@ static bool is_noise(const struct class_report *class_report, struct sizing *siz
 {
     const uint32_t today = class_report->current.ports, need = class_report->wanted;
     const double target = class_report->rules.target;
-    const double noise =
-        MIN(sqrt(HELD_UP_TOGETHER * target * (1 - target) / (double)class_report->traffic.arrivals),
-            (1 - target) / 2);
+    const double noise = MIN(NOISE_DEVIATIONS * sqrt(HELD_UP_TOGETHER * target * (1 - target) /
+                                                     (double)class_report->traffic.arrivals),
+                             (1 - target) / 2);
 
     return (need == today + 1 || need + 1 == today) &&
            fabs(sizing_at(sizing, BASIS_FORECAST, MIN(today, need)).chance - target) < noise;

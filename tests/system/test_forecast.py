@@ -33,8 +33,9 @@ def chances(found):
     return {row["ports"]: row["forecast"]["chance"] for row in found["table"]}
 
 
-@pytest.mark.parametrize("load, hold", [(3, 300), (10, 600), (30, 1200)])
-def test_on_steady_traffic_the_chances_are_true_at_every_count(site, load, hold):
+# Eight weeks give a load of 30 to within 0.4%, which alone is 1.3 points just above that load.
+@pytest.mark.parametrize("load, hold, slack", [(3, 300, 0.02), (10, 600, 0.02), (30, 1200, 0.04)])
+def test_on_steady_traffic_the_chances_are_true_at_every_count(site, load, hold, slack):
     site.load_calls(poisson(load * HOUR / hold, hold, 8 * WEEK, seed=load))
     curves = []
     for target in 0.8, 0.95, 0.99:
@@ -43,7 +44,8 @@ def test_on_steady_traffic_the_chances_are_true_at_every_count(site, load, hold)
         assert found["recommended"] == min(ports for ports in curve if curve[ports] >= target)
         assert found["recommended"] == approx(need(load, target), abs=1)
         for ports in (ports for ports in curve if ports > load):
-            assert curve[ports] == approx(1 - erlang_c(load, ports), abs=0.02)
+            truth = 1 - erlang_c(load, ports)
+            assert curve[ports] == approx(truth, abs=0.02 if truth >= 0.8 else slack)
     assert all(curve[ports] == curves[2][ports] for curve in curves for ports in curve)
 
 

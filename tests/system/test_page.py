@@ -127,6 +127,7 @@ switches:
     sql(folder, """
         UPDATE feed SET name = 'ws-feed', source = 'file /home/alice/lmgrd.log', state = 'down',
             detail = 'ws-server refused';
+        UPDATE meta SET key = 'format ws-feed' WHERE key = 'format flexlm';
         INSERT INTO reject (feed, received_ms, line, reason)
             SELECT id, 0, '', 'no such user: ws-reject' FROM feed;
         INSERT INTO run VALUES (1, 0, 'schedule', 'Ask alice.');
@@ -603,7 +604,7 @@ def test_proxy_gets_maxconn_and_its_doubt(browser, tmp_path):
     [of] = page.classes
     browser.open(page)
     assert browser.figures("#overview")["maxconn"] == count(of["maxconn"])
-    assert any("the backend is the limit" in text for text in browser.texts("#moves .warning"))
+    assert any("The backend is the limit" in text for text in browser.texts("#moves .warning"))
     browser.follow("#moves a")
     assert browser.figures(":target")["maxconn for each server"] == count(of["maxconn"])
 

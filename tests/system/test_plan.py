@@ -142,12 +142,12 @@ def test_gaps_and_silent_days_do_not_lower_the_forecast(site):
 
 
 def test_a_short_history_and_a_new_class_say_so(site):
-    site.load_calls([Call(0, 60, "old"), *(call._replace(start=call.start + 25 * DAY)
+    site.load_calls([Call(25 * DAY, 60, "rare"), *(call._replace(start=call.start + 25 * DAY)
                                            for call in regular(12, 60, 3 * DAY))])
     found = plan(site, 4, "--class", "2")
     assert column(found, "requests") == approx([6] * 336) and min(column(found)) > 0
     assert says(found, "history is short: with 3 d") and not found["replay"]["held_out"]
-    assert says(plan(site, 4, "--class", "old"), "only 1 completed session,")
+    assert says(plan(site, 4, "--class", "rare"), "only 1 completed session,")
     done = site.run("plan", "-c", site.config, "--from", when(25 * DAY), "--csv")
     assert "57% of the week was never observed" in done.stderr
 

@@ -4,6 +4,7 @@ docs/sources/ credits each. The figures were counted from the logs without pacxd
 """
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -57,4 +58,5 @@ def test_bank(site):
 @pytest.mark.parametrize("name", ["flexlm-autodesk.log", "flexlm-ansys.log", "haproxy-http.log"])
 def test_a_report_needs_no_configuration(site, name):
     site.load_files(LOGS / name)
-    assert "ports" in site.run("report", "--db", site.db).stdout
+    text = " ".join(site.run("report", "--db", site.db).stdout.split())
+    assert re.search(r"Provide \d+ (licences|slots) for", text)
