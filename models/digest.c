@@ -104,9 +104,9 @@ static void read_terminals(struct digest *digest, const struct sample *sample,
         for (size_t i = 0; i < digest->use_count; i++)
             digest->seen[uses[i].terminal / 64 - digest->seen_from] |=
                 (uint64_t)(uses[i].requests > 0) << uses[i].terminal % 64;
+        if (kind == DIGEST_PART)
+            keep_heaviest(digest, MOST_USES);
     }
-    if (kind == DIGEST_PART)
-        keep_heaviest(digest, MOST_USES);
     digest->could_hold = kind == DIGEST_WINDOW ? terminals_could_hold(sample) : INT64_MAX;
     digest->stuck = terminals_find_stuck(sample, &digest->stuck_count);
 }

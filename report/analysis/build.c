@@ -8,10 +8,11 @@
 #include "common/stop.h"
 #include "report/analysis/advice.h"
 #include "report/analysis/budget.h"
+#include "report/analysis/class_warnings.h"
 #include "report/analysis/evidence.h"
 #include "report/analysis/measure.h"
 #include "report/analysis/network.h"
-#include "report/analysis/warnings.h"
+#include "report/analysis/switch_warnings.h"
 #include "store/twins.h"
 
 enum {
@@ -107,9 +108,9 @@ static void advise_switch(const struct report *report, struct switch_report *swi
     for (size_t i = 0; i < switch_report->class_count; i++) {
         if (switch_report->classes[i].sized)
             evidence_weigh(report, switch_report, &switch_report->classes[i], &work->sizings[i]);
-        warnings_of_class(report, switch_report, &switch_report->classes[i]);
+        class_warnings_find(report, switch_report, &switch_report->classes[i]);
     }
-    warnings_of_switch(report, switch_report);
+    switch_warnings_find(report, switch_report);
 }
 
 static void analyse_switch(struct builder *builder, struct switch_report *switch_report,

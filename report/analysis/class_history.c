@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
+#include "report/analysis/digest_job.h"
 
 #define LONG_STRETCH_MS (4 * WEEK_MS)
 
@@ -22,6 +23,7 @@ struct walk {
     struct digest_rules rules;
     struct digest_cache *cache;
     struct digest *total;
+    struct digest_job *job;     /* of the stretch before, while it is not yet in the total */
     struct history_hour *hours; /* of all the source's classes, in order */
     size_t hour_count;
     struct session_list carried;
@@ -142,13 +144,29 @@ static struct habits roughly(struct habits habits)
     return habits;
 }
 
+static void add_digest(struct walk *walk, const struct digest *digest)
+{
+    digest_add(walk->total, digest);
+    if (digest->facts.habits.known)
+        walk->rules.demand.usual = roughly(digest->facts.habits);
+}
+
+static void finish_job(struct walk *walk)
+{
+    if (!walk->job)
+        return;
+
+    struct digest digest = digest_job_finish(walk->job);
+    walk->job = NULL;
+    add_digest(walk, &digest);
+    digest_free(&digest);
+}
+
 static void add_kept(void *context, const struct kept_digest *kept)
 {
     struct walk *walk = context;
 
-    digest_add(walk->total, &kept->digest);
-    if (kept->digest.facts.habits.known)
-        walk->rules.demand.usual = roughly(kept->digest.facts.habits);
+    add_digest(walk, &kept->digest);
     walk->carried.count = 0;
     for (size_t i = 0; i < kept->carried.count; i++)
         sessions_append(&walk->carried, kept->carried.list[i]);
@@ -170,6 +188,14 @@ static void read_stretch(struct walk *walk, struct span span, int64_t count)
     struct sample sample =
         sample_load_next(&walk->from, span, made.as_of_ms, &made.carried, &made.latest_ms);
     struct error unused;
+
+    /* A key is made from the digest before it, so only a walk without a cache can run ahead. */
+    finish_job(walk);
+    if (!walk->cache && count >= LEAST_TO_KEEP) {
+        walk->job = digest_job_start(sample, &walk->rules);
+        walk->carried = made.carried;
+        return;
+    }
     digest_of(&made.digest, &sample, &walk->rules);
     sample_free(&sample);
     add_kept(walk, &made);
@@ -227,6 +253,7 @@ static void read_span(struct walk *walk, struct span span, enum digest_kind kind
     walk->total = total;
     walk->carried = sample_in_progress(&walk->from, span.from_ms);
     read_pieces(walk, span, LONG_STRETCH_MS);
+    finish_job(walk);
     free(walk->carried.list);
 }
 

@@ -143,7 +143,7 @@ def test_gaps_and_silent_days_do_not_lower_the_forecast(site):
 
 def test_a_short_history_and_a_new_class_say_so(site):
     site.load_calls([Call(25 * DAY, 60, "rare"), *(call._replace(start=call.start + 25 * DAY)
-                                           for call in regular(12, 60, 3 * DAY))])
+                                                   for call in regular(12, 60, 3 * DAY))])
     found = plan(site, 4, "--class", "2")
     assert column(found, "requests") == approx([6] * 336) and min(column(found)) > 0
     assert says(found, "history is short: with 3 d") and not found["replay"]["held_out"]
