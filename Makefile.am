@@ -69,9 +69,9 @@ install-data-local:
 	$(INSTALL_DATA) $(srcdir)/etc/pacxd.bash $(DESTDIR)$(completiondir)/pacxd
 	test -e $(DESTDIR)$(sysconfdir)/pacxd/pacxd.yaml || \
 	    $(INSTALL_DATA) $(srcdir)/etc/pacxd.yaml $(DESTDIR)$(sysconfdir)/pacxd
-	for from in docs docs/models docs/sources etc etc/calc etc/feeds; do \
+	for from in docs docs/guides docs/models docs/sources etc etc/calc etc/feeds etc/monitoring; do \
 	    to=$(DESTDIR)$(docdir)/$$(echo $$from | sed 's/^etc/examples/'); $(MKDIR_P) $$to && \
-	    find $(srcdir)/$$from -maxdepth 1 -regex '.*\.\(md\|png\|yaml\)' \
+	    find $(srcdir)/$$from -maxdepth 1 -regex '.*\.\(json\|md\|png\|yaml\)' \
 	        -exec $(INSTALL_DATA) {} $$to ';' || exit 1; \
 	done
 

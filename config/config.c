@@ -9,6 +9,7 @@ const struct class_config class_defaults = {.ports = NO_PORTS,
                                             .max = LIMIT_PORTS,
                                             .goal = {0, MODELS_OWN_MS},
                                             .patience_ms = MODELS_OWN_MS,
+                                            .full_after_ms = SITES_OWN_MS,
                                             .queue = true};
 
 int config_by_label(const void *left, const void *right)

@@ -52,6 +52,9 @@ struct goal {
 /* In a class, a duration that is left to the model. */
 #define MODELS_OWN_MS INT64_C(-2)
 
+/* In a class, a duration that is left to the top level. */
+#define SITES_OWN_MS INT64_C(-3)
+
 #define PATIENCE_MEASURED_MS INT64_C(-1)
 
 struct class_config {
@@ -59,7 +62,8 @@ struct class_config {
     uint32_t ports; /* NO_PORTS if not given */
     uint32_t min, max;
     struct goal goal;
-    int64_t patience_ms; /* or MODELS_OWN_MS */
+    int64_t patience_ms;   /* or MODELS_OWN_MS */
+    int64_t full_after_ms; /* until an alert; 0 is never; or SITES_OWN_MS */
     bool queue;
     double price;                /* of a port for a year; 0 if not given */
     const char *const *includes; /* of a pool: its classes, or "*" alone; ends with NULL */
@@ -145,7 +149,8 @@ struct config {
     const char *currency; /* "" if none is given */
     struct zone *zone;
     bool zone_is_set;
-    int64_t retention_ms; /* 0 keeps everything */
+    int64_t retention_ms;  /* 0 keeps everything */
+    int64_t full_after_ms; /* for the classes that have none */
     struct feed_config *feeds;
     size_t feed_count;
     struct switch_config *switches; /* as labels sort */

@@ -10,7 +10,7 @@
 
 struct top {
     const char *database, *timezone, *currency;
-    int64_t retention_ms;
+    int64_t retention_ms, full_after_ms;
     const struct node *feeds, *switches, *model, *schedule, *webhooks, *http, *ingest;
 };
 
@@ -20,6 +20,7 @@ static const struct setting top_settings[] = {
     {SETTING("currency", TEXT, struct top, currency)},
     {SETTING("retention", DURATION, struct top, retention_ms), .least = HOUR_MS,
      .most = 36500.0 * DAY_MS},
+    {SETTING("full_after", DURATION, struct top, full_after_ms), .most = DAY_MS},
     {SETTING("feeds", NODE, struct top, feeds)},
     {SETTING("switches", NODE, struct top, switches)},
     {SETTING("model", NODE, struct top, model)},
@@ -93,6 +94,7 @@ static void read_root(struct config *config, const struct node *root)
     config->currency = top.currency ? top.currency : "";
     config_check_label(config, node_get(root, "currency"), CONFIG_WORD_BYTES);
     config->retention_ms = top.retention_ms;
+    config->full_after_ms = top.full_after_ms;
     config->zone_is_set = top.timezone != NULL;
     config->zone = config_zone(config, node_get(root, "timezone"));
     config_read_feeds(config, top.feeds);

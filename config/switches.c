@@ -29,6 +29,7 @@ static const struct setting class_settings[] = {
     {CLASS("within", DURATION, goal.within_ms), .most = DAY_MS},
     {CLASS("patience", CUSTOM, patience_ms), .parse = model_parse_patience},
     {CLASS("queue", FLAG, queue)},
+    {CLASS("full_after", DURATION, full_after_ms), .most = DAY_MS},
     {CLASS("transit", TEXT, transit)},
     {CLASS("price", NUMBER, price), .most = MOST_PRICE},
     {SETTING("includes", NODE, struct class_draft, includes)},

@@ -6,14 +6,12 @@
 
 #include "common/clock.h"
 #include "common/hash.h"
-#include "common/limits.h"
-#include "common/log.h"
 #include "common/memory.h"
+#include "daemon/publish/alert.h"
 
 #define STALLED_AFTER_MS (30 * SECOND_MS)
 #define REJECT_PERIOD_MS (5 * MINUTE_MS)
 #define WITHIN_LIMITS_MS HOUR_MS
-#define RAISED_FOR_MS (3660 * DAY_MS) /* in effect, until the recovery */
 
 enum {
     SURGE_LEAST = 20, /* rejects in a period, and one line in five */
@@ -86,49 +84,12 @@ void alerts_free(struct alerts *alerts)
     free(alerts);
 }
 
-struct flag {
-    struct job job;
-    bool raised;
-    char key[96]; /* "TROUBLE SUBJECT" */
-};
-
-static void store_flag(struct job *job, struct store *store)
-{
-    const struct flag *flag = (const struct flag *)job;
-
-    outbox_set_alert(store_db(store), flag->key, flag->raised);
-}
-
-static void publish(struct alerts *alerts, const struct subject *subject, enum trouble trouble,
-                    const char *text)
-{
-    const struct config *config = alerts->config;
-    const bool raised = subject->raised[trouble];
-    const int64_t now_ms = clock_wall_ms();
-    const struct notice notice = {.type = raised ? NOTICE_ALERT : NOTICE_RECOVERY,
-                                  .at_ms = now_ms,
-                                  .until_ms = now_ms + (raised ? RAISED_FOR_MS : 0),
-                                  .alert = trouble_names[trouble],
-                                  .feed = *subject->name ? subject->name : NULL,
-                                  .text = text};
-    struct flag flag = {{.apply = store_flag}, raised, ""};
-    struct delivery deliveries[LIMIT_WEBHOOKS];
-    size_t count = 0;
-
-    (raised ? log_error : log_info)("%s", text);
-    snprintf(flag.key, sizeof flag.key, "%s %s", notice.alert, subject->name);
-    for (size_t i = 0; i < config->webhook_count; i++)
-        if (config->webhooks[i].alerts)
-            deliveries[count++] = post_compose(&config->webhooks[i], &notice);
-    publisher_queue(alerts->publisher, deliveries, count, mem_copy(&flag, sizeof flag));
-}
-
 /* Does nothing if the alert is in that state already. */
 PRINTF_LIKE(5, 6)
 static void set(struct alerts *alerts, struct subject *subject, enum trouble trouble, bool raised,
                 const char *format, ...)
 {
-    char text[800];
+    char text[800], key[96];
     va_list arguments;
 
     if (subject->raised[trouble] == raised)
@@ -137,7 +98,12 @@ static void set(struct alerts *alerts, struct subject *subject, enum trouble tro
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    publish(alerts, subject, trouble, text);
+    snprintf(key, sizeof key, "%s %s", trouble_names[trouble], subject->name);
+    alert_send(alerts->publisher, alerts->config, key,
+               (struct notice){.type = raised ? NOTICE_ALERT : NOTICE_RECOVERY,
+                               .alert = trouble_names[trouble],
+                               .feed = *subject->name ? subject->name : NULL,
+                               .text = text});
 }
 
 static void watch_state(struct alerts *alerts, struct subject *subject,

@@ -10,7 +10,9 @@
 #include "report/analysis/live.h"
 
 enum {
-    REST_FACTOR = 9 /* under a flood of lines, estimating takes a tenth of a core at most */
+    REST_FACTOR = 9, /* under a flood of lines, estimating takes a tenth of a core at most */
+
+    LAST_ESTIMATES_US = 800000, /* of the two seconds that a stop may take */
 };
 
 struct estimator {
@@ -173,15 +175,26 @@ void estimator_configure(struct estimator *estimator, struct config *config)
     estimator->minute = NO_TIME;
 }
 
-void estimator_free(struct estimator *estimator)
+void estimator_conclude(struct estimator *estimator)
 {
+    const int64_t deadline_us = clock_real_us() + LAST_ESTIMATES_US;
+
+    if (!task_await(estimator->task, deadline_us))
+        return;
     task_finish(estimator->task);
+
     const bool drained = writer_drain(estimator->writer);
     const struct writer_status writer = writer_status(estimator->writer);
     if (drained && estimator->generation != writer.generation) {
         prepare(estimator, &writer);
-        update(estimator);
+        estimator->task = task_start(estimator->base, TASK_PROMPT, update, on_updated, estimator);
+        task_await(estimator->task, deadline_us);
     }
+}
+
+void estimator_free(struct estimator *estimator)
+{
+    task_finish(estimator->task);
     forget(estimator);
     config_release(estimator->live_config);
     config_release(estimator->config);

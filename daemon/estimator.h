@@ -14,7 +14,8 @@ void estimator_configure(struct estimator *estimator, struct config *config);
 /* Call each second. */
 void estimator_tend(struct estimator *estimator, const struct writer_status *writer);
 
-/* Brings the estimates up to what is committed first. */
+/* At a stop, before stop_request(): gives the estimates a moment to reach what is committed. */
+void estimator_conclude(struct estimator *estimator);
 void estimator_free(struct estimator *estimator);
 
 #endif

@@ -7,10 +7,10 @@
 #include "common/limits.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "common/stop.h"
 #include "daemon/publish/changed.h"
 #include "daemon/runtime/task.h"
 #include "daemon/schedule.h"
-#include "report/analysis/build.h"
 #include "report/render/headline.h"
 
 #define RETRY_MS MINUTE_MS
@@ -46,6 +46,7 @@ struct run {
 struct runner {
     struct event_base *base;
     struct publisher *publisher;
+    struct analyst *analyst;
     struct writer *writer;
     struct config *config;
     int64_t served_ms; /* the schedule is served up to here */
@@ -127,13 +128,14 @@ static void compose_messages(struct run *run, struct db *db, const struct report
 
 static void analyse(void *context)
 {
-    static const struct report_request usual = {REPORT_AS_USUAL};
     struct run *run = context;
     struct run_record *record = &run->outcome.record;
-    struct db *db = db_open_reader(run->config->database, &run->error);
-    struct report *report = db ? report_build(db, run->config, &usual, &run->error) : NULL;
+    struct analysis *analysis = analyst_current(run->runner->analyst, run->config, &run->error);
+    struct db *db = analysis ? db_open_reader(run->config->database, &run->error) : NULL;
 
-    if (report) {
+    if (db) {
+        const struct report *report = analysis->report;
+
         record->id = results_next_run_id(db);
         const struct phrase headline = headline_of(report);
         snprintf(record->headline, sizeof record->headline, "%.*s",
@@ -142,7 +144,7 @@ static void analyse(void *context)
         compose_messages(run, db, report);
         run->succeeded = db_check(db, &run->error);
     }
-    report_free(report);
+    analysis_release(analysis);
     db_close(db);
     malloc_trim(0);
 }
@@ -159,7 +161,10 @@ static void on_analysed(void *context)
         publisher_queue(runner->publisher, run->deliveries, run->delivery_count,
                         mem_copy(&run->outcome, sizeof run->outcome));
     } else {
-        log_error("the run failed, and is tried again in a minute: %s", run->error.text);
+        if (stop_is_requested())
+            log_info("the %s run is cut short by the stop", run->outcome.record.cause);
+        else
+            log_error("the run failed, and is tried again in a minute: %s", run->error.text);
         runner->retry_ms = clock_steady_ms() + RETRY_MS;
         runner->requested = true;
         release_outcome(&run->outcome.job, false);
@@ -226,12 +231,14 @@ void runner_request(struct runner *runner)
     runner->waiting = false;
 }
 
-struct runner *runner_new(struct event_base *base, struct db *db, struct publisher *publisher)
+struct runner *runner_new(struct event_base *base, struct db *db, struct publisher *publisher,
+                          struct analyst *analyst)
 {
     struct runner *runner = mem_array(1, sizeof *runner);
 
     *runner = (struct runner){.base = base,
                               .publisher = publisher,
+                              .analyst = analyst,
                               .served_ms = results_scheduled_ms(db),
                               .started_ms = clock_wall_ms()};
     return runner;

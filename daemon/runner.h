@@ -8,12 +8,14 @@
 #ifndef PACXD_DAEMON_RUNNER_H
 #define PACXD_DAEMON_RUNNER_H
 
+#include "daemon/http/analyst.h"
 #include "daemon/publish/publisher.h"
 
 struct runner;
 
 /* Reads how far the schedule was served, so it must come before the writer takes the store over. */
-struct runner *runner_new(struct event_base *base, struct db *db, struct publisher *publisher);
+struct runner *runner_new(struct event_base *base, struct db *db, struct publisher *publisher,
+                          struct analyst *analyst);
 void runner_configure(struct runner *runner, struct config *config, struct writer *writer);
 
 /* Asks for a run out of turn. */
@@ -22,7 +24,7 @@ void runner_request(struct runner *runner);
 /* Call each second, and whenever the writer has made progress. */
 void runner_tend(struct runner *runner, const struct writer_status *writer, bool feeds_behind);
 
-/* Waits for a run that is under way. */
+/* Waits for a run that is under way. One that stop_request() cuts short counts as missed. */
 void runner_free(struct runner *runner);
 
 #endif

@@ -9,10 +9,12 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "common/stop.h"
 #include "config.h"
 #include "config/load.h"
 #include "daemon/alerts.h"
 #include "daemon/estimator.h"
+#include "daemon/full_alerts.h"
 #include "daemon/http/server.h"
 #include "daemon/runner.h"
 #include "daemon/supervisor.h"
@@ -22,6 +24,9 @@
 enum {
     TICK_US = 1000000,
     SIMULATED_TICK_US = 5000,
+
+    /* Left to itself malloc raises this, and a kept report then pins the heap of its analysis. */
+    MAPPED_FROM_BYTES = 256 << 10,
 };
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP, SIGUSR1};
@@ -37,6 +42,8 @@ struct service {
     struct runner *runner;
     struct estimator *estimator;
     struct alerts *alerts;
+    struct full_alerts *full_alerts;
+    struct analyst *analyst;
     struct server *server;
     struct upkeep upkeep;
     bool watched, stalled;
@@ -79,6 +86,8 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
     if (service->watched)
         supervisor_tell("WATCHDOG=1");
     alerts_tend(service->alerts, service->config, service->feeds, &writer);
+    full_alerts_tend(service->full_alerts, &writer, feed_set_is_behind(service->feeds));
+    analyst_tend(service->analyst, &writer);
     estimator_tend(service->estimator, &writer);
     server_tend(service->server);
     tend(service, &writer);
@@ -101,6 +110,8 @@ static bool configure(struct service *service, struct config *config, struct err
     writer_set_limits(service->writer, &config->ingest);
     publisher_configure(service->publisher, config, service->writer);
     runner_configure(service->runner, config, service->writer);
+    analyst_configure(service->analyst, config);
+    full_alerts_configure(service->full_alerts, config);
     estimator_configure(service->estimator, config);
     service->upkeep.next_round_ms = 0;
     config_release(service->config);
@@ -180,11 +191,13 @@ static void make_parts(struct service *service, struct store *store, const struc
 
     service->feeds = feed_set_new(service->base, db);
     service->publisher = publisher_new(service->base, db);
-    service->runner = runner_new(service->base, db, service->publisher);
+    service->analyst = analyst_new(service->base);
+    service->runner = runner_new(service->base, db, service->publisher, service->analyst);
+    service->full_alerts = full_alerts_new(service->base, db, service->publisher);
     service->alerts = alerts_new(db, service->publisher);
     service->writer = writer_start(store, &config->ingest, wake_loop, service->progress);
     service->estimator = estimator_new(service->base, service->writer);
-    service->server = server_new(service->base, service->writer);
+    service->server = server_new(service->base, service->writer, service->analyst);
 }
 
 static bool end_parts(struct service *service, struct error *error)
@@ -193,8 +206,12 @@ static bool end_parts(struct service *service, struct error *error)
     writer_drain(service->writer); /* so that its measurements are whole */
     if (service->config)
         upkeep_beat(service->writer);
+    estimator_conclude(service->estimator);
+    stop_request();
     server_free(service->server);
     runner_free(service->runner);
+    analyst_free(service->analyst);
+    full_alerts_free(service->full_alerts);
     alerts_free(service->alerts);
     publisher_free(service->publisher);
     estimator_free(service->estimator);
@@ -225,6 +242,7 @@ bool service_run(const char *config_path, struct config *config, struct error *e
 
     signal(SIGPIPE, SIG_IGN);
     mallopt(M_ARENA_MAX, 2); /* threads come and go, and each arena would keep its high water */
+    mallopt(M_MMAP_THRESHOLD, MAPPED_FROM_BYTES);
     post_prepare();
     open_loop(&service);
     struct store *store = store_open(config->database, WRITER_DAEMON, error);

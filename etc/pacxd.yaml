@@ -5,6 +5,7 @@
 database: /var/lib/pacxd/pacxd.db
 #timezone: America/Denver        # of logs, reports and the schedule; by default the system's
 #retention: 400d                 # by default everything is kept
+#full_after: 10m                 # alert when a class is full for so long; by default never
 
 # Where the lines come from. The examples in /usr/share/doc/pacxd/examples/feeds cover each format.
 feeds:

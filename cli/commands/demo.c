@@ -68,7 +68,7 @@ static bool write_page(const struct setup *setup, struct db *db, const struct re
 {
     char *path = setup_path(setup, "report.html");
     struct status status;
-    const bool read = status_read(db, report->config, true, &status, error);
+    const bool read = status_read(db, report->config, true, STATUS_FOR_PAGE, &status, error);
     FILE *out = read ? fopen(path, "we") : NULL;
 
     if (out)

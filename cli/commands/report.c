@@ -81,7 +81,8 @@ static enum exit_status print_page(const struct site *site, const struct report 
 {
     struct status status;
     struct error error;
-    const bool read = status_read(site->db, site->config, site->has_writer, &status, &error);
+    const bool read =
+        status_read(site->db, site->config, site->has_writer, STATUS_FOR_PAGE, &status, &error);
 
     if (read)
         page_render(report, &status, stdout);

@@ -7,7 +7,8 @@ static enum exit_status work(const struct site *site)
 {
     struct status status;
     struct error error;
-    const bool read = status_read(site->db, site->config, site->has_writer, &status, &error);
+    const bool read =
+        status_read(site->db, site->config, site->has_writer, STATUS_FOR_ITSELF, &status, &error);
 
     if (read && site->json)
         json_print(render_status_json(&status), stdout);

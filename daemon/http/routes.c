@@ -1,67 +1,110 @@
 #include "daemon/http/routes.h"
 
 #include "common/memory.h"
-#include "report/analysis/build.h"
 #include "report/page/page.h"
 #include "report/render/json.h"
 #include "report/render/metrics.h"
 #include "report/render/render.h"
 
-const struct route_info routes[ROUTES] = {
-    [ROUTE_PAGE] = {"/", "text/html; charset=utf-8"},
-    [ROUTE_METRICS] = {"/metrics", "text/plain; version=0.0.4; charset=utf-8"},
-    [ROUTE_REPORT] = {"/api/v1/report", "application/json"},
-    [ROUTE_STATUS] = {"/api/v1/status", "application/json"},
-};
+#define SCRAPE_PATIENCE_US INT64_C(30000) /* leaves time for the rest, in a scrape of 50 ms */
 
-static char *body_of(enum route route, const struct report *report, const struct status *status,
-                     const struct writer_status *writer)
+static bool read_status(struct answer *answer, enum status_use use, struct status *status)
 {
-    const struct store_health store = {writer->stalled_ms == NO_TIME, writer->commits,
-                                       writer->failures, writer->lines};
-    char *body;
-    size_t length;
-    FILE *out = mem_stream(&body, &length);
+    struct db *db = db_open_reader(answer->config->database, &answer->error);
+    const bool read = db && status_read(db, answer->config, true, use, status, &answer->error);
 
-    if (route == ROUTE_PAGE)
-        page_render(report, status, out);
-    else if (route == ROUTE_METRICS)
-        render_metrics(report, status, &store, out);
-    else
-        json_print(route == ROUTE_REPORT ? render_json(report) : render_status_json(status), out);
-    fclose(out);
-    return body;
+    db_close(db);
+    return read;
 }
 
-/* The page's report has tables that `report --json` lacks, so the two cannot share one. */
-static void answer_some(struct answers *answers, struct db *db, const struct status *status,
-                        bool page)
+/* There is nothing to show before the first analysis that has events, so that is waited for. */
+static bool find_analysis(struct answer *answer, struct served_analysis *served)
 {
-    const struct report_request request = {REPORT_AS_USUAL, .profiles = page};
-    struct report *report = NULL;
-
-    for (enum route route = 0; route < ROUTES; route++) {
-        if (!answers->wanted[route] || (route == ROUTE_PAGE) != page)
-            continue;
-        if (route != ROUTE_STATUS && !report)
-            report = report_build(db, answers->config, &request, &answers->error);
-        if (route == ROUTE_STATUS || report)
-            answers->bodies[route] = body_of(route, report, status, &answers->writer);
+    if (!analyst_serve(answer->analyst, answer->config, ANALYST_DEAR_US, served, &answer->error))
+        return false;
+    if (served->dear && (!served->analysis || served->analysis->report->record_count == 0)) {
+        analysis_release(served->analysis);
+        served->analysis = analyst_current(answer->analyst, answer->config, &answer->error);
     }
-    report_free(report);
+    return served->analysis != NULL;
 }
 
-void routes_answer(struct answers *answers)
+/* The report is shared, but only the page shows its counts, and one page is written at a time. */
+static bool write_page(struct answer *answer, FILE *out)
 {
-    struct db *db = db_open_reader(answers->config->database, &answers->error);
-    struct status status;
+    struct served_analysis served;
+    struct status status = {0};
+    const bool read =
+        find_analysis(answer, &served) && read_status(answer, STATUS_FOR_PAGE, &status);
 
-    if (!db)
-        return;
-    if (status_read(db, answers->config, true, &status, &answers->error)) {
-        answer_some(answers, db, &status, true);
-        answer_some(answers, db, &status, false);
+    if (read) {
+        status.analysed_ms = served.dear ? served.analysis->at_ms : NO_TIME;
+        status_update_counts(&status, served.analysis->report);
+        page_render(served.analysis->report, &status, out);
     }
     status_free(&status);
-    db_close(db);
+    analysis_release(served.analysis);
+    return read;
+}
+
+static bool write_metrics(struct answer *answer, FILE *out)
+{
+    const struct writer_status *writer = &answer->writer;
+    const struct store_health store = {writer->stalled_ms == NO_TIME, writer->commits,
+                                       writer->failures, writer->lines};
+    struct served_analysis served;
+    struct status status = {0};
+    const bool read = analyst_serve(answer->analyst, answer->config, SCRAPE_PATIENCE_US, &served,
+                                    &answer->error) &&
+                      read_status(answer, STATUS_FOR_METRICS, &status);
+
+    if (read) {
+        status.analysed_ms = served.analysis ? served.analysis->at_ms : NO_TIME;
+        render_metrics(served.analysis ? served.analysis->report : NULL, &status, &store, out);
+    }
+    status_free(&status);
+    analysis_release(served.analysis);
+    return read;
+}
+
+static bool write_report(struct answer *answer, FILE *out)
+{
+    struct served_analysis served;
+
+    if (!find_analysis(answer, &served))
+        return false;
+
+    json_t *report = render_json(served.analysis->report);
+    if (served.dear)
+        json_object_set_new(report, "analysed_at", json_time(served.analysis->at_ms));
+    json_print(report, out);
+    analysis_release(served.analysis);
+    return true;
+}
+
+static bool write_status(struct answer *answer, FILE *out)
+{
+    struct status status = {0};
+    const bool read = read_status(answer, STATUS_FOR_ITSELF, &status);
+
+    if (read)
+        json_print(render_status_json(&status), out);
+    status_free(&status);
+    return read;
+}
+
+const struct route routes[ROUTES] = {
+    {"/", "text/html; charset=utf-8", write_page, TASK_BACKGROUND},
+    {"/metrics", "text/plain; version=0.0.4; charset=utf-8", write_metrics, TASK_PROMPT},
+    {"/api/v1/report", "application/json", write_report, TASK_BACKGROUND},
+    {"/api/v1/status", "application/json", write_status, TASK_BACKGROUND},
+};
+
+void routes_answer(const struct route *route, struct answer *answer)
+{
+    size_t length;
+    FILE *out = mem_stream(&answer->body, &length);
+
+    answer->whole = route->write(answer, out);
+    fclose(out);
 }

@@ -3,31 +3,33 @@
 #ifndef PACXD_DAEMON_HTTP_ROUTES_H
 #define PACXD_DAEMON_HTTP_ROUTES_H
 
-#include "daemon/writer/writer.h"
+#include <stdio.h>
 
-enum route {
-    ROUTE_PAGE,
-    ROUTE_METRICS,
-    ROUTE_REPORT,
-    ROUTE_STATUS,
-    ROUTES,
-};
-
-struct route_info {
-    const char *path, *content_type;
-};
-extern const struct route_info routes[ROUTES];
+#include "daemon/http/analyst.h"
+#include "daemon/runtime/task.h"
 
 /* Set the first three. */
-struct answers {
+struct answer {
+    struct analyst *analyst;
     struct config *config;
     struct writer_status writer;
-    bool wanted[ROUTES];
-    char *bodies[ROUTES]; /* the caller's; NULL on failure */
+    char *body; /* the caller's to free */
+    bool whole; /* or else there is an error */
     struct error error;
 };
 
-/* All are of one state of the database. */
-void routes_answer(struct answers *answers);
+struct route {
+    const char *path, *content_type;
+    bool (*write)(struct answer *answer, FILE *out);
+    enum task_pace pace;
+};
+
+enum {
+    ROUTES = 4
+};
+extern const struct route routes[ROUTES];
+
+/* Different routes may be answered at the same time, but not the same one. */
+void routes_answer(const struct route *route, struct answer *answer);
 
 #endif

@@ -25,21 +25,28 @@ enum {
 
 struct waiter {
     struct evhttp_request *request;
-    enum route route;
     struct waiter *next;
+};
+
+/* The requests for one route. */
+struct lane {
+    struct server *server;
+    const struct route *route;
+    struct waiter *waiting, *served; /* for the next task, and by this one */
+    struct task *task;
+    struct answer answer;
 };
 
 struct server {
     struct event_base *base;
     struct writer *writer;
+    struct analyst *analyst;
     struct config *config;
     struct evhttp *http;
     struct evhttp_bound_socket *bound;
     struct clients *clients;
-    struct waiter *waiting, *served; /* for the next task, and by this one */
+    struct lane lanes[ROUTES];
     size_t waiter_count;
-    struct task *task;
-    struct answers answers;
 };
 
 static void reply(struct server *server, struct evhttp_request *request, int code,
@@ -67,55 +74,56 @@ static void reply_text(struct server *server, struct evhttp_request *request, in
     free(line);
 }
 
-static void reply_to_all(struct server *server, struct waiter **waiters)
+static void reply_to_all(struct lane *lane, struct waiter **waiters)
 {
+    struct server *server = lane->server;
     struct waiter *waiter, *next;
 
     LL_FOREACH_SAFE (*waiters, waiter, next) {
-        const char *body = server->answers.bodies[waiter->route];
-
-        if (body)
-            reply(server, waiter->request, HTTP_OK, routes[waiter->route].content_type, body);
+        if (lane->answer.whole)
+            reply(server, waiter->request, HTTP_OK, lane->route->content_type, lane->answer.body);
         else
-            reply_text(server, waiter->request, HTTP_SERVUNAVAIL, server->answers.error.text);
+            reply_text(server, waiter->request, HTTP_SERVUNAVAIL, lane->answer.error.text);
         server->waiter_count--;
         free(waiter);
     }
     *waiters = NULL;
 }
 
-static void work(void *server)
+static void work(void *context)
 {
-    routes_answer(&((struct server *)server)->answers);
-    malloc_trim(0);
+    struct lane *lane = context;
+
+    routes_answer(lane->route, &lane->answer);
+    if (lane->route->pace == TASK_BACKGROUND) /* it waits for other threads' memory */
+        malloc_trim(0);
 }
 
-static void start_work(struct server *server);
+static void start_work(struct lane *lane);
 
 static void on_worked(void *context)
 {
-    struct server *server = context;
+    struct lane *lane = context;
 
-    server->task = NULL;
-    reply_to_all(server, &server->served);
-    for (enum route route = 0; route < ROUTES; route++)
-        free(server->answers.bodies[route]);
-    config_release(server->answers.config);
-    server->answers = (struct answers){0};
-    start_work(server);
+    lane->task = NULL;
+    reply_to_all(lane, &lane->served);
+    free(lane->answer.body);
+    config_release(lane->answer.config);
+    start_work(lane);
 }
 
-static void start_work(struct server *server)
+static void start_work(struct lane *lane)
 {
-    if (server->task || !server->waiting)
+    const struct server *server = lane->server;
+
+    if (lane->task || !lane->waiting)
         return;
-    server->answers = (struct answers){.config = config_hold(server->config),
-                                       .writer = writer_status(server->writer)};
-    server->served = server->waiting;
-    server->waiting = NULL;
-    for (const struct waiter *waiter = server->served; waiter; waiter = waiter->next)
-        server->answers.wanted[waiter->route] = true;
-    server->task = task_start(server->base, TASK_BACKGROUND, work, on_worked, server);
+    lane->answer = (struct answer){.analyst = server->analyst,
+                                   .config = config_hold(server->config),
+                                   .writer = writer_status(server->writer)};
+    lane->served = lane->waiting;
+    lane->waiting = NULL;
+    lane->task = task_start(server->base, lane->route->pace, work, on_worked, lane);
 }
 
 static void reply_health(struct server *server, struct evhttp_request *request)
@@ -130,7 +138,7 @@ static void reply_health(struct server *server, struct evhttp_request *request)
 static void dispatch(struct server *server, struct evhttp_request *request)
 {
     const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
-    enum route route = 0;
+    size_t route = 0;
 
     while (route < ROUTES && (!path || strcmp(path, routes[route].path) != 0))
         route++;
@@ -139,15 +147,15 @@ static void dispatch(struct server *server, struct evhttp_request *request)
     } else if (route == ROUTES) {
         reply_text(server, request, HTTP_NOTFOUND,
                    "There are /, /healthz, /metrics, /api/v1/report and /api/v1/status.");
-    } else if (server->waiter_count >= LIMIT_HTTP_CONNECTIONS / 2) {
+    } else if (server->waiter_count >= LIMIT_HTTP_CONNECTIONS / 2 && server->lanes[route].task) {
         reply_text(server, request, HTTP_SERVUNAVAIL, "Too many requests are waiting.");
     } else {
-        struct waiter *waiter = mem_copy(&(struct waiter){request, route, NULL}, sizeof *waiter);
+        struct waiter *waiter = mem_copy(&(struct waiter){request, NULL}, sizeof *waiter);
 
-        LL_APPEND(server->waiting, waiter);
+        LL_APPEND(server->lanes[route].waiting, waiter);
         server->waiter_count++;
         clients_set_busy(server->clients, request, true);
-        start_work(server);
+        start_work(&server->lanes[route]);
     }
 }
 
@@ -175,12 +183,14 @@ static void on_request(struct evhttp_request *request, void *context)
     }
 }
 
-struct server *server_new(struct event_base *base, struct writer *writer)
+struct server *server_new(struct event_base *base, struct writer *writer, struct analyst *analyst)
 {
     struct server *server = mem_array(1, sizeof *server);
 
-    *server =
-        (struct server){.base = base, .writer = writer, .http = mem_checked(evhttp_new(base))};
+    *server = (struct server){
+        .base = base, .writer = writer, .analyst = analyst, .http = mem_checked(evhttp_new(base))};
+    for (size_t route = 0; route < ROUTES; route++)
+        server->lanes[route] = (struct lane){.server = server, .route = &routes[route]};
     server->clients = clients_new(server->http);
     evhttp_set_gencb(server->http, on_request, server);
     evhttp_set_allowed_methods(server->http, UINT16_MAX);
@@ -236,11 +246,14 @@ void server_tend(struct server *server)
 
 void server_free(struct server *server)
 {
-    struct waiter *unserved = server->waiting;
+    for (struct lane *lane = server->lanes; lane < server->lanes + ROUTES; lane++) {
+        struct waiter *unserved = lane->waiting;
 
-    server->waiting = NULL;
-    task_finish(server->task);
-    reply_to_all(server, &unserved);
+        lane->waiting = NULL;
+        task_finish(lane->task);
+        lane->answer = (struct answer){.error = {"pacxd is stopping"}};
+        reply_to_all(lane, &unserved);
+    }
     evhttp_free(server->http);
     clients_free(server->clients);
     config_release(server->config);

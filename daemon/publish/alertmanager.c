@@ -95,6 +95,15 @@ static json_t *alert_of_trouble(const struct notice *notice)
                     json_pack("{so}", "summary", json_text(notice->text)));
 }
 
+static json_t *alert_of_full_class(const struct notice *notice)
+{
+    return alert_of(notice,
+                    json_pack("{ss ss ss so so}", "alertname", "PacxdFull", "severity", "warning",
+                              "alert", notice->alert, "switch", json_text(notice->switch_name),
+                              "class", json_text(notice->class_name)),
+                    json_pack("{so}", "summary", json_text(notice->text)));
+}
+
 static char *compose(const struct notice *notice)
 {
     json_t *alerts = json_array();
@@ -104,7 +113,8 @@ static char *compose(const struct notice *notice)
     for (size_t i = 0; i < count; i++)
         json_array_append_new(alerts, alert_of_move(notice, &moves[i]));
     if (!notice->report)
-        json_array_append_new(alerts, alert_of_trouble(notice));
+        json_array_append_new(alerts, notice->class_name ? alert_of_full_class(notice)
+                                                         : alert_of_trouble(notice));
     free(moves);
     return json_compact(alerts);
 }

@@ -25,6 +25,9 @@ static char *compose_json(const struct notice *notice)
                        : json_pack("{so so so}", "alert", json_text(notice->alert), "feed",
                                    json_text(notice->feed), "message", json_text(notice->text));
 
+    if (notice->class_name)
+        json_object_update_new(data, json_pack("{so so}", "switch", json_text(notice->switch_name),
+                                               "class", json_text(notice->class_name)));
     return json_compact(json_pack("{ss so so}", "type", notice_type_names[notice->type],
                                   "timestamp", json_time(notice->at_ms), "data", data));
 }

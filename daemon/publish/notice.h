@@ -20,6 +20,7 @@ struct notice {
     const struct report *report; /* of a recommendation */
     const char *alert, *feed;    /* of the others: a word for the kind; the feed may be NULL */
     const char *text;            /* likewise: a sentence */
+    const char *switch_name, *class_name; /* of an alert about a class; else NULL */
 };
 
 struct style {

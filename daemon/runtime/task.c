@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/memory.h"
 
 enum {
@@ -54,6 +55,19 @@ struct task *task_start(struct event_base *base, enum task_pace pace, void (*wor
     *task = (struct task){.pace = pace, .work = work, .done = done, .data = data};
     task->finished = mem_checked(event_new(base, -1, 0, on_finished, task));
     return mem_checked(pthread_create(&task->thread, NULL, run, task) == 0 ? task : NULL);
+}
+
+bool task_await(struct task *task, int64_t deadline_us)
+{
+    for (; task; clock_sleep_ms(1)) {
+        pthread_mutex_lock(&handover);
+
+        const bool over = task->over;
+        pthread_mutex_unlock(&handover);
+        if (over || clock_real_us() >= deadline_us)
+            return over;
+    }
+    return true;
 }
 
 void task_finish(struct task *task)

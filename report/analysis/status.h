@@ -2,16 +2,24 @@
 #ifndef PACXD_REPORT_ANALYSIS_STATUS_H
 #define PACXD_REPORT_ANALYSIS_STATUS_H
 
-#include "config/config.h"
+#include "report/analysis/report.h"
 #include "store/feeds.h"
 #include "store/history.h"
 #include "store/outbox.h"
 #include "store/results.h"
 
+/* A status has only what its use shows. */
+enum status_use {
+    STATUS_FOR_ITSELF,  /* estimates, which it makes if no daemon has for the newest events */
+    STATUS_FOR_PAGE,    /* deliveries and reasons */
+    STATUS_FOR_METRICS, /* tallies, and the estimates that are stored */
+};
+
 struct status {
     bool running; /* a daemon has the database */
     struct db_sizes sizes;
     int64_t newest_ms, estimated_ms;
+    int64_t analysed_ms; /* NO_TIME, unless the caller dates the report that goes with it */
     struct feed_record *feeds;
     size_t feed_count;
     struct class_record *classes;
@@ -27,10 +35,13 @@ struct status {
     size_t reason_count;
 };
 
-/* Where no daemon has made estimates for the newest events, it makes them. Free it either way. */
-bool status_read(struct db *db, const struct config *config, bool running, struct status *status,
-                 struct error *error);
+/* Free it whether or not this works. */
+bool status_read(struct db *db, const struct config *config, bool running, enum status_use use,
+                 struct status *status, struct error *error);
 void status_free(struct status *status);
+
+/* Gives an earlier report the ports in use and the queues of now. */
+void status_update_counts(const struct status *status, struct report *report);
 
 /* "up", "down", "stopped" or "unused". */
 const char *status_feed_state(const struct status *status, const struct feed_record *feed);

@@ -157,6 +157,11 @@ static void write_overview(const struct report *report, const struct status *sta
     write_headline(report, out);
     if (!is_empty(report))
         html(out, "<p class='scope'>%s</p>\n", words_scope(report).text);
+    if (status->analysed_ms != NO_TIME)
+        html(out,
+             "<p class='scope' id='analysed'>Analysed at %s. The feeds, and what is in use or "
+             "waiting, are as of now.</p>\n",
+             zone_minute(report->config->zone, status->analysed_ms).text);
     write_trouble(status, out);
     page_warnings(&report->warnings, out);
     if (is_empty(report))

@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "config.h"
+#include "report/render/story.h"
 
 /* Names and values in turn. */
 #define LABELS(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -111,30 +112,64 @@ static double ports_or_nan(uint32_t ports)
     return ports == NO_PORTS ? (double)NAN : (double)ports;
 }
 
+static const char *const advice_gauges[][2] = {
+    {"ports_advised", "The recommended ports."},
+    {"ports_configured", "The ports as wired today."},
+    {"ports_needed_low", "The low end of the need, where demand was partly hidden."},
+    {"ports_needed_high", "The high end of the need, where demand was partly hidden."},
+    {"peak_ports_in_use", "The most ports that were in use at once in the window."},
+    {"maxconn_advised", "The recommended maxconn for each server of a backend."},
+    {"target_ratio", "The share of requests that is to be served in time."},
+    {"observed_no_wait_ratio", "The share of the window's requests that did not wait."},
+    {"observed_in_time_ratio", "The share that was served within the target's wait."},
+    {"observed_refused_ratio", "The share that was refused."},
+    {"observed_abandoned_ratio", "The share that gave up waiting."},
+    {"observed_full_ratio", "The share of the window's time with every port in use."},
+    {"advised_no_wait_ratio", "The share that is not expected to wait with the recommended ports."},
+    {"record_promised_ratio", "The share in time that past forecasts would have promised."},
+    {"record_achieved_ratio", "The share in time that their ports would have achieved."},
+    {"cost_configured", "The cost of today's ports for a year."},
+    {"cost_advised", "The cost of the recommended ports for a year."},
+    {"licence_expiry_timestamp_seconds", "The start of the last day of a feature's licence."},
+};
+
+static void print_advice_of(const struct story *story, size_t gauge, FILE *out)
+{
+    const struct class_report *c = story->class_report;
+    const struct track_record *record = &c->forecast.record;
+    const double values[COUNT_OF(advice_gauges)] = {
+        ports_or_nan(c->advised.ports),
+        ports_or_nan(c->current.ports),
+        ports_or_nan(c->ports_low),
+        ports_or_nan(c->ports_high),
+        (double)c->peak_in_use,
+        story_maxconn(story) > 0 ? (double)story_maxconn(story) : (double)NAN,
+        c->rules.target,
+        c->observed.at_once,
+        c->observed.in_time,
+        c->observed.refused,
+        c->observed.abandoned,
+        c->observed.time_full,
+        c->advised.outlook.p_no_wait,
+        record->count > 0 ? record->promised : (double)NAN,
+        record->count > 0 ? record->achieved : (double)NAN,
+        class_cost(c, c->current.ports),
+        class_cost(c, c->advised.ports),
+        civil_seconds(c->expires_ms)};
+
+    sample(out, advice_gauges[gauge][0],
+           LABELS("switch", story->switch_report->label, "class", c->label), values[gauge]);
+}
+
 static void print_advice(const struct report *report, FILE *out)
 {
-    static const char *const gauges[][2] = {
-        {"ports_advised", "The recommended ports."},
-        {"ports_configured", "The ports as wired today."},
-        {"observed_no_wait_ratio", "The share of the window's requests that did not wait."},
-        {"advised_no_wait_ratio",
-         "The share that is not expected to wait with the recommended ports."},
-    };
-
-    for (size_t g = 0; g < COUNT_OF(gauges); g++) {
-        family(out, gauges[g][0], gauges[g][1]);
-        for (size_t s = 0; s < report->switch_count; s++)
-            for (size_t c = 0; c < report->switches[s].class_count; c++) {
-                const struct class_report *class_report = &report->switches[s].classes[c];
-                const double values[COUNT_OF(gauges)] = {ports_or_nan(class_report->advised.ports),
-                                                         ports_or_nan(class_report->current.ports),
-                                                         class_report->observed.at_once,
-                                                         class_report->advised.outlook.p_no_wait};
-
-                sample(out, gauges[g][0],
-                       LABELS("switch", report->switches[s].label, "class", class_report->label),
-                       values[g]);
-            }
+    for (size_t g = 0; g < COUNT_OF(advice_gauges); g++) {
+        family(out, advice_gauges[g][0], advice_gauges[g][1]);
+        for (size_t s = 0; report && s < report->switch_count; s++)
+            for (size_t c = 0; c < report->switches[s].class_count; c++)
+                print_advice_of(
+                    &(struct story){report, &report->switches[s], &report->switches[s].classes[c]},
+                    g, out);
     }
 }
 
@@ -199,6 +234,8 @@ void render_metrics(const struct report *report, const struct status *status,
     print_advice(report, out);
     print_feeds(status, out);
     print_webhooks(status, out);
+    single(out, "analysis_timestamp_seconds", "When the advice that is shown here was worked out.",
+           civil_seconds(status->analysed_ms));
     single(out, "last_run_timestamp_seconds", "When the analysis last ran.",
            civil_seconds(status->last_run.run_ms));
     single(out, "store_database_bytes", "The size of the database's file.",

@@ -14,6 +14,7 @@ struct store_health {
     size_t buffered_lines;
 };
 
+/* Without a report, the gauges that come from one have no samples. */
 void render_metrics(const struct report *report, const struct status *status,
                     const struct store_health *store, FILE *out);
 

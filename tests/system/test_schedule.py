@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pytest import approx
 
 from harness import pacxd, pacxd_json
-from live import SANITIZED, START, dial, free_port, get, server_on, session, sessions
+from live import SANITIZED, START, dial, free_port, get, send, server_on, session, sessions
 from times import DAY, HOUR, MINUTE, iso, ms
 
 DENVER = ZoneInfo("America/Denver")
@@ -195,3 +195,11 @@ def test_check_and_run_list_every_error(daemon):
         assert "/key" not in message
     daemon.configure()
     assert "is sound" in pacxd("check", "-c", daemon.config).stdout
+
+
+def test_a_small_sites_last_estimates_are_stored_at_a_stop(daemon):
+    daemon.use_clock(START + HOUR)
+    daemon.start(ingest={"commit_interval": "1m"})
+    send(daemon.port, sessions(0, 10) + f"{iso(START + MINUTE)} CONNECT TERM=a CLASS=2\n")
+    daemon.stop()
+    assert daemon.rows("SELECT mean_hold_s, in_use FROM estimates") == [(0.5, 1)]

@@ -45,8 +45,9 @@ def test_200_changes_fit_with_the_largest_first(daemon, receiver, style, size, l
                     for n in range(1, 201)})
     text = text_of(style, post)
     shown = [int(label) for label in re.findall(r"^class (\d+)", text, re.M)]
+    headline, first = text.splitlines()[:2]
     assert size(post, text) <= limit
-    assert text.startswith("Add 20,100 ports to 200 classes.") and ": 5 to 205 ports" in text
+    assert "Add 20,100 ports to 200 classes" in headline and re.search(r"\b5 to 205\b", first)
     assert len(shown) >= 3 and shown == list(range(200, 200 - len(shown), -1))
     assert f"\nand {200 - len(shown)} more\n" in text
 
