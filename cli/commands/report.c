@@ -4,10 +4,10 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/pool_option.h"
 #include "cli/commands/site.h"
+#include "cli/commands/window_option.h"
 #include "common/limits.h"
 #include "common/log.h"
 #include "common/memory.h"
-#include "config/datetime.h"
 #include "report/analysis/build.h"
 #include "report/page/page.h"
 #include "report/render/json.h"
@@ -47,8 +47,8 @@ static bool parse_what_ifs(const char *text, void *field, struct error *error)
 #define FLAG(key, kind, field) SETTING(key, kind, struct flags, field)
 
 static const struct setting report_settings[] = {
-    {FLAG("from", TEXT, from), .help = "The window's start, like 2026-03-02", .argument = "TIME"},
-    {FLAG("to", TEXT, to), .help = "Its end; by default the newest event", .argument = "TIME"},
+    {FLAG("from", TEXT, from), FROM_OPTION},
+    {FLAG("to", TEXT, to), TO_OPTION},
     {FLAG("ports", COUNT, request.budget), .help = "Every switch's budget", .most = LIMIT_PORTS},
     {FLAG("class", TEXT, request.table_for),
      .help = "Add its table of ports against chance and wait", .argument = "CLASS"},
@@ -116,17 +116,12 @@ static enum exit_status print(const struct site *site, const struct flags *flags
 
 static enum exit_status build_and_print(const struct site *site, struct flags *flags)
 {
-    struct span *asked = &flags->request.asked;
     struct error error;
 
     if (site->json + flags->csv + flags->request.profiles > 1)
         return cli_misuse(site->arguments, "give only one of --json, --csv and --html");
-    if (flags->from && !datetime_parse(flags->from, site->config->zone, &asked->from_ms, &error))
-        return cli_misuse(site->arguments, "--from: %s", error.text);
-    if (flags->to && !datetime_parse(flags->to, site->config->zone, &asked->to_ms, &error))
-        return cli_misuse(site->arguments, "--to: %s", error.text);
-    if (flags->to && asked->to_ms <= asked->from_ms)
-        return cli_misuse(site->arguments, "--to must be later than --from");
+    if (!window_option_read(site, flags->from, flags->to, &flags->request.asked))
+        return EXIT_USAGE;
     if (!pool_option_check(&flags->pools, site->db, site->config))
         return EXIT_USAGE;
     flags->request.pools = flags->pools.list;

@@ -7,7 +7,8 @@
 #include "store/sessions.h"
 
 enum {
-    ENOUGH_SESSIONS = 30 /* completed ones; a class with fewer has thin data */
+    ENOUGH_SESSIONS = 30,          /* completed ones; a class with fewer has thin data */
+    SAMPLE_MOST_SESSIONS = 400000, /* to work on at once, which takes some 60 MB */
 };
 
 enum session_choice {

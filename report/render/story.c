@@ -101,7 +101,7 @@ struct phrase story_happened(const struct story *story)
             &phrase,
             class_report->source->record_count == 0 ||
                     class_report->source->records[0]->longest_ms + class_report->peak_in_use == 0
-                ? ", and the log shows it was never used."
+                ? ", and it was never used in this log."
                 : ".");
         return phrase;
     }
@@ -216,19 +216,20 @@ struct phrase story_sureness(const struct story *story)
     if (!class_report->sized)
         return phrase;
     if (class_report->ports_low < class_report->ports_high && guessed)
-        words_say(
-            &phrase, "The need is between %s and %s, as the log cannot show what %s wanted.",
-            text_count(class_report->ports_low).text, text_count(class_report->ports_high).text,
-            class_report->demand.hidden > 0 ? "those turned away" : "those who went unserved");
+        words_say(&phrase, "The need is between %s and %s, as the log cannot show %s.",
+                  text_count(class_report->ports_low).text,
+                  text_count(class_report->ports_high).text,
+                  class_report->demand.hidden > 0 ? "how many were turned away"
+                                                  : "how long the unserved would have stayed");
     if (story->report->config->model.basis != BASIS_FORECAST)
         return phrase;
 
     const char *blank = *phrase.text ? " " : "";
+    if (record->count == 0 && class_report->thin)
+        return phrase;
     if (record->count == 0)
-        words_say(&phrase, "%s%s", blank,
-                  class_report->thin
-                      ? ""
-                      : "The history is too short for the forecast to have a record yet.");
+        words_say(&phrase, "%sThe forecast has no record yet: that takes %.0f days of history.",
+                  blank, ceil(class_report->rules.horizon) + TRACK_RECORD_LEAST_HISTORY);
     else if (class_report->rules.horizon != 7)
         words_say(&phrase, "%sThe same advice in the past would have served %s.", blank,
                   text_percent(record->achieved).text);
@@ -238,7 +239,6 @@ struct phrase story_sureness(const struct story *story)
     else
         words_say(&phrase, "%sThe last %zu weeks' advice would have served %s.", blank,
                   record->count, text_percent(record->achieved).text);
-    text_trim(phrase.text);
     return phrase;
 }
 

@@ -114,6 +114,16 @@ size_t words_further_ports(const struct class_report *class_report,
     return count;
 }
 
+struct vocabulary words_of_site(const struct report *report)
+{
+    struct vocabulary words =
+        report->switch_count > 0 ? report->switches[0].words : vocabulary_plain;
+
+    for (size_t s = 1; s < report->switch_count; s++)
+        words = vocabulary_shared(words, &report->switches[s].words);
+    return words;
+}
+
 struct brief words_capital(const char *word)
 {
     struct brief brief;
