@@ -26,7 +26,7 @@ enum {
     SIMULATED_TICK_US = 5000,
 
     /* Left to itself malloc raises this, and a kept report then pins the heap of its analysis. */
-    MAPPED_FROM_BYTES = 256 << 10,
+    MAPPED_FROM_BYTES = 64 << 10,
 };
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP, SIGUSR1};

@@ -33,7 +33,6 @@ struct look {
     size_t refusal_count;
 
     /* Of one switch. */
-    enum format_id format;
     bool whole_sessions;
     int64_t now_ms;
 
@@ -91,7 +90,8 @@ static void add_shortages(struct look *look, const struct class_record *record)
         const int64_t left_ms =
             session->connected_ms == NO_TIME ? session->ended_ms : session->connected_ms;
 
-        add_steps(look, (struct span){session->requested_ms, left_ms}, 0, MAX(session->units, 1));
+        add_steps(look, (struct span){session->requested_ms, left_ms}, 0,
+                  (int32_t)MAX(session->units, 1));
         if (look->whole_sessions && session->ended_ms != NO_TIME)
             look->lag_ms =
                 MAX(look->lag_ms, MIN(session->ended_ms - session->requested_ms, LONGEST_LAG_MS));
@@ -113,7 +113,7 @@ static void add_use(struct look *look, const struct class_record *record)
     for (size_t i = 0; i < sessions.count; i++)
         if (sessions.list[i].connected_ms != NO_TIME)
             add_steps(look, (struct span){sessions.list[i].connected_ms, sessions.list[i].ended_ms},
-                      sessions.list[i].units, 0);
+                      (int32_t)sessions.list[i].units, 0);
     free(sessions.list);
 }
 
@@ -237,9 +237,10 @@ static void note_feed(void *context, const char *name, const char *kept_format U
 
     if (!feed)
         return;
-    look->format = feed->parser.format;
-    look->whole_sessions |= look->format == FORMAT_HAPROXY || look->format == FORMAT_CSV ||
-                            look->format == FORMAT_IPOFFICE;
+
+    const enum format_id format = feed->parser.format;
+    look->whole_sessions |=
+        format == FORMAT_HAPROXY || format == FORMAT_CSV || format == FORMAT_IPOFFICE;
 }
 
 static bool is_unobserved(struct db *db, uint32_t switch_id, int64_t now_ms)
@@ -254,6 +255,7 @@ static void look_at_switch(struct look look, const struct class_record *records,
                            struct fullness **list, size_t *count)
 {
     const struct switch_config *settings = config_switch(look.config, records->switch_name);
+    const struct vocabulary words = vocabulary_of(look.db, look.config, records);
     const bool unobserved = is_unobserved(look.db, records->switch_id, look.now_ms);
     struct class_sources sources =
         pools_list(settings, records, same, NULL, 0,
@@ -271,7 +273,7 @@ static void look_at_switch(struct look look, const struct class_record *records,
         struct fullness *fullness = MEM_APPEND(*list, *count);
         *fullness = (struct fullness){.switch_name = mem_string(records->switch_name),
                                       .class_name = mem_string(source->config.label),
-                                      .words = vocabulary_of(look.format, settings),
+                                      .words = words,
                                       .ports = source->config.ports,
                                       .after_ms = after_ms,
                                       .state = unobserved ? FULLNESS_UNSURE : FULLNESS_CALM};
@@ -284,7 +286,7 @@ static void look_at_switch(struct look look, const struct class_record *records,
 struct fullness *fullness_read(struct db *db, const struct config *config, int64_t now_ms,
                                size_t *count)
 {
-    struct look look = {.db = db, .config = config, .format = FORMATS, .now_ms = now_ms};
+    struct look look = {.db = db, .config = config, .now_ms = now_ms};
     struct fullness *list = NULL;
     size_t record_count;
     struct class_record *records = history_classes(db, &record_count);

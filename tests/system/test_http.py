@@ -45,6 +45,7 @@ def test_metrics_pass_promtool_and_have_the_figures(daemon, receiver, web):
                  + session(START, "x", "%s").encode() % b'a"b\\\x1b\xe9')
     daemon.run_now()
     daemon.await_count("deliveries WHERE delivered_at NOT NULL", 1)
+    get(web, "/api/v1/report")  # which waits longer for an analysis than a scrape does
     text = get(web, "/metrics").text
     checked = subprocess.run(["promtool", "check", "metrics"], input=text, capture_output=True,
                              encoding="utf-8")

@@ -24,8 +24,9 @@ def haproxy_lines(calls, from_ms):
     for number, call in enumerate(sorted(calls, key=lambda c: c.start + c.wait + c.hold)):
         at = datetime.fromtimestamp(from_ms / 1000 + call.start, timezone.utc)
         wait, hold = round(call.wait * 1000), round(call.hold * 1000)
-        yield (f"192.0.2.{number % 200 + 1}:5000 [{at:%d/%b/%Y:%H:%M:%S}.{at.microsecond // 1000:03}]"
-               f" web app/a{number % 2} 0/{wait}/0/{hold}/{wait + hold} 200 9 - - ---- 1/1/1/1/0 "
+        yield (f"192.0.2.{number % 200 + 1}:5000 [{at:%d/%b/%Y:%H:%M:%S}."
+               f"{at.microsecond // 1000:03}] web app/a{number % 2} "
+               f"0/{wait}/0/{hold}/{wait + hold} 200 9 - - ---- 1/1/1/1/0 "
                f'0/{int(wait > 0)} "GET / HTTP/1.1"\n')
 
 
