@@ -63,6 +63,7 @@ static bool read_number(const struct setting *setting, const char *text, double 
     }
 
     const bool fits = snprintf(digits, sizeof digits, "%s", text) < (int)sizeof digits;
+    const char *point = strchr(text, '.');
     char *percent = setting->type == SETTING_SHARE ? strchr(digits, '%') : NULL;
     if (percent && !percent[1])
         *percent = '\0';
@@ -71,6 +72,10 @@ static bool read_number(const struct setting *setting, const char *text, double 
                          strchr(text, ',') ? "; use a decimal point, and no comma" : "");
     if (setting->type == SETTING_COUNT && (*value != floor(*value) || *value < 0))
         return error_set(error, "'%s' is not a whole number from 0 up", text);
+    if (setting->type == SETTING_MONEY && *value >= 1 && *value < 1000 && point &&
+        strlen(point + 1) == 3)
+        return error_set(error, "'%s' could mean thousands; write %.0f, or %s0 for the decimal",
+                         text, *value * 1000, text);
     *value /= percent ? 100 : 1;
     return true;
 }

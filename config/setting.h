@@ -16,6 +16,7 @@ enum setting_type {
     SETTING_FLAG,     /* bool */
     SETTING_COUNT,    /* uint32_t */
     SETTING_NUMBER,   /* double */
+    SETTING_MONEY,    /* double; 2.400 is refused, as much of the world means 2400 by it */
     SETTING_SHARE,    /* double, from 0.2 or 20% */
     SETTING_DURATION, /* int64_t milliseconds */
     SETTING_CHOICE,   /* an enum: the place among `choices` */

@@ -31,7 +31,7 @@ static const struct setting class_settings[] = {
     {CLASS("queue", FLAG, queue)},
     {CLASS("full_after", DURATION, full_after_ms), .most = DAY_MS},
     {CLASS("transit", TEXT, transit)},
-    {CLASS("price", NUMBER, price), .most = MOST_PRICE},
+    {CLASS("price", MONEY, price), .most = MOST_PRICE},
     {SETTING("includes", NODE, struct class_draft, includes)},
     {0},
 };
@@ -43,7 +43,7 @@ struct switch_draft {
 
 static const struct setting switch_settings[] = {
     {SETTING("ports", COUNT, struct switch_draft, config.ports), .most = LIMIT_PORTS},
-    {SETTING("max_cost", NUMBER, struct switch_draft, config.max_cost), .most = MOST_MONEY},
+    {SETTING("max_cost", MONEY, struct switch_draft, config.max_cost), .most = MOST_MONEY},
     {SETTING("noun", TEXT, struct switch_draft, config.noun)},
     {SETTING("licence_file", TEXT, struct switch_draft, config.licence_file)},
     {SETTING("classes", NODE, struct switch_draft, classes)},

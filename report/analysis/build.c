@@ -105,7 +105,7 @@ static void advise_switch(const struct report *report, struct switch_report *swi
     if (switch_report->words.format == FORMAT_FLEXLM)
         find_companions(switch_report);
     budget_share(report, switch_report, work->sizings);
-    for (size_t i = 0; i < switch_report->class_count; i++) {
+    for (size_t i = 0; i < switch_report->class_count && !stop_is_requested(); i++) {
         if (switch_report->classes[i].sized)
             evidence_weigh(report, switch_report, &switch_report->classes[i], &work->sizings[i]);
         class_warnings_find(report, switch_report, &switch_report->classes[i]);

@@ -88,6 +88,11 @@ def test_a_budget_in_money_serves_the_most_requests(site, money):
     assert switch["feasible"] and switch["cost_advised"] <= money
 
 
+def test_a_price_that_could_mean_thousands(site):
+    [complaint] = site.complaints("switches: {a: {classes: {b: {price: 2.400}, c: {price: .125}}}}")
+    assert "price: '2.400' could mean thousands; write 2400" in complaint
+
+
 def test_too_little_money(site):
     site.load_calls(regular(20, 1800, 7 * DAY))
     switch = site.configure(switches={"0": {"max_cost": 500, "classes": {"2": {"price": 100}}}}
