@@ -83,7 +83,11 @@ static void warn_of_never_free(const struct subject *subject)
     if (count == 0)
         return;
 
-    doubt(subject, "some were never returned, so the log may be missing lines");
+    const uint32_t without = class_report->never_free.need_without;
+    const bool matters =
+        !class_report->sized || without < class_report->need[subject->report->config->model.basis];
+    if (matters)
+        doubt(subject, "some were never returned, so the log may be missing lines");
 
     FILE *out = mem_stream(&text, &length);
     if (always > 0)
@@ -104,8 +108,8 @@ static void warn_of_never_free(const struct subject *subject)
     else if (count > HOLDERS_NAMED)
         fprintf(out, " and %zu more", count - HOLDERS_NAMED);
     fclose(out);
-    warnings_add(subject->warnings, "%s. If the lines that ended them were lost, it needs %s.",
-                 text, ports(subject, class_report->never_free.need_without).text);
+    warnings_add(subject->warnings, "%s. If the lines that ended them were lost, it %sneeds %s.",
+                 text, matters ? "" : "still ", ports(subject, without).text);
     free(text);
 }
 

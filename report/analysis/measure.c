@@ -128,6 +128,9 @@ void measure_class(const struct report *report, const struct switch_report *swit
     if (!class_report->sized)
         return;
     class_history_size(history, request, sizing);
+    if (history->window.stuck_count > 0) /* a forecast may see a trend in what is left */
+        class_report->never_free.need_without =
+            MIN(class_report->never_free.need_without, sizing->need[basis]);
     class_report->rules = sizing->rules;
     note_forecast(class_report, sizing, basis);
 }

@@ -66,7 +66,11 @@ static void say_fullness(struct phrase *phrase, const struct story *story)
     const struct class_report *class_report = story->class_report;
 
     if (!(class_report->observed.time_full > 0)) {
-        words_say(phrase, "; the peak was %s.", ports(story, class_report->peak_in_use).text);
+        words_say(phrase, "; the peak was %s", ports(story, class_report->peak_in_use).text);
+        if (class_report->earlier_peak > class_report->peak_in_use)
+            words_say(phrase, ", and %s before this window",
+                      text_count(class_report->earlier_peak).text);
+        words_say(phrase, ".");
         return;
     }
     words_say(phrase, "; it was full %s of the time",

@@ -269,6 +269,13 @@ def test_ports_that_are_never_free_are_named(site):
     assert "@h" not in site.text("report", "--anonymous", "--json")
 
 
+def test_the_need_without_stuck_seats_is_never_the_greater(site):
+    classes = site.load_real("flexlm-ansys.log", "America/Detroit").classes().values()
+    stuck = [each for each in classes if each["never_free_terminals"]]
+    assert stuck and all(0 < each["ports_without_never_free"] <= each["recommended"]
+                         for each in stuck)
+
+
 def test_pools(site):
     site.load_calls(Call(i * 600, 500, str(i % 4 + 1)) for i in range(2000))
     site.load_calls(regular(1, 60, 7 * DAY, "fax"))
