@@ -33,7 +33,7 @@ void page_class_id(const char *kind, const struct switch_report *switch_report,
     html_id(out, class_report->label);
 }
 
-void page_flag(const struct class_report *class_report, FILE *out)
+static void page_flag(const struct class_report *class_report, FILE *out)
 {
     if (class_report->warnings.count > 0)
         html(out, "<span class='flag' role='img' title='%s'></span>",
