@@ -96,7 +96,8 @@ static void note_written(struct follow *follow, const struct stat *status)
 }
 
 /*
- * Lines that come again must not be dated on from the last. But a table that was trimmed has lost
+ * Held lines go to the store ahead of the turn, or it would not know them when they come again.
+ * Nor must lines that come again be dated on from the last. But a table that was trimmed has lost
  * its header, and a configured first date is not that of a file which was emptied.
  */
 static void restart_parser(struct follow *follow, const struct logfile *next)
@@ -104,10 +105,10 @@ static void restart_parser(struct follow *follow, const struct logfile *next)
     const struct parser_options *options = &follow->intake->config->parser;
     struct error never; /* only a saved log can fail */
 
+    parser_settle(follow->intake->parser, &never);
     if (options->format == FORMAT_CSV ||
         (options->first_day_ms != NO_TIME && (uint64_t)next->status.st_size < follow->done.offset))
         return;
-    parser_settle(follow->intake->parser, &never);
     parser_next_file(follow->intake->parser);
 }
 

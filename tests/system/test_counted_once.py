@@ -237,6 +237,20 @@ def clean(tmp_path):
         made.stop()
 
 
+def test_rows_that_await_the_trial_of_their_table_count_once_after_an_edit(daemon):
+    log, path = Log("csv", random.Random(0)), daemon.folder / "site.log"
+    path.write_text(log.header)
+    daemon.use_clock(NOW)
+    daemon.use_source(file=str(path), format="csv", switch="site")
+    daemon.start().until(lambda: daemon.value("SELECT lines FROM feed") == 1)
+    daemon.stop()
+    path.write_text(log.header + log.text(0, 20))
+    path.rename(f"{path}~")
+    path.write_text(log.header + "\n" + log.text(0, 20))
+    daemon.start().until(lambda: daemon.value("SELECT lines FROM feed") == 43)
+    assert daemon.count("sessions") == 20
+
+
 @pytest.mark.parametrize("seed", range(ROUNDS))
 def test_any_delivery_equals_one_clean_import(daemon, clean, seed):
     chance = random.Random(seed)
