@@ -51,7 +51,7 @@ struct detection detect_fit(const struct parser_options *options, const uint8_t 
     lines_free(lines);
     trial.parser->origin = ORIGIN_SAVED; /* for which no date is guessed */
     parser_guess(trial.parser);
-    trial.detection.event_lines += trial.parser->held_count;
+    trial.detection.event_lines += trial.parser->held.count;
     parser_free(trial.parser);
     return trial.detection;
 }

@@ -49,8 +49,8 @@ struct parser {
     reading_handler *handler;
     void *context;
     char *scratch;
-    struct line *held;
-    size_t held_count, held_bytes;
+    struct kept_lines held;
+    size_t held_bytes;
     const char *doubt;
     bool may_hold;
     struct joiner joiner;

@@ -33,39 +33,33 @@ static enum quoting follow_quotes(const char *at, const char *separators, bool i
 
 void joiner_forget(struct joiner *joiner)
 {
-    for (size_t i = 0; i < joiner->count; i++)
-        free((char *)joiner->parts[i].text);
-    free(joiner->parts);
-    joiner->parts = NULL;
-    joiner->count = joiner->bytes = 0;
+    lines_discard(&joiner->parts, joiner->parts.count);
+    joiner->bytes = 0;
 }
 
 void joiner_flush(struct joiner *joiner)
 {
-    for (size_t i = 0; i < joiner->count; i++)
-        joiner->handler(joiner->context, &joiner->parts[i]);
+    for (size_t i = 0; i < joiner->parts.count; i++)
+        joiner->handler(joiner->context, &joiner->parts.list[i]);
     joiner_forget(joiner);
 }
 
 static void keep(struct joiner *joiner, const struct line *line)
 {
-    struct line *part = MEM_APPEND(joiner->parts, joiner->count);
-
-    *part = *line;
-    part->text = mem_string(line->text);
+    lines_keep(&joiner->parts, line);
     joiner->bytes += line->length + 1;
 }
 
 static void join(struct joiner *joiner)
 {
-    const struct line *parts = joiner->parts;
+    const struct line *parts = joiner->parts.list;
     char *text = mem_array(joiner->bytes, 1), *end = stpcpy(text, parts[0].text);
 
-    for (size_t i = 1; i < joiner->count; i++)
+    for (size_t i = 1; i < joiner->parts.count; i++)
         end = stpcpy(stpcpy(end, " "), parts[i].text);
     joiner->handler(joiner->context,
                     &(struct line){text, joiner->bytes - 1, parts[0].number, LINE_WHOLE});
-    for (size_t i = 1; i < joiner->count; i++)
+    for (size_t i = 1; i < joiner->parts.count; i++)
         joiner->handler(joiner->context, &(struct line){"", 0, parts[i].number, parts[i].end});
     free(text);
     joiner_forget(joiner);
@@ -73,7 +67,7 @@ static void join(struct joiner *joiner)
 
 void joiner_push(struct joiner *joiner, const struct line *line, const char *separators)
 {
-    if (joiner->count > 0) {
+    if (joiner->parts.count > 0) {
         const enum quoting quoting =
             line->end == LINE_TOO_LONG || joiner->bytes + line->length > LIMIT_LINE_BYTES
                 ? QUOTES_BROKEN

@@ -12,8 +12,8 @@
 struct joiner {
     line_handler *handler;
     void *context;
-    struct line *parts; /* of the row that is not complete */
-    size_t count, bytes;
+    struct kept_lines parts; /* of the row that is not complete */
+    size_t bytes;
 };
 
 /* `separators` are all the characters that may end a cell. */

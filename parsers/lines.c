@@ -243,3 +243,24 @@ uint64_t lines_pending_bytes(const struct lines *lines)
 {
     return lines->now.pending_bytes;
 }
+
+void lines_keep(struct kept_lines *kept, const struct line *line)
+{
+    struct line *copy = MEM_APPEND(kept->list, kept->count);
+
+    *copy = *line;
+    copy->text = mem_string(line->text);
+}
+
+void lines_discard(struct kept_lines *kept, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        free((char *)kept->list[i].text);
+    kept->count -= count;
+    if (kept->count > 0) {
+        memmove(kept->list, kept->list + count, kept->count * sizeof *kept->list);
+    } else {
+        free(kept->list);
+        kept->list = NULL;
+    }
+}

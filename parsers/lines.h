@@ -31,6 +31,17 @@ struct line {
     enum line_end end;
 };
 
+/* Lines that are kept beyond their call. Start it zeroed. */
+struct kept_lines {
+    struct line *list;
+    size_t count;
+};
+
+void lines_keep(struct kept_lines *kept, const struct line *line);
+
+/* Frees the oldest `count` of them. */
+void lines_discard(struct kept_lines *kept, size_t count);
+
 typedef void line_handler(void *context, const struct line *line);
 
 struct lines;

@@ -43,11 +43,8 @@ struct parser *parser_new(const struct parser_options *options, enum origin orig
 
 static void drop_held(struct parser *parser)
 {
-    for (size_t i = 0; i < parser->held_count; i++)
-        free((char *)parser->held[i].text);
-    free(parser->held);
-    parser->held = NULL;
-    parser->held_count = parser->held_bytes = 0;
+    lines_discard(&parser->held, parser->held.count);
+    parser->held_bytes = 0;
 }
 
 void parser_free(struct parser *parser)
@@ -193,11 +190,8 @@ static void hand_over(struct parser *parser, const struct line *line, enum verdi
 
 static void hold(struct parser *parser, const struct line *line)
 {
-    struct line *copy = MEM_APPEND(parser->held, parser->held_count);
-
-    *copy = *line;
-    copy->text = mem_string(line->text);
-    parser->held_bytes += line->length + 2 * sizeof *copy;
+    lines_keep(&parser->held, line);
+    parser->held_bytes += line->length + 2 * sizeof *line;
 }
 
 /* Hands over the held lines, up to one that raises another doubt. */
@@ -206,8 +200,8 @@ static void hand_over_held(struct parser *parser)
     size_t done = 0;
 
     parser->looking_ahead = parser->learnt = false;
-    for (; done < parser->held_count; done++) {
-        const struct line *line = &parser->held[done];
+    for (; done < parser->held.count; done++) {
+        const struct line *line = &parser->held.list[done];
         const enum verdict verdict = judge(parser, line);
         if (verdict == VERDICT_UNSURE && parser->may_hold) {
             parser->doubt = parser->reading.reason;
@@ -215,12 +209,8 @@ static void hand_over_held(struct parser *parser)
         }
         hand_over(parser, line, verdict);
         parser->held_bytes -= line->length + 2 * sizeof *line;
-        free((char *)line->text);
     }
-    parser->held_count -= done;
-    memmove(parser->held, parser->held + done, parser->held_count * sizeof *parser->held);
-    if (parser->held_count == 0)
-        drop_held(parser);
+    lines_discard(&parser->held, done);
 }
 
 /* Shows the format the lines after one that raised a new doubt. Returns whether they settle it. */
@@ -230,8 +220,8 @@ static bool look_ahead(struct parser *parser)
 
     parser->looking_ahead = true;
     parser->learnt = false;
-    for (size_t i = 1; i < parser->held_count && !parser->learnt; i++) {
-        judge(parser, &parser->held[i]);
+    for (size_t i = 1; i < parser->held.count && !parser->learnt; i++) {
+        judge(parser, &parser->held.list[i]);
         parser->last_ms = last_ms;
     }
     return parser->learnt;
@@ -246,7 +236,7 @@ static void release_held(struct parser *parser)
 
 void parser_guess(struct parser *parser)
 {
-    while (parser->held_count > 0 && parser->format->guess && parser->format->guess(parser))
+    while (parser->held.count > 0 && parser->format->guess && parser->format->guess(parser))
         release_held(parser);
 }
 
@@ -255,10 +245,10 @@ static void settle(struct parser *parser)
     if (!parser->error)
         return;
     parser_guess(parser);
-    if (parser->held_count == 0)
+    if (parser->held.count == 0)
         return;
     if (parser->origin == ORIGIN_SAVED) {
-        const struct line *line = &parser->held[0];
+        const struct line *line = &parser->held.list[0];
         error_set(parser->error, "line %" PRIu64 ": %s; the line is '%.*s'", line->number,
                   parser->doubt, (int)text_fit(line->text, 100), line->text);
         parser->error = NULL;
@@ -275,14 +265,14 @@ static void take_line(void *context, const struct line *line)
     const int64_t last_ms = parser->last_ms;
 
     parser->learnt = false;
-    parser->looking_ahead = parser->held_count > 0;
+    parser->looking_ahead = parser->held.count > 0;
 
     const enum verdict verdict = judge(parser, line);
-    if (parser->held_count == 0 && verdict != VERDICT_UNSURE) {
+    if (parser->held.count == 0 && verdict != VERDICT_UNSURE) {
         hand_over(parser, line, verdict);
         return;
     }
-    if (parser->held_count == 0)
+    if (parser->held.count == 0)
         parser->doubt = parser->reading.reason;
     parser->last_ms = last_ms;
     hold(parser, line);
@@ -312,7 +302,7 @@ bool parser_settle(struct parser *parser, struct error *error)
 
 bool parser_is_holding(const struct parser *parser)
 {
-    return parser->held_count > 0 || parser->joiner.count > 0;
+    return parser->held.count > 0 || parser->joiner.parts.count > 0;
 }
 
 size_t parser_unfinished(const struct parser *parser)
