@@ -173,16 +173,16 @@ def test_one_line_from_long_ago_does_not_make_thin_data_enough(site):
 
 
 @pytest.mark.parametrize("strays, events", [
-    (shifted(regular(60, 30, 600), 5 * 365 * DAY), 20),
-    ([Call(-60 * DAY + 120 * DAY, 60)], 2),
-    ([Call(-60 * DAY, 45 * DAY)], 1),
+    (shifted(regular(60, 30, 600), 5 * 365 * DAY), "20 events are"),
+    ([Call(-60 * DAY + 120 * DAY, 60)], "2 events are"),
+    ([Call(-60 * DAY, 45 * DAY)], "1 event is"),
 ], ids=["ahead of the clock", "months late", "a long hold"])
 def test_the_window_stays_on_the_data(site, strays, events):
     calls = shifted(regular(6, 60, 14 * DAY), -70 * DAY)
     site.load_calls(strays).load_calls(calls)
     report = site.report()
     assert report["to"] == when(calls[-1].start + 60)
-    assert says(report, f"newest {events} event")
+    assert says(report, f"{events} dated far beyond the others")
     assert report["switches"][0]["classes"][0]["arrivals_per_hour"] == approx(6, rel=0.002)
 
 

@@ -220,7 +220,7 @@ def test_rates_leave_an_outage_out_until_its_backlog_comes(daemon, outage):
     assert daemon.rows("SELECT started_ms, ended_ms FROM gaps")[0] == (
         START + 2 * HOUR, START + 6 * HOUR)
     assert (report()["requests"], report()["arrivals_per_hour"]) == (240, approx(60))
-    assert any("Gaps" in warning and "4 h" in warning for warning in report()["warnings"])
+    assert any("The feed was down for 4 h" in warning for warning in report()["warnings"])
     daemon.store(minutely(120, 360))
     assert (report()["requests"], report()["arrivals_per_hour"]) == (480, approx(60))
 
