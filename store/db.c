@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -21,6 +22,12 @@ enum {
     DAEMON_PATIENCE_MS = 2000,       /* longer than a command's transaction; then it says so */
     COMMAND_PATIENCE_MS = 120000,    /* longer than the daemon's longest commit_interval */
 };
+
+/* SQLite takes a lock at each allocation only to keep statistics, which nothing here reads. */
+__attribute__((constructor)) static void configure_sqlite(void)
+{
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+}
 
 static struct db *connect_to(const char *path, int flags, struct error *error)
 {
@@ -40,6 +47,7 @@ static struct db *connect_to(const char *path, int flags, struct error *error)
     sqlite3_file_control(db->handle, "main", SQLITE_FCNTL_PERSIST_WAL, &persist);
     sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     sqlite3_busy_timeout(db->handle, 5000);
+    sql_define_visit(db);
     return db;
 }
 
@@ -206,16 +214,40 @@ static bool upgrade(struct db *db, enum writer_role role, struct error *error)
     return db_check(db, error);
 }
 
+/*
+ * A page that leaves the cache before its commit is written twice, and a WAL that is cut back must
+ * be allocated again. The wide figures hold a transaction of the default commit_batch, and the
+ * narrow ones keep a quiet daemon small. A command is short-lived, so its cache is always large.
+ */
+static void set_room(struct db *db, bool wide)
+{
+    sql_script(db, wide ? "PRAGMA journal_size_limit = 33554432; PRAGMA wal_autocheckpoint = 1000"
+                        : "PRAGMA journal_size_limit = 4194304; PRAGMA wal_autocheckpoint = 250");
+    sql_script(db, db->role == WRITER_COMMAND ? "PRAGMA cache_size = -16384"
+                   : wide                     ? "PRAGMA cache_size = -8192"
+                                              : "PRAGMA cache_size = -1536");
+}
+
+void db_widen(struct db *db, bool widened)
+{
+    if (db->widened == widened)
+        return;
+    set_room(db, widened);
+    if (!db->failed)
+        db->widened = widened;
+    if (!widened)
+        malloc_trim(0);
+}
+
 static bool prepare_to_write(struct db *db, enum writer_role role, struct error *error)
 {
     char holder[64];
 
     if (!upgrade(db, role, error))
         return false;
-    sql_script(db, "PRAGMA journal_size_limit = 4194304; PRAGMA wal_autocheckpoint = 250;"
-                   "PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
-    sql_script(db,
-               role == WRITER_DAEMON ? "PRAGMA cache_size = -1536" : "PRAGMA cache_size = -16384");
+    db->role = role;
+    sql_script(db, "PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
+    set_room(db, false);
     if (role == WRITER_DAEMON) {
         snprintf(holder, sizeof holder, "'pacxd run', process %ld", (long)getpid());
         db_begin_writing(db);

@@ -15,8 +15,10 @@ enum {
 void events_start(struct events *events, struct db *db)
 {
     events->db = db;
-    rows_start(&events->plain, db, "event (" PLAIN_COLUMNS ")", PLAIN_COUNT, "");
-    rows_start(&events->detailed, db, "event", DETAILED_COUNT, "");
+    rows_start(&events->plain, db,
+               (struct rows_table){"event (" PLAIN_COLUMNS ")", PLAIN_COUNT, "", .grouped = false});
+    rows_start(&events->detailed, db,
+               (struct rows_table){"event", DETAILED_COUNT, "", .grouped = false});
 }
 
 void events_end(struct events *events)
@@ -33,7 +35,8 @@ void events_flush(struct events *events)
 
 void events_drop_unsaved(struct events *events)
 {
-    events->plain.used = events->detailed.used = 0;
+    rows_drop(&events->plain);
+    rows_drop(&events->detailed);
 }
 
 uint32_t events_lacking(const struct numbered_event *event)

@@ -23,9 +23,12 @@ void hours_note(struct hour_changes *changes, int64_t requested_ms, int64_t sess
 
 void hours_start_rows(struct rows *rows, struct db *db)
 {
-    rows_start(rows, db, "class_hour", 4,
-               " ON CONFLICT DO UPDATE SET sessions = sessions + excluded.sessions, "
-               "revision = excluded.revision");
+    rows_start(
+        rows, db,
+        (struct rows_table){"class_hour", 4,
+                            " ON CONFLICT DO UPDATE SET sessions = sessions + excluded.sessions, "
+                            "revision = excluded.revision",
+                            .grouped = false});
 }
 
 void hours_save(struct hour_changes *changes, struct rows *rows, uint32_t class_id,

@@ -25,6 +25,8 @@ void store_begin_lines(struct store *store, uint32_t feed, struct delivery_sourc
 void store_end_lines(struct store *store)
 {
     pass_save(store->db, &store->pass);
+    if (store_is_flooded(store))
+        db_widen(store->db, true);
 }
 
 static void renew_pass(struct store *store)

@@ -6,6 +6,12 @@
 #include "common/hash.h"
 #include "common/limits.h"
 
+/* uthash grows only once a chain has ten names, and each event looks for two. */
+#undef HASH_INITIAL_NUM_BUCKETS
+#undef HASH_INITIAL_NUM_BUCKETS_LOG2
+#define HASH_INITIAL_NUM_BUCKETS_LOG2 11U
+#define HASH_INITIAL_NUM_BUCKETS (1U << HASH_INITIAL_NUM_BUCKETS_LOG2)
+
 /* A name's last use is kept only roughly, so that it is seldom written. */
 #define LEASE_MS (64 * DAY_MS)
 

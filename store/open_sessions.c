@@ -3,10 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    FEWEST_CHAINS = 1024,
+    CHAINS_PER_BUCKET = 2, /* at least, so that most searches end at the first step */
+};
+
+/* The entries under one key. Buckets come and go with each session, too often for uthash. */
 struct bucket {
     struct key key;
     struct link *links;
-    UT_hash_handle hh;
+    struct bucket *next; /* in its chain */
 };
 
 static uint32_t hash_key(const struct key *key)
@@ -18,19 +24,56 @@ static uint32_t hash_key(const struct key *key)
     return (uint32_t)((mixed ^ (mixed >> 29)) * UINT64_C(0xbf58476d1ce4e5b9) >> 32);
 }
 
-static struct bucket *find_bucket(const struct open_sessions *open, const struct key *key)
+static bool is_same_key(const struct key *a, const struct key *b)
 {
-    const uint32_t hash = hash_key(key);
-    struct bucket *bucket;
+    return a->value == b->value && a->scope == b->scope && a->type == b->type;
+}
 
-    HASH_FIND_BYHASHVALUE(hh, open->buckets, key, sizeof *key, hash, bucket);
-    return bucket;
+/* Where the key's bucket is linked, or else the end of its chain. */
+static struct bucket **place_of(const struct open_sessions *open, const struct key *key)
+{
+    struct bucket **place = &open->chains[hash_key(key) & (open->chain_count - 1)];
+
+    while (*place && !is_same_key(&(*place)->key, key))
+        place = &(*place)->next;
+    return place;
+}
+
+static void grow_chains(struct open_sessions *open)
+{
+    struct bucket **const old = open->chains;
+    const size_t old_count = open->chain_count;
+
+    open->chain_count = MAX(2 * old_count, FEWEST_CHAINS);
+    open->chains = mem_array(open->chain_count, sizeof(struct bucket *));
+    for (size_t i = 0; i < old_count; i++) {
+        for (struct bucket *bucket = old[i], *next; bucket; bucket = next) {
+            next = bucket->next;
+            bucket->next = NULL;
+            *place_of(open, &bucket->key) = bucket;
+        }
+    }
+    free(old);
+}
+
+static struct bucket *find_or_add_bucket(struct open_sessions *open, struct key key)
+{
+    if (open->bucket_count * CHAINS_PER_BUCKET >= open->chain_count)
+        grow_chains(open);
+
+    struct bucket **place = place_of(open, &key);
+    if (!*place) {
+        *place = mem_resize(NULL, 1, sizeof **place);
+        **place = (struct bucket){.key = key};
+        open->bucket_count++;
+    }
+    return *place;
 }
 
 const struct link *open_sessions_find(const struct open_sessions *open, enum key_type type,
                                       uint32_t scope, uint64_t value)
 {
-    const struct bucket *bucket = find_bucket(open, &(struct key){value, scope, type});
+    const struct bucket *bucket = *place_of(open, &(struct key){value, scope, type});
 
     return bucket ? bucket->links : NULL;
 }
@@ -43,8 +86,9 @@ static void drop_link(struct open_sessions *open, struct link *link)
         return;
     DL_DELETE(bucket->links, link);
     link->bucket = NULL;
-    if (!bucket->links && open->buckets) {
-        HASH_DELETE(hh, open->buckets, bucket);
+    if (!bucket->links) {
+        *place_of(open, &bucket->key) = bucket->next;
+        open->bucket_count--;
         free(bucket);
     }
 }
@@ -73,17 +117,11 @@ static void link_under(struct open_sessions *open, struct entry *entry, size_t p
 {
     struct link *link = &entry->links[place];
 
-    if (link->bucket && memcmp(&link->bucket->key, &key, sizeof key) == 0)
+    if (link->bucket && is_same_key(&link->bucket->key, &key))
         return;
     drop_link(open, link);
     link->entry = entry;
-    link->bucket = find_bucket(open, &key);
-    if (!link->bucket) {
-        const uint32_t hash = hash_key(&key);
-        link->bucket = mem_array(1, sizeof *link->bucket);
-        link->bucket->key = key;
-        HASH_ADD_BYHASHVALUE(hh, open->buckets, key, sizeof key, hash, link->bucket);
-    }
+    link->bucket = find_or_add_bucket(open, key);
     add_in_order(link->bucket, link);
 }
 
@@ -329,11 +367,20 @@ void open_sessions_forget(struct open_sessions *open)
 {
     for (const struct switch_row *row = open->classes->switches; row; row = row->hh.next)
         open_sessions_drop(open, row);
-    open->rows.used = open->lingering = 0;
+    rows_drop(&open->rows);
+    open->lingering = 0;
 }
 
 void open_sessions_start(struct open_sessions *open, struct db *db, struct classes *classes)
 {
     *open = (struct open_sessions){.db = db, .classes = classes};
     session_rows_start(&open->rows, db);
+    grow_chains(open);
+}
+
+void open_sessions_end(struct open_sessions *open)
+{
+    open_sessions_forget(open);
+    rows_end(&open->rows);
+    free(open->chains);
 }

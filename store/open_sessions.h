@@ -53,7 +53,8 @@ struct open_sessions {
     struct db *db;
     struct classes *classes;
     struct rows rows;
-    struct bucket *buckets;
+    struct bucket **chains; /* a hash table, whose size is a power of two */
+    size_t chain_count, bucket_count;
     struct entry *changed;
     size_t count, lingering;
 
@@ -63,6 +64,7 @@ struct open_sessions {
 };
 
 void open_sessions_start(struct open_sessions *open, struct db *db, struct classes *classes);
+void open_sessions_end(struct open_sessions *open); /* before the classes are forgotten */
 
 /* Forget before the classes do, and load after them. */
 void open_sessions_forget(struct open_sessions *open);

@@ -2,24 +2,31 @@
 
 #define DELETED_AT_ONCE "2000"
 
-struct session session_rows_read(sqlite3_stmt *row, int first_column)
+struct session session_rows_decode(const int64_t values[SESSION_COLUMN_COUNT])
 {
-    const int64_t requested_ms = sqlite3_column_int64(row, first_column);
-    const uint32_t outcome = row_id(row, first_column + 3);
-    const int64_t wait_ms = row_integer(row, first_column + 4);
-    const int64_t length_ms = row_integer(row, first_column + 5);
+    const int64_t requested_ms = values[0], wait_ms = values[4], length_ms = values[5];
+    const uint32_t outcome = (uint32_t)values[3];
 
     return (struct session){.requested_ms = requested_ms,
                             .connected_ms = wait_ms == NO_TIME ? NO_TIME : requested_ms + wait_ms,
                             .ended_ms = length_ms == NO_TIME ? NO_TIME : requested_ms + length_ms,
-                            .terminal = row_id(row, first_column + 1),
-                            .units = row_id(row, first_column + 2) & 0xffffffU,
+                            .terminal = (uint32_t)values[1],
+                            .units = (uint32_t)values[2] & 0xffffffU,
                             .outcome = (outcome < OUTCOMES ? outcome : OUTCOME_CUT) & 0xffU};
+}
+
+struct session session_rows_read(sqlite3_stmt *row, int first_column)
+{
+    int64_t values[SESSION_COLUMN_COUNT];
+
+    for (int i = 0; i < SESSION_COLUMN_COUNT; i++)
+        values[i] = row_integer(row, first_column + i);
+    return session_rows_decode(values);
 }
 
 void session_rows_start(struct rows *rows, struct db *db)
 {
-    rows_start(rows, db, "session", 9, "");
+    rows_start(rows, db, (struct rows_table){"session", 9, "", .grouped = true});
 }
 
 void session_rows_add(struct rows *rows, struct class_row *class_row, int64_t id,

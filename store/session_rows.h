@@ -9,7 +9,12 @@
 
 #define SESSION_COLUMNS "requested_ms, terminal, units, outcome, wait_ms, length_ms"
 
-/* Reads those columns, and leaves the port 0. */
+enum {
+    SESSION_COLUMN_COUNT = 6
+};
+
+/* These read those columns, and leave the port 0. */
+struct session session_rows_decode(const int64_t values[SESSION_COLUMN_COUNT]);
 struct session session_rows_read(sqlite3_stmt *row, int first_column);
 
 /* A time of a session as its row has it. */

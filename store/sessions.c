@@ -19,17 +19,24 @@ static void read_rows(struct db *db, sqlite3_stmt *row, struct session_list *ses
     }
 }
 
+static void take_row(void *sessions, const int64_t *values)
+{
+    struct session session = session_rows_decode(values);
+
+    session.port = (uint32_t)values[SESSION_COLUMN_COUNT];
+    sessions_append(sessions, session);
+}
+
 void sessions_read(struct db *db, uint32_t class_id, struct span requested,
                    struct session_list *sessions)
 {
     const struct value *values = WITH(INT(class_id), INT(requested.from_ms), INT(requested.to_ms));
 
-    read_rows(db,
-              sql_query(db,
-                        "SELECT " SESSION_COLUMNS ", port FROM session WHERE class = ? "
-                        "AND requested_ms >= ? AND requested_ms < ? ORDER BY requested_ms",
-                        values),
-              sessions);
+    /* The table's key is the order of arrival. */
+    sql_visit(db,
+              "SELECT visit(" SESSION_COLUMNS ", port) FROM session WHERE class = ? "
+              "AND requested_ms >= ? AND requested_ms < ?",
+              values, take_row, sessions);
     read_rows(db,
               sql_query(db,
                         "SELECT " SESSION_COLUMNS ", port FROM open_session WHERE class = ? "

@@ -6,6 +6,10 @@
 
 #include "common/hash.h"
 
+enum {
+    MOST_VISITED_COLUMNS = 16 /* more than a session has */
+};
+
 struct statement {
     const char *text;
     sqlite3_stmt *prepared;
@@ -111,6 +115,38 @@ int64_t sql_run(struct db *db, const char *text, const struct value *values)
     for (sqlite3_stmt *rows = sql_query(db, text, values); sql_next(db, rows);)
         continue;
     return db->failed ? 0 : sqlite3_changes64(db->handle);
+}
+
+static void visit_row(sqlite3_context *call, int count, sqlite3_value **columns)
+{
+    const struct db *db = sqlite3_user_data(call);
+    int64_t values[MOST_VISITED_COLUMNS];
+
+    for (int i = 0; i < MIN(count, MOST_VISITED_COLUMNS); i++) {
+        values[i] = sqlite3_value_int64(columns[i]);
+        if (values[i] == 0 && sqlite3_value_type(columns[i]) == SQLITE_NULL)
+            values[i] = NO_TIME;
+    }
+    db->visitor(db->visitor_context, values);
+}
+
+static void end_visit(sqlite3_context *call)
+{
+    sqlite3_result_null(call);
+}
+
+void sql_define_visit(struct db *db)
+{
+    sql_ok(db, sqlite3_create_function(db->handle, "visit", -1, SQLITE_UTF8 | SQLITE_DIRECTONLY, db,
+                                       NULL, visit_row, end_visit));
+}
+
+void sql_visit(struct db *db, const char *text, const struct value *values, row_visitor *visitor,
+               void *context)
+{
+    db->visitor = visitor;
+    db->visitor_context = context;
+    sql_run(db, text, values);
 }
 
 void sql_script(struct db *db, const char *text)

@@ -10,11 +10,18 @@
 
 struct statement;
 
+/* Is given one row of integers, in which null is NO_TIME. It may not use the connection. */
+typedef void row_visitor(void *context, const int64_t *values);
+
 struct db {
     sqlite3 *handle;
     char *path;
     int lock_fd; /* -1 for a reader */
+    enum writer_role role;
+    bool widened; /* see db_widen() */
     struct statement *statements;
+    row_visitor *visitor; /* during sql_visit() */
+    void *visitor_context;
     bool failed;
     struct error failure;
 };
@@ -51,6 +58,14 @@ sqlite3_stmt *sql_query(struct db *db, const char *text, const struct value *val
 bool sql_next(struct db *db, sqlite3_stmt *rows); /* resets the statement after its last row */
 void sql_finalize_all(struct db *db);
 
+/*
+ * Runs "SELECT visit(column, ...) FROM ...", which takes much less work than stepping to each row.
+ * The rows come in the order of the index that the query searches; it cannot have an ORDER BY.
+ */
+void sql_visit(struct db *db, const char *text, const struct value *values, row_visitor *visitor,
+               void *context);
+void sql_define_visit(struct db *db); /* once for a connection */
+
 /* Returns how many rows were changed. */
 int64_t sql_run(struct db *db, const char *text, const struct value *values);
 void sql_script(struct db *db, const char *text);
@@ -75,5 +90,8 @@ struct db *db_open_writer(const char *path, enum writer_role role, struct error 
 
 /* Begins a transaction, in turn with other processes. */
 void db_begin_writing(struct db *db);
+
+/* Gives a writer the memory and the WAL that large transactions need, or takes them back. */
+void db_widen(struct db *db, bool widened);
 
 #endif

@@ -23,12 +23,16 @@ struct store {
     bool loaded;          /* what follows agrees with the database */
     int64_t data_version; /* unless this has moved, when another process has written */
     int64_t next_seq, saved_seq;
+    int64_t begun_seq; /* next_seq when the transaction began */
     struct classes classes;
     struct names terminals, ports;
     struct open_sessions open;
     struct events events;
     struct rows hour_rows;
 };
+
+/* Whether the transaction has outgrown a quiet daemon's cache. */
+bool store_is_flooded(const struct store *store);
 
 /* Writes all that is held back, so that SQL may change any table. */
 void store_flush(struct store *store);

@@ -4,6 +4,10 @@
 
 #include "store/settle.h"
 
+enum {
+    FLOOD_EVENTS = 5000 /* with the pages that each class has in use, they fill a narrow cache */
+};
+
 void store_reload(struct store *store)
 {
     const int64_t next_seq = meta_integer(store->db, "next_seq");
@@ -15,7 +19,7 @@ void store_reload(struct store *store)
     names_load(&store->ports, store->db, &names_of_ports);
     repeats_drop_read(&store->repeats);
     events_drop_unsaved(&store->events);
-    store->hour_rows.used = 0;
+    rows_drop(&store->hour_rows);
     store->saved_seq = store->next_seq = MAX(next_seq, 1);
     store->loaded = true;
 }
@@ -40,13 +44,12 @@ void store_close(struct store *store)
     if (!store)
         return;
     db_close(store->db);
-    open_sessions_forget(&store->open);
+    open_sessions_end(&store->open);
     classes_forget(&store->classes);
     names_forget(&store->terminals);
     names_forget(&store->ports);
     repeats_end_transaction(&store->repeats, true);
     repeats_end_pass(&store->repeats, 0);
-    rows_end(&store->open.rows);
     rows_end(&store->hour_rows);
     events_end(&store->events);
     free(store);
@@ -65,6 +68,12 @@ void store_begin(struct store *store)
     if (!store->loaded || data_version != store->data_version)
         store_reload(store);
     store->data_version = data_version;
+    store->begun_seq = store->next_seq;
+}
+
+bool store_is_flooded(const struct store *store)
+{
+    return store->next_seq - store->begun_seq >= FLOOD_EVENTS;
 }
 
 void store_flush(struct store *store)
@@ -82,6 +91,7 @@ bool store_commit(struct store *store, struct error *error)
 {
     struct db *db = store->db;
 
+    db_widen(db, store_is_flooded(store));
     store->unsettled = settle_step(store);
     store_flush(store);
     sql_run(db, "COMMIT", NULL);

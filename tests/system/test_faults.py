@@ -175,6 +175,17 @@ def test_a_long_reader_does_not_stop_ingest_and_the_wal_shrinks_afterwards(daemo
     assert daemon.count("events") == 2 * stored
 
 
+def test_the_wal_shrinks_after_a_flood(daemon):
+    wal, count = Path(f"{daemon.db}-wal"), 50_000
+    daemon.start(ingest={"commit_interval": "1m", "commit_batch": 2 * count, "buffer": 4 * count})
+    daemon.store("".join(session(START + n * 1000, n % 500, n % 34) for n in range(count)))
+    assert wal.stat().st_size > 4 << 20
+    assert daemon.rows("SELECT requested_ms, terminal, class FROM sessions ORDER BY 1") == [
+        (START + n * 1000, str(n % 500), str(n % 34)) for n in range(count)]
+    assert daemon.reload(ingest={"commit_interval": "5ms"})
+    daemon.until(lambda: wal.stat().st_size <= 4 << 20, lambda: daemon.store("\n"))
+
+
 @pytest.mark.skipif(os.getuid() != 0, reason="needs to become another user")
 def test_a_member_of_the_group_can_query_while_it_runs_and_afterwards():
     def count_as(group):
