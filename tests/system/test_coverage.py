@@ -182,7 +182,7 @@ def test_the_window_stays_on_the_data(site, strays, events):
     site.load_calls(strays).load_calls(calls)
     report = site.report()
     assert report["to"] == when(calls[-1].start + 60)
-    assert says(report, f"{events} dated far beyond the others")
+    assert says(report["switches"][0], f"{events} dated far beyond the others")
     assert report["switches"][0]["classes"][0]["arrivals_per_hour"] == approx(6, rel=0.002)
 
 

@@ -195,9 +195,13 @@ def minutely(first, last):
 
 @pytest.mark.parametrize("outage", ["daemon", "sender"])
 def test_rates_leave_an_outage_out_until_its_backlog_comes(daemon, outage):
-    def report():
+    def switch():
         return pacxd_json("report", "--db", daemon.db, "--from", iso(START),
-                          "--to", iso(START + 8 * HOUR))["switches"][0]["classes"][0]
+                          "--to", iso(START + 8 * HOUR))["switches"][0]
+
+    def rates():
+        found = switch()["classes"][0]
+        return found["requests"], found["arrivals_per_hour"]
 
     clock = daemon.use_clock()
     daemon.start()
@@ -219,10 +223,10 @@ def test_rates_leave_an_outage_out_until_its_backlog_comes(daemon, outage):
     daemon.store(minutely(361, 480))
     assert daemon.rows("SELECT started_ms, ended_ms FROM gaps")[0] == (
         START + 2 * HOUR, START + 6 * HOUR)
-    assert (report()["requests"], report()["arrivals_per_hour"]) == (240, approx(60))
-    assert any("The feed was down for 4 h" in warning for warning in report()["warnings"])
+    assert rates() == (240, approx(60))
+    assert any("The feed was down for 4 h" in warning for warning in switch()["warnings"])
     daemon.store(minutely(120, 360))
-    assert (report()["requests"], report()["arrivals_per_hour"]) == (480, approx(60))
+    assert rates() == (480, approx(60))
 
 
 def test_a_sender_that_connects_for_each_line_leaves_no_gap(daemon):
