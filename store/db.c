@@ -225,7 +225,7 @@ static void set_room(struct db *db, bool wide)
                         : "PRAGMA journal_size_limit = 4194304; PRAGMA wal_autocheckpoint = 250");
     sql_script(db, db->role == WRITER_COMMAND ? "PRAGMA cache_size = -16384"
                    : wide                     ? "PRAGMA cache_size = -8192"
-                                              : "PRAGMA cache_size = -1536");
+                                              : "PRAGMA cache_size = -768");
 }
 
 void db_widen(struct db *db, bool widened)

@@ -5,7 +5,7 @@
 #include "store/settle.h"
 
 enum {
-    FLOOD_EVENTS = 5000 /* with the pages that each class has in use, they fill a narrow cache */
+    FLOOD_EVENTS = 4000 /* their rows, and a page for each class, overfill a narrow cache */
 };
 
 void store_reload(struct store *store)
