@@ -30,7 +30,6 @@ void page_class_link(const struct switch_report *switch_report,
                      const struct class_report *class_report, FILE *out);
 void page_class_cell(struct html_table *table, const struct switch_report *switch_report,
                      const struct class_report *class_report);
-void page_flag(const struct class_report *class_report, FILE *out);
 
 /* A cell that is red if its figure is bad. */
 void page_judged_cell(struct html_table *table, const char *text, bool bad);
