@@ -32,7 +32,8 @@ enum {
     /*
      * Both the refills and the arrivals that the full time should have had must reach this. With no
      * limit, the chance of none of n is exp(-n), or 5% for 3. To believe in ports that nobody has
-     * configured takes far more, as arrivals come in clumps.
+     * configured takes far more, as arrivals come in clumps; and so it does where any one request
+     * fills them.
      */
     EVIDENCE_FOR_KNOWN = 3,
     EVIDENCE_FOR_UNKNOWN = 20,
@@ -159,7 +160,9 @@ static bool is_limit(const struct pool *pool)
     const double mean_ms = seen.refill_ms / MAX(seen.refills, 1);
     const double variance = seen.refill_squares / MAX(seen.refills, 1) - mean_ms * mean_ms;
 
-    return sure >= (pool->sample->ports_count > 0 ? EVIDENCE_FOR_KNOWN : EVIDENCE_FOR_UNKNOWN) &&
+    const bool plain = pool->sample->ports_count > 0 && pool->ceiling >= 2 * pool->units;
+
+    return sure >= (plain ? EVIDENCE_FOR_KNOWN : EVIDENCE_FOR_UNKNOWN) &&
            seen.held_up * LOGGED_ONE_IN <= sure && seen.over_ms * LOGGED_ONE_IN <= seen.full_ms &&
            variance >= pow(LEAST_VARIATION * mean_ms, 2);
 }

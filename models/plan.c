@@ -21,7 +21,13 @@
 /* A week is tried on the others' plan if they have this share of the observed time. */
 #define OTHERS_SHARE 0.25
 
+/* A surge is this many times the slot's next busiest week, which must be too busy for a batch to be
+ * one. */
+#define SURGE_FACTOR 3
+#define USUALLY_BUSY 20 /* requests */
+
 enum {
+    WEEKS_TO_SEE_A_SURGE = 3,
     TRIED_AT_ONCE = 8, /* margins in one reading of the requests, which may come from the disk */
     RUNGS = TRIED_AT_ONCE * TRIED_AT_ONCE * TRIED_AT_ONCE,
     ENOUGH_TO_BE_NEW = 100, /* requests; with fewer, an empty first week may be chance */
@@ -173,6 +179,28 @@ static void leave_out_silent_days(struct planner *planner, struct plan *plan)
         planner->week_requests[i / planner->slots] += planner->requests.list[i].amount;
         planner->kept_requests += planner->requests.list[i].amount;
     }
+}
+
+/* The replay still meets a surge, so its misses count; but its slot is not staffed for it each
+ * week. */
+static void trim_surge(struct planner *planner, size_t slot)
+{
+    struct plan_tally *requests = planner->requests.list;
+    size_t top = slot, seen = 0;
+    double most = 0, next = 0;
+
+    for (size_t i = slot; i < planner->weeks * planner->slots; i += planner->slots) {
+        const double rate =
+            requests[i].exposure > 0 ? requests[i].amount / requests[i].exposure : 0;
+        seen += requests[i].exposure > 0;
+        next = MAX(next, MIN(rate, most));
+        top = rate > most ? i : top;
+        most = MAX(most, rate);
+    }
+    if (seen < WEEKS_TO_SEE_A_SURGE || next < USUALLY_BUSY || most < SURGE_FACTOR * next)
+        return;
+    requests[top].amount *= next / most;
+    planner->load.list[top].amount *= next / most;
 }
 
 static double exposure_of(const struct planner *planner, size_t from_week, size_t to_week)
@@ -398,6 +426,8 @@ struct plan plan_make(const struct plan_question *question)
         plan.mean_hold_s = planner->hold_ms / planner->count / SECOND_MS;
         leave_out_time_before(planner);
         leave_out_silent_days(planner, &plan);
+        for (size_t slot = 0; slot < planner->slots; slot++)
+            trim_surge(planner, slot);
         plan.observed_s =
             exposure_of(planner, 0, planner->weeks) * civil_seconds(question->interval_ms);
         set_floors(planner);

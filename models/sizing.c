@@ -10,6 +10,7 @@
 enum {
     MOST_REPLAYED_ROWS = 48, /* each is a pass over the requests */
     MOST_WORKED_ROWS = 20000,
+    REQUESTS_TO_KNOW = 5, /* from each terminal on average; with fewer, many are yet to be seen */
 };
 
 const char *const basis_names[BASES + 1] = {"average", "busiest", "replay", "forecast"};
@@ -81,6 +82,23 @@ static void size_forecast(struct sizing *sizing, const struct days *history)
     forecast_free(&calm);
 }
 
+/* Drawn holds, hidden requests and doubt know nothing of who asks, so they can outnumber the users.
+ */
+static void bound_by_terminals(struct sizing *sizing, int64_t earlier_peak)
+{
+    const struct digest *window = sizing->window;
+
+    if (window->could_hold >= LIMIT_PORTS || sizing->rules.growth > 0 ||
+        window->facts.all.requests < REQUESTS_TO_KNOW * digest_terminals(window))
+        return;
+    sizing->bound = (uint32_t)MIN(MAX(window->could_hold, earlier_peak), LIMIT_PORTS);
+    sizing->bounded = sizing->need[BASIS_FORECAST] > sizing->bound;
+    for (enum basis basis = BASIS_REPLAY; basis < BASES; basis++) {
+        sizing->need[basis] = MIN(sizing->need[basis], sizing->bound);
+        sizing->without_odd[basis] = MIN(sizing->without_odd[basis], sizing->bound);
+    }
+}
+
 void sizing_set_population(struct sizing *sizing, double population)
 {
     const struct traffic *traffic = &sizing->traffic;
@@ -94,18 +112,20 @@ void sizing_set_population(struct sizing *sizing, double population)
 }
 
 void sizing_start(struct sizing *sizing, const struct digest *window, const struct days *history,
-                  double observed_s, const struct sizing_rules *rules)
+                  int64_t earlier_peak, double observed_s, const struct sizing_rules *rules)
 {
     const struct traffic traffic = estimate_traffic(&window->sums, MAX(observed_s, 1e-3));
     const double load = traffic.rate * (1 + rules->growth) * traffic.mean_work_s;
     const uint32_t step = days_step(&window->days);
 
-    *sizing = (struct sizing){.rules = *rules, .traffic = traffic, .step = step, .window = window};
+    *sizing = (struct sizing){
+        .rules = *rules, .traffic = traffic, .step = step, .bound = NO_PORTS, .window = window};
     sizing_set_population(sizing, rules->population);
     sizing->need[BASIS_REPLAY] = window->demand.requests
                                      ? replay_ports_for(&window->demand, rules->target)
                                      : days_ports_for(&window->days, rules->target, 0, 0);
     size_forecast(sizing, history);
+    bound_by_terminals(sizing, earlier_peak);
     for (enum basis basis = BASIS_REPLAY; basis < BASES; basis++)
         sizing->least[basis] = (uint32_t)MIN((floor(load / step) + 1) * step, sizing->need[basis]);
 }
@@ -169,6 +189,8 @@ static double between(double low, double high, double part)
 
 struct outlook sizing_at(struct sizing *sizing, enum basis basis, uint32_t ports)
 {
+    if (basis >= BASIS_REPLAY && ports >= sizing->bound)
+        return (struct outlook){1, 1, 0};
     if (basis == BASIS_REPLAY)
         return replay_at(sizing, ports);
     if (basis == BASIS_FORECAST)
@@ -186,7 +208,7 @@ double sizing_wait_quantile_s(struct sizing *sizing, enum basis basis, uint32_t 
     if (basis < BASIS_REPLAY)
         return steady_wait_quantile(&sizing->steady[basis].traffic, ports, share);
 
-    if (basis == BASIS_REPLAY && sizing->window->demand.requests)
+    if (basis == BASIS_REPLAY && sizing->window->demand.requests && ports < sizing->bound)
         return replay_wait_quantile_s(&sizing->window->demand, ports, share);
 
     /* The waits of those who wait are taken to be exponential, as they are in Erlang C. */

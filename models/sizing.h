@@ -46,6 +46,8 @@ struct sizing {
     struct track_record record;
     uint32_t step;        /* the ports that whole requests fill are multiples of this */
     uint32_t most_needed; /* by any request in the history */
+    uint32_t bound;       /* all that a settled circle of terminals can hold, or NO_PORTS */
+    bool bounded;         /* the forecast would have asked for more than that */
     uint32_t
         without_odd[BASES]; /* the need without the forecast's odd days, by replay or forecast */
     const struct digest *window;
@@ -58,7 +60,7 @@ struct sizing {
  * is not needed afterwards; the window is. Replay is exact while the window has its demand.
  */
 void sizing_start(struct sizing *sizing, const struct digest *window, const struct days *history,
-                  double observed_s, const struct sizing_rules *rules);
+                  int64_t earlier_peak, double observed_s, const struct sizing_rules *rules);
 
 /* Solves the steady models again for a finite population, which may depend on the other classes. */
 void sizing_set_population(struct sizing *sizing, double population);

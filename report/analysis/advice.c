@@ -58,12 +58,14 @@ static void explain_purchase(struct class_report *class_report, const struct siz
 {
     const uint32_t today = class_report->current.ports;
 
+    const bool grows = class_report->forecast.trend >= 0.5 * sizing->step;
+
     if (forecast_ports_without_doubt(&sizing->forecast, class_report->rules.target) <= today &&
-        class_report->forecast.trend < 0.5)
+        !grows)
         decide(class_report, REASON_MET, today);
     else
         class_report->reason = class_report->forecast.without_odd <= today ? REASON_ODD_DAY
-                               : class_report->forecast.trend >= 0.5       ? REASON_GROWTH
+                               : grows                                     ? REASON_GROWTH
                                                                            : REASON_BUSIER;
 }
 
@@ -74,7 +76,8 @@ static void decide_sized(struct class_report *class_report, struct sizing *sizin
     const bool idle = (double)class_report->demand.refused_idle >
                       (1 - class_report->rules.target) * (double)class_report->demand.all.requests;
 
-    decide(class_report, REASON_NEED, sizing->need[basis]);
+    decide(class_report, forecast && sizing->bounded ? REASON_USERS : REASON_NEED,
+           sizing->need[basis]);
     if (forecast && (class_report->thin || class_report->rare) &&
         sizing->most_needed < class_report->wanted)
         decide(class_report, REASON_FEW, sizing->most_needed);
@@ -108,6 +111,10 @@ static void find_range(struct class_report *class_report, const struct sizing *s
         low = step * MAX(floor(need * needs[GUESS_LEAST] / needs[GUESS_LIKELY] / step + 1e-9), 1);
         high = step * ceil(need * needs[GUESS_MOST] / needs[GUESS_LIKELY] / step - 1e-9);
     }
+    if (basis >= BASIS_REPLAY && high > sizing->bound) {
+        high = sizing->bound;
+        low = MAX(low, (double)class_report->peak_in_use);
+    }
     class_report->ports_low = (uint32_t)MIN(MIN(low, need), class_report->wanted);
     class_report->ports_high =
         (uint32_t)MIN(MAX(MAX(high, need), class_report->wanted), LIMIT_PORTS);
@@ -118,8 +125,12 @@ void advice_decide(const struct report *report, const struct switch_report *swit
 {
     const int64_t watch_ms = advice_watched_ms(&switch_report->observed);
     const bool few = class_report->traffic.outcomes[OUTCOME_COMPLETED] < ENOUGH_SESSIONS;
+    const bool young = /* at the pace since its first request, it would soon have enough */
+        class_report->forecast.history_days > 0 && class_report->traffic.requests > 1 &&
+        (double)(class_report->traffic.requests * LONG_WATCH_MS / DAY_MS) >=
+            ENOUGH_SESSIONS * class_report->forecast.history_days;
 
-    class_report->rare = few && watch_ms >= LONG_WATCH_MS && switch_report->requests > 0;
+    class_report->rare = few && !young && watch_ms >= LONG_WATCH_MS && switch_report->requests > 0;
     class_report->thin = (few && !class_report->rare) || watch_ms < ADVICE_SHORT_WATCH_MS;
     if (!class_report->sized) {
         decide_unsized(class_report);

@@ -109,9 +109,9 @@ static const struct history_hour *hour_at(const struct walk *walk, int64_t time_
 static uint64_t key_of(const struct walk *walk, struct span span)
 {
     const struct habits *usual = &walk->rules.demand.usual;
-    uint64_t hash =
-        HASH_WITH(walk->settings, span.from_ms, span.to_ms, walk->rules.kind, usual->known,
-                  usual->refuses, bits_of(usual->at_once), bits_of(usual->patience_ms));
+    uint64_t hash = HASH_WITH(walk->settings, span.from_ms, span.to_ms, walk->rules.kind,
+                              walk->rules.demand.finds_hidden, usual->known, usual->refuses,
+                              bits_of(usual->at_once), bits_of(usual->patience_ms));
 
     hash = hash_spans(hash_spans(hash, &walk->from.observed->hours, span),
                       &walk->from.observed->gaps, span);
@@ -326,6 +326,9 @@ void class_history_read(struct class_history *history, const struct history_requ
     const struct span before = earlier_span(&walk, request->earlier->window);
     if (before.from_ms < before.to_ms && request->from.source->record_count > 0) {
         walk.from.observed = request->earlier;
+        /* The ports of those weeks are mostly assumed, so they are believed only if they bind now.
+         */
+        walk.rules.demand.finds_hidden &= history->window.facts.ceiling > 0;
         read_span(&walk, before, DIGEST_EARLIER, &earlier);
     }
     days_append(&history->days, &earlier.days);
@@ -352,7 +355,8 @@ void class_history_size(const struct class_history *history, const struct histor
         &request->from, estimate_traffic(&history->window.sums, observed_s).patience_s);
 
     rules.growth = request->growth;
-    sizing_start(sizing, &history->window, &history->days, observed_s, &rules);
+    sizing_start(sizing, &history->window, &history->days, history->earlier_peak, observed_s,
+                 &rules);
 }
 
 void class_history_count_populations(const struct model_config *model,

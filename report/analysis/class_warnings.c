@@ -15,6 +15,7 @@
 #define GRAVE_CUT 0.05
 #define BURSTY 2 /* times the variance of random arrivals */
 #define MOSTLY_AT_ONCE 0.95
+#define LONG_SILENCE_MS (2 * WEEK_MS) /* longer than a holiday week and its weekends */
 
 enum {
     HOLDERS_NAMED = 5,
@@ -94,7 +95,7 @@ static void warn_of_never_free(const struct subject *subject)
         fprintf(out, "%s %s never free", ports(subject, always).text, was(always));
     if (lately > 0)
         fprintf(out,
-                always > 0 ? ", and %s more not for over a week"
+                always > 0 ? ", and %s more went unreturned for over a week"
                            : "%s went unreturned for over a week",
                 always > 0 ? text_count(lately).text : ports(subject, lately).text);
     const size_t named = subject->report->request.anonymous ? 0 : MIN(count, HOLDERS_NAMED);
@@ -192,6 +193,24 @@ static void warn_of_forecast(const struct subject *subject)
                  "The forecast's record here is poor: its past advice would have served %s, where "
                  "it promised %s.",
                  text_percent(record->achieved).text, text_percent(record->promised).text);
+}
+
+static void warn_of_silence(const struct subject *subject)
+{
+    const struct class_report *class_report = subject->class_report;
+    const struct observed_time *observed = &subject->switch_report->observed;
+    const int64_t day_ms = class_report->forecast.last_day_ms;
+    const struct span since = {zone_utc_ms(subject->report->config->zone, day_ms + DAY_MS),
+                               observed->window.to_ms};
+
+    if (class_report->rare || class_report->thin ||
+        since.to_ms - since.from_ms - spans_within_ms(&observed->gaps, since) < LONG_SILENCE_MS)
+        return;
+    doubt(subject, "it may have gone out of use");
+    warnings_add(
+        subject->warnings,
+        "No %s has come since %s. The advice is for its return; if it is retired, it needs none.",
+        subject->words->request, civil_format(day_ms, "%Y-%m-%d").text);
 }
 
 static void warn_of_thin_data(const struct subject *subject)
@@ -301,8 +320,13 @@ static void warn_of_ports(const struct subject *subject)
                         (1 + class_report->rules.growth);
     const double slowdown = signs_slowdown(class_report->signs);
 
-    if (advised < class_report->wanted &&
-        advised < class_report->need[subject->report->config->model.basis])
+    const bool short_of_need = advised < class_report->need[subject->report->config->model.basis];
+
+    if (short_of_need && advised < class_report->wanted)
+        doubt(subject, advised == class_report->config->max
+                           ? "its max leaves it under its target"
+                           : "the budget leaves it under its target");
+    if (short_of_need && advised < class_report->wanted)
         warnings_add(subject->warnings, "Left under its target by %s: %s, not %s, which needs %s.",
                      advised == class_report->config->max ? "its max" : "the budget",
                      text_percent(class_report->advised.outlook.chance).text,
@@ -333,7 +357,8 @@ static void warn_of_ports(const struct subject *subject)
                      "is for %s of its own at all hours; 'pacxd plan' gives each half hour's.",
                      vocabulary_plural(subject->words->port).text,
                      vocabulary_plural(subject->words->port).text);
-    if (today != NO_PORTS && load >= today && !class_report->refuses)
+    if (today != NO_PORTS && load >= today && !class_report->refuses &&
+        (!class_met_target(class_report) || class_report->overuse > 0))
         warnings_add(subject->warnings,
                      "The load of %.1f erlangs is more than %s can carry, so the queue grows until "
                      "users leave.",
@@ -380,6 +405,7 @@ void class_warnings_find(const struct report *report, const struct switch_report
     warn_of_idle_ports(&subject);
     warn_of_never_free(&subject);
     if (class_report->sized) {
+        warn_of_silence(&subject);
         warn_of_odd_day(&subject);
         warn_of_distance(&subject);
         warn_of_ports(&subject);

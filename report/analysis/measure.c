@@ -56,6 +56,10 @@ static void note_forecast(struct class_report *class_report, const struct sizing
 {
     const struct forecast *forecast = &sizing->forecast;
 
+    const struct days *days = &sizing->window->days;
+
+    class_report->forecast.last_day_ms =
+        (days->count > 0 ? days->list[days->count - 1].number : sizing->rules.end) * DAY_MS;
     class_report->forecast.step = sizing->step;
     class_report->forecast.record = sizing->record;
     class_report->forecast.without_odd = sizing->without_odd[basis];

@@ -109,6 +109,10 @@ static void add_spec(struct class_sources *sources, const struct pool_spec *spec
         *pool = (struct class_source){.switch_name = switch_name, .config = class_defaults};
         pool->config.label = label;
     }
+    if (!pool->config.includes && pool->own && pool->config.ports != NO_PORTS) {
+        pool->own_ports = pool->config.ports;
+        pool->config.ports = NO_PORTS;
+    }
     pool->config.includes = spec->includes;
     pool->configured = true;
     qsort(sources->list, sources->count, sizeof *sources->list, by_label);
@@ -169,11 +173,17 @@ struct class_sources pools_list(const struct switch_config *settings,
         mem_array(sources.count, sizeof *member_ports); /* -1 once one has none */
     size_t kept = 0;
     for (size_t i = 0; i < sources.count; i++) {
+        sources.list[i].priced = sources.list[i].config.price > 0;
+        member_ports[i] = sources.list[i].own_ports;
+    }
+    for (size_t i = 0; i < sources.count; i++) {
         const struct class_source *source = &sources.list[i];
         struct class_source *home = homes[i] ? homes[i] : &sources.list[i];
         int64_t *ports = &member_ports[home - sources.list];
         if (source->own)
             *MEM_APPEND(home->records, home->record_count) = source->own;
+        if (home != source && !home->priced)
+            home->config.price = MAX(home->config.price, source->config.price);
         if (home != source && !source->config.includes)
             *ports =
                 *ports < 0 || source->config.ports == NO_PORTS ? -1 : *ports + source->config.ports;

@@ -18,7 +18,9 @@ struct class_source {
     const struct class_record *own;      /* the class of that label, if the store has one */
     const struct class_record **records; /* whose sessions it has */
     size_t record_count;
-    bool configured; /* or in the licence file */
+    uint32_t own_ports; /* of a class that --pool made into a pool of the same name */
+    bool priced;        /* if not, a pool has its dearest class's price */
+    bool configured;    /* or in the licence file */
     struct licence_seats licence;
     const char *
         missing; /* a class that it includes by name, but that the log and the configuration lack */

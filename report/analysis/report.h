@@ -61,6 +61,7 @@ enum reason {
     REASON_IDLE,   /* kept: people were refused while ports stood idle */
     REASON_UNUSED, /* cut to the most that it was seen to use */
     REASON_FEW,    /* no more than its few requests ever needed */
+    REASON_USERS,  /* no more than its terminals can hold between them */
     REASON_GROWTH, /* this and the next two: more, although it has met its target */
     REASON_ODD_DAY,
     REASON_BUSIER, /* the forecast's days would miss it, since they weigh differently or reach
@@ -125,7 +126,8 @@ struct class_report {
             doubt; /* in ports: for the coming level, its drift, and a short history */
         double rise, history_days;
         uint32_t step;
-        int64_t odd_day_ms; /* its local midnight */
+        int64_t last_day_ms; /* the date of its last request */
+        int64_t odd_day_ms;  /* its local midnight */
         uint32_t without_odd;
         struct track_record record;
     } forecast;

@@ -73,7 +73,10 @@ static void say_fullness(struct phrase *phrase, const struct story *story)
         words_say(phrase, ".");
         return;
     }
-    words_say(phrase, "; it was full %s of the time",
+    words_say(phrase,
+              class_report->observed.since_ms == NO_TIME
+                  ? "; it was full %s of the time"
+                  : "; it was full for %s of the whole window",
               class_report->observed.time_full < 0.001
                   ? "under 0.1%"
                   : text_percent(class_report->observed.time_full).text);
@@ -92,6 +95,10 @@ struct phrase story_happened(const struct story *story)
     const struct outcome_shares *observed = &class_report->observed;
     struct phrase phrase = {""};
 
+    if (observed->requests == 0 && story->switch_report->observed.total_s == 0) {
+        words_say(&phrase, "None of this window was observed.");
+        return phrase;
+    }
     if (observed->requests == 0) {
         words_say(&phrase, "No %s came in %s", story->switch_report->words.request,
                   text_duration(story->switch_report->observed.total_s).text);
@@ -172,6 +179,12 @@ static void say_reason(struct phrase *phrase, const struct story *story)
     } else if (class_report->reason == REASON_MET) {
         words_say(phrase, " It has met its target, and only doubt about the future asks for %u.",
                   need);
+    } else if (class_report->reason == REASON_USERS) {
+        words_say(
+            phrase,
+            " That is all that its %s can hold at once, going by their past; newcomers would need "
+            "more.",
+            vocabulary_count(class_report->terminals, story->switch_report->words.terminal).text);
     } else if (class_report->reason == REASON_GROWTH) {
         words_say(phrase,
                   " It has met its target so far, but demand is growing: the forecast expects it "

@@ -276,6 +276,42 @@ def test_the_need_without_stuck_seats_is_never_the_greater(site):
                          for each in stuck)
 
 
+@pytest.mark.parametrize("user", capping.USERS, ids=lambda user: user.name)
+def test_six_users_are_never_advised_more_than_six_seats(site, user):
+    draw, requests = random.Random(3), []
+    for name in "abcdef":
+        at = capping.START
+        while (at := at + round(draw.expovariate(1 / (8 * HOUR)))) < capping.START + 56 * DAY:
+            requests.append(capping.Request(at, 1 + round(draw.expovariate(1 / (9 * HOUR))), 1,
+                                            f"{name}@h"))
+            at += requests[-1].hold + 4 * HOUR
+    site.load("".join(capping.licence_log(sorted(requests), 4, user, 1)).encode(),
+              "--format", "flexlm")
+    site.configure(switches={"flexlm": {"classes": {"f": {"ports": 4}}}})
+    for horizon in "7d", "1y":
+        found = site.only_class("--horizon", horizon)
+        assert 4 < found["recommended"] <= found["demand"]["ports_high"] <= 6
+    assert site.only_class("--what-if", "f=6")["what_if"]["chance"] == 1
+
+
+def test_the_real_log_buys_no_whole_job_on_a_guess_and_cuts_no_new_feature(site):
+    site.load_real("flexlm-ansys.log", "America/Detroit").configure(switches={"flexlm": {
+        "classes": {"aa_r_hpc": {"ports": 32}, "ansoft_distrib_engine": {"ports": 25}}}})
+    found = {each["class"]: each for each in site.switch()["classes"]}
+    assert (found["aa_r_hpc"]["recommended"], found["aa_r_hpc"]["demand"]["hidden"]) == (32, 0)
+    # It was first used a week before the log ends.
+    assert found["ansoft_distrib_engine"]["recommended"] == 25
+
+
+def test_a_pool_has_the_ports_and_the_price_of_its_classes(site):
+    site.load_calls(call for label in "abc" for call in regular(6, 60, 7 * DAY, label))
+    site.configure({"a": {"ports": 6, "price": 100}, "b": {"ports": 12, "price": 300},
+                    "c": {"ports": 9}})
+    pooled, _ = site.switch("--pool", "ab=a,b")["classes"]
+    assert (pooled["current_ports"], pooled["price"]) == (18, 300)
+    assert site.only_class("--pool", "a=b,c")["current_ports"] == 27
+
+
 def test_pools(site):
     site.load_calls(Call(i * 600, 500, str(i % 4 + 1)) for i in range(2000))
     site.load_calls(regular(1, 60, 7 * DAY, "fax"))

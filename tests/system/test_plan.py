@@ -141,6 +141,12 @@ def test_gaps_and_silent_days_do_not_lower_the_forecast(site):
     assert says(found, "1 day had far fewer requests")
 
 
+def test_one_week_s_surge_is_not_staffed_every_week(site):
+    surge = [Call(9 * DAY + 13 * HOUR + i * 4, 60) for i in range(400)]
+    found = plan(site.load_calls(regular(60, 60, 4 * WEEK) + surge), 4)
+    assert max(column(found, "requests")) == approx(30, rel=0.05)
+
+
 def test_a_short_history_and_a_new_class_say_so(site):
     site.load_calls([Call(25 * DAY, 60, "rare"), *(call._replace(start=call.start + 25 * DAY)
                                                    for call in regular(12, 60, 3 * DAY))])

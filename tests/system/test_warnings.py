@@ -86,6 +86,17 @@ def test_a_surge_is_named_by_its_date(site):
     assert found["odd_day"]["ports_without"] in (3, 4)  # three are in use on every other day
 
 
+def test_a_class_that_has_stopped(site):
+    site.load_calls(regular(6, 60, 28 * DAY) + regular(6, 60, 7 * DAY, "3"))
+    live, stopped = site.switch()["classes"]
+    assert says(stopped, "No request has come since 2026-03-08") and live["warnings"] == []
+
+
+def test_a_cut_that_the_budget_forces_is_doubted_in_the_headline(site):
+    site.load_calls(poisson(30, 600, 14 * DAY, seed=1)).configure({"2": {"ports": 12}}, budget=7)
+    assert "the budget leaves it under its target" in site.json("report")["headline"]
+
+
 def test_overload_and_use_above_the_ports(site):
     site.load_calls(regular(20, 1800, 7 * DAY)).configure({"2": {"ports": 8}})
     flags = [*WEEK, "--basis", "average", "--what-if", "2=0", "--class", "2"]
