@@ -53,11 +53,12 @@ def growth(work: Path) -> None:
     one, ten = medians(lambda: import_s(small, logs[0]), lambda: import_s(large, logs[1]), rounds=3)
     show("µs a line to import 10 million, and 1 million", f"{ten / 10:.2f} / {one:.2f} = "
          f"{ten / 10 / one:.2f}", "1.3 or less", ten / 10 <= 1.3 * one)
+    import_s(small, pacx_log(work, 2 * MILLION))  # longer than the forecast's memory
     for what, (short, long) in (
             ("report on 28 days", medians(lambda: timed(PACXD, "report", "--db", small),
                                           lambda: timed(PACXD, "report", "--db", large))),
             ("restart", medians(lambda: restart_s(work, small), lambda: restart_s(work, large)))):
-        show(f"ms to {what}, likewise",
+        show(f"ms to {what}, with 10 and 2 million",
              f"{long * 1e3:.0f} / {short * 1e3:.0f} = {long / short:.2f}",
              "the same, within 30%", long <= 1.3 * short)
     day = 1_500_336_000_000
