@@ -127,8 +127,8 @@ void advice_decide(const struct report *report, const struct switch_report *swit
     const bool few = class_report->traffic.outcomes[OUTCOME_COMPLETED] < ENOUGH_SESSIONS;
     const bool young = /* at the pace since its first request, it would soon have enough */
         class_report->forecast.history_days > 0 && class_report->traffic.requests > 1 &&
-        (double)(class_report->traffic.requests * LONG_WATCH_MS / DAY_MS) >=
-            ENOUGH_SESSIONS * class_report->forecast.history_days;
+        (double)class_report->traffic.requests * LONG_WATCH_MS >=
+            ENOUGH_SESSIONS * class_report->forecast.history_days * DAY_MS;
 
     class_report->rare = few && !young && watch_ms >= LONG_WATCH_MS && switch_report->requests > 0;
     class_report->thin = (few && !class_report->rare) || watch_ms < ADVICE_SHORT_WATCH_MS;
