@@ -10,6 +10,11 @@
 #include "common/text.h"
 #include "daemon/feeds/beginning.h"
 
+enum {
+    MOST_LISTINGS =
+        100 /* a rotation is over long before; a folder that never rests must not hang us */
+};
+
 struct sibling {
     char *path;
     uint64_t inode;
@@ -184,11 +189,26 @@ static void date_candidates(const struct feed_config *feed, struct sibling *list
     }
 }
 
-bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t written_ns,
-                   struct logfile *file)
+/* Whether the rotated files still have the names that they were listed under. */
+static bool is_current(const char *path, const struct sibling *list, size_t count)
 {
-    size_t count;
-    struct sibling *list = list_siblings(feed->path, &count);
+    size_t now_count, kept = 0, before = 0, after = 0;
+    struct sibling *now = list_siblings(path, &now_count);
+
+    for (size_t i = 0; i < count; i++)
+        before += list[i].related;
+    for (size_t n = 0; n < now_count; n++) {
+        after += now[n].related;
+        for (size_t i = 0; now[n].related && i < count; i++)
+            kept += list[i].inode == now[n].inode && strcmp(list[i].path, now[n].path) == 0;
+    }
+    free_siblings(now, now_count);
+    return kept == before && kept == after;
+}
+
+static bool open_next(const struct feed_config *feed, struct sibling *list, size_t count,
+                      uint64_t inode, int64_t written_ns, struct logfile *file)
+{
     const struct sibling *own = find_rotated(list, count, inode), *next = NULL;
     struct error ignored;
 
@@ -198,7 +218,22 @@ bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t writt
             (!next || by_content(&list[i], next) < 0))
             next = &list[i];
 
-    const bool found = next && logfile_open(file, next->path, &ignored);
-    free_siblings(list, count);
-    return found;
+    return next && logfile_open(file, next->path, &ignored);
+}
+
+/* If the files are renumbered meanwhile, a name leads to a newer one, and one would be skipped. */
+bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t written_ns,
+                   struct logfile *file)
+{
+    for (uint32_t tries = 1;; tries++) {
+        size_t count;
+        struct sibling *list = list_siblings(feed->path, &count);
+        const bool found = open_next(feed, list, count, inode, written_ns, file);
+        const bool sure = tries == MOST_LISTINGS || is_current(feed->path, list, count);
+        free_siblings(list, count);
+        if (sure)
+            return found;
+        if (found)
+            logfile_close(file);
+    }
 }

@@ -251,7 +251,8 @@ def test_rows_that_await_the_trial_of_their_table_count_once_after_an_edit(daemo
     assert daemon.count("sessions") == 20
 
 
-@pytest.mark.parametrize("seed", range(ROUNDS))
+# Seed 187 renumbers the rotated files just as a starting daemon looks for the next.
+@pytest.mark.parametrize("seed", sorted({*range(ROUNDS), 187}))
 def test_any_delivery_equals_one_clean_import(daemon, clean, seed):
     chance = random.Random(seed)
     log, prunes = Log(Log.FORMATS[seed % 4], chance), seed // 4 % 2
