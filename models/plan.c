@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "models/allocate.h"
 #include "models/plan_profile.h"
 #include "models/plan_replay.h"
 #include "models/plan_service.h"
@@ -119,11 +120,6 @@ static struct request as_observed(const struct planner *planner, struct request 
     return request;
 }
 
-static uint32_t common_divisor(uint32_t a, uint32_t b)
-{
-    return b == 0 ? a : common_divisor(b, a % b);
-}
-
 static void count_requests(void *context, const struct request *requests, size_t count)
 {
     struct planner *planner = context;
@@ -142,7 +138,7 @@ static void count_requests(void *context, const struct request *requests, size_t
         planner->units += request.units;
         planner->leave_at_once += request.leaves && request.patience_ms == 0;
         planner->sizes[MIN(request.units, SIZES_COUNTED)]++;
-        planner->step = common_divisor(request.units, planner->step);
+        planner->step = (uint32_t)allocate_divisor(request.units, planner->step);
     }
 }
 
