@@ -31,7 +31,7 @@ enum outcome {
 extern const char *const event_kind_names[EVENT_KINDS + 1];
 extern const char *const outcome_names[OUTCOMES + 1];
 
-/* How an event finds its session. store/pairing.c has the rules. */
+/* How an event finds its session. store/ingest/pairing.c has the rules. */
 enum pairing {
     PAIR_BY_TERMINAL, /* a terminal or a port holds one session */
     PAIR_BY_ID,       /* by class and id */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "common/limits.h"
-#include "parsers/pattern.h"
+#include "parsers/formats/pattern.h"
 
 const struct class_config class_defaults = {.ports = NO_PORTS,
                                             .max = LIMIT_PORTS,

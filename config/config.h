@@ -6,10 +6,10 @@
 #include "config/address.h"
 #include "config/serial_line.h"
 #include "config/setting.h"
-#include "models/allocate.h"
-#include "models/population.h"
-#include "models/sizing.h"
-#include "parsers/licence_file.h"
+#include "models/advice/sizing.h"
+#include "models/queueing/allocate.h"
+#include "models/queueing/population.h"
+#include "parsers/licence/licence_file.h"
 #include "parsers/parser.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "parsers/stamp.h"
+#include "parsers/text/stamp.h"
 
 bool datetime_parse(const char *text, const struct zone *zone, int64_t *utc_ms, struct error *error)
 {

@@ -10,8 +10,8 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "parsers/lines.h"
-#include "parsers/unicode.h"
+#include "parsers/text/lines.h"
+#include "parsers/text/unicode.h"
 
 struct problem {
     uint32_t line, order;

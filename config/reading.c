@@ -6,10 +6,10 @@
 #include "common/limits.h"
 #include "common/memory.h"
 #include "config/values.h"
-#include "parsers/csv_layout.h"
-#include "parsers/haproxy_format.h"
-#include "parsers/pattern.h"
-#include "parsers/unicode.h"
+#include "parsers/formats/haproxy_format.h"
+#include "parsers/formats/pattern.h"
+#include "parsers/table/csv_layout.h"
+#include "parsers/text/unicode.h"
 
 static bool parse_time_format(const char *text, void *field, struct error *error)
 {

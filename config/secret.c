@@ -5,7 +5,7 @@
 
 #include "common/memory.h"
 #include "config/values.h"
-#include "parsers/lines.h"
+#include "parsers/text/lines.h"
 
 static void keep_first_line(void *secret, const struct line *line)
 {

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "store/feeds.h"
+#include "store/ingest/feeds.h"
 
 enum {
     STEP_US = 20000 /* of pruning in one transaction */

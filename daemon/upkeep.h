@@ -3,7 +3,7 @@
 #define PACXD_DAEMON_UPKEEP_H
 
 #include "daemon/writer/writer.h"
-#include "store/prune.h"
+#include "store/upkeep/prune.h"
 
 /* Start it zeroed. It must outlive the writer. */
 struct upkeep {

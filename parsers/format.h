@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "parsers/joiner.h"
 #include "parsers/parser.h"
+#include "parsers/text/joiner.h"
 
 struct format {
     const char *expectation;

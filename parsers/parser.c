@@ -6,10 +6,10 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "parsers/envelope.h"
 #include "parsers/format.h"
-#include "parsers/syslog.h"
-#include "parsers/unicode.h"
+#include "parsers/text/envelope.h"
+#include "parsers/text/syslog.h"
+#include "parsers/text/unicode.h"
 
 #define SCRATCH_BYTES (UNICODE_GROWTH * LIMIT_LINE_BYTES + 1)
 

@@ -15,8 +15,8 @@
 #include "common/error.h"
 #include "common/event.h"
 #include "common/zone.h"
-#include "parsers/lines.h"
-#include "parsers/stamp.h"
+#include "parsers/text/lines.h"
+#include "parsers/text/stamp.h"
 
 enum format_id {
     FORMAT_PACX,

@@ -19,7 +19,10 @@ SUBFOLDERS: dict[str, Rows] = {
     "cli": [["."], ["commands"], ["demo"], ["import", "calc", "advise", "simulate"]],
     "daemon": [["."], ["feeds", "publish", "http"], ["writer"], ["runtime"]],
     "report": [["page"], ["render"], ["analysis"]],
-    "models": [["companions"], ["."]],
+    "parsers": [["formats", "licence"], ["table"], ["."], ["text"]],
+    "store": [["upkeep"], ["history", "results"], ["ingest"], ["."]],
+    "models": [["advice", "plan", "companions"], ["forecast"], ["demand"], ["replay"],
+               ["queueing"], ["log"], ["."]],
 }
 
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:"([^"]+)"|<([^>]+)>)')

@@ -4,7 +4,7 @@
 
 #include "cli/advise/finding.h"
 #include "report/analysis/scope.h"
-#include "store/results.h"
+#include "store/results/results.h"
 
 /* For each class that queues, the hold up to which sessions should go first. */
 void advise_priorities(struct db *db, const struct config *config, const struct scope *scope,

@@ -6,7 +6,7 @@
 #include "common/memory.h"
 #include "models/companions/mg1.h"
 #include "models/heap.h"
-#include "store/feeds.h"
+#include "store/ingest/feeds.h"
 
 /* A safe circuit has room for twice the busiest traffic, and reports within a second. */
 #define SAFE_UTILIZATION 0.5

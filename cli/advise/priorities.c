@@ -6,7 +6,7 @@
 #include "common/limits.h"
 #include "common/memory.h"
 #include "models/companions/short_first.h"
-#include "report/analysis/sample.h"
+#include "report/analysis/log_reader.h"
 
 #define WORTHWHILE_SAVING 0.05
 

@@ -1,11 +1,11 @@
-/* The calculator for models/steady.h. */
+/* The calculator for models/queueing/steady.h. */
 #include <math.h>
 
 #include "cli/calc/model.h"
 #include "common/limits.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "models/steady.h"
+#include "models/queueing/steady.h"
 
 #define MAX_ROWS 2000
 #define MIN_ROWS 10

@@ -6,7 +6,7 @@
 #include "config/datetime.h"
 #include "report/render/json.h"
 #include "report/render/table.h"
-#include "store/forget.h"
+#include "store/upkeep/forget.h"
 
 enum {
     STEPS_AT_ONCE = 4 /* in one transaction, for which a running daemon must wait */

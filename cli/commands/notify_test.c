@@ -6,7 +6,7 @@
 #include "cli/commands/site.h"
 #include "common/clock.h"
 #include "daemon/publish/post.h"
-#include "parsers/unicode.h"
+#include "parsers/text/unicode.h"
 #include "report/render/json.h"
 
 enum {

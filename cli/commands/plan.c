@@ -1,8 +1,8 @@
-#include "report/analysis/plan.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/pool_option.h"
 #include "cli/commands/window_option.h"
 #include "common/log.h"
+#include "report/analysis/site_plan.h"
 #include "report/page/plan_page.h"
 #include "report/render/plan_render.h"
 

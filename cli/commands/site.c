@@ -4,7 +4,7 @@
 
 #include "common/log.h"
 #include "config/load.h"
-#include "store/history.h"
+#include "store/history/history.h"
 
 struct flags {
     const char *config, *database, *timezone;

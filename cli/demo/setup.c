@@ -14,7 +14,7 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "daemon/runtime/sockets.h"
-#include "store/feeds.h"
+#include "store/ingest/feeds.h"
 
 #define SIGNATURE "# Written by 'pacxd demo', which replaces the files beside it when run again.\n"
 

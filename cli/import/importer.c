@@ -12,7 +12,7 @@
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
 #include "daemon/writer/configured_ports.h"
-#include "store/history.h"
+#include "store/history/history.h"
 
 enum {
     CHUNK_BYTES = 1 << 16,

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "config/document.h"
-#include "models/simulator.h"
+#include "models/queueing/simulator.h"
 
 struct scenario_file {
     struct scenario scenario;

@@ -10,7 +10,7 @@
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
 #include "daemon/runtime/sockets.h"
-#include "parsers/syslog.h"
+#include "parsers/text/syslog.h"
 
 enum {
     READ_BYTES = 1 << 16,

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 
 #include "common/memory.h"
-#include "parsers/unicode.h"
+#include "parsers/text/unicode.h"
 
 static bool is_text(uint8_t byte)
 {

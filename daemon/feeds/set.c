@@ -11,7 +11,7 @@
 #include "common/memory.h"
 #include "daemon/feeds/source.h"
 #include "daemon/runtime/sockets.h"
-#include "store/history.h"
+#include "store/history/history.h"
 
 static const struct source *const sources[SOURCE_KINDS] = {
     [SOURCE_SERIAL] = &source_dial,   [SOURCE_CONNECT] = &source_dial,

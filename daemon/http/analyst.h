@@ -18,7 +18,7 @@
 
 #include "daemon/writer/writer.h"
 #include "report/analysis/report.h"
-#include "store/activity.h"
+#include "store/history/activity.h"
 
 /* An analysis that takes longer is dear even for a person, who should have the page in a second. */
 #define ANALYST_DEAR_US INT64_C(500000)

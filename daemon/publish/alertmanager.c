@@ -9,7 +9,7 @@
 
 #include "common/memory.h"
 #include "daemon/publish/notice.h"
-#include "parsers/stamp.h"
+#include "parsers/text/stamp.h"
 #include "report/render/json.h"
 #include "report/render/story.h"
 

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "store/outbox.h"
+#include "store/results/outbox.h"
 
 enum {
     CONFIRMING_RUNS = 2

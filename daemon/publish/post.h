@@ -3,7 +3,7 @@
 #define PACXD_DAEMON_PUBLISH_POST_H
 
 #include "daemon/publish/notice.h"
-#include "store/outbox.h"
+#include "store/results/outbox.h"
 
 struct post_result {
     bool delivered;

@@ -10,7 +10,7 @@
 #define PACXD_DAEMON_PUBLISH_STANDING_H
 
 #include "config/config.h"
-#include "store/outbox.h"
+#include "store/results/outbox.h"
 
 struct standing;
 

@@ -3,7 +3,7 @@
 #define PACXD_DAEMON_WRITER_BATCH_H
 
 #include "daemon/writer/writer.h"
-#include "store/feeds.h"
+#include "store/ingest/feeds.h"
 
 /* What the store made of committed batches. Read it only once the writer is drained. */
 struct batch_results {

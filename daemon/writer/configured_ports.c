@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "store/class_ports.h"
+#include "store/history/class_ports.h"
 
 struct ports_job {
     struct job job;

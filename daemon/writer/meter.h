@@ -2,7 +2,7 @@
 #ifndef PACXD_DAEMON_WRITER_METER_H
 #define PACXD_DAEMON_WRITER_METER_H
 
-#include "store/results.h"
+#include "store/results/results.h"
 
 struct commit_cost {
     int64_t lines, line_us, commit_us;

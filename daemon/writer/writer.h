@@ -12,8 +12,8 @@
 #define PACXD_DAEMON_WRITER_WRITER_H
 
 #include "config/config.h"
-#include "store/results.h"
-#include "store/store.h"
+#include "store/ingest/store.h"
+#include "store/results/results.h"
 
 /* The start of a larger struct, from malloc(). The writer frees it. */
 struct job {

@@ -11,7 +11,7 @@
 
 #include "common/memory.h"
 #include "models/companions/require.h"
-#include "models/steady.h"
+#include "models/queueing/steady.h"
 
 #define MAX_ITERATIONS 100000
 

@@ -3,7 +3,7 @@
 #define PACXD_MODELS_COMPANIONS_SHORT_FIRST_H
 
 #include "models/companions/priority.h"
-#include "models/replay.h"
+#include "models/replay/replay.h"
 
 /* Means over the scored requests that are served; NaN for a group that has none. */
 struct short_first {

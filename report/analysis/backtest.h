@@ -2,7 +2,7 @@
 #ifndef PACXD_REPORT_ANALYSIS_BACKTEST_H
 #define PACXD_REPORT_ANALYSIS_BACKTEST_H
 
-#include "report/analysis/sample.h"
+#include "report/analysis/log_reader.h"
 
 struct backtest_request {
     int64_t from_ms; /* of the first training window; NO_TIME is the first midnight */

@@ -13,7 +13,7 @@
 #include "report/analysis/measure.h"
 #include "report/analysis/network.h"
 #include "report/analysis/switch_warnings.h"
-#include "store/twins.h"
+#include "store/ingest/same_log.h"
 
 enum {
     /* Replay is exact at any count while a class's requests are kept, and from its days otherwise.

@@ -6,7 +6,7 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
-#include "report/analysis/digest_job.h"
+#include "report/analysis/summary_job.h"
 
 #define LONG_STRETCH_MS (4 * WEEK_MS)
 

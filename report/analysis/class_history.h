@@ -1,5 +1,6 @@
 /*
- * Reads a class's history in stretches, oldest first, and adds up their digests (models/digest.h).
+ * Reads a class's history in stretches, oldest first, and adds up their digests
+ * (models/advice/summary.h).
  *
  * The window is one stretch, and the forecast's earlier time is cut every four weeks of the
  * calendar. A stretch with too many sessions to hold at once is cut into those four weeks, then
@@ -12,8 +13,8 @@
 #ifndef PACXD_REPORT_ANALYSIS_CLASS_HISTORY_H
 #define PACXD_REPORT_ANALYSIS_CLASS_HISTORY_H
 
-#include "report/analysis/digest_cache.h"
-#include "report/analysis/sample.h"
+#include "report/analysis/log_reader.h"
+#include "report/analysis/summary_cache.h"
 
 struct class_history {
     struct digest window;

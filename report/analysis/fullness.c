@@ -6,8 +6,8 @@
 #include "common/stop.h"
 #include "report/analysis/pools.h"
 #include "report/analysis/scope.h"
-#include "store/activity.h"
-#include "store/feeds.h"
+#include "store/history/activity.h"
+#include "store/ingest/feeds.h"
 
 #define CALM_MS MINUTE_MS
 

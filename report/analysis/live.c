@@ -6,8 +6,8 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
-#include "models/retries.h"
-#include "report/analysis/sample.h"
+#include "models/demand/retries.h"
+#include "report/analysis/log_reader.h"
 
 enum {
     SESSIONS_TO_LEARN_FROM = 100000

@@ -10,8 +10,8 @@
 #define PACXD_REPORT_ANALYSIS_LIVE_H
 
 #include "report/analysis/scope.h"
-#include "store/results.h"
-#include "store/store.h"
+#include "store/ingest/store.h"
+#include "store/results/results.h"
 
 struct live;
 

@@ -3,8 +3,8 @@
 #ifndef PACXD_REPORT_ANALYSIS_PLAN_DEMAND_H
 #define PACXD_REPORT_ANALYSIS_PLAN_DEMAND_H
 
-#include "models/plan.h"
-#include "report/analysis/sample.h"
+#include "models/plan/staffing.h"
+#include "report/analysis/log_reader.h"
 
 /* Give the first three, and leave the rest zero. */
 struct plan_demand {

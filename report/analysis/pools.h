@@ -4,7 +4,7 @@
 #define PACXD_REPORT_ANALYSIS_POOLS_H
 
 #include "config/config.h"
-#include "store/history.h"
+#include "store/history/history.h"
 
 /* As `--pool NAME=A,B` gives it. It takes its classes from any pool of the configuration. */
 struct pool_spec {

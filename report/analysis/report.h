@@ -5,10 +5,10 @@
 #ifndef PACXD_REPORT_ANALYSIS_REPORT_H
 #define PACXD_REPORT_ANALYSIS_REPORT_H
 
-#include "report/analysis/digest_cache.h"
-#include "report/analysis/sample.h"
+#include "report/analysis/log_reader.h"
+#include "report/analysis/summary_cache.h"
 #include "report/analysis/vocabulary.h"
-#include "store/results.h"
+#include "store/results/results.h"
 
 enum {
     REPORT_PAST_RUNS = 60,

@@ -4,7 +4,7 @@
 
 #include "config/config.h"
 #include "store/coverage.h"
-#include "store/history.h"
+#include "store/history/history.h"
 
 struct scope {
     struct span window;

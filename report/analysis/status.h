@@ -3,10 +3,10 @@
 #define PACXD_REPORT_ANALYSIS_STATUS_H
 
 #include "report/analysis/report.h"
-#include "store/feeds.h"
-#include "store/history.h"
-#include "store/outbox.h"
-#include "store/results.h"
+#include "store/history/history.h"
+#include "store/ingest/feeds.h"
+#include "store/results/outbox.h"
+#include "store/results/results.h"
 
 /* A status has only what its use shows. */
 enum status_use {

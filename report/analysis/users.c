@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "store/sessions.h"
+#include "store/history/sessions.h"
 
 /* A log that begins with the window cannot show a port as taken from its very start. */
 #define GRACE_MS DAY_MS

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
-#include "store/feeds.h"
+#include "store/ingest/feeds.h"
 
 const struct vocabulary vocabulary_plain = {FORMATS,   "port",     "class", "switch",
                                             "request", "terminal", true};

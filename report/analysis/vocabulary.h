@@ -3,7 +3,7 @@
 #define PACXD_REPORT_ANALYSIS_VOCABULARY_H
 
 #include "config/config.h"
-#include "store/history.h"
+#include "store/history/history.h"
 
 struct vocabulary {
     enum format_id format; /* FORMATS if it is not known, or there are several */

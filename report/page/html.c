@@ -9,7 +9,7 @@
 
 #include "common/memory.h"
 #include "common/text.h"
-#include "parsers/unicode.h"
+#include "parsers/text/unicode.h"
 
 static void escape(FILE *out, const char *text)
 {

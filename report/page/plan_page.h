@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "report/analysis/plan.h"
+#include "report/analysis/site_plan.h"
 
 void plan_page_render(const struct site_plan *site, FILE *out);
 

@@ -1,7 +1,7 @@
 #include "report/page/unobserved.h"
 
 #include "common/memory.h"
-#include "models/profile.h"
+#include "models/log/chart_data.h"
 
 static int64_t column_of(struct span window, int64_t time_ms)
 {

@@ -6,7 +6,7 @@
 
 #include "common/civil.h"
 #include "common/memory.h"
-#include "parsers/unicode.h"
+#include "parsers/text/unicode.h"
 
 #define FIGURES JSON_REAL_PRECISION(12)
 

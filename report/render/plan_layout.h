@@ -2,7 +2,7 @@
 #ifndef PACXD_REPORT_RENDER_PLAN_LAYOUT_H
 #define PACXD_REPORT_RENDER_PLAN_LAYOUT_H
 
-#include "report/analysis/plan.h"
+#include "report/analysis/site_plan.h"
 #include "report/render/words.h"
 
 #define PLAN_NO_CELL SIZE_MAX

@@ -2,7 +2,7 @@
 #ifndef PACXD_REPORT_RENDER_PLAN_RENDER_H
 #define PACXD_REPORT_RENDER_PLAN_RENDER_H
 
-#include "report/analysis/plan.h"
+#include "report/analysis/site_plan.h"
 #include "report/render/json.h"
 
 /* If `brief`, only each day's totals. */

@@ -1,6 +1,6 @@
 /* A licence file is read or refused with a reason, and its seats and dates make sense on any day.
  */
-#include "parsers/licence_file.h"
+#include "parsers/licence/licence_file.h"
 #include "tests/fuzz/check.h"
 
 static void check_seats(const struct licence_file *file, const char *feature, int64_t day_ms)

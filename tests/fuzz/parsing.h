@@ -8,9 +8,9 @@
 #define PACXD_TESTS_FUZZ_PARSING_H
 
 #include "common/limits.h"
-#include "parsers/csv_layout.h"
+#include "parsers/formats/pattern.h"
 #include "parsers/parser.h"
-#include "parsers/pattern.h"
+#include "parsers/table/csv_layout.h"
 #include "tests/fuzz/check.h"
 
 #define PARSING_NOW_MS INT64_C(1780000000000) /* in May 2026 */

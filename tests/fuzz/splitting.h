@@ -2,10 +2,10 @@
 #ifndef PACXD_TESTS_FUZZ_SPLITTING_H
 #define PACXD_TESTS_FUZZ_SPLITTING_H
 
-#include "parsers/envelope.h"
-#include "parsers/lines.h"
-#include "parsers/syslog.h"
-#include "parsers/unicode.h"
+#include "parsers/text/envelope.h"
+#include "parsers/text/lines.h"
+#include "parsers/text/syslog.h"
+#include "parsers/text/unicode.h"
 #include "tests/fuzz/check.h"
 
 enum {

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "common/zone.h"
-#include "parsers/cells.h"
-#include "parsers/stamp.h"
+#include "parsers/table/cells.h"
+#include "parsers/text/stamp.h"
 #include "tests/fuzz/check.h"
 
 /* A whole time, once written out, reads back the same. */

@@ -1,7 +1,7 @@
 /* The optimal allocator against brute force, and the greedy one against the report's rule. */
 #include "tests/unit/unit.h"
 
-#include "models/allocate.h"
+#include "models/queueing/allocate.h"
 #include "models/random.h"
 
 enum {

@@ -2,7 +2,7 @@
 #include "tests/unit/reference.h"
 #include "tests/unit/traffic.h"
 
-#include "models/steady.h"
+#include "models/queueing/steady.h"
 
 static struct steady_point at(struct steady_traffic traffic, uint32_t ports)
 {

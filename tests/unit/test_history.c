@@ -1,8 +1,8 @@
 /* What the store tells a report of orphans, strays, hours and twin switches. */
 #include "store/coverage.h"
-#include "store/history.h"
-#include "store/store.h"
-#include "store/twins.h"
+#include "store/history/history.h"
+#include "store/ingest/same_log.h"
+#include "store/ingest/store.h"
 #include "tests/unit/scratch.h"
 
 #define START_MS (19000 * DAY_MS)

@@ -1,5 +1,5 @@
 /* The counts follow the rules and the worked examples of FlexNet's administration guide. */
-#include "parsers/licence_file.h"
+#include "parsers/licence/licence_file.h"
 #include "tests/unit/unit.h"
 
 static int64_t day(int32_t year, int32_t month, int32_t of_month)

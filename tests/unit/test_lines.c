@@ -1,6 +1,6 @@
 /* Bytes to lines. Every case is pushed whole, a byte at a time, and cut in two at every point. */
 #include "common/limits.h"
-#include "parsers/lines.h"
+#include "parsers/text/lines.h"
 #include "tests/unit/unit.h"
 
 /* Lines are written out as "text|"; "text~" has no line end, and "text>" is too long. */

@@ -2,8 +2,8 @@
 #include <unistd.h>
 
 #include "models/random.h"
+#include "store/ingest/store.h"
 #include "store/sql.h"
-#include "store/store.h"
 #include "tests/unit/unit.h"
 
 enum {

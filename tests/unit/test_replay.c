@@ -2,8 +2,8 @@
 #include "tests/unit/traffic.h"
 
 #include "models/companions/short_first.h"
-#include "models/days.h"
 #include "models/random.h"
+#include "models/replay/day_curves.h"
 
 static struct demand demand_from(struct request *requests, size_t count)
 {

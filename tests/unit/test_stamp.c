@@ -2,8 +2,8 @@
 #include <time.h>
 
 #include "models/random.h"
-#include "parsers/cells.h"
-#include "parsers/stamp.h"
+#include "parsers/table/cells.h"
+#include "parsers/text/stamp.h"
 #include "tests/unit/unit.h"
 
 /* "YYYY-MM-DD seconds offset", with "-" for a part that is left out, or "bad". */

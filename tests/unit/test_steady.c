@@ -1,7 +1,7 @@
 /* Expected values are Figure 1 of the 1982 report, and direct solves of the chain. */
 #include "tests/unit/unit.h"
 
-#include "models/steady.h"
+#include "models/queueing/steady.h"
 
 static const struct steady_traffic average = {
     .mean_hold = 27.77565, .terminals = 141, .terminal_rate = 0.002767775};

@@ -1,5 +1,5 @@
 /* Headers of RFC 3164 and RFC 5424, and the framing of RFC 6587. */
-#include "parsers/syslog.h"
+#include "parsers/text/syslog.h"
 #include "tests/unit/unit.h"
 
 TEST(the_message_is_found_behind_each_kind_of_header)

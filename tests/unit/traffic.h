@@ -2,9 +2,9 @@
 #ifndef PACXD_TESTS_UNIT_TRAFFIC_H
 #define PACXD_TESTS_UNIT_TRAFFIC_H
 
-#include "models/demand.h"
-#include "models/estimate.h"
-#include "models/simulator.h"
+#include "models/demand/demand.h"
+#include "models/demand/estimate.h"
+#include "models/queueing/simulator.h"
 #include "tests/unit/unit.h"
 
 /* The sample points at the rest, so a recording is not moved. */

@@ -1,0 +1,126 @@
+#include "models/log/named_ports.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "models/random.h"
+
+/* Ends and starts in logs of whole seconds may overlap by this much. */
+#define ROUNDING_MS (2 * SECOND_MS)
+
+#define SURE_DEVIATIONS                                                                            \
+    6 /* sessions that are slow together are not independent, so this is high                      \
+       */
+#define LEAST_SLOWDOWN 0.25 /* below it, more ports still serve nearly in proportion */
+#define TOGETHER_SHARE 0.8
+
+enum {
+    STARTS_TO_COMPARE = 5
+};
+
+/* Returns SIGNS_MOST_PORTS if the port is new and there is no room. */
+static size_t note_port(struct signs *signs, uint32_t port)
+{
+    size_t place = 0;
+
+    while (place < signs->port_count && signs->ports[place] != port)
+        place++;
+    if (place == signs->port_count && place < SIGNS_MOST_PORTS)
+        signs->ports[signs->port_count++] = port;
+    return place;
+}
+
+static void note_hash(struct signs *signs, uint64_t hash)
+{
+    size_t place = signs->sketch_count;
+
+    while (place > 0 && signs->sketch[place - 1] > hash)
+        place--;
+    if (place == SIGNS_SKETCH || (place > 0 && signs->sketch[place - 1] == hash))
+        return;
+    signs->sketch_count = MIN(signs->sketch_count + 1, SIGNS_SKETCH);
+    memmove(signs->sketch + place + 1, signs->sketch + place,
+            (signs->sketch_count - 1 - place) * sizeof hash);
+    signs->sketch[place] = hash;
+}
+
+static void note_hold(struct signs *signs, double in_use, double hold_s)
+{
+    signs->n++;
+    signs->x += in_use;
+    signs->y += hold_s;
+    signs->xx += in_use * in_use;
+    signs->xy += in_use * hold_s;
+    signs->yy += hold_s * hold_s;
+}
+
+void signs_read(struct signs *signs, const struct sample *sample, const struct usage *usage)
+{
+    struct span held[SIGNS_MOST_PORTS + 1] = {{0}};
+    size_t stretch = 0;
+
+    for (const struct session *session = sample->sessions;
+         session < sample->sessions + sample->count; session++) {
+        if (session->connected_ms == NO_TIME || !sample_scores(sample, session->requested_ms))
+            continue;
+        if (session->terminal != 0)
+            note_hash(signs,
+                      random_next(&(struct random){(uint64_t)session->terminal << 32 ^
+                                                   (uint64_t)(session->requested_ms / MINUTE_MS)}));
+        if (session->outcome != OUTCOME_COMPLETED)
+            continue;
+        note_hold(signs, (double)usage_at(usage, &stretch, session->requested_ms),
+                  (double)(session->ended_ms - session->connected_ms) / 1e3);
+        if (session->port == 0 || signs->port_count == SIGNS_MOST_PORTS)
+            continue;
+
+        struct span *last = &held[note_port(signs, session->port)];
+        signs->doubled +=
+            MIN(last->to_ms, session->ended_ms) - MAX(last->from_ms, session->connected_ms) >
+            ROUNDING_MS;
+        if (session->ended_ms > last->to_ms)
+            *last = (struct span){session->connected_ms, session->ended_ms};
+    }
+}
+
+void signs_add(struct signs *total, const struct signs *more)
+{
+    for (size_t i = 0; i < more->port_count; i++)
+        note_port(total, more->ports[i]);
+    for (size_t i = 0; i < more->sketch_count; i++)
+        note_hash(total, more->sketch[i]);
+    total->doubled += more->doubled;
+    total->n += more->n;
+    total->x += more->x;
+    total->y += more->y;
+    total->xx += more->xx;
+    total->xy += more->xy;
+    total->yy += more->yy;
+}
+
+double signs_slowdown(const struct signs *signs)
+{
+    const double xx = signs->xx - signs->x * signs->x / signs->n,
+                 yy = signs->yy - signs->y * signs->y / signs->n;
+    const double xy = signs->xy - signs->x * signs->y / signs->n;
+    const double slowdown = xy / xx * signs->x / signs->y;
+
+    return xy * sqrt(signs->n / xx / yy) > SURE_DEVIATIONS && slowdown >= LEAST_SLOWDOWN ? slowdown
+                                                                                         : 0;
+}
+
+bool signs_go_together(const struct signs *a, const struct signs *b)
+{
+    size_t seen = 0, shared = 0;
+
+    for (size_t i = 0, j = 0; seen < SIGNS_SKETCH && (i < a->sketch_count || j < b->sketch_count);
+         seen++) {
+        const uint64_t left = i < a->sketch_count ? a->sketch[i] : UINT64_MAX,
+                       right = j < b->sketch_count ? b->sketch[j] : UINT64_MAX;
+        shared += left == right;
+        i += left <= right;
+        j += right <= left;
+    }
+    return shared >= STARTS_TO_COMPARE && (double)shared >= TOGETHER_SHARE * (double)seen;
+}

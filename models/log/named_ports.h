@@ -1,0 +1,36 @@
+/* Signs in the sessions that a count of ports is not the whole story. Those of stretches add up. */
+#ifndef PACXD_MODELS_LOG_NAMED_PORTS_H
+#define PACXD_MODELS_LOG_NAMED_PORTS_H
+
+#include "models/log/in_use.h"
+
+enum {
+    SIGNS_MOST_PORTS = 256,
+    SIGNS_SKETCH = 64,
+};
+
+struct signs {
+    /* The named ports: a proxy's servers, a queue's agents, a line's channels. */
+    uint32_t ports[SIGNS_MOST_PORTS];
+    size_t port_count;
+    int64_t doubled; /* sessions that began while their port had another */
+
+    /* Of the ports in use when a session began (x), and its hold in seconds (y). */
+    double n, x, y, xx, xy, yy;
+
+    /* The least hashes of who began a session in which minute: a fair sample of them all. */
+    uint64_t sketch[SIGNS_SKETCH];
+    size_t sketch_count;
+};
+
+void signs_read(struct signs *signs, const struct sample *sample, const struct usage *usage);
+void signs_add(struct signs *total, const struct signs *more);
+
+/* How much longer holds are, as a share, with twice the usual number in use; 0 unless that is sure.
+ */
+double signs_slowdown(const struct signs *signs);
+
+/* Whether the same terminals nearly always take both classes at the same time. */
+bool signs_go_together(const struct signs *a, const struct signs *b);
+
+#endif

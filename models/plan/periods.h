@@ -1,0 +1,32 @@
+/* Time cut into the intervals of a plan, which follow the wall clock. */
+#ifndef PACXD_MODELS_PLAN_PERIODS_H
+#define PACXD_MODELS_PLAN_PERIODS_H
+
+#include <stddef.h>
+
+#include "common/zone.h"
+
+struct plan_period {
+    struct span span;
+    size_t slot;     /* its place in the local week, from Monday's midnight */
+    int64_t open_ms; /* the part within the hours; of a past one, only what was observed */
+};
+
+struct plan_periods {
+    struct plan_period *list; /* the caller's to free; each begins where the last one ends */
+    size_t count;
+};
+
+/*
+ * `interval_ms` divides a day. An hour that autumn repeats has its slots twice, and one that spring
+ * skips has none. Every period is left wholly open.
+ */
+struct plan_periods plan_periods_of(const struct zone *zone, struct span span, int64_t interval_ms);
+
+/* The seven local days from the first interval that starts at or after a time. */
+struct span plan_week_after(const struct zone *zone, int64_t time_ms, int64_t interval_ms);
+
+/* The place of the period that has a time; the first or the last for a time outside them all. */
+size_t plan_period_at(const struct plan_periods *periods, int64_t time_ms);
+
+#endif

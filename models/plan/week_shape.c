@@ -1,0 +1,247 @@
+#include "models/plan/week_shape.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+
+/* In standard deviations. Of the hundreds of comparisons in a week, few pass it by chance. */
+#define BEYOND_CHANCE 3.0
+
+/* Independent requests that give a rate to a tenth. Reaching further would only blur the shape. */
+#define ENOUGH_REQUESTS 100.0
+
+/* Traffic drifts, so a week's level is most like that of the weeks next to it. */
+#define LEVEL_HALF_LIFE_WEEKS 1.0
+
+/* A week that saw less than this share of a usual week's traffic says little about a trend. */
+#define TELLING_WEEK 0.5
+
+/* A day with less than this share of its weekday's usual requests was not an ordinary day. */
+#define SILENT_SHARE 0.2
+
+/* With fewer usual requests than this, a day can be that quiet by chance. */
+#define TELLING_DAY 30.0
+
+enum {
+    WEEKS_FOR_A_TREND = 3, /* any two lie on a line */
+};
+
+static void add(struct plan_tally *total, struct plan_tally more)
+{
+    total->amount += more.amount;
+    total->exposure += more.exposure;
+}
+
+static double rate_of(struct plan_tally tally)
+{
+    return tally.exposure > 0 ? tally.amount / tally.exposure : 0;
+}
+
+static struct plan_tally *sum_weeks(const struct plan_tallies *tallies, size_t without_week)
+{
+    struct plan_tally *sums = mem_array(tallies->slots, sizeof *sums);
+
+    for (size_t i = 0; i < tallies->weeks * tallies->slots; i++)
+        if (i / tallies->slots != without_week)
+            add(&sums[i % tallies->slots], tallies->list[i]);
+    return sums;
+}
+
+/* Variance over mean: Pearson's, from week to week; with one week, that of independent requests. */
+static double dispersion_of(const struct plan_tallies *tallies)
+{
+    struct plan_tally *sums = sum_weeks(tallies, tallies->weeks);
+    double pearson = 0, freedom = 0, total = 0;
+
+    for (size_t slot = 0; slot < tallies->slots; slot++) {
+        double seen = 0;
+        total += sums[slot].amount;
+        for (size_t week = 0; week < tallies->weeks; week++) {
+            const struct plan_tally tally = tallies->list[week * tallies->slots + slot];
+            const double expected = rate_of(sums[slot]) * tally.exposure;
+            if (expected <= 0)
+                continue;
+            pearson += (tally.amount - expected) * (tally.amount - expected) / expected;
+            seen++;
+        }
+        freedom += MAX(seen - 1, 0);
+    }
+    free(sums);
+    return freedom > 0 ? pearson / freedom : total > 0 ? tallies->squares / total : 1;
+}
+
+/* Chi-squared for the two having one rate, at a dispersion of 1; NaN if they cannot tell. */
+static double difference(struct plan_tally a, struct plan_tally b)
+{
+    const double apart = a.amount * b.exposure - b.amount * a.exposure;
+    const double variance = (a.amount + b.amount) * a.exposure * b.exposure;
+
+    return variance > 0 ? apart * apart / variance : NAN;
+}
+
+static bool differ(struct plan_tally a, struct plan_tally b, double dispersion)
+{
+    return difference(a, b) > BEYOND_CHANCE * BEYOND_CHANCE * dispersion;
+}
+
+static bool days_differ(const struct plan_tally *a, const struct plan_tally *b, size_t slots,
+                        double dispersion)
+{
+    struct plan_tally whole_a = {0}, whole_b = {0};
+    double sum = 0, freedom = 0;
+
+    for (size_t slot = 0; slot < slots; slot++) {
+        const double more = difference(a[slot], b[slot]);
+        if (isnan(more))
+            continue;
+        add(&whole_a, a[slot]);
+        add(&whole_b, b[slot]);
+        sum += more;
+        freedom++;
+    }
+    if (whole_a.amount == 0 || whole_b.amount == 0)
+        return differ(whole_a, whole_b, dispersion);
+    return sum > (freedom + BEYOND_CHANCE * sqrt(2 * freedom)) * dispersion;
+}
+
+/* Reaches equally far to both sides, so that a slope does not bias it. The day is a ring. */
+static double rate_around(const struct plan_tally *day, size_t slots, size_t slot,
+                          double dispersion)
+{
+    struct plan_tally near = day[slot];
+
+    for (size_t reach = 1; 2 * reach < slots && near.amount <= ENOUGH_REQUESTS * dispersion;
+         reach++) {
+        const struct plan_tally before = day[(slot + slots - reach) % slots],
+                                after = day[(slot + reach) % slots];
+        if (differ(near, before, dispersion) || differ(near, after, dispersion))
+            break;
+        add(&near, before);
+        add(&near, after);
+    }
+    return rate_of(near);
+}
+
+/* A weekday takes its shape from those like it, and keeps its own level if that stands out. */
+static void profile_day(const struct plan_tally *week, size_t slots, size_t weekday,
+                        double dispersion, double *rates)
+{
+    const struct plan_tally *own = &week[weekday * slots];
+    struct plan_tally *pooled = mem_array(slots, sizeof *pooled);
+    double amount = 0, expected = 0;
+
+    for (const struct plan_tally *day = week; day < week + PLAN_WEEKDAYS * slots; day += slots)
+        if (!days_differ(own, day, slots, dispersion))
+            for (size_t slot = 0; slot < slots; slot++)
+                add(&pooled[slot], day[slot]);
+    for (size_t slot = 0; slot < slots; slot++) {
+        rates[slot] = rate_around(pooled, slots, slot, dispersion);
+        amount += own[slot].amount;
+        expected += own[slot].exposure * rates[slot];
+    }
+    if (expected > 0 && fabs(amount - expected) > BEYOND_CHANCE * sqrt(dispersion * expected))
+        for (size_t slot = 0; slot < slots; slot++)
+            rates[slot] *= amount / expected;
+    free(pooled);
+}
+
+/* A week's amount in some slots, with what is usual for the time it saw of them as its exposure. */
+static struct plan_tally against_usual(const struct plan_tallies *tallies,
+                                       const struct plan_tally *sums, size_t week, size_t first,
+                                       size_t end)
+{
+    struct plan_tally total = {0};
+
+    for (size_t slot = first; slot < end; slot++) {
+        const struct plan_tally tally = tallies->list[week * tallies->slots + slot];
+        add(&total, (struct plan_tally){tally.amount, tally.exposure * rate_of(sums[slot])});
+    }
+    return total;
+}
+
+/* How much busier than the mean week the weeks near one are. */
+static double level_near(const struct plan_tallies *tallies, const struct plan_tally *sums,
+                         size_t week)
+{
+    struct plan_tally near = {0};
+
+    for (size_t other = 0; other < tallies->weeks; other++) {
+        const struct plan_tally seen = against_usual(tallies, sums, other, 0, tallies->slots);
+        const double weight = exp2(-fabs((double)other - (double)week) / LEVEL_HALF_LIFE_WEEKS);
+        if (other != week)
+            add(&near, (struct plan_tally){weight * seen.amount, weight * seen.exposure});
+    }
+    return rate_of(near);
+}
+
+double *plan_profile(const struct plan_tallies *tallies, size_t week)
+{
+    const size_t slots = tallies->slots / PLAN_WEEKDAYS;
+    const double dispersion = dispersion_of(tallies);
+    struct plan_tally *sums = sum_weeks(tallies, week);
+    const double level = level_near(tallies, sums, week);
+    double *rates = mem_array(tallies->slots, sizeof *rates);
+
+    for (size_t weekday = 0; weekday < PLAN_WEEKDAYS; weekday++)
+        profile_day(sums, slots, weekday, dispersion, &rates[weekday * slots]);
+    for (size_t slot = 0; slot < tallies->slots; slot++)
+        rates[slot] *= level;
+    free(sums);
+    return rates;
+}
+
+/* A day is silent if at least half of its like are far busier, so one surge silences none. */
+bool *plan_profile_silent_days(const struct plan_tallies *requests)
+{
+    const size_t slots = requests->slots / PLAN_WEEKDAYS, count = requests->weeks * PLAN_WEEKDAYS;
+    struct plan_tally *sums = sum_weeks(requests, requests->weeks);
+    struct plan_tally *days = mem_array(count, sizeof *days);
+    bool *silent = mem_array(count, sizeof *silent);
+
+    for (size_t day = 0; day < count; day++)
+        days[day] = against_usual(requests, sums, day / PLAN_WEEKDAYS, day % PLAN_WEEKDAYS * slots,
+                                  (day % PLAN_WEEKDAYS + 1) * slots);
+    for (size_t day = 0; day < count; day++) {
+        size_t alike = 0, busier = 0;
+        for (size_t other = day % PLAN_WEEKDAYS; other < count; other += PLAN_WEEKDAYS) {
+            alike += days[other].exposure >= TELLING_DAY;
+            busier += days[other].exposure >= TELLING_DAY &&
+                      rate_of(days[day]) < SILENT_SHARE * rate_of(days[other]);
+        }
+        silent[day] = days[day].exposure >= TELLING_DAY && 2 * busier >= alike;
+    }
+    free(days);
+    free(sums);
+    return silent;
+}
+
+/* Least squares on the logarithm of each week's amount over what is usual for the time it saw. */
+double plan_profile_rise(const struct plan_tallies *tallies)
+{
+    struct plan_tally *sums = sum_weeks(tallies, tallies->weeks);
+    double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0, whole = 0;
+
+    for (size_t slot = 0; slot < tallies->slots; slot++)
+        whole += rate_of(sums[slot]);
+    for (size_t week = 0; week < tallies->weeks; week++) {
+        const struct plan_tally seen = against_usual(tallies, sums, week, 0, tallies->slots);
+        if (seen.amount < ENOUGH_REQUESTS || seen.exposure < TELLING_WEEK * whole)
+            continue;
+
+        const double level = log(rate_of(seen)), at = (double)week;
+        n++;
+        x += at;
+        y += level;
+        xx += at * at;
+        xy += at * level;
+        yy += level * level;
+    }
+    free(sums);
+    if (n < WEEKS_FOR_A_TREND)
+        return 1;
+
+    const double spread = xx - x * x / n, slope = (xy - x * y / n) / spread;
+    const double scatter = MAX(yy - y * y / n - slope * slope * spread, 0) / (n - 2);
+    return slope > BEYOND_CHANCE * sqrt(scatter / spread) ? exp(slope) : 1;
+}

@@ -1,0 +1,486 @@
+#include "parsers/table/csv_row.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "parsers/format.h"
+#include "parsers/table/csv_words.h"
+
+/* Two times and two lengths, each rounded to the second, can be this far from adding up. */
+#define ROUNDING_MS (2 * SECOND_MS)
+
+/* Far beyond any session, and safe to add. */
+#define LONGEST_MS 1e13
+
+struct row {
+    struct parser *parser;
+    struct csv_table *table;
+    const char *cell[CSV_SOURCES];
+
+    /* What it states. Lengths are NO_TIME where it does not. */
+    int64_t start_ms, wait_ms, hold_ms;
+    int64_t served_ms, whole_ms; /* since the start */
+};
+
+static const struct csv_source *source_of(const struct row *row, size_t column)
+{
+    return &row->table->mapping.source[column];
+}
+
+static bool has(const struct row *row, enum csv_column column)
+{
+    return source_of(row, column)->place > 0;
+}
+
+static enum verdict read_number(const struct row *row, const char *text, double *value)
+{
+    struct parser *parser = row->parser;
+    struct csv_table *table = row->table;
+    const enum decimal_mark usual = *table->separator == ';' ? DECIMAL_COMMA : DECIMAL_POINT;
+
+    if (parser->options->decimal != DECIMAL_UNKNOWN)
+        table->decimal = parser->options->decimal;
+
+    const enum decimal_mark before = table->decimal;
+    const enum number_reading reading = cells_number(text, usual, &table->decimal, value);
+    parser->learnt |= table->decimal != before;
+    if (reading == NUMBER_AMBIGUOUS)
+        return format_unsure(parser,
+                             "a number like 1,234 or 1.234 could be a fraction or thousands; "
+                             "set decimal (--decimal) to point or comma");
+    return reading == NUMBER_GOOD ? VERDICT_EVENTS : VERDICT_REJECT;
+}
+
+/* For a text that is no number by the file's decimal mark. */
+static bool has_other_mark(const char *text)
+{
+    enum decimal_mark mark = DECIMAL_UNKNOWN;
+    double unused;
+
+    return cells_number(text, DECIMAL_POINT, &mark, &unused) == NUMBER_GOOD;
+}
+
+/* 5:30 is five and a half of the column's unit, if that is minutes or hours. */
+static enum verdict read_two_parts(const struct row *row, size_t column, int64_t *length_ms)
+{
+    const int64_t unit_ms = source_of(row, column)->unit_ms;
+
+    if ((unit_ms != MINUTE_MS && unit_ms != HOUR_MS) || !stamp_length(row->cell[column], length_ms))
+        return format_reject(row->parser, "a length like 5:30 could be minutes or hours; set unit "
+                                          "(--unit) to min or h");
+    *length_ms /= HOUR_MS / unit_ms;
+    return VERDICT_EVENTS;
+}
+
+static enum verdict read_length(const struct row *row, size_t column, int64_t *length_ms)
+{
+    const char *text = row->cell[column], *colon = strchr(text, ':');
+    const int64_t stated_ms = source_of(row, column)->unit_ms;
+    const double unit_ms = (double)(stated_ms > 0 ? stated_ms : SECOND_MS);
+    double count;
+
+    *length_ms = NO_TIME;
+    if (csv_words_absent(text))
+        return VERDICT_EVENTS;
+    if (colon && !strchr(colon + 1, ':'))
+        return read_two_parts(row, column, length_ms);
+
+    const enum verdict verdict = read_number(row, text, &count);
+    if (verdict == VERDICT_UNSURE)
+        return verdict;
+    if (verdict == VERDICT_EVENTS && count * unit_ms < LONGEST_MS) {
+        *length_ms = llround(count * unit_ms);
+        return verdict;
+    }
+    if (stamp_length(text, length_ms) || text_to_duration(text, 0, length_ms))
+        return VERDICT_EVENTS;
+    *length_ms = NO_TIME;
+    return format_reject(row->parser,
+                         verdict == VERDICT_REJECT && has_other_mark(text)
+                             ? "the decimal mark is not the one that earlier rows were read "
+                               "by; set decimal (--decimal) to point or comma"
+                             : "the wait or the hold is not a length of time from 0 up");
+}
+
+/* A heading may say that its times are in UTC. */
+static enum verdict read_time(const struct row *row, enum csv_column column, const char *text,
+                              int64_t lasted_ms, int64_t *at_ms)
+{
+    struct stamp stamp;
+
+    if (format_scan(row->parser, text, &stamp) != VERDICT_EVENTS)
+        return VERDICT_REJECT;
+    if (source_of(row, column)->utc && stamp.offset_ms == NO_TIME)
+        stamp.offset_ms = 0;
+    return format_stamp(row->parser, &stamp, lasted_ms, at_ms);
+}
+
+static enum verdict read_moment(const struct row *row, const char *date, enum csv_column column,
+                                int64_t lasted_ms, int64_t *at_ms)
+{
+    const char *time = row->cell[column], *format = row->parser->options->time_format;
+    const char *midnight = strstr(date, "00:00:00"); /* as a database pads a date */
+    char joined[128];
+    int64_t unused_ms;
+
+    /* With a time_format, that says whether the two are joined: it is tried both ways. */
+    if (!*date || (!format && !stamp_scan_clock(time, &unused_ms)))
+        return read_time(row, column, time, lasted_ms, at_ms);
+    snprintf(joined, sizeof joined, "%.*s %s",
+             (int)(midnight && midnight > date && !format ? (size_t)(midnight - date - 1)
+                                                          : strlen(date)),
+             date, time);
+
+    const enum verdict verdict = read_time(row, column, joined, lasted_ms, at_ms);
+    if (verdict == VERDICT_REJECT && format && !stamp_scan_clock(time, &unused_ms))
+        return read_time(row, column, time, lasted_ms, at_ms);
+    return verdict;
+}
+
+/* A start follows the last row's start or, where rows are written as sessions end, its end. */
+static enum verdict read_start(struct row *row)
+{
+    struct parser *parser = row->parser;
+    const struct csv_sorting *sorting = &row->table->sorting;
+    const bool by_end = sorting->by_end > 0 && row->hold_ms != NO_TIME;
+    const int64_t last_ms = parser->last_ms;
+    const int64_t before_ms = has(row, CSV_START) ? 0 : MAX(row->wait_ms, 0);
+
+    if (!by_end && last_ms != NO_TIME && last_ms == sorting->end_ms)
+        parser->last_ms = sorting->start_ms;
+
+    const enum verdict verdict =
+        read_moment(row, row->cell[CSV_DATE], has(row, CSV_START) ? CSV_START : CSV_CONNECTED,
+                    by_end ? MAX(row->wait_ms, 0) + row->hold_ms - before_ms : 0, &row->start_ms);
+    parser->last_ms = last_ms;
+    row->start_ms -= before_ms;
+    return verdict;
+}
+
+/* When the clock next shows this time, from the start on. */
+static int64_t next_clock_ms(const struct row *row, const struct stamp *stamp)
+{
+    const struct zone *zone = row->parser->options->zone;
+
+    if (stamp->offset_ms != NO_TIME) {
+        const int64_t at_ms = stamp->time_ms - stamp->offset_ms;
+        return at_ms - civil_floor(at_ms - row->start_ms, DAY_MS);
+    }
+
+    const int64_t local_ms =
+        civil_floor(zone_local_ms(zone, row->start_ms), DAY_MS) + stamp->time_ms;
+    return format_local(
+        row->parser, local_ms + (zone_read(zone, local_ms).second_ms < row->start_ms ? DAY_MS : 0),
+        0);
+}
+
+/* How long after the start a column's time is. It may be negative. */
+static enum verdict read_later(const struct row *row, enum csv_column column, int64_t *since_ms)
+{
+    struct parser *parser = row->parser;
+    const char *text = row->cell[column];
+    const char *own_date = column == CSV_END ? row->cell[CSV_END_DATE] : "";
+    const int64_t last_ms = parser->last_ms;
+    enum verdict verdict = VERDICT_EVENTS;
+    struct stamp stamp;
+    int64_t at_ms = 0;
+
+    *since_ms = NO_TIME;
+    if (csv_words_absent(text) || strcmp(text, "0") == 0)
+        return verdict;
+
+    const char *rest = stamp_scan(text, parser->date_order, &stamp);
+    parser->last_ms = row->start_ms; /* it is read as a line that follows the start */
+    if (rest && !*rest && stamp.date.month == 0 && !*own_date) {
+        if (source_of(row, column)->utc && stamp.offset_ms == NO_TIME)
+            stamp.offset_ms = 0;
+        at_ms = next_clock_ms(row, &stamp);
+    } else {
+        verdict = read_moment(row, *own_date ? own_date : row->cell[CSV_DATE], column, 0, &at_ms);
+    }
+    parser->last_ms = last_ms;
+    if (verdict == VERDICT_EVENTS)
+        *since_ms = at_ms - row->start_ms;
+    return verdict;
+}
+
+/* All are read, since any may show the decimal mark or the date order. The first fault stands. */
+static enum verdict read_start_and_lengths(struct row *row)
+{
+    static const enum csv_column columns[] = {CSV_WAIT, CSV_HOLD, CSV_ON_HOLD, CSV_START};
+    int64_t on_hold_ms = NO_TIME;
+    int64_t *const lengths_ms[] = {&row->wait_ms, &row->hold_ms, &on_hold_ms, NULL};
+    enum verdict first = VERDICT_EVENTS;
+    const char *reason = NULL;
+
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        const enum verdict verdict =
+            lengths_ms[i] ? read_length(row, columns[i], lengths_ms[i]) : read_start(row);
+        if (first == VERDICT_EVENTS) {
+            first = verdict;
+            reason = row->parser->reading.reason;
+        }
+    }
+    if (row->hold_ms != NO_TIME)
+        row->hold_ms += MAX(on_hold_ms, 0);
+    row->parser->reading.reason = reason;
+    return first;
+}
+
+/* The answer and the end. A fault in one counts only if the session cannot be told without it. */
+static enum verdict read_answer_and_end(struct row *row, enum csv_meaning meaning)
+{
+    const bool unserved = meaning == CSV_ABANDONED || meaning == CSV_REFUSED;
+    const bool needed = meaning == CSV_ABANDONED ? row->wait_ms == NO_TIME
+                        : meaning == CSV_REFUSED || meaning == CSV_CUT
+                            ? false
+                            : row->hold_ms == NO_TIME || row->table->mapping.wait_is_rest;
+    enum verdict verdict = VERDICT_EVENTS;
+
+    row->served_ms = NO_TIME;
+    if (!unserved && has(row, CSV_START))
+        verdict = read_later(row, CSV_CONNECTED, &row->served_ms);
+    if (verdict != VERDICT_EVENTS)
+        return verdict;
+    if (row->served_ms != NO_TIME && row->served_ms < 0)
+        return format_reject(row->parser, "it is served before it starts");
+    verdict = read_later(row, CSV_END, &row->whole_ms);
+    if (verdict == VERDICT_EVENTS && row->whole_ms == NO_TIME)
+        verdict = read_length(row, CSV_TOTAL, &row->whole_ms);
+    if (needed && verdict == VERDICT_EVENTS && row->whole_ms != NO_TIME &&
+        row->whole_ms < MAX(row->served_ms != NO_TIME ? row->served_ms : row->wait_ms, 0))
+        return format_reject(row->parser, "the end is before the start");
+    return needed ? verdict : VERDICT_EVENTS;
+}
+
+static enum csv_meaning stated_meaning(const struct row *row)
+{
+    const struct csv_layout *layout = row->table->layout;
+    const enum csv_telling telling = row->table->mapping.telling;
+    const char *word = row->cell[CSV_OUTCOME];
+
+    for (size_t i = layout->outcome_count; i-- > 0;)
+        if (text_same(layout->outcomes[i].word, word))
+            return layout->outcomes[i].meaning;
+    if ((telling == CSV_YES_IF_SERVED || telling == CSV_YES_IF_LOST) &&
+        csv_words_answer(word) != CSV_NEITHER)
+        return (csv_words_answer(word) == CSV_YES) == (telling == CSV_YES_IF_SERVED)
+                   ? CSV_COMPLETED
+                   : CSV_ABANDONED;
+    return csv_words_outcome(word);
+}
+
+/* Settles a meaning that depends on whether the row held a port. */
+static enum csv_meaning settled_meaning(const struct row *row, enum csv_meaning meaning)
+{
+    const bool unanswered =
+        has(row, CSV_START) && has(row, CSV_CONNECTED) && row->served_ms == NO_TIME;
+    const int64_t waited_ms = row->served_ms != NO_TIME ? row->served_ms : MAX(row->wait_ms, 0);
+    const bool held = row->hold_ms != NO_TIME || row->table->mapping.telling == CSV_BY_TALK
+                          ? row->hold_ms > 0
+                          : !unanswered && row->whole_ms > waited_ms;
+    const bool served = held && !unanswered;
+
+    switch (meaning) {
+    case CSV_STOPPED:
+        return served ? CSV_COMPLETED : CSV_ABANDONED;
+    case CSV_FAILED:
+        return served || row->served_ms != NO_TIME ? CSV_COMPLETED : CSV_IGNORE;
+    case CSV_UNKNOWN:
+        return served ? CSV_COMPLETED : CSV_UNKNOWN;
+    case CSV_UNSTATED:
+        if (*row->cell[CSV_JOB] && row->whole_ms == NO_TIME && has(row, CSV_END) &&
+            has(row, CSV_CONNECTED))
+            return unanswered ? CSV_IGNORE : CSV_RUNNING;
+        if (unanswered && (!held || row->hold_ms == row->whole_ms))
+            return CSV_ABANDONED;
+        return !held && row->table->mapping.telling == CSV_BY_TALK ? CSV_ABANDONED : CSV_COMPLETED;
+    default:
+        return meaning;
+    }
+}
+
+/* How far rounding can keep this row from adding up. */
+static int64_t slack_ms(const struct row *row)
+{
+    const int64_t unit_ms =
+        MAX(source_of(row, CSV_HOLD)->unit_ms, source_of(row, CSV_TOTAL)->unit_ms);
+
+    /* Minutes and hours may be whole ones. Days come with their fractions. */
+    return ROUNDING_MS + (row->table->mapping.by_minute ? MINUTE_MS : 0) +
+           (unit_ms > SECOND_MS && unit_ms < DAY_MS ? unit_ms : 0);
+}
+
+static struct csv_sum add_up(const struct row *row, int64_t wait_ms)
+{
+    struct csv_sum sum = {CSV_UNCHECKED, NO_TIME, row->whole_ms};
+    int64_t others_ms = 0, length_ms;
+
+    if (row->hold_ms != NO_TIME)
+        sum.parts_ms = wait_ms + row->hold_ms;
+    else if (has(row, CSV_END) && read_length(row, CSV_TOTAL, &length_ms) == VERDICT_EVENTS)
+        sum.parts_ms = length_ms;
+    if (sum.parts_ms == NO_TIME || sum.whole_ms == NO_TIME)
+        return sum;
+    for (size_t other = CSV_COLUMNS; other < CSV_SOURCES; other++)
+        if (read_length(row, other, &length_ms) == VERDICT_EVENTS)
+            others_ms += MAX(length_ms, 0);
+
+    const int64_t gap_ms = sum.whole_ms - sum.parts_ms;
+    sum.verdict = gap_ms >= -slack_ms(row) && gap_ms <= others_ms + slack_ms(row) ? CSV_AGREES
+                                                                                  : CSV_DISAGREES;
+    return sum;
+}
+
+static enum verdict fill_lengths(const struct row *row, enum csv_meaning meaning,
+                                 struct log_event *event, struct csv_sum *sum)
+{
+    const bool rest = row->table->mapping.wait_is_rest && row->hold_ms != NO_TIME;
+
+    event->wait_ms = row->served_ms != NO_TIME ? row->served_ms
+                     : rest                    ? MAX(row->whole_ms - row->hold_ms, 0)
+                                               : MAX(row->wait_ms, 0);
+    if (meaning == CSV_REFUSED)
+        event->wait_ms = 0;
+    if (meaning == CSV_ABANDONED) /* with no other length, its duration is its wait */
+        event->wait_ms = row->wait_ms != NO_TIME                            ? row->wait_ms
+                         : row->whole_ms != NO_TIME                         ? MAX(row->whole_ms, 0)
+                         : source_of(row, CSV_HOLD)->naming == CSV_BY_USAGE ? MAX(row->hold_ms, 0)
+                                                                            : 0;
+    if (meaning != CSV_COMPLETED)
+        return VERDICT_EVENTS;
+    if (row->hold_ms == NO_TIME && row->whole_ms == NO_TIME)
+        return format_reject(row->parser, "no hold and no end");
+    event->hold_ms = row->hold_ms != NO_TIME ? row->hold_ms : row->whole_ms - event->wait_ms;
+    *sum = add_up(row, event->wait_ms);
+    return VERDICT_EVENTS;
+}
+
+static const char *label_of(const struct row *row, enum csv_column column)
+{
+    const char *text = row->cell[column];
+
+    return source_of(row, column)->naming == CSV_BY_USAGE && csv_words_absent(text) ? "" : text;
+}
+
+static enum verdict fill_labels(const struct row *row, struct log_event *event)
+{
+    const char *usual_class = row->parser->options->class_name;
+    const char *class_name = label_of(row, CSV_CLASS);
+    double units = 1;
+
+    if (!*class_name && !usual_class && has(row, CSV_CLASS) &&
+        source_of(row, CSV_CLASS)->naming != CSV_BY_USAGE)
+        return format_reject(row->parser, "no class");
+    event->switch_name = row->cell[CSV_SWITCH];
+    event->terminal = label_of(row, CSV_TERMINAL);
+    event->port = label_of(row, CSV_PORT);
+    event->class_name = *class_name ? class_name : usual_class ? usual_class : "all";
+
+    const enum verdict verdict = csv_words_absent(row->cell[CSV_UNITS])
+                                     ? VERDICT_EVENTS
+                                     : read_number(row, row->cell[CSV_UNITS], &units);
+    if (verdict == VERDICT_UNSURE)
+        return verdict;
+    if (units == 0 && event->kind != EVENT_DISCONNECT)
+        units = 1; /* a job that never ran was given nothing */
+    if (verdict != VERDICT_EVENTS || units < 1 || units > LIMIT_UNITS || units != floor(units))
+        return format_reject(row->parser, "units is not a whole number from 1 to 1000000");
+    event->units = (uint32_t)units;
+    return VERDICT_EVENTS;
+}
+
+static void note_sorting(const struct row *row, const struct log_event *event)
+{
+    struct csv_sorting *sorting = &row->table->sorting;
+    const int64_t end_ms = event_told_ms(event);
+
+    if (!row->parser->looking_ahead && event->at_ms >= 0 && !format_is_future(row->parser, end_ms))
+        *sorting = (struct csv_sorting){event->at_ms, end_ms,
+                                        sorting->by_end + (event->at_ms < sorting->start_ms) -
+                                            (end_ms < sorting->end_ms)};
+}
+
+/*
+ * Tells a job as its start and its end. If an earlier export had it running, the start is stored
+ * already, and the end closes that session.
+ */
+static void split_job(const struct row *row, struct log_event *event)
+{
+    const int64_t hold_ms = event->hold_ms;
+
+    event->id = row->cell[CSV_JOB];
+    event->pairing = PAIR_BY_ID;
+    event->kind = EVENT_CONNECT;
+    event->at_ms += event->wait_ms;
+    event->hold_ms = NO_TIME;
+    if (hold_ms == NO_TIME)
+        return;
+
+    struct log_event *end = format_emit(row->parser, EVENT_DISCONNECT, PAIR_BY_ID, 0);
+    *end = *event;
+    end->kind = EVENT_DISCONNECT;
+    end->at_ms += hold_ms;
+    end->hold_ms = hold_ms;
+}
+
+static enum verdict read_session(struct row *row, struct csv_sum *sum)
+{
+    static const char unknown[] = "an unknown outcome; say what it means under outcomes: "
+                                  "(--outcomes WORD=abandoned)";
+    struct parser *parser = row->parser;
+    enum csv_meaning meaning = stated_meaning(row);
+    enum verdict verdict;
+
+    if (meaning == CSV_IGNORE || (row->table->mapping.has_steps && strchr(row->cell[CSV_JOB], '.')))
+        return VERDICT_CHATTER;
+    if (meaning == CSV_UNKNOWN && source_of(row, CSV_OUTCOME)->naming != CSV_BY_USAGE)
+        return format_reject(parser, unknown);
+    if ((verdict = read_start_and_lengths(row)) != VERDICT_EVENTS ||
+        (verdict = read_answer_and_end(row, meaning)) != VERDICT_EVENTS)
+        return verdict;
+    row->table->assumed = meaning == CSV_UNKNOWN ? row->cell[CSV_OUTCOME] : NULL;
+    if ((meaning = settled_meaning(row, meaning)) == CSV_IGNORE)
+        return VERDICT_CHATTER;
+    if (meaning == CSV_UNKNOWN)
+        return format_reject(parser, unknown);
+    if (meaning == CSV_RUNNING && !*row->cell[CSV_JOB])
+        return format_reject(parser, "it is still going on; export it again when it has ended");
+
+    struct log_event *event = format_emit(parser,
+                                          meaning == CSV_ABANDONED ? EVENT_ABANDON
+                                          : meaning == CSV_REFUSED ? EVENT_BUSY
+                                                                   : EVENT_DISCONNECT,
+                                          PAIR_WHOLE, row->start_ms);
+    if ((verdict = fill_labels(row, event)) != VERDICT_EVENTS ||
+        (verdict = fill_lengths(row, meaning, event, sum)) != VERDICT_EVENTS)
+        return verdict;
+    note_sorting(row, event);
+    if (*row->cell[CSV_JOB] && event->at_ms >= 0 &&
+        (meaning == CSV_RUNNING || (meaning == CSV_COMPLETED && has(row, CSV_CONNECTED))))
+        split_job(row, event);
+    return VERDICT_EVENTS;
+}
+
+enum verdict csv_row_read(struct parser *parser, struct csv_table *table, const struct cells *cells,
+                          struct csv_sum *sum)
+{
+    struct row row = {.parser = parser, .table = table};
+
+    *sum = (struct csv_sum){CSV_UNCHECKED, NO_TIME, NO_TIME};
+    for (size_t column = 0; column < CSV_SOURCES; column++) {
+        const struct csv_source *source = &table->mapping.source[column];
+        const bool there = source->place <= cells->count - cells->unclosed;
+        /* A spreadsheet may leave out the last cells of a row, if they are empty. */
+        const bool spared = source->naming == CSV_BY_USAGE && !cells->unclosed &&
+                            (column >= CSV_COLUMNS || column == CSV_TERMINAL || column == CSV_PORT);
+        if (!there && !spared)
+            return format_reject(parser, cells->unclosed ? "a quote is not closed on this line"
+                                                         : "fewer cells than the header has");
+        row.cell[column] = source->place > 0 && there ? cells->text[source->place - 1] : "";
+    }
+    return read_session(&row, sum);
+}

@@ -1,0 +1,41 @@
+#include "report/analysis/summary_job.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "report/analysis/log_reader.h"
+
+struct digest_job {
+    pthread_t thread;
+    struct sample sample;
+    struct digest_rules rules;
+    struct digest digest;
+};
+
+static void *run(void *context)
+{
+    struct digest_job *job = context;
+
+    digest_of(&job->digest, &job->sample, &job->rules);
+    sample_free(&job->sample);
+    return NULL;
+}
+
+struct digest_job *digest_job_start(struct sample sample, const struct digest_rules *rules)
+{
+    struct digest_job *job = mem_array(1, sizeof *job);
+
+    job->sample = sample;
+    job->rules = *rules;
+    return mem_checked(pthread_create(&job->thread, NULL, run, job) == 0 ? job : NULL);
+}
+
+struct digest digest_job_finish(struct digest_job *job)
+{
+    pthread_join(job->thread, NULL);
+
+    const struct digest digest = job->digest;
+    free(job);
+    return digest;
+}

@@ -1,0 +1,284 @@
+/* The way of an event into the store: numbered, covered, checked for a repeat, paired, written. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "store/ingest/feeds.h"
+#include "store/ingest/same_log.h"
+#include "store/ingest/settle.h"
+
+static bool is_saved(const struct store *store)
+{
+    return store->source.kind == DELIVERY_SAVED || store->source.kind == DELIVERY_SAVED_AGAIN;
+}
+
+void store_begin_lines(struct store *store, uint32_t feed, struct delivery_source source)
+{
+    store->source = source;
+    store->feed = feed;
+    store->now_ms = clock_wall_ms();
+    store->pass = is_saved(store) ? pass_load(store->db, store->saved_log_pass)
+                                  : pass_of_feed(store->db, feed);
+}
+
+void store_end_lines(struct store *store)
+{
+    pass_save(store->db, &store->pass);
+    if (store_is_flooded(store))
+        db_widen(store->db, true);
+}
+
+static void renew_pass(struct store *store)
+{
+    repeats_end_pass(&store->repeats, store->pass.id);
+    store->pass = pass_renew(store->db, store->feed, store->pass.log);
+}
+
+void store_turn_file(struct store *store, enum file_turn turn, struct span missed)
+{
+    if (turn == TURN_LOST)
+        renew_pass(store);
+    else
+        store->pass.turn = turn;
+    if (missed.to_ms <= missed.from_ms)
+        return;
+    feeds_add_gap(store->db, store->feed, missed,
+                  "the file was rotated away while pacxd was not running");
+    store->pass.gap = sqlite3_last_insert_rowid(store->db->handle);
+}
+
+/* Identical lines on both sides of a rotation are two, so there the pass must go on. */
+static void complete_turn(struct store *store, const struct log_event *first)
+{
+    if (event_told_ms(first) != store->pass.told_ms)
+        renew_pass(store);
+    store->pass.turn = TURN_NONE;
+}
+
+static const char *switch_name_of(const struct store *store, const struct log_event *event)
+{
+    if (store->pass.alias != 0 && strcmp(event->switch_name, store->source.unnamed_switch) == 0)
+        for (const struct switch_row *row = store->classes.switches; row; row = row->hh.next)
+            if (row->id == store->pass.alias)
+                return row->name;
+    return event->switch_name;
+}
+
+static void join_twin(struct store *store, const struct log_event *first)
+{
+    const char *unnamed = store->source.unnamed_switch;
+    const struct switch_row *own = classes_switch(&store->classes, first->switch_name);
+
+    if (!unnamed || (own && own->stretches.count > 0))
+        return;
+    store_flush(store);
+    if (is_saved(store)) {
+        if (strcmp(first->switch_name, unnamed) == 0)
+            store->pass.alias = twins_of_event(store->db, first, NULL);
+        if (store->pass.alias != 0)
+            log_info("the log begins as one that is stored under the switch %s, so it joins that; "
+                     "--switch keeps it apart",
+                     switch_name_of(store, first));
+    } else if (!own && twins_of_event(store->db, first, unnamed) != 0) {
+        sql_run(store->db, "UPDATE switch SET name = ? WHERE name = ?",
+                WITH(TEXT(first->switch_name), TEXT(unnamed)));
+        store_reload(store);
+        log_info("the log of switch %s was imported before as %s, which now has its name",
+                 first->switch_name, unnamed);
+    }
+}
+
+/* Returns the limit that the event passes, or NULL. */
+static const char *number(struct store *store, const struct log_event *event,
+                          struct numbered_event *out)
+{
+    *out = (struct numbered_event){
+        .at_ms = event->at_ms,
+        .order_ms = event->at_ms,
+        .wait_ms = event->wait_ms,
+        .hold_ms = event->hold_ms,
+        .seq = store->next_seq,
+        .key = *event->id ? (int64_t)(text_hash(event->id, strlen(event->id)) >> 2) + 1 : 0,
+        .class_row = classes_find(&store->classes, switch_name_of(store, event), event->class_name),
+        .units = event->units,
+        .kind = event->kind,
+        .pairing = event->pairing};
+    if (!out->class_row)
+        return "more classes or switches than the limit of 10000";
+    if (!names_id(&store->terminals, event->terminal, event_told_ms(event), &out->terminal) ||
+        !names_id(&store->ports, event->port, event_told_ms(event), &out->port))
+        return "more terminals or ports than the limit of 16000000; set retention";
+    return NULL;
+}
+
+/* The line itself is gone by now, so the reject spells the event out. */
+static enum store_result refuse(struct store *store, const struct log_event *event,
+                                const char *reason)
+{
+    char *line =
+        mem_printf("%s PACX=%s %s TERM=%s CLASS=%s PORT=%s UNITS=%u", civil_iso(event->at_ms).text,
+                   event->switch_name, event_kind_names[event->kind], event->terminal,
+                   event->class_name, event->port, event->units);
+
+    feeds_reject(store->db, store->feed, store->now_ms, line, reason);
+    free(line);
+    store->refusal = reason;
+    return STORE_REFUSED;
+}
+
+static struct stretch *cover(struct store *store, struct switch_row *switch_row, int64_t at_ms)
+{
+    const struct stretch model = {.kind = STRETCH_READ,
+                                  .feed = store->feed,
+                                  .log = store->pass.log,
+                                  .pass = store->pass.id,
+                                  .read_ms = store->now_ms};
+    bool added;
+    struct stretch *stretch = stretches_reach(&switch_row->stretches, &model, at_ms, &added);
+
+    /* Its log has been read through a silence, which may have been taken for a hole. */
+    if (added && stretch->order_ms != NO_TIME && at_ms > stretch->order_ms &&
+        at_ms <= switch_row->paired_ms)
+        settle_unsettle(switch_row, at_ms);
+    switch_row->changed = true;
+    return stretch;
+}
+
+static bool is_repeat(struct store *store, const struct numbered_event *event, int64_t told_ms)
+{
+    struct stretches *stretches = &event->class_row->switch_row->stretches;
+    const bool whole = event->pairing == PAIR_WHOLE;
+    const struct session session = whole ? pairing_whole_session(event) : (struct session){0};
+
+    if (store->source.kind != DELIVERY_FOLLOWED && store->source.kind != DELIVERY_SAVED)
+        return false;
+    /* A whole session that was kept may end in time that is forgotten. */
+    if (!(whole && stretches->any_forgotten) &&
+        !stretches_others_have(stretches, store->pass.id, told_ms))
+        return false;
+    events_flush(&store->events);
+    rows_flush(&store->open.rows);
+    if (!repeats_take(&store->repeats, store->pass.id, event, whole ? &session : NULL))
+        return false;
+    if (store->pass.gap != 0)
+        sql_run(store->db, "DELETE FROM gap WHERE id = ?", WITH(INT(store->pass.gap)));
+    store->pass.gap = 0;
+    store->pass.repeat_ms = event->at_ms;
+    return true;
+}
+
+/* Streams are paired as they arrive, even if the clocks of two on one switch differ a little. */
+static int64_t order_of(const struct store *store, struct switch_row *switch_row,
+                        const struct stretch *stretch, int64_t at_ms)
+{
+    const bool stream = store->source.kind == DELIVERY_STREAM;
+    int64_t order_ms = at_ms;
+
+    if (stretch->order_ms - at_ms <= STEP_BACK_MS)
+        order_ms = MAX(order_ms, stretch->order_ms);
+    if (stream && switch_row->paired_ms - at_ms <= STEP_BACK_MS)
+        order_ms = MAX(order_ms, switch_row->paired_ms);
+    if (!stream && order_ms == at_ms && store->pass.repeat_ms != at_ms &&
+        stretch->order_ms != at_ms &&
+        stretches_others_have(&switch_row->stretches, store->pass.id, at_ms) &&
+        stretches_other_begins(&switch_row->stretches, stretch, at_ms))
+        order_ms--;
+    return order_ms;
+}
+
+static void write_rows(struct store *store, const struct stored_event *stored)
+{
+    const struct numbered_event *event = &stored->event;
+    struct switch_row *switch_row = event->class_row->switch_row;
+    int64_t times_ms[3];
+    const size_t count = events_add(&store->events, stored, times_ms);
+
+    for (size_t i = 0; i < count; i++)
+        cover(store, switch_row, times_ms[i])->events++;
+    store->next_seq += (int64_t)count;
+    classes_note_feed(&store->classes, switch_row, store->feed);
+}
+
+enum store_result store_event(struct store *store, const struct log_event *event,
+                              const char **refusal)
+{
+    static const enum store_result results[] = {[ROLE_JOINED] = STORED_IN_SESSION,
+                                                [ROLE_BEGAN] = STORED_NEW_SESSION,
+                                                [ROLE_ORPHAN] = STORED_ORPHAN,
+                                                [ROLE_UNPAIRED] = STORED_LATE};
+    struct stored_event stored = {.feed = store->feed};
+    struct numbered_event *numbered = &stored.event;
+    bool full;
+
+    if (store->db->failed)
+        return STORED_IN_SESSION;
+    if (store->pass.turn != TURN_NONE)
+        complete_turn(store, event);
+    if (store->pass.told_ms == NO_TIME)
+        join_twin(store, event);
+    store->pass.told_ms = event_told_ms(event);
+    if ((*refusal = number(store, event, numbered)))
+        return refuse(store, event, *refusal);
+
+    struct switch_row *switch_row = numbered->class_row->switch_row;
+    const bool repeat = is_repeat(store, numbered, store->pass.told_ms);
+    struct stretch *stretch = cover(store, switch_row, event->at_ms);
+    if (event->pairing != PAIR_WHOLE)
+        stretch->order_ms = numbered->order_ms = order_of(store, switch_row, stretch, event->at_ms);
+    if (repeat) {
+        cover(store, switch_row, store->pass.told_ms);
+        return STORED_BEFORE;
+    }
+    stored.pass = store->pass.id;
+    stored.inherited = events_lacking(numbered);
+    stored.role = settle_pair(store, numbered, &full);
+    if (full)
+        return refuse(store, event, *refusal = "more open sessions than the limit of 100000");
+    write_rows(store, &stored);
+    return results[stored.role];
+}
+
+const char *store_take_refusal(struct store *store)
+{
+    const char *refusal = store->refusal;
+
+    store->refusal = NULL;
+    return refusal;
+}
+
+void store_begin_log(struct store *store)
+{
+    repeats_end_pass(&store->repeats, 0);
+    store->saved_log_pass = pass_begin(store->db, 0).id;
+}
+
+/* A stretch of repeats alone is needed only at an end of its log, to show how far that goes. */
+void store_end_log(struct store *store)
+{
+    store_flush(store);
+    if (sql_run(
+            store->db,
+            "DELETE FROM stretch AS s WHERE pass = ?1 AND events = 0 AND EXISTS (SELECT 1 FROM "
+            "stretch WHERE switch = s.switch AND pass = ?1 AND from_ms < s.from_ms) AND EXISTS "
+            "(SELECT 1 FROM stretch WHERE switch = s.switch AND pass = ?1 AND from_ms > s.to_ms)",
+            WITH(INT(store->saved_log_pass))) > 0)
+        store_reload(store);
+}
+
+struct log_outcome store_log_outcome(struct store *store)
+{
+    struct log_outcome outcome = {0};
+
+    store_flush(store);
+    for (sqlite3_stmt *row =
+             sql_query(store->db,
+                       "SELECT total(role = ?2), total(role = ?3) FROM event WHERE pass = ?1 AND "
+                       "at_ms BETWEEN "
+                       "(SELECT min(from_ms) FROM stretch WHERE pass = ?1) AND "
+                       "(SELECT max(to_ms) FROM stretch WHERE pass = ?1)",
+                       WITH(INT(store->saved_log_pass), INT(ROLE_BEGAN), INT(ROLE_ORPHAN)));
+         sql_next(store->db, row);)
+        outcome = (struct log_outcome){row_integer(row, 0), row_integer(row, 1)};
+    return outcome;
+}
