@@ -145,14 +145,14 @@ static void analyse_switch(struct builder *builder, struct switch_report *switch
     observed_time_free(&earlier);
 }
 
-static void warn_of_twins(const struct builder *builder, const struct class_record *any_class)
+static void warn_of_same_log(const struct builder *builder, const struct class_record *any_class)
 {
-    char *other = twins_of_switch(builder->db, any_class->switch_id);
+    char *other = same_log_by_switch(builder->db, any_class->switch_id);
     char *back = NULL;
 
     for (size_t i = 0; other && !back && &builder->report->records[i] < any_class; i++)
         if (strcmp(builder->report->records[i].switch_name, other) == 0)
-            back = twins_of_switch(builder->db, builder->report->records[i].switch_id);
+            back = same_log_by_switch(builder->db, builder->report->records[i].switch_id);
     if (other && !(back && strcmp(back, any_class->switch_name) == 0))
         warnings_add(&builder->report->warnings,
                      "The switches %s and %s seem to hold the same log, so its advice is given "
@@ -183,7 +183,7 @@ static void add_switch(struct builder *builder, const struct class_record *recor
     switch_report.orphans =
         history_switch_orphans(builder->db, records->switch_id, switch_report.observed.window);
     if (count < report->record_count)
-        warn_of_twins(builder, records);
+        warn_of_same_log(builder, records);
     analyse_switch(builder, &switch_report, records);
     if (switch_report.class_count > 0) {
         *MEM_APPEND(report->switches, report->switch_count) = switch_report;

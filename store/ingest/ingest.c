@@ -75,12 +75,12 @@ static void join_twin(struct store *store, const struct log_event *first)
     store_flush(store);
     if (is_saved(store)) {
         if (strcmp(first->switch_name, unnamed) == 0)
-            store->pass.alias = twins_of_event(store->db, first, NULL);
+            store->pass.alias = same_log_by_event(store->db, first, NULL);
         if (store->pass.alias != 0)
             log_info("the log begins as one that is stored under the switch %s, so it joins that; "
                      "--switch keeps it apart",
                      switch_name_of(store, first));
-    } else if (!own && twins_of_event(store->db, first, unnamed) != 0) {
+    } else if (!own && same_log_by_event(store->db, first, unnamed) != 0) {
         sql_run(store->db, "UPDATE switch SET name = ? WHERE name = ?",
                 WITH(TEXT(first->switch_name), TEXT(unnamed)));
         store_reload(store);

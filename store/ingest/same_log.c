@@ -14,7 +14,7 @@ enum {
     MOST_SWITCHES = 100 /* so many are named by their lines, and the search would be slow */
 };
 
-uint32_t twins_of_event(struct db *db, const struct log_event *event, const char *only)
+uint32_t same_log_by_event(struct db *db, const struct log_event *event, const char *only)
 {
     const bool whole = event->pairing == PAIR_WHOLE;
     const int64_t id = sql_integer(
@@ -44,7 +44,7 @@ uint32_t twins_of_event(struct db *db, const struct log_event *event, const char
     "(own.kind, own.terminal, own.units, own.name) "                                               \
     "GROUP BY s.id, ms HAVING count(DISTINCT own.seq) = " SAMPLE " ORDER BY s.name LIMIT 1"
 
-char *twins_of_switch(struct db *db, uint32_t switch_id)
+char *same_log_by_switch(struct db *db, uint32_t switch_id)
 {
     const int64_t switches = sql_integer(db, "SELECT count(*) FROM switch", NULL);
 

@@ -114,10 +114,10 @@ TEST(the_hours_that_overlap_a_span_are_listed)
 
 TEST(a_log_under_two_switches_is_noticed)
 {
-    char *twin = twins_of_switch(db, classes[1].switch_id);
+    char *twin = same_log_by_switch(db, classes[1].switch_id);
 
     assert_string_equal(twin ? twin : "none", "a");
-    assert_null(twins_of_switch(db, classes[2].switch_id));
+    assert_null(same_log_by_switch(db, classes[2].switch_id));
     free(twin);
 }
 
