@@ -20,7 +20,7 @@
 /* A pool or an unused class has no number until its advice is stored. */
 struct named_advice {
     char *switch_name, *class_name;
-    struct advice advice;
+    struct stored_advice advice;
 };
 
 /* What a run leaves in the database. */

@@ -101,12 +101,12 @@ static struct trial plan_trial(const struct class_config *own, int64_t seeming,
 /* The priorities' replay lets nobody leave, so neither does the one that it is held against. */
 static void advise_class(const struct sample_source *from, struct findings *findings)
 {
-    struct sample sample = sample_load(from, from->observed->window, from->observed->window.to_ms);
-    const struct usage usage = usage_of(&sample);
+    struct class_log log = sample_load(from, from->observed->window, from->observed->window.to_ms);
+    const struct in_use use = in_use_of(&log);
     const struct demand_rules rules = sample_demand_rules(from);
     struct demand_facts facts;
-    const struct demand demand = demand_of(&sample, &usage, &rules, &facts);
-    const struct traffic_sums sums = estimate_sums(&sample, &demand);
+    const struct demand demand = demand_of(&log, &use, &rules, &facts);
+    const struct traffic_sums sums = estimate_sums(&log, &demand);
     const int64_t completed = sums.outcomes[OUTCOME_COMPLETED];
 
     for (size_t i = 0; i < demand.count; i++)
@@ -122,12 +122,12 @@ static void advise_class(const struct sample_source *from, struct findings *find
                          ENOUGH_SESSIONS, text_count(completed).text);
         else
             try_priorities(finding, &demand,
-                           plan_trial(&from->source->config, usage_seeming_ports(&usage, &sample),
+                           plan_trial(&from->source->config, in_use_seeming_ports(&use, &log),
                                       &demand, sums.wait / sums.waits));
     }
     free(demand.requests);
-    free(usage.list);
-    sample_free(&sample);
+    free(use.list);
+    sample_free(&log);
 }
 
 static void advise_switch(struct db *db, const struct config *config, const struct scope *scope,

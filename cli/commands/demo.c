@@ -114,7 +114,7 @@ static bool show_results(const struct setup *setup, struct error *error)
     struct config *config = config_load(path, CONFIG_TO_READ);
     struct db *db = config ? db_open_reader(config->database, error) : NULL;
     struct report *report =
-        db ? report_build(db, config, &(struct report_request){REPORT_AS_USUAL, .profiles = true},
+        db ? report_build(db, config, &(struct report_request){REPORT_AS_USUAL, .charts = true},
                           error)
            : NULL;
     const bool written =

@@ -62,7 +62,7 @@ static const struct setting report_settings[] = {
     {FLAG("evidence", FLAG, evidence),
      .help = "Add the statistics, the other bases and the heaviest users"},
     {FLAG("csv", FLAG, csv), .help = "Print CSV"},
-    {FLAG("html", FLAG, request.profiles), .help = "Print a self-contained page"},
+    {FLAG("html", FLAG, request.charts), .help = "Print a self-contained page"},
     {0},
 };
 
@@ -99,7 +99,7 @@ static enum exit_status print(const struct site *site, const struct flags *flags
     for (size_t i = 0; i < flags->what_if_count; i++)
         if (!has_class(report, &flags->what_ifs[i]))
             return EXIT_USAGE;
-    if (flags->request.profiles)
+    if (flags->request.charts)
         return print_page(site, report);
     if (site->json)
         json_print(render_json(report), stdout);
@@ -118,7 +118,7 @@ static enum exit_status build_and_print(const struct site *site, struct flags *f
 {
     struct error error;
 
-    if (site->json + flags->csv + flags->request.profiles > 1)
+    if (site->json + flags->csv + flags->request.charts > 1)
         return cli_misuse(site->arguments, "give only one of --json, --csv and --html");
     if (!window_option_read(site, flags->from, flags->to, &flags->request.asked))
         return EXIT_USAGE;

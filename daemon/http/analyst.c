@@ -32,7 +32,7 @@ struct analyst {
     bool failing;
 
     pthread_mutex_t analysing; /* held for the whole of an analysis */
-    struct digest_cache *cache;
+    struct summary_cache *cache;
     pthread_mutex_t keeping; /* held for a moment, to get or set `last` */
     struct analysis *last;
     _Atomic bool wanted; /* a route was given less than a current one */
@@ -105,7 +105,7 @@ static struct analysis *analyse(struct analyst *analyst, struct config *config, 
                                 struct error *error)
 {
     const bool for_routes = config->http.address.text != NULL;
-    const struct report_request request = {REPORT_AS_USUAL, .profiles = for_routes,
+    const struct report_request request = {REPORT_AS_USUAL, .charts = for_routes,
                                            .cache = analyst->cache};
     const int64_t at_ms = clock_wall_ms(), began_us = thread_cpu_us();
     const struct activity_mark mark = activity_mark(db);
@@ -221,7 +221,7 @@ struct analyst *analyst_new(struct event_base *base)
     struct analyst *analyst = mem_array(1, sizeof *analyst);
 
     analyst->base = base;
-    analyst->cache = digest_cache_new();
+    analyst->cache = summary_cache_new();
     pthread_mutex_init(&analyst->analysing, NULL);
     pthread_mutex_init(&analyst->keeping, NULL);
     return analyst;
@@ -240,7 +240,7 @@ void analyst_free(struct analyst *analyst)
 {
     task_finish(analyst->task);
     analysis_release(analyst->last);
-    digest_cache_free(analyst->cache);
+    summary_cache_free(analyst->cache);
     pthread_mutex_destroy(&analyst->analysing);
     pthread_mutex_destroy(&analyst->keeping);
     config_release(analyst->config);

@@ -15,49 +15,48 @@ enum {
 };
 
 /* Gives the sample the ports that it really had. They are the caller's to free. */
-static struct ports_change *correct_ports(struct sample *sample, const struct usage *usage,
+static struct ports_change *correct_ports(struct class_log *log, const struct in_use *use,
                                           enum digest_kind kind)
 {
-    struct ports_change *ports = mem_array(sample->ports_count + 1, sizeof *ports);
-    size_t count = sample->ports_count;
+    struct ports_change *ports = mem_array(log->ports_count + 1, sizeof *ports);
+    size_t count = log->ports_count;
 
     for (size_t i = 0; i < count; i++)
-        ports[i] = sample->ports[i];
+        ports[i] = log->ports[i];
     if (count > 1 && ports[count - 1].since_ms == END_OF_TIME &&
-        usage->lasting_peak > ports[count - 2].ports) {
+        use->lasting_peak > ports[count - 2].ports) {
         count--;
         ports[count - 1].ports = ports[count].ports;
     }
-    sample->ports = ports;
-    sample->ports_count = count;
+    log->ports = ports;
+    log->ports_count = count;
 
-    const struct ports_change found = kind == DIGEST_WINDOW ? usage_find_change(usage, sample)
-                                                            : (struct ports_change){NO_TIME, 0};
+    const struct ports_change found =
+        kind == DIGEST_WINDOW ? in_use_find_change(use, log) : (struct ports_change){NO_TIME, 0};
     if (found.since_ms != NO_TIME) {
         ports[1] = (struct ports_change){found.since_ms, ports[count - 1].ports};
         ports[0] = found;
-        sample->ports_count = 2;
+        log->ports_count = 2;
     }
     return ports;
 }
 
-static void read_ports(struct digest *digest, const struct sample *sample,
-                       const struct usage *usage)
+static void read_ports(struct digest *digest, const struct class_log *log, const struct in_use *use)
 {
-    const size_t count = sample->ports_count;
+    const size_t count = log->ports_count;
 
     digest->has_ports = count > 0;
     digest->change = (struct ports_change){NO_TIME, NO_PORTS};
-    if (count > 1 && sample->ports[count - 1].since_ms > sample->window.from_ms)
-        digest->change = (struct ports_change){sample->ports[count - 1].since_ms,
-                                               sample->ports[count - 2].ports};
+    if (count > 1 && log->ports[count - 1].since_ms > log->window.from_ms)
+        digest->change =
+            (struct ports_change){log->ports[count - 1].since_ms, log->ports[count - 2].ports};
     digest->seeming_ports =
-        digest->facts.ceiling > 0 ? digest->facts.ceiling : usage_seeming_ports(usage, sample);
+        digest->facts.ceiling > 0 ? digest->facts.ceiling : in_use_seeming_ports(use, log);
     if (count > 0 || digest->seeming_ports > 0)
         digest->full_ms =
-            usage_full_ms(usage, sample, (uint32_t)MIN(digest->seeming_ports, LIMIT_PORTS));
+            in_use_full_ms(use, log, (uint32_t)MIN(digest->seeming_ports, LIMIT_PORTS));
     if (count > 0)
-        digest->overuse = usage_overuse(usage, &sample->ports[count - 1], count > 1);
+        digest->overuse = in_use_overuse(use, &log->ports[count - 1], count > 1);
 }
 
 static void keep_edges(struct digest *digest, const struct demand *demand, struct span window)
@@ -92,10 +91,10 @@ static void keep_heaviest(struct digest *digest, size_t most)
     free(sorted_ms);
 }
 
-static void read_terminals(struct digest *digest, const struct sample *sample,
+static void read_terminals(struct digest *digest, const struct class_log *log,
                            enum digest_kind kind)
 {
-    const struct terminal_use *uses = digest->uses = terminals_use(sample, &digest->use_count);
+    const struct terminal_use *uses = digest->uses = terminals_use(log, &digest->use_count);
 
     if (uses) {
         digest->seen_from = uses[0].terminal / 64;
@@ -107,62 +106,63 @@ static void read_terminals(struct digest *digest, const struct sample *sample,
         if (kind == DIGEST_PART)
             keep_heaviest(digest, MOST_USES);
     }
-    digest->could_hold = kind == DIGEST_WINDOW ? terminals_could_hold(sample) : INT64_MAX;
-    digest->stuck = terminals_find_stuck(sample, &digest->stuck_count);
+    digest->could_hold = kind == DIGEST_WINDOW ? terminals_could_hold(log) : INT64_MAX;
+    digest->stuck = terminals_find_stuck(log, &digest->stuck_count);
 }
 
-static struct demand demand_for(const struct sample *sample, const struct usage *usage,
+static struct demand demand_for(const struct class_log *log, const struct in_use *use,
                                 const struct digest_rules *rules, enum guess guess)
 {
     struct demand_rules leaning = rules->demand;
     struct demand_facts unused;
 
     leaning.guess = guess;
-    return demand_of(sample, usage, &leaning, &unused);
+    return demand_of(log, use, &leaning, &unused);
 }
 
-static void try_guesses(struct digest *digest, const struct sample *sample,
-                        const struct usage *usage, const struct digest_rules *rules)
+static void try_guesses(struct digest *digest, const struct class_log *log,
+                        const struct in_use *use, const struct digest_rules *rules)
 {
     const struct demand_facts *facts = &digest->facts;
 
     if (facts->hidden == 0 && (double)facts->lost <= GUESSED_SHARE * (double)facts->all.requests)
         return;
     for (enum guess guess = 0; guess < COUNT_OF(digest->needs); guess++) {
-        const struct demand demand = demand_for(sample, usage, rules, guess);
+        const struct demand demand = demand_for(log, use, rules, guess);
         digest->needs[guess] =
             (double)facts->all.requests * replay_ports_for(&demand, rules->target);
         free(demand.requests);
     }
 }
 
-void digest_of(struct digest *digest, const struct sample *logged, const struct digest_rules *rules)
+void digest_of(struct digest *digest, const struct class_log *logged,
+               const struct digest_rules *rules)
 {
-    struct sample sample = *logged;
-    const struct usage usage = usage_of(&sample);
-    struct ports_change *ports = correct_ports(&sample, &usage, rules->kind);
+    struct class_log log = *logged;
+    const struct in_use use = in_use_of(&log);
+    struct ports_change *ports = correct_ports(&log, &use, rules->kind);
 
-    *digest = (struct digest){.peak = usage.peak,
-                              .sessions = (int64_t)sample.count,
-                              .occupancy = occupancy_of(&usage, sample.zone)};
+    *digest = (struct digest){.peak = use.peak,
+                              .sessions = (int64_t)log.count,
+                              .port_hours = port_hours_of(&use, log.zone)};
 
-    struct demand demand = demand_of(&sample, &usage, &rules->demand, &digest->facts);
+    struct demand demand = demand_of(&log, &use, &rules->demand, &digest->facts);
     digest->refuses = demand.refuses;
     if (rules->kind != DIGEST_EARLIER) {
-        digest->sums = estimate_sums(&sample, &demand);
-        read_ports(digest, &sample, &usage);
-        read_terminals(digest, &sample, rules->kind);
-        signs_read(&digest->signs, &sample, &usage);
-        try_guesses(digest, &sample, &usage, rules);
+        digest->sums = estimate_sums(&log, &demand);
+        read_ports(digest, &log, &use);
+        read_terminals(digest, &log, rules->kind);
+        signs_read(&digest->signs, &log, &use);
+        try_guesses(digest, &log, &use, rules);
     }
     if (rules->kind == DIGEST_PART)
-        keep_edges(digest, &demand, sample.window);
-    if (rules->with_profile)
-        profile_draw(digest->profile = profile_new(sample.window), &sample, &usage);
-    free(usage.list);
+        keep_edges(digest, &demand, log.window);
+    if (rules->with_chart)
+        chart_data_draw(digest->chart_data = chart_data_new(log.window), &log, &use);
+    free(use.list);
     if (rules->growth != 0)
-        demand_grow(&demand, sample.window, rules->growth);
-    digest->days = days_replay(&demand, sample.zone, sample_ports_at(&sample, END_OF_TIME));
+        demand_grow(&demand, log.window, rules->growth);
+    digest->days = days_replay(&demand, log.zone, class_log_ports_at(&log, END_OF_TIME));
     if (rules->kind == DIGEST_WINDOW)
         digest->demand = demand;
     else
@@ -252,15 +252,15 @@ static void add_seen(struct digest *total, const struct digest *more)
 
 void digest_add(struct digest *total, const struct digest *later)
 {
-    if (total->occupancy.month_count == 0 || later->change.since_ms != NO_TIME)
+    if (total->port_hours.month_count == 0 || later->change.since_ms != NO_TIME)
         total->change = later->change;
     free(total->stuck);
     total->stuck = mem_copy(later->stuck, later->stuck_count * sizeof *later->stuck);
     total->stuck_count = later->stuck_count;
     total->could_hold = later->could_hold;
     days_append(&total->days, &later->days);
-    occupancy_add_levels(&total->occupancy, &later->occupancy);
-    occupancy_add_months(&total->occupancy, &later->occupancy);
+    port_hours_add_levels(&total->port_hours, &later->port_hours);
+    port_hours_add_months(&total->port_hours, &later->port_hours);
     total->peak = MAX(total->peak, later->peak);
     add_facts(&total->facts, &later->facts);
     estimate_add(&total->sums, &later->sums);
@@ -274,8 +274,8 @@ void digest_add(struct digest *total, const struct digest *later)
         total->needs[i] += later->needs[i];
     total->refuses |= later->refuses;
     signs_add(&total->signs, &later->signs);
-    if (total->profile && later->profile)
-        profile_add(total->profile, later->profile);
+    if (total->chart_data && later->chart_data)
+        chart_data_add(total->chart_data, later->chart_data);
     add_uses(total, later);
     add_seen(total, later);
 }
@@ -283,9 +283,9 @@ void digest_add(struct digest *total, const struct digest *later)
 void digest_free(struct digest *digest)
 {
     days_free(&digest->days);
-    occupancy_free(&digest->occupancy);
+    port_hours_free(&digest->port_hours);
     free(digest->edges_ms);
-    free(digest->profile);
+    free(digest->chart_data);
     free(digest->uses);
     free(digest->seen);
     free(digest->stuck);

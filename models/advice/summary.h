@@ -24,12 +24,12 @@ struct digest_rules {
     struct demand_rules demand;
     double target, growth;
     enum digest_kind kind;
-    bool with_profile;
+    bool with_chart;
 };
 
 struct digest {
     struct days days;
-    struct occupancy occupancy;
+    struct port_hours port_hours;
     int64_t peak;
     struct demand_facts facts;
 
@@ -38,14 +38,14 @@ struct digest {
     int64_t *edges_ms; /* the arrivals of its first half hour, and then of its last */
     size_t head_count, tail_count;
     int64_t overuse; /* the most in use above the ports of its time, since their last change */
-    int64_t seeming_ports; /* by usage_seeming_ports(), or the ceiling that hid demand */
+    int64_t seeming_ports; /* by in_use_seeming_ports(), or the ceiling that hid demand */
     bool has_ports;
     int64_t full_ms;            /* by the sample's ports, or else by the seeming ones */
     struct ports_change change; /* the last in the window, with the ports before it; or NO_TIME */
     double needs[3]; /* replay's for each guess, times the requests; 0 where they cannot differ */
     bool refuses;
     struct signs signs;
-    struct profile *profile;
+    struct chart_data *chart_data;
 
     struct terminal_use *uses; /* the heaviest only, if there are very many */
     size_t use_count;
@@ -62,7 +62,7 @@ struct digest {
  * A change of ports at END_OF_TIME is one that is configured but has no date: if the log had more
  * in use than the ports before it, those were wrong, and it holds in their place.
  */
-void digest_of(struct digest *digest, const struct sample *sample,
+void digest_of(struct digest *digest, const struct class_log *log,
                const struct digest_rules *rules);
 
 /* Adds the stretch just after those added so far. A total starts zeroed, or with a blank profile.

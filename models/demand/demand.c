@@ -19,15 +19,15 @@ struct story {
     bool lost;
 };
 
-static struct story story_of(const struct sample *sample, const struct folded *folded)
+static struct story story_of(const struct class_log *log, const struct folded *folded)
 {
-    const struct session *first = &sample->sessions[folded->first],
-                         *last = &sample->sessions[folded->last];
+    const struct session *first = &log->sessions[folded->first],
+                         *last = &log->sessions[folded->last];
     const bool lost = retries_failed(last);
     const int64_t until_ms = lost                            ? folded->gave_up_ms
                              : last->connected_ms != NO_TIME ? last->connected_ms
                              : last->ended_ms != NO_TIME     ? last->ended_ms
-                                                             : sample->window.to_ms;
+                                                             : log->window.to_ms;
     const int64_t waited_ms = until_ms - first->requested_ms;
 
     if (first->outcome != OUTCOME_REFUSED || waited_ms > RETRY_SAME_MOMENT_MS)
@@ -47,36 +47,36 @@ static void count_fate(struct fates *fates, const struct story *story, int64_t w
     fates->abandoned += story->first->outcome == OUTCOME_ABANDONED;
 }
 
-static void count_refusal(struct demand_facts *facts, const struct sample *sample,
+static void count_refusal(struct demand_facts *facts, const struct class_log *log,
                           const struct session *refusal, int64_t in_use)
 {
-    const uint32_t ports = sample_ports_at(sample, refusal->requested_ms);
+    const uint32_t ports = class_log_ports_at(log, refusal->requested_ms);
 
-    facts->reserved += refusal->port != 0 && refusal->port == sample->reserved_port;
+    facts->reserved += refusal->port != 0 && refusal->port == log->reserved_port;
     facts->refused_idle += ports != NO_PORTS && in_use + refusal->units <= ports;
 }
 
 /* The mean patience is all the waiting over those who left after some: its maximum likelihood. */
-static void read_stories(const struct sample *sample, const struct usage *usage,
+static void read_stories(const struct class_log *log, const struct in_use *use,
                          const struct folded *folded, size_t count, int64_t within_ms,
                          struct demand_facts *facts)
 {
     const int64_t change_ms =
-        sample->ports_count > 1 ? sample->ports[sample->ports_count - 1].since_ms : NO_TIME;
+        log->ports_count > 1 ? log->ports[log->ports_count - 1].since_ms : NO_TIME;
     double held_up = 0, queued = 0, left_at_once = 0, left_later = 0, waited_ms = 0;
     size_t place = 0;
 
     for (size_t i = 0; i < count; i++) {
-        const struct story story = story_of(sample, &folded[i]);
+        const struct story story = story_of(log, &folded[i]);
         const int64_t at_ms = story.first->requested_ms;
         const bool refused = story.first->outcome == OUTCOME_REFUSED;
-        if (!sample_scores(sample, at_ms))
+        if (!class_log_scores(log, at_ms))
             continue;
         count_fate(&facts->all, &story, within_ms);
         if (at_ms >= change_ms)
             count_fate(&facts->recent, &story, within_ms);
         if (refused)
-            count_refusal(facts, sample, story.first, usage_at(usage, &place, at_ms));
+            count_refusal(facts, log, story.first, in_use_at(use, &place, at_ms));
         facts->lost += story.lost;
         held_up += story.lost || story.waited_ms > 0;
         queued += !refused && story.waited_ms > 0;
@@ -91,7 +91,7 @@ static void read_stories(const struct sample *sample, const struct usage *usage,
 }
 
 struct making {
-    const struct sample *sample;
+    const struct class_log *log;
     const struct demand_rules *rules;
     struct holds holds;
     struct habits habits;
@@ -110,12 +110,12 @@ static int64_t drawn_hold_ms(struct making *making, const struct session *sessio
 static int64_t hold_ms(struct making *making, const struct story *story, int64_t back_ms)
 {
     const struct session *last = story->last;
-    const int64_t start_ms = MAX(last->connected_ms, making->sample->window.from_ms);
+    const int64_t start_ms = MAX(last->connected_ms, making->log->window.from_ms);
 
     if (last->outcome == OUTCOME_COMPLETED)
         return last->ended_ms - start_ms;
     if (last->outcome == OUTCOME_OPEN)
-        return making->sample->window.to_ms - start_ms;
+        return making->log->window.to_ms - start_ms;
 
     const int64_t drawn_ms = drawn_hold_ms(making, last);
     if (last->connected_ms != NO_TIME)
@@ -144,19 +144,19 @@ static void give_patience(struct making *making, const struct story *story, stru
 /* A request's draws depend on its time and its rank in a tie, and not on how the log arrived. */
 static void make_requests(struct making *making, const struct folded *folded, struct demand *demand)
 {
-    const struct sample *sample = making->sample;
+    const struct class_log *log = making->log;
     int64_t before_ms = NO_TIME;
 
     for (size_t i = 0; i < demand->count; i++) {
-        const struct story story = story_of(sample, &folded[i]);
-        const int64_t at_ms = sample->sessions[folded[i].first].requested_ms;
+        const struct story story = story_of(log, &folded[i]);
+        const int64_t at_ms = log->sessions[folded[i].first].requested_ms;
         struct request *request = &demand->requests[i];
         if (at_ms != before_ms)
             making->random.state = (uint64_t)(before_ms = at_ms);
-        *request = (struct request){.at_ms = MAX(at_ms, sample->window.from_ms),
+        *request = (struct request){.at_ms = MAX(at_ms, log->window.from_ms),
                                     .hold_ms = hold_ms(making, &story, folded[i].back_ms),
                                     .units = story.last->units,
-                                    .scored = sample_scores(sample, at_ms)};
+                                    .scored = class_log_scores(log, at_ms)};
         give_patience(making, &story, request);
     }
 }
@@ -175,20 +175,20 @@ static void put_back(struct demand *demand, const struct request *hidden, size_t
                 : hidden[--count];
 }
 
-struct demand demand_of(const struct sample *sample, const struct usage *usage,
+struct demand demand_of(const struct class_log *log, const struct in_use *use,
                         const struct demand_rules *rules, struct demand_facts *facts)
 {
     static const struct habits turned_away = {true, true, 1, 0};
     struct demand demand = {.within_ms = rules->within_ms};
-    struct making making = {sample, rules, .holds = holds_of(sample)};
+    struct making making = {log, rules, .holds = holds_of(log)};
 
     *facts = (struct demand_facts){
-        .retry_gap_ms = rules->retry_gap_ms == RETRY_GAP_LEARNT_MS ? retries_learn_gap(sample)
+        .retry_gap_ms = rules->retry_gap_ms == RETRY_GAP_LEARNT_MS ? retries_learn_gap(log)
                                                                    : rules->retry_gap_ms,
-        .ceiling = rules->finds_hidden ? hidden_find_ceiling(sample, usage) : 0};
+        .ceiling = rules->finds_hidden ? hidden_find_ceiling(log, use) : 0};
 
-    struct folded *folded = retries_fold(sample, facts->retry_gap_ms, &demand.count);
-    read_stories(sample, usage, folded, demand.count, rules->within_ms, facts);
+    struct folded *folded = retries_fold(log, facts->retry_gap_ms, &demand.count);
+    read_stories(log, use, folded, demand.count, rules->within_ms, facts);
     if (facts->ceiling > 0 && !facts->habits.known)
         facts->habits = turned_away;
     making.habits = facts->habits.known ? facts->habits : rules->usual;
@@ -198,7 +198,7 @@ struct demand demand_of(const struct sample *sample, const struct usage *usage,
     free(folded);
     if (facts->ceiling > 0) {
         size_t count;
-        struct request *hidden = hidden_draw(sample, usage, facts->ceiling,
+        struct request *hidden = hidden_draw(log, use, facts->ceiling,
                                              leanings[rules->guess].hidden, &making.holds, &count);
         for (size_t i = 0; i < count; i++)
             facts->hidden += hidden[i].scored;

@@ -58,7 +58,7 @@ struct demand_facts {
 };
 
 /* Sessions in progress at the start arrive then, and open ones hold to the window's end. */
-struct demand demand_of(const struct sample *sample, const struct usage *usage,
+struct demand demand_of(const struct class_log *log, const struct in_use *use,
                         const struct demand_rules *rules, struct demand_facts *facts);
 
 /* Keeps the requests from a time on. Those in progress then arrive at it, and are not scored. */

@@ -82,15 +82,15 @@ static void describe_rate(struct traffic *traffic, double observed_s)
         (struct interval){MAX(middle - half, 0) / time_s, (middle + half) / time_s};
 }
 
-struct traffic_sums estimate_sums(const struct sample *sample, const struct demand *demand)
+struct traffic_sums estimate_sums(const struct class_log *log, const struct demand *demand)
 {
     int64_t *arrivals_ms = mem_resize(NULL, demand->count, sizeof *arrivals_ms);
     struct traffic_sums sums = {0};
     size_t count = 0;
 
-    for (size_t i = 0; i < sample->count; i++)
-        if (sample_scores(sample, sample->sessions[i].requested_ms))
-            add_session(&sums, &sample->sessions[i]);
+    for (size_t i = 0; i < log->count; i++)
+        if (class_log_scores(log, log->sessions[i].requested_ms))
+            add_session(&sums, &log->sessions[i]);
     for (size_t i = 0; i < demand->count; i++)
         if (demand->requests[i].scored)
             arrivals_ms[count++] = demand->requests[i].at_ms;

@@ -35,7 +35,7 @@ struct traffic_sums {
     double dispersion; /* times the arrivals */
 };
 
-struct traffic_sums estimate_sums(const struct sample *sample, const struct demand *demand);
+struct traffic_sums estimate_sums(const struct class_log *log, const struct demand *demand);
 void estimate_add(struct traffic_sums *total, const struct traffic_sums *more);
 struct traffic estimate_traffic(const struct traffic_sums *sums, double observed_s);
 

@@ -49,44 +49,43 @@ enum band {
 };
 
 struct pool {
-    const struct sample *sample;
-    const struct usage *usage;
+    const struct class_log *log;
+    const struct in_use *use;
     uint32_t ceiling, units; /* the second is of the median session */
     bool *successors;        /* by terminals_find_successors(); NULL takes none for one */
 };
 
-static struct pool pool_of(const struct sample *sample, const struct usage *usage, uint32_t ceiling)
+static struct pool pool_of(const struct class_log *log, const struct in_use *use, uint32_t ceiling)
 {
-    uint32_t low = usage->least_units, high = low;
+    uint32_t low = use->least_units, high = low;
 
-    for (size_t i = 0; i < sample->count; i++)
-        high = MAX(high, (uint32_t)sample->sessions[i].units);
+    for (size_t i = 0; i < log->count; i++)
+        high = MAX(high, (uint32_t)log->sessions[i].units);
     while (low < high) {
         const uint32_t middle = low + (high - low) / 2;
         size_t fitting = 0;
-        for (size_t i = 0; i < sample->count; i++)
-            fitting += sample->sessions[i].units <= middle;
-        if (2 * fitting >= sample->count)
+        for (size_t i = 0; i < log->count; i++)
+            fitting += log->sessions[i].units <= middle;
+        if (2 * fitting >= log->count)
             high = middle;
         else
             low = middle + 1;
     }
-    return (struct pool){sample, usage, ceiling, low, NULL};
+    return (struct pool){log, use, ceiling, low, NULL};
 }
 
 static int64_t free_ports(const struct pool *pool, size_t place)
 {
-    const struct use_step *stretch = &pool->usage->list[place];
-    const int64_t ports = pool->sample->ports_count > 0
-                              ? sample_ports_at(pool->sample, stretch->from_ms)
-                              : pool->ceiling;
+    const struct in_use_step *step = &pool->use->list[place];
+    const int64_t ports =
+        pool->log->ports_count > 0 ? class_log_ports_at(pool->log, step->from_ms) : pool->ceiling;
 
-    return ports - stretch->in_use;
+    return ports - step->in_use;
 }
 
 static enum band band_of(const struct pool *pool, size_t place)
 {
-    const int64_t idle = free_ports(pool, place), ports = idle + pool->usage->list[place].in_use;
+    const int64_t idle = free_ports(pool, place), ports = idle + pool->use->list[place].in_use;
 
     return idle < pool->units ? BAND_FULL
            : idle < 2 * (int64_t)pool->units || (double)idle <= (1 - NEAR_FULL) * (double)ports
@@ -96,7 +95,7 @@ static enum band band_of(const struct pool *pool, size_t place)
 
 static double observed_ms(const struct pool *pool, struct span span)
 {
-    const struct spans *gaps = pool->sample->gaps;
+    const struct spans *gaps = pool->log->gaps;
 
     return (double)(span.to_ms - span.from_ms - (gaps ? spans_within_ms(gaps, span) : 0));
 }
@@ -104,12 +103,11 @@ static double observed_ms(const struct pool *pool, struct span span)
 /* Whether someone came at this time who was not the next of a chain. `next` moves on to it. */
 static bool newcomer_at(const struct pool *pool, size_t *next, int64_t at_ms)
 {
-    const struct sample *sample = pool->sample;
+    const struct class_log *log = pool->log;
     bool newcomer = !pool->successors;
 
-    for (; !newcomer && *next < sample->count && sample->sessions[*next].requested_ms <= at_ms;
-         ++*next)
-        newcomer = sample->sessions[*next].requested_ms == at_ms && !pool->successors[*next];
+    for (; !newcomer && *next < log->count && log->sessions[*next].requested_ms <= at_ms; ++*next)
+        newcomer = log->sessions[*next].requested_ms == at_ms && !pool->successors[*next];
     return newcomer;
 }
 
@@ -122,16 +120,16 @@ struct evidence {
 
 static struct evidence weigh(const struct pool *pool)
 {
-    const struct sample *sample = pool->sample;
+    const struct class_log *log = pool->log;
     struct evidence evidence = {0};
     double since_full_ms = NAN;
 
-    for (size_t i = 0, next = 0; i < pool->usage->count; i++) {
+    for (size_t i = 0, next = 0; i < pool->use->count; i++) {
         const enum band band = band_of(pool, i);
         const double length_ms =
-            band == BAND_ROOMY ? 0 : observed_ms(pool, usage_span(pool->usage, i));
+            band == BAND_ROOMY ? 0 : observed_ms(pool, in_use_span(pool->use, i));
         if (band == BAND_FULL && since_full_ms > 0 &&
-            newcomer_at(pool, &next, pool->usage->list[i].from_ms)) {
+            newcomer_at(pool, &next, pool->use->list[i].from_ms)) {
             evidence.refills++;
             evidence.refill_ms += since_full_ms;
             evidence.refill_squares += since_full_ms * since_full_ms;
@@ -141,11 +139,11 @@ static struct evidence weigh(const struct pool *pool)
         evidence.near_ms += band == BAND_NEAR && !isnan(since_full_ms) ? length_ms : 0;
         since_full_ms = band == BAND_FULL ? 0 : band == BAND_NEAR ? since_full_ms + length_ms : NAN;
     }
-    for (size_t i = 0, place = 0; i < sample->count; i++) {
-        const struct session *session = &sample->sessions[i];
+    for (size_t i = 0, place = 0; i < log->count; i++) {
+        const struct session *session = &log->sessions[i];
         if (session->connected_ms == session->requested_ms)
             continue;
-        usage_at(pool->usage, &place, session->requested_ms);
+        in_use_at(pool->use, &place, session->requested_ms);
         evidence.held_up +=
             band_of(pool, place) == BAND_FULL || session->outcome == OUTCOME_REFUSED;
     }
@@ -160,19 +158,19 @@ static bool is_limit(const struct pool *pool)
     const double mean_ms = seen.refill_ms / MAX(seen.refills, 1);
     const double variance = seen.refill_squares / MAX(seen.refills, 1) - mean_ms * mean_ms;
 
-    const bool plain = pool->sample->ports_count > 0 && pool->ceiling >= 2 * pool->units;
+    const bool plain = pool->log->ports_count > 0 && pool->ceiling >= 2 * pool->units;
 
     return sure >= (plain ? EVIDENCE_FOR_KNOWN : EVIDENCE_FOR_UNKNOWN) &&
            seen.held_up * LOGGED_ONE_IN <= sure && seen.over_ms * LOGGED_ONE_IN <= seen.full_ms &&
            variance >= pow(LEAST_VARIATION * mean_ms, 2);
 }
 
-static double hold_ms(const struct sample *sample)
+static double hold_ms(const struct class_log *log)
 {
     double total_ms = 0, count = 0;
 
-    for (const struct session *session = sample->sessions;
-         session < sample->sessions + sample->count; session++) {
+    for (const struct session *session = log->sessions; session < log->sessions + log->count;
+         session++) {
         count += session->outcome == OUTCOME_COMPLETED;
         total_ms += session->outcome == OUTCOME_COMPLETED
                         ? (double)(session->ended_ms - session->connected_ms)
@@ -181,27 +179,27 @@ static double hold_ms(const struct sample *sample)
     return total_ms / MAX(count, 1);
 }
 
-uint32_t hidden_find_ceiling(const struct sample *sample, const struct usage *usage)
+uint32_t hidden_find_ceiling(const struct class_log *log, const struct in_use *use)
 {
-    const bool known = sample->ports_count > 0;
-    const uint32_t ceiling = known ? sample_ports_at(sample, sample->window.to_ms)
-                                   : (uint32_t)MIN(usage->lasting_peak, LIMIT_PORTS);
-    struct pool pool = pool_of(sample, usage, ceiling);
+    const bool known = log->ports_count > 0;
+    const uint32_t ceiling = known ? class_log_ports_at(log, log->window.to_ms)
+                                   : (uint32_t)MIN(use->lasting_peak, LIMIT_PORTS);
+    struct pool pool = pool_of(log, use, ceiling);
 
     /* One session at a time is what a single line, or a single job queue, looks like anyway. */
     if ((!known && ceiling < 2 * pool.units) || !is_limit(&pool))
         return 0;
-    pool.successors = terminals_find_successors(
-        sample, known ? BATCH_MS : MAX(llround(hold_ms(sample)), BATCH_MS));
+    pool.successors =
+        terminals_find_successors(log, known ? BATCH_MS : MAX(llround(hold_ms(log)), BATCH_MS));
 
-    const bool limited = is_limit(&pool) && terminals_could_hold(sample) > usage->lasting_peak;
+    const bool limited = is_limit(&pool) && terminals_could_hold(log) > use->lasting_peak;
     free(pool.successors);
     return limited ? ceiling : 0;
 }
 
-static size_t slot_of(const struct sample *sample, int64_t time_ms, int64_t *end_ms)
+static size_t slot_of(const struct class_log *log, int64_t time_ms, int64_t *end_ms)
 {
-    const int64_t local_ms = zone_local_ms(sample->zone, time_ms);
+    const int64_t local_ms = zone_local_ms(log->zone, time_ms);
     const int64_t of_day_ms = local_ms - civil_floor(local_ms, DAY_MS);
 
     *end_ms = time_ms + HOUR_MS - of_day_ms % HOUR_MS;
@@ -227,24 +225,24 @@ static bool follows(const struct session *session, const struct session *before)
 
 static void count_arrivals(const struct pool *pool, struct counts *counts)
 {
-    const struct sample *sample = pool->sample;
-    const struct session *sessions = sample->sessions;
+    const struct class_log *log = pool->log;
+    const struct session *sessions = log->sessions;
     int64_t end_ms;
 
-    for (size_t i = 0, place = 0; i < sample->count; i++) {
+    for (size_t i = 0, place = 0; i < log->count; i++) {
         const int64_t at_ms = sessions[i].requested_ms;
-        if (at_ms <= sample->window.from_ms)
+        if (at_ms <= log->window.from_ms)
             continue;
-        usage_at(pool->usage, &place, at_ms - 1);
+        in_use_at(pool->use, &place, at_ms - 1);
 
         const enum band before = band_of(pool, place);
         size_t after = place;
-        usage_at(pool->usage, &after, at_ms);
+        in_use_at(pool->use, &after, at_ms);
         if (before != BAND_FULL && !pool->successors[i] &&
             (i == 0 || !follows(&sessions[i], &sessions[i - 1])))
-            counts->leaders[before][slot_of(sample, at_ms, &end_ms)]++;
+            counts->leaders[before][slot_of(log, at_ms, &end_ms)]++;
 
-        const bool followed = i + 1 < sample->count && !pool->successors[i + 1] &&
+        const bool followed = i + 1 < log->count && !pool->successors[i + 1] &&
                               follows(&sessions[i + 1], &sessions[i]);
         counts->followed += followed;
         counts->with_room += followed || band_of(pool, after) != BAND_FULL;
@@ -258,12 +256,12 @@ static struct rates rates_of(const struct pool *pool)
     double all_ms = 0, all_leaders = 0, near_leaders = 0, expected = 0;
 
     count_arrivals(pool, &counts);
-    for (size_t i = 0; i < pool->usage->count; i++) {
+    for (size_t i = 0; i < pool->use->count; i++) {
         const enum band band = band_of(pool, i);
-        const struct span span = usage_span(pool->usage, i);
+        const struct span span = in_use_span(pool->use, i);
         for (int64_t at_ms = span.from_ms, end_ms; band != BAND_FULL && at_ms < span.to_ms;
              at_ms = end_ms) {
-            const size_t slot = slot_of(pool->sample, at_ms, &end_ms);
+            const size_t slot = slot_of(pool->log, at_ms, &end_ms);
             counts.time_ms[band][slot] +=
                 observed_ms(pool, (struct span){at_ms, MIN(end_ms, span.to_ms)});
         }
@@ -301,7 +299,7 @@ struct drawing {
 static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uint32_t terminal,
                        bool first)
 {
-    const struct sample *sample = drawing->pool.sample;
+    const struct class_log *log = drawing->pool.log;
 
     for (; drawing->count < drawing->most &&
            (first || random_uniform(&drawing->random) < drawing->rates.further);
@@ -310,7 +308,7 @@ static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uin
         if (like && like->units > free_ports(&drawing->pool, place))
             *MEM_APPEND(drawing->requests, drawing->count) =
                 (struct request){at_ms,       like->ended_ms - like->connected_ms,
-                                 like->units, sample_scores(sample, at_ms),
+                                 like->units, class_log_scores(log, at_ms),
                                  true,        0};
     }
 }
@@ -318,38 +316,38 @@ static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uin
 /* The draws depend on the stretch alone, so they stay the same as the window moves on. */
 static void draw_stretch(struct drawing *drawing, size_t place)
 {
-    const struct sample *sample = drawing->pool.sample;
-    const struct span span = usage_span(drawing->pool.usage, place);
+    const struct class_log *log = drawing->pool.log;
+    const struct span span = in_use_span(drawing->pool.use, place);
 
     drawing->random.state = (uint64_t)span.from_ms;
-    if (sample->sessions[drawing->latest].requested_ms == span.from_ms)
-        draw_batch(drawing, place, span.from_ms, sample->sessions[drawing->latest].terminal, false);
+    if (log->sessions[drawing->latest].requested_ms == span.from_ms)
+        draw_batch(drawing, place, span.from_ms, log->sessions[drawing->latest].terminal, false);
     for (int64_t at_ms = span.from_ms, end_ms; at_ms < span.to_ms; at_ms = end_ms) {
-        const double rate = drawing->rates.per_ms[slot_of(sample, at_ms, &end_ms)];
+        const double rate = drawing->rates.per_ms[slot_of(log, at_ms, &end_ms)];
         double next_ms = (double)at_ms;
         while (rate > 0 && drawing->count < drawing->most &&
                (next_ms += random_exponential(&drawing->random, 1 / rate)) <
                    (double)MIN(end_ms, span.to_ms))
-            if (!sample->gaps || !spans_contain(sample->gaps, (int64_t)next_ms))
+            if (!log->gaps || !spans_contain(log->gaps, (int64_t)next_ms))
                 draw_batch(drawing, place, (int64_t)next_ms, 0, true);
     }
 }
 
-struct request *hidden_draw(const struct sample *sample, const struct usage *usage,
-                            uint32_t ceiling, double scale, struct holds *holds, size_t *count)
+struct request *hidden_draw(const struct class_log *log, const struct in_use *use, uint32_t ceiling,
+                            double scale, struct holds *holds, size_t *count)
 {
-    struct drawing drawing = {pool_of(sample, usage, ceiling), .holds = holds,
-                              .most = (size_t)(scale * MOST_PER_SEEN * (double)sample->count)};
+    struct drawing drawing = {pool_of(log, use, ceiling), .holds = holds,
+                              .most = (size_t)(scale * MOST_PER_SEEN * (double)log->count)};
 
     drawing.pool.successors =
-        terminals_find_successors(sample, MAX(llround(CHAIN_IN_RATE * hold_ms(sample)), BATCH_MS));
+        terminals_find_successors(log, MAX(llround(CHAIN_IN_RATE * hold_ms(log)), BATCH_MS));
     drawing.rates = rates_of(&drawing.pool);
     free(drawing.pool.successors);
     for (size_t slot = 0; slot < SLOTS; slot++)
         drawing.rates.per_ms[slot] *= scale;
-    for (size_t i = 0; i < usage->count; i++) {
-        while (drawing.latest + 1 < sample->count &&
-               sample->sessions[drawing.latest + 1].requested_ms <= usage->list[i].from_ms)
+    for (size_t i = 0; i < use->count; i++) {
+        while (drawing.latest + 1 < log->count &&
+               log->sessions[drawing.latest + 1].requested_ms <= use->list[i].from_ms)
             drawing.latest++;
         if (band_of(&drawing.pool, i) == BAND_FULL)
             draw_stretch(&drawing, i);

@@ -18,10 +18,10 @@
 #include "models/replay/replay.h"
 
 /* The limit that hid demand, and 0 if none did. Where the sample has ports, it is its last. */
-uint32_t hidden_find_ceiling(const struct sample *sample, const struct usage *usage);
+uint32_t hidden_find_ceiling(const struct class_log *log, const struct in_use *use);
 
 /* In order of arrival, for the caller to free. `scale` is a factor on their rate. */
-struct request *hidden_draw(const struct sample *sample, const struct usage *usage,
-                            uint32_t ceiling, double scale, struct holds *holds, size_t *count);
+struct request *hidden_draw(const struct class_log *log, const struct in_use *use, uint32_t ceiling,
+                            double scale, struct holds *holds, size_t *count);
 
 #endif

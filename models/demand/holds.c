@@ -10,14 +10,13 @@ enum {
     NEAREST = 20,   /* people run one kind of job for a while, and then another */
 };
 
-struct holds holds_of(const struct sample *sample)
+struct holds holds_of(const struct class_log *log)
 {
-    struct holds holds = {sample,
-                          .places = mem_resize(NULL, sample->count + 1, sizeof *holds.places)};
+    struct holds holds = {log, .places = mem_resize(NULL, log->count + 1, sizeof *holds.places)};
 
-    for (uint32_t i = 0; i < sample->count; i++)
-        if (sample->sessions[i].outcome == OUTCOME_COMPLETED &&
-            sample_scores(sample, sample->sessions[i].requested_ms))
+    for (uint32_t i = 0; i < log->count; i++)
+        if (log->sessions[i].outcome == OUTCOME_COMPLETED &&
+            class_log_scores(log, log->sessions[i].requested_ms))
             holds.places[holds.count++] = i;
     return holds;
 }
@@ -30,7 +29,7 @@ void holds_free(struct holds *holds)
 
 static const struct session *session_at(const struct holds *holds, size_t rank)
 {
-    return &holds->sample->sessions[(uint32_t)holds->by_terminal[rank]];
+    return &holds->log->sessions[(uint32_t)holds->by_terminal[rank]];
 }
 
 /* The rank of the first session that is not before this terminal and time. */
@@ -65,9 +64,8 @@ static const struct session *draw_own(struct holds *holds, uint32_t terminal, in
     if (!holds->by_terminal) {
         holds->by_terminal = mem_array(holds->count, sizeof *holds->by_terminal);
         for (size_t i = 0; i < holds->count; i++)
-            holds->by_terminal[i] = (uint64_t)holds->sample->sessions[holds->places[i]].terminal
-                                        << 32 |
-                                    holds->places[i];
+            holds->by_terminal[i] =
+                (uint64_t)holds->log->sessions[holds->places[i]].terminal << 32 | holds->places[i];
         sort_by_bits(holds->by_terminal, holds->count, 32);
     }
 
@@ -81,11 +79,11 @@ static const struct session *draw_own(struct holds *holds, uint32_t terminal, in
 const struct session *holds_draw(struct holds *holds, uint32_t terminal, int64_t at_ms,
                                  struct random *random)
 {
-    const struct session *own = sample_is_personal(holds->sample, terminal)
+    const struct session *own = class_log_is_personal(holds->log, terminal)
                                     ? draw_own(holds, terminal, at_ms, random)
                                     : NULL;
 
     return own || holds->count == 0
                ? own
-               : &holds->sample->sessions[holds->places[random_below(random, holds->count)]];
+               : &holds->log->sessions[holds->places[random_below(random, holds->count)]];
 }

@@ -6,13 +6,13 @@
 #include "models/random.h"
 
 struct holds {
-    const struct sample *sample;
+    const struct class_log *log;
     uint64_t *by_terminal; /* a terminal and a place among the sessions; sorted when first needed */
     uint32_t *places;      /* of the completed sessions that are scored */
     size_t count;
 };
 
-struct holds holds_of(const struct sample *sample);
+struct holds holds_of(const struct class_log *log);
 void holds_free(struct holds *holds);
 
 /*

@@ -37,25 +37,24 @@ static int by_terminal_and_time(const void *left, const void *right)
 }
 
 /* Every try of each personal terminal that ever failed, by terminal and then by time. */
-static struct attempt *attempts_of(const struct sample *sample, size_t *count)
+static struct attempt *attempts_of(const struct class_log *log, size_t *count)
 {
     uint32_t *failing = NULL;
     size_t failing_count = 0;
     struct attempt *attempts = NULL;
 
     *count = 0;
-    for (size_t i = 0; i < sample->count; i++)
-        if (retries_failed(&sample->sessions[i]) &&
-            sample_is_personal(sample, sample->sessions[i].terminal))
-            *MEM_APPEND(failing, failing_count) = sample->sessions[i].terminal;
+    for (size_t i = 0; i < log->count; i++)
+        if (retries_failed(&log->sessions[i]) &&
+            class_log_is_personal(log, log->sessions[i].terminal))
+            *MEM_APPEND(failing, failing_count) = log->sessions[i].terminal;
     if (!failing)
         return NULL;
     qsort(failing, failing_count, sizeof *failing, sort_compare_uint32);
-    for (uint32_t i = 0; i < sample->count + sample->repeat_count; i++) {
-        const struct repeat own =
-            i < sample->count
-                ? (struct repeat){sample->sessions[i].requested_ms, sample->sessions[i].terminal}
-                : sample->repeats[i - sample->count];
+    for (uint32_t i = 0; i < log->count + log->repeat_count; i++) {
+        const struct repeat own = i < log->count ? (struct repeat){log->sessions[i].requested_ms,
+                                                                   log->sessions[i].terminal}
+                                                 : log->repeats[i - log->count];
         if (bsearch(&own.terminal, failing, failing_count, sizeof *failing, sort_compare_uint32))
             *MEM_APPEND(attempts, *count) = (struct attempt){own.terminal, i, own.at_ms};
     }
@@ -65,16 +64,16 @@ static struct attempt *attempts_of(const struct sample *sample, size_t *count)
     return attempts;
 }
 
-static bool has_failed(const struct sample *sample, const struct attempt *attempt)
+static bool has_failed(const struct class_log *log, const struct attempt *attempt)
 {
-    return attempt->place >= sample->count || retries_failed(&sample->sessions[attempt->place]);
+    return attempt->place >= log->count || retries_failed(&log->sessions[attempt->place]);
 }
 
 /* The time from which the next try is counted. */
-static int64_t over_ms(const struct sample *sample, const struct attempt *attempt)
+static int64_t over_ms(const struct class_log *log, const struct attempt *attempt)
 {
-    return attempt->place < sample->count && has_failed(sample, attempt)
-               ? sample->sessions[attempt->place].ended_ms
+    return attempt->place < log->count && has_failed(log, attempt)
+               ? log->sessions[attempt->place].ended_ms
                : attempt->at_ms;
 }
 
@@ -88,18 +87,18 @@ struct returns {
     double total, within[STEPS];
 };
 
-static void count_returns(const struct sample *sample, struct returns *failed,
+static void count_returns(const struct class_log *log, struct returns *failed,
                           struct returns *served)
 {
     size_t count;
-    struct attempt *attempts = attempts_of(sample, &count);
+    struct attempt *attempts = attempts_of(log, &count);
 
     for (size_t i = 0; i < count; i++) {
         const bool again = i + 1 < count && attempts[i + 1].terminal == attempts[i].terminal;
         const int64_t gap_ms =
-            again ? attempts[i + 1].at_ms - over_ms(sample, &attempts[i]) : END_OF_TIME;
-        struct returns *returns = has_failed(sample, &attempts[i]) ? failed : served;
-        if (gap_ms < SECOND_MS * 2 && returns == failed && has_failed(sample, &attempts[i + 1]))
+            again ? attempts[i + 1].at_ms - over_ms(log, &attempts[i]) : END_OF_TIME;
+        struct returns *returns = has_failed(log, &attempts[i]) ? failed : served;
+        if (gap_ms < SECOND_MS * 2 && returns == failed && has_failed(log, &attempts[i + 1]))
             continue;
         returns->total++;
         for (size_t step = STEPS; step-- > 0 && (double)gap_ms <= step_ms(step);)
@@ -108,14 +107,14 @@ static void count_returns(const struct sample *sample, struct returns *failed,
     free(attempts);
 }
 
-int64_t retries_learn_gap(const struct sample *sample)
+int64_t retries_learn_gap(const struct class_log *log)
 {
     struct returns failed = {0}, served = {0};
     double excess[STEPS], most = 0;
     bool sure = false;
     size_t step = 0;
 
-    count_returns(sample, &failed, &served);
+    count_returns(log, &failed, &served);
     if (failed.total < FAILURES_TO_LEARN_FROM)
         return RETRY_USUAL_GAP_MS;
     for (size_t i = 0; i < STEPS; i++) {
@@ -133,16 +132,16 @@ int64_t retries_learn_gap(const struct sample *sample)
     return MIN(MAX(llround(2 * step_ms(step)), RETRY_USUAL_GAP_MS), RETRY_LONGEST_GAP_MS);
 }
 
-static size_t most_held(const struct sample *sample, const struct attempt *attempts, size_t count)
+static size_t most_held(const struct class_log *log, const struct attempt *attempts, size_t count)
 {
     struct heap ends = {0};
     size_t most = 1;
 
     for (size_t i = 0; i < count; i++) {
-        if (has_failed(sample, &attempts[i]))
+        if (has_failed(log, &attempts[i]))
             continue;
 
-        const int64_t ended_ms = sample->sessions[attempts[i].place].ended_ms;
+        const int64_t ended_ms = log->sessions[attempts[i].place].ended_ms;
         while (ends.count > 0 && ends.items[0].key <= attempts[i].at_ms)
             heap_pop(&ends);
         heap_push(&ends, (struct heap_item){ended_ms == NO_TIME ? END_OF_TIME : ended_ms, 0, 0});
@@ -154,15 +153,15 @@ static size_t most_held(const struct sample *sample, const struct attempt *attem
 
 /* A terminal that never held more than n sessions is done with a lost one by its n-th next request.
  */
-static void note_returns(const struct sample *sample, const struct attempt *attempts, size_t count,
+static void note_returns(const struct class_log *log, const struct attempt *attempts, size_t count,
                          struct folded *folded)
 {
-    const size_t most = most_held(sample, attempts, count);
+    const size_t most = most_held(log, attempts, count);
     uint32_t *places = mem_array(count, sizeof *places);
     size_t requests = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (attempts[i].place >= sample->count || folded[attempts[i].place].last == ABSORBED)
+        if (attempts[i].place >= log->count || folded[attempts[i].place].last == ABSORBED)
             continue;
         places[requests++] = attempts[i].place;
         if (requests > most)
@@ -171,13 +170,13 @@ static void note_returns(const struct sample *sample, const struct attempt *atte
     free(places);
 }
 
-static void fold_terminal(const struct sample *sample, const struct attempt *attempts, size_t count,
+static void fold_terminal(const struct class_log *log, const struct attempt *attempts, size_t count,
                           int64_t gap_ms, struct folded *folded)
 {
     struct folded *open = NULL;
 
     for (const struct attempt *attempt = attempts; attempt < attempts + count; attempt++) {
-        const bool is_session = attempt->place < sample->count;
+        const bool is_session = attempt->place < log->count;
         if (open &&
             attempt->at_ms - open->gave_up_ms > (is_session ? gap_ms : MAX(gap_ms, BURST_GAP_MS)))
             open = NULL;
@@ -187,30 +186,30 @@ static void fold_terminal(const struct sample *sample, const struct attempt *att
         } else if (is_session) {
             open = &folded[attempt->place];
         }
-        if (!has_failed(sample, attempt))
+        if (!has_failed(log, attempt))
             open = NULL;
         else if (open)
-            open->gave_up_ms = MAX(open->gave_up_ms, over_ms(sample, attempt));
+            open->gave_up_ms = MAX(open->gave_up_ms, over_ms(log, attempt));
     }
-    note_returns(sample, attempts, count, folded);
+    note_returns(log, attempts, count, folded);
 }
 
-struct folded *retries_fold(const struct sample *sample, int64_t gap_ms, size_t *count)
+struct folded *retries_fold(const struct class_log *log, int64_t gap_ms, size_t *count)
 {
-    struct folded *folded = mem_resize(NULL, sample->count + 1, sizeof *folded);
+    struct folded *folded = mem_resize(NULL, log->count + 1, sizeof *folded);
     size_t total = 0;
-    struct attempt *attempts = gap_ms > 0 ? attempts_of(sample, &total) : NULL;
+    struct attempt *attempts = gap_ms > 0 ? attempts_of(log, &total) : NULL;
 
-    for (uint32_t i = 0; i < sample->count; i++)
-        folded[i] = (struct folded){i, i, sample->sessions[i].ended_ms, END_OF_TIME};
+    for (uint32_t i = 0; i < log->count; i++)
+        folded[i] = (struct folded){i, i, log->sessions[i].ended_ms, END_OF_TIME};
     for (size_t first = 0, end = 0; first < total; first = end) {
         while (end < total && attempts[end].terminal == attempts[first].terminal)
             end++;
-        fold_terminal(sample, attempts + first, end - first, gap_ms, folded);
+        fold_terminal(log, attempts + first, end - first, gap_ms, folded);
     }
     free(attempts);
     *count = 0;
-    for (size_t i = 0; i < sample->count; i++)
+    for (size_t i = 0; i < log->count; i++)
         if (folded[i].last != ABSORBED)
             folded[(*count)++] = folded[i];
     return folded;

@@ -33,9 +33,9 @@ static inline bool retries_failed(const struct session *session)
  * Compares how soon terminals ask again after a failure with how soon they do after a grant. The
  * gap covers the excess, and is short if there is none.
  */
-int64_t retries_learn_gap(const struct sample *sample);
+int64_t retries_learn_gap(const struct class_log *log);
 
 /* In order of the first tries, for the caller to free. A gap of 0 folds nothing. */
-struct folded *retries_fold(const struct sample *sample, int64_t gap_ms, size_t *count);
+struct folded *retries_fold(const struct class_log *log, int64_t gap_ms, size_t *count);
 
 #endif

@@ -5,29 +5,30 @@
 #include "models/log/in_use.h"
 
 enum {
-    PROFILE_STEPS = 240,
-    PROFILE_BINS = 16,
+    CHART_STEPS = 240,
+    CHART_BINS = 16,
 };
 
 /* The upper bound of each bin of a distribution. The first holds zero alone. */
-extern const int64_t profile_bounds_ms[PROFILE_BINS];
+extern const int64_t chart_data_bounds_ms[CHART_BINS];
 
-struct profile {
+struct chart_data {
     struct span window;
-    int64_t turned_away[PROFILE_STEPS]; /* tries that were refused or given up */
-    int64_t in_use[PROFILE_STEPS];      /* the most, in equal steps of the window */
+    int64_t turned_away[CHART_STEPS]; /* tries that were refused or given up */
+    int64_t in_use[CHART_STEPS];      /* the most, in equal steps of the window */
     int64_t week[7][24]; /* the most, by local weekday and hour; -1 outside the window */
-    int64_t holds[PROFILE_BINS], waits[PROFILE_BINS];
+    int64_t holds[CHART_BINS], waits[CHART_BINS];
 };
 
-struct profile *profile_new(struct span window);
-void profile_draw(struct profile *profile, const struct sample *sample, const struct usage *usage);
+struct chart_data *chart_data_new(struct span window);
+void chart_data_draw(struct chart_data *chart_data, const struct class_log *log,
+                     const struct in_use *use);
 
 /* Adds the profile of a part of the window. */
-void profile_add(struct profile *profile, const struct profile *part);
+void chart_data_add(struct chart_data *chart_data, const struct chart_data *part);
 
 /* Sets to -1 the hours of the week that the window met only during gaps. */
-void profile_blank_gaps(struct profile *profile, const struct zone *zone, struct span window,
-                        const struct spans *gaps);
+void chart_data_blank_gaps(struct chart_data *chart_data, const struct zone *zone,
+                           struct span window, const struct spans *gaps);
 
 #endif

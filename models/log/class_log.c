@@ -5,34 +5,33 @@
 #include "common/memory.h"
 #include "models/sort.h"
 
-bool sample_is_personal(const struct sample *sample, uint32_t terminal)
+bool class_log_is_personal(const struct class_log *log, uint32_t terminal)
 {
     return terminal != 0 &&
-           (sample->shared_count == 0 || !bsearch(&terminal, sample->shared, sample->shared_count,
-                                                  sizeof terminal, sort_compare_uint32));
+           (log->shared_count == 0 || !bsearch(&terminal, log->shared, log->shared_count,
+                                               sizeof terminal, sort_compare_uint32));
 }
 
-uint32_t sample_ports_at(const struct sample *sample, int64_t time_ms)
+uint32_t class_log_ports_at(const struct class_log *log, int64_t time_ms)
 {
-    size_t place = sample->ports_count;
+    size_t place = log->ports_count;
 
-    while (place > 1 && sample->ports[place - 1].since_ms > time_ms)
+    while (place > 1 && log->ports[place - 1].since_ms > time_ms)
         place--;
-    return place > 0 ? sample->ports[place - 1].ports : NO_PORTS;
+    return place > 0 ? log->ports[place - 1].ports : NO_PORTS;
 }
 
-int64_t sample_observed_ms(const struct sample *sample, struct span span)
+int64_t class_log_observed_ms(const struct class_log *log, struct span span)
 {
-    int64_t observed_ms = spans_within_ms(sample->hours, span);
+    int64_t observed_ms = spans_within_ms(log->hours, span);
 
-    if (!sample->gaps || spans_within_ms(sample->gaps, span) == 0)
+    if (!log->gaps || spans_within_ms(log->gaps, span) == 0)
         return observed_ms;
-    for (const struct span *gap = sample->gaps->list;
-         gap < sample->gaps->list + sample->gaps->count; gap++)
+    for (const struct span *gap = log->gaps->list; gap < log->gaps->list + log->gaps->count; gap++)
         if (gap->from_ms < span.to_ms && gap->to_ms > span.from_ms)
             observed_ms -=
-                spans_within_ms(sample->hours, (struct span){MAX(gap->from_ms, span.from_ms),
-                                                             MIN(gap->to_ms, span.to_ms)});
+                spans_within_ms(log->hours, (struct span){MAX(gap->from_ms, span.from_ms),
+                                                          MIN(gap->to_ms, span.to_ms)});
     return observed_ms;
 }
 

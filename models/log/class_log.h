@@ -16,7 +16,7 @@ struct repeat {
 };
 
 /* What follows `zone` may be left zero. */
-struct sample {
+struct class_log {
     const struct session *sessions; /* in order of arrival; first those in progress at the start */
     size_t count;
     struct span window;
@@ -34,22 +34,22 @@ struct sample {
 };
 
 /* Whether a request at this time is scored. */
-static inline bool sample_scores(const struct sample *sample, int64_t at_ms)
+static inline bool class_log_scores(const struct class_log *log, int64_t at_ms)
 {
-    const struct span *only = sample->hours->count == 1 ? sample->hours->list : NULL;
+    const struct span *only = log->hours->count == 1 ? log->hours->list : NULL;
 
-    return at_ms >= sample->window.from_ms && (only ? at_ms >= only->from_ms && at_ms < only->to_ms
-                                                    : spans_contain(sample->hours, at_ms));
+    return at_ms >= log->window.from_ms && (only ? at_ms >= only->from_ms && at_ms < only->to_ms
+                                                 : spans_contain(log->hours, at_ms));
 }
 
 /* Whether the terminal is one person, or one machine. */
-bool sample_is_personal(const struct sample *sample, uint32_t terminal);
+bool class_log_is_personal(const struct class_log *log, uint32_t terminal);
 
 /* The ports that the class had at a time, or NO_PORTS. */
-uint32_t sample_ports_at(const struct sample *sample, int64_t time_ms);
+uint32_t class_log_ports_at(const struct class_log *log, int64_t time_ms);
 
 /* How much of a span is within the hours, and was observed. */
-int64_t sample_observed_ms(const struct sample *sample, struct span span);
+int64_t class_log_observed_ms(const struct class_log *log, struct span span);
 
 /* Forgets all that happened at or after a time: those sessions are open or waiting again. */
 void sessions_as_of(struct session *sessions, size_t count, int64_t end_ms);

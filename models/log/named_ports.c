@@ -55,14 +55,14 @@ static void note_hold(struct signs *signs, double in_use, double hold_s)
     signs->yy += hold_s * hold_s;
 }
 
-void signs_read(struct signs *signs, const struct sample *sample, const struct usage *usage)
+void signs_read(struct signs *signs, const struct class_log *log, const struct in_use *use)
 {
     struct span held[SIGNS_MOST_PORTS + 1] = {{0}};
-    size_t stretch = 0;
+    size_t step = 0;
 
-    for (const struct session *session = sample->sessions;
-         session < sample->sessions + sample->count; session++) {
-        if (session->connected_ms == NO_TIME || !sample_scores(sample, session->requested_ms))
+    for (const struct session *session = log->sessions; session < log->sessions + log->count;
+         session++) {
+        if (session->connected_ms == NO_TIME || !class_log_scores(log, session->requested_ms))
             continue;
         if (session->terminal != 0)
             note_hash(signs,
@@ -70,7 +70,7 @@ void signs_read(struct signs *signs, const struct sample *sample, const struct u
                                                    (uint64_t)(session->requested_ms / MINUTE_MS)}));
         if (session->outcome != OUTCOME_COMPLETED)
             continue;
-        note_hold(signs, (double)usage_at(usage, &stretch, session->requested_ms),
+        note_hold(signs, (double)in_use_at(use, &step, session->requested_ms),
                   (double)(session->ended_ms - session->connected_ms) / 1e3);
         if (session->port == 0 || signs->port_count == SIGNS_MOST_PORTS)
             continue;

@@ -23,7 +23,7 @@ struct signs {
     size_t sketch_count;
 };
 
-void signs_read(struct signs *signs, const struct sample *sample, const struct usage *usage);
+void signs_read(struct signs *signs, const struct class_log *log, const struct in_use *use);
 void signs_add(struct signs *total, const struct signs *more);
 
 /* How much longer holds are, as a share, with twice the usual number in use; 0 unless that is sure.

@@ -5,7 +5,7 @@
 #include "models/log/in_use.h"
 
 enum {
-    OCCUPANCY_LEVELS = 4096 /* more ports than this in use count as this many */
+    PORT_HOURS_LEVELS = 4096 /* more ports than this in use count as this many */
 };
 
 struct month_peak {
@@ -13,7 +13,7 @@ struct month_peak {
     int64_t peak;
 };
 
-struct occupancy {
+struct port_hours {
     int64_t *level_ms; /* the time with just so many in use */
     size_t level_count;
     double port_ms;            /* ports times time */
@@ -21,12 +21,12 @@ struct occupancy {
     size_t month_count;
 };
 
-struct occupancy occupancy_of(const struct usage *usage, const struct zone *zone);
-void occupancy_add_levels(struct occupancy *total, const struct occupancy *more);
-void occupancy_add_months(struct occupancy *total, const struct occupancy *later);
-void occupancy_free(struct occupancy *occupancy);
+struct port_hours port_hours_of(const struct in_use *use, const struct zone *zone);
+void port_hours_add_levels(struct port_hours *total, const struct port_hours *more);
+void port_hours_add_months(struct port_hours *total, const struct port_hours *later);
+void port_hours_free(struct port_hours *port_hours);
 
 /* The time with at least so many in use. */
-double occupancy_hours(const struct occupancy *occupancy, size_t ports);
+double port_hours_from(const struct port_hours *port_hours, size_t ports);
 
 #endif

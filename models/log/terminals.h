@@ -15,16 +15,16 @@ struct terminal_use {
 };
 
 /* As the terminals' numbers sort, for the caller to free. Terminal 0 is left out. */
-struct terminal_use *terminals_use(const struct sample *sample, size_t *count);
+struct terminal_use *terminals_use(const struct class_log *log, size_t *count);
 
 /* The ports in use if each terminal were at its own peak; INT64_MAX if some session names none. */
-int64_t terminals_could_hold(const struct sample *sample);
+int64_t terminals_could_hold(const struct class_log *log);
 
 /*
  * For each session, whether its terminal gave a port back within `chain_ms` before: the next of
  * a chain of jobs, which says nothing of who else is waiting. The array is the caller's.
  */
-bool *terminals_find_successors(const struct sample *sample, int64_t chain_ms);
+bool *terminals_find_successors(const struct class_log *log, int64_t chain_ms);
 
 /* Ports that a terminal has held without a break since some time, and holds still. */
 struct stuck {
@@ -37,10 +37,10 @@ struct stuck {
  * line each session is given the end of the next, and none looks old. Ending the newest first gives
  * the same use, and leaves the stuck ones open. The list is the caller's, oldest first.
  */
-struct stuck *terminals_find_stuck(const struct sample *sample, size_t *count);
+struct stuck *terminals_find_stuck(const struct class_log *log, size_t *count);
 
 /* Pairs the sample's own sessions in that way, and drops the stuck ones. Returns how many are left.
  */
-size_t terminals_drop_stuck(const struct sample *sample, struct session *sessions);
+size_t terminals_drop_stuck(const struct class_log *log, struct session *sessions);
 
 #endif

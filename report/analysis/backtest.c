@@ -25,11 +25,11 @@ struct trial {
 static struct demand demand_in(const struct sample_source *from, int64_t split_ms,
                                uint32_t probes[BACKTEST_PROBES])
 {
-    struct sample sample = sample_load(from, from->observed->window, END_OF_TIME);
-    const struct usage usage = usage_of(&sample);
+    struct class_log log = sample_load(from, from->observed->window, END_OF_TIME);
+    const struct in_use use = in_use_of(&log);
     const struct demand_rules rules = sample_demand_rules(from);
     struct demand_facts facts;
-    struct demand demand = demand_of(&sample, &usage, &rules, &facts);
+    struct demand demand = demand_of(&log, &use, &rules, &facts);
     uint32_t *needs = replay_needs(&demand);
     size_t count = 0;
 
@@ -41,8 +41,8 @@ static struct demand demand_in(const struct sample_source *from, int64_t split_m
         probes[p] = needs[(size_t)(probe_quantiles[p] * (double)count)];
     demand_start_at(&demand, split_ms);
     free(needs);
-    free(usage.list);
-    sample_free(&sample);
+    free(use.list);
+    sample_free(&log);
     return demand;
 }
 

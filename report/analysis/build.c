@@ -26,7 +26,7 @@ struct builder {
     struct db *db;
     struct report *report;
     struct scope scope;
-    size_t profiles_left;
+    size_t charts_left;
 };
 
 /* What the steps need of each class of a switch until its ports are shared out. */
@@ -52,11 +52,11 @@ static void add_class(struct builder *builder, struct switch_report *switch_repo
     struct class_history *history = &work->histories[place];
     struct class_report *class_report = &switch_report->classes[place];
 
-    request->with_profile = builder->profiles_left > 0;
+    request->with_chart = builder->charts_left > 0;
     class_history_read(history, request);
     if (history->window.sessions == 0) {
-        free(history->window.profile);
-        history->window.profile = NULL;
+        free(history->window.chart_data);
+        history->window.chart_data = NULL;
     }
     if (history->window.sessions == 0 && !request->from.source->configured) {
         switch_report->classes_before +=
@@ -68,8 +68,8 @@ static void add_class(struct builder *builder, struct switch_report *switch_repo
                   &work->sizings[place]);
     switch_report->class_count++;
     switch_report->requests += class_report->traffic.requests;
-    if (class_report->profile) {
-        builder->profiles_left--;
+    if (class_report->chart_data) {
+        builder->charts_left--;
         add_past_advice(builder->db, class_report);
     }
     days_free(&history->days);
@@ -217,8 +217,7 @@ struct report *report_build(struct db *db, struct config *config,
                             const struct report_request *request, struct error *error)
 {
     struct report *report = mem_array(1, sizeof *report);
-    struct builder builder = {db, report,
-                              .profiles_left = request->profiles ? REPORT_MOST_PROFILES : 0};
+    struct builder builder = {db, report, .charts_left = request->charts ? REPORT_MOST_CHARTS : 0};
 
     *report = (struct report){
         .config = config_hold(config), .request = *request, .shown = {NO_TIME, NO_TIME}};
@@ -235,7 +234,7 @@ struct report *report_build(struct db *db, struct config *config,
         network_trace(report);
     }
     if (request->cache)
-        digest_cache_sweep(request->cache);
+        summary_cache_sweep(request->cache);
     if (db_check(db, error) && (!stop_is_requested() || error_set(error, "pacxd is stopping")))
         return report;
     report_free(report);

@@ -21,7 +21,7 @@ enum {
 struct walk {
     struct sample_source from;
     struct digest_rules rules;
-    struct digest_cache *cache;
+    struct summary_cache *cache;
     struct digest *total;
     struct digest_job *job;     /* of the stretch before, while it is not yet in the total */
     struct history_hour *hours; /* of all the source's classes, in order */
@@ -180,27 +180,27 @@ static void read_stretch(struct walk *walk, struct span span, int64_t count)
     const bool keeps = walk->cache && count >= LEAST_TO_KEEP;
     const uint64_t key = keeps ? key_of(walk, span) : 0;
 
-    if (keeps && digest_cache_find(walk->cache, key, made.as_of_ms, add_kept, walk))
+    if (keeps && summary_cache_find(walk->cache, key, made.as_of_ms, add_kept, walk))
         return;
     made.carried = walk->carried;
     walk->carried = (struct session_list){0};
 
-    struct sample sample =
+    struct class_log log =
         sample_load_next(&walk->from, span, made.as_of_ms, &made.carried, &made.latest_ms);
     struct error unused;
 
     /* A key is made from the digest before it, so only a walk without a cache can run ahead. */
     finish_job(walk);
     if (!walk->cache && count >= LEAST_TO_KEEP) {
-        walk->job = digest_job_start(sample, &walk->rules);
+        walk->job = digest_job_start(log, &walk->rules);
         walk->carried = made.carried;
         return;
     }
-    digest_of(&made.digest, &sample, &walk->rules);
-    sample_free(&sample);
+    digest_of(&made.digest, &log, &walk->rules);
+    sample_free(&log);
     add_kept(walk, &made);
     if (keeps && db_check(walk->from.db, &unused)) {
-        digest_cache_keep(walk->cache, key, &made);
+        summary_cache_keep(walk->cache, key, &made);
     } else {
         digest_free(&made.digest);
         free(made.carried.list);
@@ -249,7 +249,7 @@ static void read_span(struct walk *walk, struct span span, enum digest_kind kind
                       struct digest *total)
 {
     walk->rules.kind = kind;
-    walk->rules.with_profile = kind == DIGEST_PART;
+    walk->rules.with_chart = kind == DIGEST_PART;
     walk->total = total;
     walk->carried = sample_in_progress(&walk->from, span.from_ms);
     read_pieces(walk, span, LONG_STRETCH_MS);
@@ -262,14 +262,15 @@ static void read_window(struct walk *walk, struct digest *window)
     const struct span span = walk->from.observed->window;
 
     if (count_sessions(walk, span) > SAMPLE_MOST_SESSIONS) {
-        *window = (struct digest){.profile = walk->rules.with_profile ? profile_new(span) : NULL};
+        *window =
+            (struct digest){.chart_data = walk->rules.with_chart ? chart_data_new(span) : NULL};
         read_span(walk, span, DIGEST_PART, window);
         return;
     }
 
-    struct sample sample = sample_load(&walk->from, span, span.to_ms);
-    digest_of(window, &sample, &walk->rules);
-    sample_free(&sample);
+    struct class_log log = sample_load(&walk->from, span, span.to_ms);
+    digest_of(window, &log, &walk->rules);
+    sample_free(&log);
     walk->rules.demand.usual = roughly(window->facts.habits);
 }
 
@@ -315,7 +316,7 @@ void class_history_read(struct class_history *history, const struct history_requ
     struct walk walk = {request->from,
                         .rules = {sample_demand_rules(&request->from),
                                   sample_sizing_rules(&request->from, NAN).target, request->growth,
-                                  DIGEST_WINDOW, request->with_profile},
+                                  DIGEST_WINDOW, request->with_chart},
                         .cache = request->cache, .end_ms = window.to_ms};
 
     *history = (struct class_history){0};
@@ -333,8 +334,8 @@ void class_history_read(struct class_history *history, const struct history_requ
     }
     days_append(&history->days, &earlier.days);
     days_append(&history->days, &history->window.days);
-    occupancy_add_months(&history->months, &earlier.occupancy);
-    occupancy_add_months(&history->months, &history->window.occupancy);
+    port_hours_add_months(&history->months, &earlier.port_hours);
+    port_hours_add_months(&history->months, &history->window.port_hours);
     history->earlier_peak = earlier.peak;
     digest_free(&earlier);
     free(walk.hours);
@@ -344,7 +345,7 @@ void class_history_free(struct class_history *history)
 {
     digest_free(&history->window);
     days_free(&history->days);
-    occupancy_free(&history->months);
+    port_hours_free(&history->months);
 }
 
 void class_history_size(const struct class_history *history, const struct history_request *request,

@@ -18,8 +18,8 @@
 
 struct class_history {
     struct digest window;
-    struct days days;        /* the window's, and the earlier ones */
-    struct occupancy months; /* likewise, without levels */
+    struct days days;         /* the window's, and the earlier ones */
+    struct port_hours months; /* likewise, without levels */
     int64_t earlier_peak;
 };
 
@@ -27,8 +27,8 @@ struct history_request {
     struct sample_source from;           /* its observed time is the window's */
     const struct observed_time *earlier; /* up to the window's start */
     double growth;
-    bool with_profile;
-    struct digest_cache *cache; /* or NULL */
+    bool with_chart;
+    struct summary_cache *cache; /* or NULL */
 };
 
 /* The time before a window that the forecast and its record look at. It may be empty. */

@@ -115,6 +115,6 @@ void evidence_weigh(const struct report *report, const struct switch_report *swi
     if (request->table_for &&
         what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report))
         tabulate(class_report, sizing, TABLE_ROWS);
-    else if (class_report->profile)
+    else if (class_report->chart_data)
         tabulate(class_report, sizing, CHART_ROWS);
 }

@@ -103,9 +103,9 @@ static int64_t learn_gap_ms(const struct update *update)
     span.from_ms = count > 0 ? hours[count - 1].start_ms + HOUR_MS : span.from_ms;
     free(hours);
 
-    struct sample sample = sample_load(&update->from, span, span.to_ms);
-    const int64_t gap_ms = retries_learn_gap(&sample);
-    sample_free(&sample);
+    struct class_log log = sample_load(&update->from, span, span.to_ms);
+    const int64_t gap_ms = retries_learn_gap(&log);
+    sample_free(&log);
     return gap_ms;
 }
 
@@ -119,7 +119,7 @@ static void find_gap(const struct update *update)
 }
 
 /* A request that began before the span shows as such by a try within the gap before it. */
-static struct sample load_with_retries(const struct update *update, struct span span)
+static struct class_log load_with_retries(const struct update *update, struct span span)
 {
     const struct span window = update->from.observed->window;
     struct session_list none = {0};
@@ -131,17 +131,17 @@ static struct sample load_with_retries(const struct update *update, struct span 
         span.from_ms =
             MAX(span.from_ms - RETRY_LONGEST_GAP_MS, window.from_ms); /* for one who polls unseen */
 
-    const struct sample sample =
+    const struct class_log log =
         sample_load_next(&update->from, span, window.to_ms, &none, &unused_ms);
     free(none.list);
-    return sample;
+    return log;
 }
 
-static bool has_personal_failure(const struct sample *sample)
+static bool has_personal_failure(const struct class_log *log)
 {
-    for (size_t i = 0; i < sample->count; i++)
-        if (retries_failed(&sample->sessions[i]) &&
-            sample_is_personal(sample, sample->sessions[i].terminal))
+    for (size_t i = 0; i < log->count; i++)
+        if (retries_failed(&log->sessions[i]) &&
+            class_log_is_personal(log, log->sessions[i].terminal))
             return true;
     return false;
 }
@@ -149,23 +149,23 @@ static bool has_personal_failure(const struct sample *sample)
 /* Sums the whole hours of a span again. */
 static void read_hours(const struct update *update, struct span span)
 {
-    struct sample sample = load_with_retries(update, span);
+    struct class_log log = load_with_retries(update, span);
 
-    if (update->kept->learnt_ms == 0 && has_personal_failure(&sample)) {
+    if (update->kept->learnt_ms == 0 && has_personal_failure(&log)) {
         find_gap(update);
-        sample_free(&sample);
-        sample = load_with_retries(update, span);
+        sample_free(&log);
+        log = load_with_retries(update, span);
     }
 
     size_t total, count = 0, next = 0;
-    struct folded *folded = retries_fold(&sample, update->kept->gap_ms, &total);
+    struct folded *folded = retries_fold(&log, update->kept->gap_ms, &total);
     int64_t *arrivals_ms = mem_array(total, sizeof *arrivals_ms), unused_ms;
     for (size_t i = 0; i < total; i++)
-        if (sample.sessions[folded[i].first].requested_ms >= span.from_ms &&
-            sample_scores(&sample, sample.sessions[folded[i].first].requested_ms))
-            arrivals_ms[count++] = sample.sessions[folded[i].first].requested_ms;
+        if (log.sessions[folded[i].first].requested_ms >= span.from_ms &&
+            class_log_scores(&log, log.sessions[folded[i].first].requested_ms))
+            arrivals_ms[count++] = log.sessions[folded[i].first].requested_ms;
     forget(update->kept, span);
-    for (const struct session *session = sample.sessions, *end = session + sample.count;
+    for (const struct session *session = log.sessions, *end = session + log.count;
          session < end && session->requested_ms < span.to_ms;) {
         struct hour hour = {.start_ms = civil_floor(session->requested_ms, HOUR_MS)};
         hour.busiest = (uint32_t)estimate_busiest(arrivals_ms + next, count - next,
@@ -174,7 +174,7 @@ static void read_hours(const struct update *update, struct span span)
             hour.requests++;
         for (; session < end && session->requested_ms < hour.start_ms + HOUR_MS; session++) {
             const bool counts = session->outcome == OUTCOME_COMPLETED &&
-                                sample_scores(&sample, session->requested_ms);
+                                class_log_scores(&log, session->requested_ms);
             hour.completed += counts;
             hour.hold_ms += counts ? session->ended_ms - session->connected_ms : 0;
         }
@@ -183,7 +183,7 @@ static void read_hours(const struct update *update, struct span span)
     }
     free(arrivals_ms);
     free(folded);
-    sample_free(&sample);
+    sample_free(&log);
 }
 
 /* Reads the hours with sessions, by the day, to keep few in memory. */

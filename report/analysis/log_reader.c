@@ -24,13 +24,13 @@ static bool is_shared(const char *name)
 }
 
 /* The models ask only about terminals that failed, or that hold a port still. */
-static void find_shared(struct db *db, struct sample *sample)
+static void find_shared(struct db *db, struct class_log *log)
 {
     uint32_t *terminals = NULL;
     size_t count = 0;
 
-    for (const struct session *session = sample->sessions;
-         session < sample->sessions + sample->count; session++)
+    for (const struct session *session = log->sessions; session < log->sessions + log->count;
+         session++)
         if (session->terminal != 0 && session->outcome != OUTCOME_COMPLETED)
             *MEM_APPEND(terminals, count) = session->terminal;
     if (!terminals)
@@ -42,19 +42,19 @@ static void find_shared(struct db *db, struct sample *sample)
 
         char *name = sessions_terminal_name(db, terminals[i]);
         if (is_shared(name))
-            terminals[sample->shared_count++] = terminals[i];
+            terminals[log->shared_count++] = terminals[i];
         free(name);
     }
-    sample->shared = terminals;
+    log->shared = terminals;
 }
 
 static void add_repeat(void *context, int64_t at_ms, uint32_t terminal)
 {
-    struct sample *sample = context;
-    struct repeat *repeats = (struct repeat *)sample->repeats;
+    struct class_log *log = context;
+    struct repeat *repeats = (struct repeat *)log->repeats;
 
-    *MEM_APPEND(repeats, sample->repeat_count) = (struct repeat){at_ms, terminal};
-    sample->repeats = repeats;
+    *MEM_APPEND(repeats, log->repeat_count) = (struct repeat){at_ms, terminal};
+    log->repeats = repeats;
 }
 
 /* The few open sessions, or a pool's other classes, follow a long run that is in order already. */
@@ -92,18 +92,18 @@ struct session_list sample_in_progress(const struct sample_source *from, int64_t
     return sessions;
 }
 
-static void read_sessions(const struct sample_source *from, struct sample *sample,
+static void read_sessions(const struct sample_source *from, struct class_log *log,
                           struct session_list *sessions)
 {
     for (size_t r = 0; r < from->source->record_count; r++) {
         const uint32_t id = from->source->records[r]->id;
         const size_t first = sessions->count;
-        sessions_read(from->db, id, sample->window, sessions);
+        sessions_read(from->db, id, log->window, sessions);
         if (sessions->count == first)
             continue;
         merge_from(sessions, first);
         sessions_visit_repeats(from->db, id, sessions->list + first, sessions->count - first,
-                               sample->window.to_ms, add_repeat, sample);
+                               log->window.to_ms, add_repeat, log);
     }
     merge_from(sessions, 0);
 }
@@ -130,57 +130,58 @@ struct ports_change *sample_load_ports(const struct sample_source *from, size_t 
     return ports;
 }
 
-struct sample sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms)
+struct class_log sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms)
 {
     struct session_list carried = sample_in_progress(from, span.from_ms);
     int64_t latest_ms;
-    const struct sample sample = sample_load_next(from, span, as_of_ms, &carried, &latest_ms);
+    const struct class_log log = sample_load_next(from, span, as_of_ms, &carried, &latest_ms);
 
     free(carried.list);
-    return sample;
+    return log;
 }
 
-struct sample sample_load_next(const struct sample_source *from, struct span span, int64_t as_of_ms,
-                               struct session_list *carried, int64_t *latest_ms)
+struct class_log sample_load_next(const struct sample_source *from, struct span span,
+                                  int64_t as_of_ms, struct session_list *carried,
+                                  int64_t *latest_ms)
 {
-    struct sample sample = {.window = span,
+    struct class_log log = {.window = span,
                             .hours = &from->observed->hours,
                             .zone = from->config->zone,
                             .gaps = &from->observed->gaps};
     struct session_list all = *carried;
 
-    read_sessions(from, &sample, &all);
+    read_sessions(from, &log, &all);
 
     struct session *sessions = all.list ? all.list : mem_array(1, sizeof *sessions);
     *carried = (struct session_list){0};
     *latest_ms = NO_TIME;
-    for (; sample.count < all.count; sample.count++) {
-        const struct session *session = &sessions[sample.count];
+    for (; log.count < all.count; log.count++) {
+        const struct session *session = &sessions[log.count];
         *latest_ms = MAX(*latest_ms, MAX(session->connected_ms, session->ended_ms));
         if (session->ended_ms == NO_TIME || session->ended_ms > span.to_ms)
             sessions_append(carried, *session);
     }
     sessions_settle_ties(carried->list, carried->count);
-    sessions_as_of(sessions, sample.count, as_of_ms);
-    sessions_settle_ties(sessions, sample.count);
-    sample.sessions = sessions;
-    sample.ports = sample_load_ports(from, &sample.ports_count);
-    sample.reserved_port = sessions_port_number(from->db, PORT_RESERVED);
-    find_shared(from->db, &sample);
+    sessions_as_of(sessions, log.count, as_of_ms);
+    sessions_settle_ties(sessions, log.count);
+    log.sessions = sessions;
+    log.ports = sample_load_ports(from, &log.ports_count);
+    log.reserved_port = sessions_port_number(from->db, PORT_RESERVED);
+    find_shared(from->db, &log);
     if (from->choice == SESSIONS_COMPLETED)
-        sample.count = keep_completed(sessions, sample.count, as_of_ms);
+        log.count = keep_completed(sessions, log.count, as_of_ms);
     else if (from->choice == SESSIONS_NOT_STUCK)
-        sample.count = terminals_drop_stuck(&sample, sessions);
-    return sample;
+        log.count = terminals_drop_stuck(&log, sessions);
+    return log;
 }
 
-void sample_free(struct sample *sample)
+void sample_free(struct class_log *log)
 {
-    free((struct session *)sample->sessions);
-    free((struct repeat *)sample->repeats);
-    free((uint32_t *)sample->shared);
-    free((struct ports_change *)sample->ports);
-    *sample = (struct sample){0};
+    free((struct session *)log->sessions);
+    free((struct repeat *)log->repeats);
+    free((uint32_t *)log->shared);
+    free((struct ports_change *)log->ports);
+    *log = (struct class_log){0};
 }
 
 struct demand_rules sample_demand_rules(const struct sample_source *from)

@@ -27,17 +27,18 @@ struct sample_source {
 };
 
 /* The sessions of a span, as they stood at `as_of_ms`, with the ports that the class has had. */
-struct sample sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms);
+struct class_log sample_load(const struct sample_source *from, struct span span, int64_t as_of_ms);
 
 /*
  * The same, for one span after another. `carried` has the sessions in progress at its start, and is
  * left with those at its end. `latest_ms` gets the last time that any of them tells of.
  */
-struct sample sample_load_next(const struct sample_source *from, struct span span, int64_t as_of_ms,
-                               struct session_list *carried, int64_t *latest_ms);
+struct class_log sample_load_next(const struct sample_source *from, struct span span,
+                                  int64_t as_of_ms, struct session_list *carried,
+                                  int64_t *latest_ms);
 struct session_list sample_in_progress(const struct sample_source *from, int64_t time_ms);
 
-void sample_free(struct sample *sample);
+void sample_free(struct class_log *log);
 
 /* Only the ports. They are the caller's to free. */
 struct ports_change *sample_load_ports(const struct sample_source *from, size_t *count);

@@ -40,10 +40,10 @@ static void note_window(struct class_report *class_report, struct class_history 
     class_report->seeming_ports = window->seeming_ports;
     class_report->former_ports = window->change.ports;
     class_report->signs = mem_copy(&window->signs, sizeof window->signs);
-    class_report->profile = window->profile;
-    window->profile = NULL;
-    occupancy_add_levels(&class_report->occupancy, &window->occupancy);
-    occupancy_add_months(&class_report->occupancy, &history->months);
+    class_report->chart_data = window->chart_data;
+    window->chart_data = NULL;
+    port_hours_add_levels(&class_report->port_hours, &window->port_hours);
+    port_hours_add_months(&class_report->port_hours, &history->months);
     class_report->sized = class_report->traffic.outcomes[OUTCOME_COMPLETED] > 0;
     for (size_t i = 0; i < class_report->source->record_count; i++) {
         class_report->in_use += class_report->source->records[i]->in_use;
@@ -85,7 +85,7 @@ static uint32_t need_without_stuck(const struct history_request *request, enum b
     struct sizing sizing = {0};
 
     without.from.choice = SESSIONS_NOT_STUCK;
-    without.with_profile = false;
+    without.with_chart = false;
     class_history_read(&history, &without);
     if (history.window.sums.outcomes[OUTCOME_COMPLETED] > 0)
         class_history_size(&history, &without, &sizing);

@@ -98,16 +98,16 @@ static struct demand demand_in(struct walk *walk, struct span span)
 {
     struct plan_demand *source = walk->source;
     const struct span window = source->from.observed->window;
-    struct sample sample = sample_load(&source->from, span, window.to_ms);
-    const struct usage usage = usage_of(&sample);
+    struct class_log log = sample_load(&source->from, span, window.to_ms);
+    const struct in_use use = in_use_of(&log);
     struct demand_facts facts;
-    struct demand demand = demand_of(&sample, &usage, &walk->rules, &facts);
+    struct demand demand = demand_of(&log, &use, &walk->rules, &facts);
 
-    for (size_t i = 0; i < sample.count; i++)
-        source->completed += sample.sessions[i].outcome == OUTCOME_COMPLETED &&
-                             sample_scores(&sample, sample.sessions[i].requested_ms);
-    free(usage.list);
-    sample_free(&sample);
+    for (size_t i = 0; i < log.count; i++)
+        source->completed += log.sessions[i].outcome == OUTCOME_COMPLETED &&
+                             class_log_scores(&log, log.sessions[i].requested_ms);
+    free(use.list);
+    sample_free(&log);
     if (facts.habits.known)
         walk->rules.usual = facts.habits;
     if (span.from_ms > window.from_ms)

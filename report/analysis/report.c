@@ -62,10 +62,10 @@ static void free_class(struct class_report *class_report)
     for (size_t i = 0; i < class_report->never_free.holder_count; i++)
         free(class_report->never_free.holders[i].name);
     free(class_report->never_free.holders);
-    occupancy_free(&class_report->occupancy);
+    port_hours_free(&class_report->port_hours);
     free(class_report->signs);
     free(class_report->table);
-    free(class_report->profile);
+    free(class_report->chart_data);
     free(class_report->past);
     free_warnings(&class_report->warnings);
     free_warnings(&class_report->notes);

@@ -12,7 +12,7 @@
 
 enum {
     REPORT_PAST_RUNS = 60,
-    REPORT_MOST_PROFILES = 200,
+    REPORT_MOST_CHARTS = 200,
     REPORT_TOP_TERMINALS = 10,
 };
 
@@ -25,14 +25,14 @@ struct report_request {
     struct span asked;
     uint32_t budget;       /* for every switch; NO_PORTS leaves the configured ones */
     const char *table_for; /* the class that gets a table of ports against chance, or NULL */
-    bool profiles;         /* for the page */
+    bool charts;           /* for the page */
     double growth;
     const struct what_if *what_ifs;
     size_t what_if_count;
     const struct pool_spec *pools;
     size_t pool_count;
-    struct digest_cache *cache; /* or NULL; it never changes an answer */
-    bool anonymous;             /* terminals get numbers in place of their names */
+    struct summary_cache *cache; /* or NULL; it never changes an answer */
+    bool anonymous;              /* terminals get numbers in place of their names */
 };
 
 #define REPORT_AS_USUAL .asked = {NO_TIME, NO_TIME}, .budget = NO_PORTS
@@ -96,8 +96,9 @@ struct class_report {
     int64_t terminals, could_hold, orphans;
     int64_t peak_in_use, earlier_peak, overuse;
     int64_t seeming_ports;
-    uint32_t former_ports;      /* before a change within or after the window */
-    struct occupancy occupancy; /* levels of the window, and months of the forecast's history too */
+    uint32_t former_ports; /* before a change within or after the window */
+    struct port_hours
+        port_hours; /* levels of the window, and months of the forecast's history too */
     struct signs *signs;
     struct named_use top[REPORT_TOP_TERMINALS];
     size_t top_count;
@@ -148,7 +149,7 @@ struct class_report {
 
     struct table_row *table;
     size_t table_count;
-    struct profile *profile;
+    struct chart_data *chart_data;
     struct past_advice *past; /* newest first */
     size_t past_count;
     const char *doubtful;     /* in a few words, why its number may be far out; or NULL */

@@ -33,11 +33,11 @@ static struct plan_periods past_periods(const struct site_plan *site,
 {
     const struct plan_periods past =
         plan_periods_of(site->zone, observed->window, site->request.interval_ms);
-    const struct sample time = {
+    const struct class_log time = {
         .window = observed->window, .hours = &observed->hours, .gaps = &observed->gaps};
 
     for (size_t i = 0; i < past.count; i++)
-        past.list[i].open_ms = sample_observed_ms(&time, past.list[i].span);
+        past.list[i].open_ms = class_log_observed_ms(&time, past.list[i].span);
 
     /* A log's first event makes the scrap of an interval that it falls in look like a rush. */
     if (past.count > 2 &&

@@ -16,14 +16,14 @@ struct cached {
     UT_hash_handle hh;
 };
 
-struct digest_cache {
+struct summary_cache {
     pthread_mutex_t lock;
     struct cached *all;
 };
 
-struct digest_cache *digest_cache_new(void)
+struct summary_cache *summary_cache_new(void)
 {
-    struct digest_cache *cache = mem_array(1, sizeof *cache);
+    struct summary_cache *cache = mem_array(1, sizeof *cache);
 
     pthread_mutex_init(&cache->lock, NULL);
     return cache;
@@ -36,15 +36,15 @@ static void release(struct cached *cached)
     free(cached);
 }
 
-void digest_cache_free(struct digest_cache *cache)
+void summary_cache_free(struct summary_cache *cache)
 {
     HASH_FREE_ALL(cache->all, release);
     pthread_mutex_destroy(&cache->lock);
     free(cache);
 }
 
-bool digest_cache_find(struct digest_cache *cache, uint64_t key, int64_t as_of_ms,
-                       void (*use)(void *context, const struct kept_digest *kept), void *context)
+bool summary_cache_find(struct summary_cache *cache, uint64_t key, int64_t as_of_ms,
+                        void (*use)(void *context, const struct kept_digest *kept), void *context)
 {
     struct cached *cached;
 
@@ -61,7 +61,7 @@ bool digest_cache_find(struct digest_cache *cache, uint64_t key, int64_t as_of_m
     return found;
 }
 
-void digest_cache_keep(struct digest_cache *cache, uint64_t key, const struct kept_digest *kept)
+void summary_cache_keep(struct summary_cache *cache, uint64_t key, const struct kept_digest *kept)
 {
     struct cached *cached = mem_copy(&(struct cached){key, .kept = *kept}, sizeof *cached), *old;
 
@@ -72,7 +72,7 @@ void digest_cache_keep(struct digest_cache *cache, uint64_t key, const struct ke
         release(old);
 }
 
-void digest_cache_sweep(struct digest_cache *cache)
+void summary_cache_sweep(struct summary_cache *cache)
 {
     pthread_mutex_lock(&cache->lock);
 

@@ -15,19 +15,19 @@ struct kept_digest {
     int64_t as_of_ms, latest_ms; /* it holds as of any other time after the last that it tells of */
 };
 
-struct digest_cache;
+struct summary_cache;
 
-struct digest_cache *digest_cache_new(void);
-void digest_cache_free(struct digest_cache *cache);
+struct summary_cache *summary_cache_new(void);
+void summary_cache_free(struct summary_cache *cache);
 
 /* If one is kept, calls `use` with it and returns true. It is valid only during the call. */
-bool digest_cache_find(struct digest_cache *cache, uint64_t key, int64_t as_of_ms,
-                       void (*use)(void *context, const struct kept_digest *kept), void *context);
+bool summary_cache_find(struct summary_cache *cache, uint64_t key, int64_t as_of_ms,
+                        void (*use)(void *context, const struct kept_digest *kept), void *context);
 
 /* Takes over what `kept` points to. */
-void digest_cache_keep(struct digest_cache *cache, uint64_t key, const struct kept_digest *kept);
+void summary_cache_keep(struct summary_cache *cache, uint64_t key, const struct kept_digest *kept);
 
 /* Call after each analysis. Drops what the last few have not used. */
-void digest_cache_sweep(struct digest_cache *cache);
+void summary_cache_sweep(struct summary_cache *cache);
 
 #endif

@@ -8,7 +8,7 @@
 
 struct digest_job {
     pthread_t thread;
-    struct sample sample;
+    struct class_log log;
     struct digest_rules rules;
     struct digest digest;
 };
@@ -17,16 +17,16 @@ static void *run(void *context)
 {
     struct digest_job *job = context;
 
-    digest_of(&job->digest, &job->sample, &job->rules);
-    sample_free(&job->sample);
+    digest_of(&job->digest, &job->log, &job->rules);
+    sample_free(&job->log);
     return NULL;
 }
 
-struct digest_job *digest_job_start(struct sample sample, const struct digest_rules *rules)
+struct digest_job *digest_job_start(struct class_log log, const struct digest_rules *rules)
 {
     struct digest_job *job = mem_array(1, sizeof *job);
 
-    job->sample = sample;
+    job->log = log;
     job->rules = *rules;
     return mem_checked(pthread_create(&job->thread, NULL, run, job) == 0 ? job : NULL);
 }

@@ -7,7 +7,7 @@
 struct digest_job;
 
 /* Takes over the sample, which is one that sample_free() frees. */
-struct digest_job *digest_job_start(struct sample sample, const struct digest_rules *rules);
+struct digest_job *digest_job_start(struct class_log log, const struct digest_rules *rules);
 
 /* Waits for the digest, and frees the job. */
 struct digest digest_job_finish(struct digest_job *job);

@@ -97,7 +97,7 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
     }
     count = rank(uses, count);
     for (size_t i = 0; i < count; i++) {
-        uses[i].share = uses[i].port_hours * HOUR_MS / window->occupancy.port_ms;
+        uses[i].share = uses[i].port_hours * HOUR_MS / window->port_hours.port_ms;
         if (i < REPORT_TOP_TERMINALS)
             class_report->top[class_report->top_count++] = uses[i];
         else

@@ -18,24 +18,24 @@ struct bars {
 /* The bins worth drawing. That of zero is never among them. */
 static struct bars bars_of(const int64_t *bins)
 {
-    struct bars bars = {PROFILE_BINS - 1, 1, 0, 0};
+    struct bars bars = {CHART_BINS - 1, 1, 0, 0};
 
-    for (size_t bin = 1; bin < PROFILE_BINS; bin++)
+    for (size_t bin = 1; bin < CHART_BINS; bin++)
         if (bins[bin] > 0)
             bars = (struct bars){MIN(bars.first, bin), bin, MAX(bars.tallest, bins[bin]),
                                  bars.total + bins[bin]};
     while (bars.total > 0 && bars.last - bars.first + 1 < FEWEST_BARS) {
         bars.first = MAX(bars.first - 1, 1);
-        bars.last = MIN(bars.last + 1, PROFILE_BINS - 1);
+        bars.last = MIN(bars.last + 1, CHART_BINS - 1);
     }
     return bars;
 }
 
 static struct brief bound_label(size_t bin)
 {
-    if (bin == PROFILE_BINS - 1)
+    if (bin == CHART_BINS - 1)
         return (struct brief){"more"};
-    return text_duration(civil_seconds(profile_bounds_ms[bin]));
+    return text_duration(civil_seconds(chart_data_bounds_ms[bin]));
 }
 
 static void draw_bar(const struct plot *plot, size_t bin, int64_t count, int64_t total)
@@ -63,13 +63,13 @@ static void draw_bars(struct plot *plot, const int64_t *bins, struct bars bars)
 void chart_holds(const struct story *story, FILE *out)
 {
     struct phrase title = {""};
-    int64_t bins[PROFILE_BINS];
+    int64_t bins[CHART_BINS];
 
     words_say(&title, "How long %s are held",
               vocabulary_plural(story->switch_report->words.port).text);
 
     /* A hold of zero is one too short for the log's clock. */
-    memcpy(bins, story->class_report->profile->holds, sizeof bins);
+    memcpy(bins, story->class_report->chart_data->holds, sizeof bins);
     bins[1] += bins[0];
 
     const struct bars bars = bars_of(bins);
@@ -89,7 +89,7 @@ void chart_waits(const struct story *story, FILE *out)
 {
     const struct class_report *class_report = story->class_report;
     const struct brief requests = vocabulary_plural(story->switch_report->words.request);
-    const struct bars bars = bars_of(class_report->profile->waits);
+    const struct bars bars = bars_of(class_report->chart_data->waits);
     struct phrase title = {""};
 
     if (bars.total == 0)
@@ -97,10 +97,10 @@ void chart_waits(const struct story *story, FILE *out)
     words_say(&title, "How long %s wait", requests.text);
 
     struct plot plot = plot_start(out, "waits", title.text, words_capital(requests.text).text);
-    draw_bars(&plot, class_report->profile->waits, bars);
+    draw_bars(&plot, class_report->chart_data->waits, bars);
     plot_key_start(&plot, "Wait");
     plot_key(&plot, "bar", "Waited", text_count(bars.total).text);
     plot_key(&plot, "unseen", "Did not wait, not drawn",
-             text_count(class_report->profile->waits[0]).text);
+             text_count(class_report->chart_data->waits[0]).text);
     plot_end(&plot, "");
 }

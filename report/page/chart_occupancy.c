@@ -37,9 +37,9 @@ static void label_bar(const struct plot *plot, size_t place, size_t count, size_
 void chart_months(const struct story *story, FILE *out)
 {
     const struct class_report *class_report = story->class_report;
-    const size_t count = MIN(class_report->occupancy.month_count, MOST_MONTHS);
+    const size_t count = MIN(class_report->port_hours.month_count, MOST_MONTHS);
     const struct month_peak *months =
-        class_report->occupancy.months + class_report->occupancy.month_count - count;
+        class_report->port_hours.months + class_report->port_hours.month_count - count;
     const char *port = story->switch_report->words.port;
     const uint32_t today = class_report->current.ports;
     int64_t most = today == NO_PORTS ? 0 : today;
@@ -69,20 +69,20 @@ void chart_months(const struct story *story, FILE *out)
     plot_end(&plot, "");
 }
 
-static void write_last_hours(const struct plot *plot, const struct occupancy *occupancy,
+static void write_last_hours(const struct plot *plot, const struct port_hours *port_hours,
                              const uint32_t counts[LAST_IN_KEY])
 {
     for (size_t i = 0; i < LAST_IN_KEY; i++) {
         struct phrase name = {""}, hours = {""};
         words_say(&name, "%s or more:", text_count(counts[i]).text);
-        words_say(&hours, "%s h", words_figure(occupancy_hours(occupancy, counts[i])).text);
+        words_say(&hours, "%s h", words_figure(port_hours_from(port_hours, counts[i])).text);
         plot_key(plot, "unseen", name.text, hours.text);
     }
 }
 
 void chart_further_ports(const struct story *story, FILE *out)
 {
-    const struct occupancy *occupancy = &story->class_report->occupancy;
+    const struct port_hours *port_hours = &story->class_report->port_hours;
     const char *port = story->switch_report->words.port;
     uint32_t counts[WORDS_FURTHER_PORTS];
     const size_t count = words_further_ports(story->class_report, counts);
@@ -92,14 +92,14 @@ void chart_further_ports(const struct story *story, FILE *out)
     words_say(&unit, "%s in use, at least", words_capital(vocabulary_plural(port).text).text);
     words_say(&note, "The peak of %s lasted %s in all, of the %s in the window.",
               vocabulary_count(counts[count - 1], port).text,
-              text_duration(occupancy_hours(occupancy, counts[count - 1]) * 3600).text,
-              text_duration(occupancy_hours(occupancy, 0) * 3600).text);
+              text_duration(port_hours_from(port_hours, counts[count - 1]) * 3600).text,
+              text_duration(port_hours_from(port_hours, 0) * 3600).text);
 
     struct plot plot = plot_start(out, "further", title.text, "Hours");
     scale_bars(&plot, count);
-    plot_y_counts(&plot, (int64_t)floor(occupancy_hours(occupancy, counts[0])));
+    plot_y_counts(&plot, (int64_t)floor(port_hours_from(port_hours, counts[0])));
     for (size_t i = 0; i < count; i++) {
-        const double hours = occupancy_hours(occupancy, counts[i]);
+        const double hours = port_hours_from(port_hours, counts[i]);
         struct phrase tip = {""};
         words_say(&tip, "%s or more: %s h", text_count(counts[i]).text, words_figure(hours).text);
         label_bar(&plot, i, count, MOST_COUNT_TICKS, text_count(counts[i]).text);
@@ -110,6 +110,6 @@ void chart_further_ports(const struct story *story, FILE *out)
     }
     plot_key_start(&plot, unit.text);
     if (count > MOST_WRITTEN)
-        write_last_hours(&plot, occupancy, counts + count - LAST_IN_KEY);
+        write_last_hours(&plot, port_hours, counts + count - LAST_IN_KEY);
     plot_end(&plot, note.text);
 }

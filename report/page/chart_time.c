@@ -7,7 +7,7 @@
 #include "report/page/plot.h"
 
 enum {
-    SPARKLINE_STEPS = PROFILE_STEPS / 3,
+    SPARKLINE_STEPS = CHART_STEPS / 3,
     LOWEST_TURNED_AWAY = 4, /* percent of a low panel: one try shows beside thousands */
 };
 
@@ -16,23 +16,23 @@ static int64_t or_zero(uint32_t ports)
     return ports == NO_PORTS ? 0 : ports;
 }
 
-static int64_t most_in_step(const struct profile *profile, size_t step, size_t steps)
+static int64_t most_in_step(const struct chart_data *chart_data, size_t step, size_t steps)
 {
     int64_t most = 0;
 
-    for (size_t i = step * PROFILE_STEPS / steps; i < (step + 1) * PROFILE_STEPS / steps; i++)
-        most = MAX(most, profile->in_use[i]);
+    for (size_t i = step * CHART_STEPS / steps; i < (step + 1) * CHART_STEPS / steps; i++)
+        most = MAX(most, chart_data->in_use[i]);
     return most;
 }
 
-static void draw_use(const struct plot *plot, const struct profile *profile, size_t steps)
+static void draw_use(const struct plot *plot, const struct chart_data *chart_data, size_t steps)
 {
     int64_t level = 0;
 
     plot_path_start(plot, "used");
     html(plot->out, "M0 100");
     for (size_t step = 0; step < steps; step++) {
-        const int64_t most = most_in_step(profile, step, steps);
+        const int64_t most = most_in_step(chart_data, step, steps);
         if (most != level)
             html(plot->out, "H%gV%g", 100 * (double)step / (double)steps,
                  plot_y(plot, (double)most));
@@ -51,7 +51,7 @@ void chart_sparkline(const struct story *story, FILE *out)
 
     html(out, "<svg class='spark' role='img' aria-label='At most %s in use'>",
          vocabulary_count(class_report->peak_in_use, story->switch_report->words.port).text);
-    draw_use(&plot, class_report->profile, SPARKLINE_STEPS);
+    draw_use(&plot, class_report->chart_data, SPARKLINE_STEPS);
     if (class_report->current.ports != NO_PORTS)
         plot_level(&plot, "now", class_report->current.ports);
     html(out, "</svg>");
@@ -83,24 +83,24 @@ static struct turned_away turned_away_of(const struct class_report *class_report
                                        : outcomes[OUTCOME_REFUSED] == 0 ? "Gave up"
                                                                         : "Refused or gave up"};
 
-    for (size_t step = 0; step < PROFILE_STEPS; step++) {
-        away.total += class_report->profile->turned_away[step];
-        away.most = MAX(away.most, class_report->profile->turned_away[step]);
+    for (size_t step = 0; step < CHART_STEPS; step++) {
+        away.total += class_report->chart_data->turned_away[step];
+        away.most = MAX(away.most, class_report->chart_data->turned_away[step]);
     }
     return away;
 }
 
-static void draw_turned_away(struct plot *plot, const struct profile *profile, int64_t most)
+static void draw_turned_away(struct plot *plot, const struct chart_data *chart_data, int64_t most)
 {
     plot->y = (struct scale){0, (double)most};
     plot_y_tick(plot, 0, "0");
     plot_y_tick(plot, (double)most, text_count(most).text);
     plot_path_start(plot, "away");
-    for (size_t step = 0; step < PROFILE_STEPS; step++)
-        if (profile->turned_away[step] > 0)
-            html(plot->out, "M%g 100V%gH%gV100z", 100 * (double)step / PROFILE_STEPS,
-                 MIN(plot_y(plot, (double)profile->turned_away[step]), 100 - LOWEST_TURNED_AWAY),
-                 100 * (double)(step + 1) / PROFILE_STEPS);
+    for (size_t step = 0; step < CHART_STEPS; step++)
+        if (chart_data->turned_away[step] > 0)
+            html(plot->out, "M%g 100V%gH%gV100z", 100 * (double)step / CHART_STEPS,
+                 MIN(plot_y(plot, (double)chart_data->turned_away[step]), 100 - LOWEST_TURNED_AWAY),
+                 100 * (double)(step + 1) / CHART_STEPS);
     plot_path_end(plot);
 }
 
@@ -121,7 +121,7 @@ static void end_use(const struct plot *plot, const struct story *story,
     struct phrase note = {""};
 
     words_say(&note, "Each step is %s, and shows the most in use at once.",
-              text_duration(civil_seconds(window.to_ms - window.from_ms) / PROFILE_STEPS).text);
+              text_duration(civil_seconds(window.to_ms - window.from_ms) / CHART_STEPS).text);
     if (away->total > 0 && retried)
         words_say(&note, " Retries are drawn too, so one %s may count several times.",
                   story->switch_report->words.request);
@@ -155,14 +155,14 @@ void chart_use(const struct story *story, const struct unobserved *unobserved, c
     struct plot plot = plot_start(out, away.total > 0 ? "use wide panels" : "use wide", title.text,
                                   away.total > 0 ? away.name : ports.text);
     if (away.total > 0) {
-        draw_turned_away(&plot, class_report->profile, away.most);
+        draw_turned_away(&plot, class_report->chart_data, away.most);
         plot_next_panel(&plot, ports.text);
     }
     plot_y_counts(&plot, MAX(class_report->peak_in_use, marked));
     plot_x_times(&plot, story->switch_report->observed.window, zone);
     if (unobserved->total_ms > 0)
         draw_unobserved(&plot, unobserved);
-    draw_use(&plot, class_report->profile, PROFILE_STEPS);
+    draw_use(&plot, class_report->chart_data, CHART_STEPS);
     if (class_report->advised.ports != NO_PORTS)
         plot_level(&plot, "advised", class_report->advised.ports);
     if (class_report->current.ports != NO_PORTS)

@@ -30,13 +30,13 @@ static size_t shade_of(int64_t count, int64_t peak)
     return shade;
 }
 
-static void draw_shade(const struct plot *plot, const struct profile *profile, int64_t peak,
+static void draw_shade(const struct plot *plot, const struct chart_data *chart_data, int64_t peak,
                        size_t shade)
 {
     plot_path_start(plot, shade_styles[shade]);
     for (uint32_t day = 0; day < DAYS; day++) {
         for (uint32_t hour = 0; hour < HOURS; hour++) {
-            const int64_t count = profile->week[day][hour];
+            const int64_t count = chart_data->week[day][hour];
             if (count >= 0 && shade_of(count, peak) == shade)
                 html(plot->out, "M%g %gH%gV%gH%gz", plot_x(plot, hour), plot_y(plot, day),
                      plot_x(plot, hour + 1), plot_y(plot, day + 1), plot_x(plot, hour));
@@ -45,12 +45,12 @@ static void draw_shade(const struct plot *plot, const struct profile *profile, i
     plot_path_end(plot);
 }
 
-static void write_counts(const struct plot *plot, const struct profile *profile, int64_t peak)
+static void write_counts(const struct plot *plot, const struct chart_data *chart_data, int64_t peak)
 {
     html(plot->out, "<g class='counts%s'>", peak > 99 ? " long" : "");
     for (uint32_t day = 0; day < DAYS; day++) {
         for (uint32_t hour = 0; hour < HOURS; hour++) {
-            const int64_t count = profile->week[day][hour];
+            const int64_t count = chart_data->week[day][hour];
             if (count > 0)
                 html(plot->out,
                      shade_of(count, peak) >= SHADES - 1
@@ -85,11 +85,11 @@ static void write_key(const struct plot *plot, int64_t peak)
     }
 }
 
-static bool has_blank(const struct profile *profile)
+static bool has_blank(const struct chart_data *chart_data)
 {
     for (uint32_t day = 0; day < DAYS; day++)
         for (uint32_t hour = 0; hour < HOURS; hour++)
-            if (profile->week[day][hour] < 0)
+            if (chart_data->week[day][hour] < 0)
                 return true;
     return false;
 }
@@ -98,23 +98,23 @@ void chart_week(const struct story *story, const struct unobserved *unobserved, 
 {
     const struct class_report *class_report = story->class_report;
     char *unit = mem_printf("Hour of the day (%s)", zone_name(story->report->config->zone));
-    struct profile profile = *class_report->profile;
+    struct chart_data chart_data = *class_report->chart_data;
     struct phrase counted = {""};
 
     for (uint32_t day = 0; day < DAYS; day++)
         for (uint32_t hour = 0; hour < HOURS; hour++)
             if (unobserved->week[day][hour])
-                profile.week[day][hour] = -1;
+                chart_data.week[day][hour] = -1;
     words_say(&counted, "Most %s in use", vocabulary_plural(story->switch_report->words.port).text);
 
     struct plot plot = plot_start(out, "week", "The week, hour by hour", counted.text);
     draw_axes(&plot);
     for (size_t shade = 0; shade <= SHADES; shade++)
-        draw_shade(&plot, &profile, class_report->peak_in_use, shade);
+        draw_shade(&plot, &chart_data, class_report->peak_in_use, shade);
     if (class_report->peak_in_use <= MOST_WRITTEN)
-        write_counts(&plot, &profile, class_report->peak_in_use);
+        write_counts(&plot, &chart_data, class_report->peak_in_use);
     plot_key_start(&plot, unit);
     write_key(&plot, class_report->peak_in_use);
-    plot_end(&plot, has_blank(&profile) ? "Blank hours were not observed." : "");
+    plot_end(&plot, has_blank(&chart_data) ? "Blank hours were not observed." : "");
     free(unit);
 }

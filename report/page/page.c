@@ -119,7 +119,7 @@ static void write_few_charts(const struct report *report, FILE *out)
         stories[c] = (struct story){report, switch_report, &switch_report->classes[c]};
     qsort(stories, switch_report->class_count, sizeof *stories, busiest_first);
     for (const struct story *story = stories; story < stories + switch_report->class_count; story++)
-        if (story->class_report->profile)
+        if (story->class_report->chart_data)
             chart_use(story, &unobserved, story_name(story).text, out);
 }
 

@@ -127,11 +127,11 @@ static void write_charts(const struct story *story, const struct unobserved *uno
 {
     const struct class_report *class_report = story->class_report;
 
-    if (!class_report->profile && class_report->traffic.requests > 0)
+    if (!class_report->chart_data && class_report->traffic.requests > 0)
         html(out, "<p class='scope'>The page charts its first %s, and this is a later one.</p>",
-             vocabulary_count(REPORT_MOST_PROFILES, story->switch_report->words.class_word).text);
+             vocabulary_count(REPORT_MOST_CHARTS, story->switch_report->words.class_word).text);
     html(out, "<div class='charts'>\n");
-    if (class_report->profile) {
+    if (class_report->chart_data) {
         chart_use(story, unobserved, NULL, out);
         chart_chance(story, out);
     }
@@ -139,7 +139,7 @@ static void write_charts(const struct story *story, const struct unobserved *uno
         page_record(story, out);
     if (page_is_renewal(story->switch_report))
         page_usage(story, out);
-    if (class_report->profile)
+    if (class_report->chart_data)
         chart_week(story, unobserved, out);
     if (class_report->past_count > 0)
         chart_past_advice(story, out);

@@ -82,7 +82,7 @@ void page_evidence(const struct story *story, FILE *out)
     for (size_t i = 0; i < class_report->notes.count; i++)
         html(out, "<p class='remark'>%s</p>\n", class_report->notes.list[i]);
     html(out, "</div><div class='charts'>\n");
-    if (class_report->profile) {
+    if (class_report->chart_data) {
         chart_holds(story, out);
         chart_waits(story, out);
     }

@@ -32,7 +32,7 @@ static struct facts facts_of(const struct switch_report *switch_report)
 
     for (const struct class_report *c = switch_report->classes;
          c < switch_report->classes + switch_report->class_count; c++) {
-        const struct occupancy *occupancy = &c->occupancy;
+        const struct port_hours *port_hours = &c->port_hours;
         const bool unused = c->reason == REASON_UNUSED;
         facts.unused |= unused;
         facts.unused_priced |= unused && is_priced(c);
@@ -41,11 +41,11 @@ static struct facts facts_of(const struct switch_report *switch_report)
         facts.unpriced += !is_priced(c);
         facts.expiry |= c->expires_ms != NO_TIME;
         facts.companions |= c->companion != NULL;
-        if (occupancy->month_count == 0)
+        if (port_hours->month_count == 0)
             continue;
-        facts.first_month = MIN(facts.first_month, month_number(&occupancy->months[0]));
+        facts.first_month = MIN(facts.first_month, month_number(&port_hours->months[0]));
         facts.last_month =
-            MAX(facts.last_month, month_number(&occupancy->months[occupancy->month_count - 1]));
+            MAX(facts.last_month, month_number(&port_hours->months[port_hours->month_count - 1]));
     }
     facts.first_month = MAX(facts.first_month, facts.last_month - MONTHS_SHOWN + 1);
     return facts;
@@ -219,17 +219,17 @@ static void write_companions(const struct report *report, const struct switch_re
 static void write_peak(struct html_table *table, const struct class_report *class_report,
                        int32_t month)
 {
-    const struct occupancy *occupancy = &class_report->occupancy;
-    size_t place = occupancy->month_count;
+    const struct port_hours *port_hours = &class_report->port_hours;
+    size_t place = port_hours->month_count;
 
-    while (place > 0 && month_number(&occupancy->months[place - 1]) > month)
+    while (place > 0 && month_number(&port_hours->months[place - 1]) > month)
         place--;
-    if (place == 0 || month_number(&occupancy->months[place - 1]) != month) {
+    if (place == 0 || month_number(&port_hours->months[place - 1]) != month) {
         html_cell(table, "-");
         return;
     }
 
-    const int64_t peak = occupancy->months[place - 1].peak;
+    const int64_t peak = port_hours->months[place - 1].peak;
     page_judged_cell(table, text_count(peak).text, peak > 0 && peak >= class_report->current.ports);
 }
 

@@ -106,7 +106,7 @@ static void write_row(struct html_table *table, const struct story *story,
     write_happened(table, class_report, shown);
     write_advice(table, story, shown);
     html_cell_start(table);
-    if (class_report->profile)
+    if (class_report->chart_data)
         chart_sparkline(story, table->out);
     html_cell_end(table);
 }
@@ -119,7 +119,7 @@ static void write_footnote(const struct switch_report *switch_report, const stru
 
     for (const struct class_report *c = switch_report->classes;
          c < switch_report->classes + switch_report->class_count; c++) {
-        uncharted += !c->profile && c->traffic.requests > 0;
+        uncharted += !c->chart_data && c->traffic.requests > 0;
         flagged += c->warnings.count > 0;
     }
     html(out, "<p class='note'>Observed for %s. Red is under target.",
@@ -139,7 +139,7 @@ static void write_footnote(const struct switch_report *switch_report, const stru
         html(out, " <span class='flag'></span> marks a %s with a warning.", words->class_word);
     if (uncharted > 0)
         html(out, " The page charts %s, which leaves %s here with figures only.",
-             vocabulary_count(REPORT_MOST_PROFILES, words->class_word).text,
+             vocabulary_count(REPORT_MOST_CHARTS, words->class_word).text,
              text_count(uncharted).text);
     html(out, "</p>\n");
 }

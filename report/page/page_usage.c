@@ -29,7 +29,7 @@ void page_usage(const struct story *story, FILE *out)
 {
     const struct class_report *class_report = story->class_report;
 
-    if (class_report->profile && class_report->peak_in_use > 0) {
+    if (class_report->chart_data && class_report->peak_in_use > 0) {
         chart_months(story, out);
         chart_further_ports(story, out);
     }

@@ -15,7 +15,7 @@ struct unobserved unobserved_of(const struct observed_time *observed, const stru
 {
     const struct span window = observed->window;
     struct unobserved unobserved = {.total_ms = spans_within_ms(&observed->gaps, window)};
-    struct profile blanked = {0};
+    struct chart_data blanked = {0};
 
     for (size_t i = 0; i < observed->gaps.count; i++) {
         const struct span gap = observed->gaps.list[i];
@@ -23,7 +23,7 @@ struct unobserved unobserved_of(const struct observed_time *observed, const stru
              column <= column_of(window, gap.to_ms - 1); column++)
             unobserved.columns[column] = true;
     }
-    profile_blank_gaps(&blanked, zone, window, &observed->gaps);
+    chart_data_blank_gaps(&blanked, zone, window, &observed->gaps);
     for (size_t day = 0; day < COUNT_OF(blanked.week); day++)
         for (size_t hour = 0; hour < COUNT_OF(blanked.week[0]); hour++)
             unobserved.week[day][hour] = blanked.week[day][hour] < 0;

@@ -83,11 +83,11 @@ static void print_notes(const struct class_report *class_report, FILE *out)
 
 static void print_months(const struct story *story, FILE *out)
 {
-    const struct occupancy *occupancy = &story->class_report->occupancy;
+    const struct port_hours *port_hours = &story->class_report->port_hours;
     struct phrase phrase = {""};
 
-    for (const struct month_peak *month = occupancy->months;
-         month < occupancy->months + occupancy->month_count; month++)
+    for (const struct month_peak *month = port_hours->months;
+         month < port_hours->months + port_hours->month_count; month++)
         words_say(&phrase, "%s%s %d: %s",
                   *phrase.text ? ", " : "Monthly peaks: ", civil_months[month->first.month - 1],
                   month->first.year, text_count(month->peak).text);
@@ -115,7 +115,7 @@ static void print_further_ports(const struct story *story, FILE *out)
         for (size_t i = first; i < end; i++)
             table_text(
                 table,
-                words_figure(occupancy_hours(&story->class_report->occupancy, counts[i])).text);
+                words_figure(port_hours_from(&story->class_report->port_hours, counts[i])).text);
         table_print(table, "  ", out);
     }
 }

@@ -93,25 +93,25 @@ static void put_demand(json_t *object, const struct class_report *class_report)
 
 static void put_use(json_t *object, const struct class_report *class_report)
 {
-    const struct occupancy *occupancy = &class_report->occupancy;
+    const struct port_hours *port_hours = &class_report->port_hours;
     json_t *top = json_array(), *months = json_array(), *hours = json_array();
-    double remaining_hours = occupancy_hours(occupancy, 1);
+    double remaining_hours = port_hours_from(port_hours, 1);
 
     for (const struct named_use *use = class_report->top;
          use < class_report->top + class_report->top_count; use++)
         json_array_append_new(top, json_pack("{so so so}", "terminal", json_text(use->name),
                                              "port_hours", json_figure(use->port_hours), "share",
                                              json_figure(use->share)));
-    for (const struct month_peak *month = occupancy->months;
-         month < occupancy->months + occupancy->month_count; month++)
+    for (const struct month_peak *month = port_hours->months;
+         month < port_hours->months + port_hours->month_count; month++)
         json_array_append_new(
             months,
             json_pack("{so so}", "month",
                       json_text(civil_format(civil_midnight_ms(month->first), "%Y-%m").text),
                       "peak", json_count(month->peak)));
-    for (size_t level = 1; level < occupancy->level_count; level++) {
+    for (size_t level = 1; level < port_hours->level_count; level++) {
         json_array_append_new(hours, json_figure(MAX(remaining_hours, 0)));
-        remaining_hours -= (double)occupancy->level_ms[level] / HOUR_MS;
+        remaining_hours -= (double)port_hours->level_ms[level] / HOUR_MS;
     }
     PUT(object, "top_terminals", top);
     PUT(object, "monthly_peaks", months);

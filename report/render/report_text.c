@@ -89,7 +89,7 @@ static void print_story(const struct story *story, enum text_detail detail, FILE
                          (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) ||
                          story_maxconn(story) > 0;
     const bool told = detail == TEXT_EVIDENCE || (detail == TEXT_USUAL && notable) ||
-                      (c->table_count > 0 && !story->report->request.profiles);
+                      (c->table_count > 0 && !story->report->request.charts);
     const struct vocabulary *words = &story->switch_report->words;
     struct phrase phrase = {""};
 
@@ -181,7 +181,7 @@ static void print_switch(const struct report *report, const struct switch_report
     if (detail == TEXT_EVIDENCE)
         evidence_text_of_switch(report, switch_report, out);
     for (size_t c = 0; c < switch_report->class_count; c++)
-        if (switch_report->classes[c].table_count > 0 && !report->request.profiles)
+        if (switch_report->classes[c].table_count > 0 && !report->request.charts)
             evidence_text_of_class(
                 &(struct story){report, switch_report, &switch_report->classes[c]}, out);
 }

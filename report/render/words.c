@@ -103,7 +103,7 @@ struct brief words_promptly(int64_t within_ms)
 size_t words_further_ports(const struct class_report *class_report,
                            uint32_t counts[WORDS_FURTHER_PORTS])
 {
-    const uint32_t peak = (uint32_t)MIN(class_report->peak_in_use, OCCUPANCY_LEVELS),
+    const uint32_t peak = (uint32_t)MIN(class_report->peak_in_use, PORT_HOURS_LEVELS),
                    step = MAX(class_report->forecast.step, 1);
     const uint32_t stride =
         step * ((peak / step + WORDS_FURTHER_PORTS - 1) / WORDS_FURTHER_PORTS + (peak < step));

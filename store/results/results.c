@@ -60,7 +60,7 @@ void results_save_run(struct db *db, const struct run_record *run)
             WITH(INT(run->id), INT(run->run_ms), TEXT(run->cause), TEXT(run->headline)));
 }
 
-void results_save_advice(struct db *db, int64_t run_id, const struct advice *advice)
+void results_save_advice(struct db *db, int64_t run_id, const struct stored_advice *advice)
 {
     sql_run(db, "INSERT INTO advice VALUES (?, ?, ?, ?, ?, ?, ?)",
             WITH(INT(advice->class_id), INT(run_id), TEXT(advice->basis), INT(advice->ports),

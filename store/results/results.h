@@ -29,7 +29,7 @@ struct run_record {
     char cause[16], headline[512];
 };
 
-struct advice {
+struct stored_advice {
     uint32_t class_id, ports;
     const char *basis;
     double p_no_wait, mean_wait_s;
@@ -38,7 +38,7 @@ struct advice {
 
 int64_t results_next_run_id(struct db *db); /* never one that was pruned */
 void results_save_run(struct db *db, const struct run_record *run);
-void results_save_advice(struct db *db, int64_t run_id, const struct advice *advice);
+void results_save_advice(struct db *db, int64_t run_id, const struct stored_advice *advice);
 struct run_record results_last_run(struct db *db);
 
 /* The ports that a run recommended for a class; -1 if none. */

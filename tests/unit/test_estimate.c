@@ -8,18 +8,18 @@ static const struct simulated_class class_2 = {
 
 static int64_t peak_in(const struct recording *recording)
 {
-    const struct usage usage = usage_of(&recording->sample);
+    const struct in_use use = in_use_of(&recording->log);
 
-    free(usage.list);
-    return usage.peak;
+    free(use.list);
+    return use.peak;
 }
 
 static int64_t seeming_ports_in(const struct recording *recording)
 {
-    const struct usage usage = usage_of(&recording->sample);
-    const int64_t ports = usage_seeming_ports(&usage, &recording->sample);
+    const struct in_use use = in_use_of(&recording->log);
+    const int64_t ports = in_use_seeming_ports(&use, &recording->log);
 
-    free(usage.list);
+    free(use.list);
     return ports;
 }
 

@@ -9,7 +9,7 @@
 
 /* The sample points at the rest, so a recording is not moved. */
 struct recording {
-    struct sample sample;
+    struct class_log log;
     struct session *sessions;
     struct spans hours;
     struct zone *zone;
@@ -26,8 +26,8 @@ static inline struct recording *recording_of(struct session *sessions, size_t co
     recording->sessions = sessions;
     recording->zone = zone_load("UTC", &error);
     spans_add(&recording->hours, window);
-    recording->sample =
-        (struct sample){sessions, count, window, &recording->hours, .zone = recording->zone};
+    recording->log =
+        (struct class_log){sessions, count, window, &recording->hours, .zone = recording->zone};
     return recording;
 }
 
@@ -42,31 +42,31 @@ static inline void recording_free(struct recording *recording)
 /* Each session is a request: nothing is folded or put back. */
 static inline struct demand demand_in(const struct recording *recording)
 {
-    const struct usage usage = usage_of(&recording->sample);
+    const struct in_use use = in_use_of(&recording->log);
     struct demand_facts facts;
     const struct demand demand =
-        demand_of(&recording->sample, &usage, &(struct demand_rules){0}, &facts);
+        demand_of(&recording->log, &use, &(struct demand_rules){0}, &facts);
 
-    free(usage.list);
+    free(use.list);
     return demand;
 }
 
 static inline struct traffic traffic_in(const struct recording *recording)
 {
     const struct demand demand = demand_in(recording);
-    const struct traffic_sums sums = estimate_sums(&recording->sample, &demand);
+    const struct traffic_sums sums = estimate_sums(&recording->log, &demand);
 
     free(demand.requests);
-    return estimate_traffic(&sums, civil_seconds(recording->sample.window.to_ms));
+    return estimate_traffic(&sums, civil_seconds(recording->log.window.to_ms));
 }
 
 static inline double no_wait_in(const struct recording *recording)
 {
     double at_once = 0;
 
-    for (size_t i = 0; i < recording->sample.count; i++)
+    for (size_t i = 0; i < recording->log.count; i++)
         at_once += recording->sessions[i].connected_ms == recording->sessions[i].requested_ms;
-    return at_once / (double)recording->sample.count;
+    return at_once / (double)recording->log.count;
 }
 
 static inline struct session session_of(int64_t at_ms, int64_t wait_ms, int64_t hold_ms,
@@ -110,15 +110,15 @@ static inline struct recording *record(struct simulated_class of, int64_t length
     while (simulator_next(simulator, &event)) {
         size_t *place = &places[event.terminal];
         if (*place == 0) {
-            *MEM_APPEND(recording->sessions, recording->sample.count) =
+            *MEM_APPEND(recording->sessions, recording->log.count) =
                 (struct session){event.at_ms, NO_TIME, NO_TIME, event.terminal, 1, 0, 0};
-            *place = recording->sample.count;
+            *place = recording->log.count;
         }
         note_in_session(&recording->sessions[*place - 1], &event);
         if (event.kind != EVENT_CONNECT && event.kind != EVENT_QUEUE)
             *place = 0;
     }
-    recording->sample.sessions = recording->sessions;
+    recording->log.sessions = recording->sessions;
     simulator_free(simulator);
     free(places);
     return recording;
