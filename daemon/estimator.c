@@ -10,7 +10,7 @@
 #include "report/analysis/live.h"
 
 enum {
-    REST_FACTOR = 9, /* under a flood of lines, estimating takes a tenth of a core at most */
+    REST_FACTOR = 29, /* under a flood of lines, estimating takes a thirtieth of a core */
 
     LAST_ESTIMATES_US = 800000, /* of the two seconds that a stop may take */
 };
@@ -26,7 +26,6 @@ struct estimator {
     /* The task's, while there is one. */
     struct config *live_config;
     struct live *live;
-    int64_t revision, class_deletions; /* that it has seen */
     int64_t rested_us;
     bool failing;
 };
@@ -59,53 +58,6 @@ static void forget(struct estimator *estimator)
     estimator->live = NULL;
 }
 
-/* The hours whose sessions any process has changed since the last update. */
-static struct change *find_changes(struct estimator *estimator, struct db *db, size_t *count)
-{
-    const int64_t seen = estimator->revision;
-    struct change *changes = NULL;
-    size_t class_count, hour_count;
-    struct class_record *classes = history_classes(db, &class_count);
-    struct scope scope;
-
-    *count = 0;
-    scope_find(db, &estimator->live_config->model, (struct span){NO_TIME, NO_TIME}, &scope);
-    for (const struct class_record *record = classes; classes && record < classes + class_count;
-         record++) {
-        estimator->revision = MAX(estimator->revision, record->revision);
-        if (!estimator->live || record->revision <= seen)
-            continue;
-
-        struct history_hour *hours = history_hours(
-            db, record->id, (struct span){scope.window.from_ms, END_OF_TIME}, &hour_count);
-        for (size_t i = 0; i < hour_count; i++)
-            if (hours[i].revision > seen)
-                *MEM_APPEND(changes, *count) = (struct change){record->id, hours[i].start_ms};
-        free(hours);
-    }
-    history_free_classes(classes, class_count);
-    return changes;
-}
-
-static struct estimate *estimate(struct estimator *estimator, struct db *db, size_t *count)
-{
-    const int64_t class_deletions = history_class_deletions(db);
-    size_t change_count;
-
-    if (class_deletions != estimator->class_deletions)
-        forget(estimator);
-    estimator->class_deletions = class_deletions;
-
-    struct change *changes = find_changes(estimator, db, &change_count);
-    if (!estimator->live)
-        estimator->live = live_new();
-
-    struct estimate *estimates =
-        live_update(estimator->live, db, estimator->live_config, changes, change_count, count);
-    free(changes);
-    return estimates;
-}
-
 static void update(void *context)
 {
     struct estimator *estimator = context;
@@ -116,8 +68,10 @@ static void update(void *context)
     struct error error;
     struct db *db = db_open_reader(estimator->live_config->database, &error);
 
+    if (first)
+        estimator->live = live_new();
     if (db)
-        job.estimates = estimate(estimator, db, &job.count);
+        job.estimates = live_update(estimator->live, db, estimator->live_config, &job.count);
     const bool failed = !db || !db_check(db, &error);
     if (failed && !estimator->failing)
         log_error("cannot estimate: %s", error.text);

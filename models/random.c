@@ -2,6 +2,15 @@
 
 #include <math.h>
 
+#include "common/civil.h"
+
+struct random random_for(int64_t time_ms, uint64_t place)
+{
+    struct random mixer = {place << 32 ^ (uint64_t)(time_ms - civil_floor(time_ms, HOUR_MS))};
+
+    return (struct random){random_next(&mixer)};
+}
+
 uint64_t random_next(struct random *random)
 {
     uint64_t mixed = random->state += UINT64_C(0x9e3779b97f4a7c15);

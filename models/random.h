@@ -9,6 +9,12 @@ struct random {
     uint64_t state;
 };
 
+/*
+ * A generator for the draws about one event, from its time and its place in a list. Only the time
+ * within the hour counts, so a history that is moved by whole weeks gets the same draws.
+ */
+struct random random_for(int64_t time_ms, uint64_t place);
+
 uint64_t random_next(struct random *random);
 
 /* In (0, 1). */

@@ -5,8 +5,9 @@
 #include "cli/advise/advise.h"
 #include "common/limits.h"
 #include "common/memory.h"
+#include "models/advice/advice.h"
 #include "models/companions/short_first.h"
-#include "report/analysis/log_reader.h"
+#include "report/analysis/class_history.h"
 
 #define WORTHWHILE_SAVING 0.05
 
@@ -64,7 +65,7 @@ static void try_priorities(struct finding *finding, const struct demand *demand,
 {
     struct error error;
 
-    trial.fifo_wait_s = replay_run(demand, trial.ports, NULL).mean_wait_s;
+    trial.fifo_wait_s = replay_run(demand, trial.ports, NULL);
     if (!isfinite(trial.fifo_wait_s) || trial.fifo_wait_s == 0) {
         finding_lack(finding,
                      "Requests waited, but in a replay on %u port%s none %s. Configure the ports "
@@ -83,6 +84,24 @@ static void try_priorities(struct finding *finding, const struct demand *demand,
     }
 }
 
+/* The ports at which the replay's mean wait is nearest to the observed one, by ratio. */
+static uint32_t ports_for_wait(const struct demand *demand, double mean_wait_s)
+{
+    uint32_t low = 1, high = LIMIT_PORTS;
+
+    while (low < high) {
+        const uint32_t middle = low + (high - low) / 2;
+        if (replay_run(demand, middle, NULL) <= mean_wait_s)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low > 1 && replay_run(demand, low, NULL) * replay_run(demand, low - 1, NULL) <
+                          mean_wait_s * mean_wait_s
+               ? low - 1
+               : low;
+}
+
 static struct trial plan_trial(const struct class_config *own, int64_t seeming,
                                const struct demand *demand, double observed_wait_s)
 {
@@ -91,43 +110,52 @@ static struct trial plan_trial(const struct class_config *own, int64_t seeming,
     if (trial.ports != NO_PORTS)
         return trial;
 
-    trial.ports = seeming > 0 ? (uint32_t)MIN(seeming, LIMIT_PORTS)
-                              : replay_ports_for_wait(demand, observed_wait_s);
+    trial.ports =
+        seeming > 0 ? (uint32_t)MIN(seeming, LIMIT_PORTS) : ports_for_wait(demand, observed_wait_s);
     trial.guessed = seeming > 0 ? " (the use at which requests waited)"
                                 : " (a guess: the count that best matches the observed wait)";
     return trial;
 }
 
 /* The priorities' replay lets nobody leave, so neither does the one that it is held against. */
-static void advise_class(const struct sample_source *from, struct findings *findings)
+static void gather(void *context, struct span window, struct demand *piece)
 {
-    struct class_log log = sample_load(from, from->observed->window, from->observed->window.to_ms);
-    const struct in_use use = in_use_of(&log);
-    const struct demand_rules rules = sample_demand_rules(from);
-    struct demand_facts facts;
-    const struct demand demand = demand_of(&log, &use, &rules, &facts);
-    const struct traffic_sums sums = estimate_sums(&log, &demand);
-    const int64_t completed = sums.outcomes[OUTCOME_COMPLETED];
+    struct demand *whole = context;
 
-    for (size_t i = 0; i < demand.count; i++)
-        demand.requests[i].leaves = false;
-    if (sums.wait > 0 || sums.outcomes[OUTCOME_WAITING] > 0) {
+    demand_drop_lead_in(piece, window.from_ms, whole->count == 0);
+    for (size_t i = 0; i < piece->count; i++) {
+        piece->requests[i].leaves = false;
+        *MEM_APPEND(whole->requests, whole->count) = piece->requests[i];
+    }
+}
+
+static void advise_class(const struct history_request *request, const struct class_source *source,
+                         const struct view *view, struct findings *findings)
+{
+    struct class_history history = class_history_open(request, source, view->whole.window);
+    struct class_past past = class_history_read(&history, source, view, HISTORY_RATES);
+    const struct traffic_sums *sums = &past.window.sums;
+    struct demand demand = {0};
+
+    if (sums->wait > 0 || sums->outcomes[OUTCOME_WAITING] > 0) {
         struct finding *finding = findings_add(findings, TOPIC_PRIORITY);
-        finding->switch_name = mem_string(from->source->switch_name);
-        finding->class_name = mem_string(from->source->config.label);
-        if (completed < ENOUGH_SESSIONS)
+        finding->switch_name = mem_string(source->switch_name);
+        finding->class_name = mem_string(source->config.label);
+        if (sums->outcomes[OUTCOME_COMPLETED] < ENOUGH_SESSIONS) {
             finding_lack(finding,
                          "Requests waited, but a threshold needs %d completed sessions and the "
                          "window has %s.",
-                         ENOUGH_SESSIONS, text_count(completed).text);
-        else
-            try_priorities(finding, &demand,
-                           plan_trial(&from->source->config, in_use_seeming_ports(&use, &log),
-                                      &demand, sums.wait / sums.waits));
+                         ENOUGH_SESSIONS, text_count(sums->outcomes[OUTCOME_COMPLETED]).text);
+        } else {
+            class_history_visit(&history, source, view, gather, &demand);
+            try_priorities(
+                finding, &demand,
+                plan_trial(&source->config, past.seeming_ports, &demand, sums->wait / sums->waits));
+        }
     }
     free(demand.requests);
-    free(use.list);
-    sample_free(&log);
+    class_past_free(&past);
+    class_history_close(&history);
 }
 
 static void advise_switch(struct db *db, const struct config *config, const struct scope *scope,
@@ -136,14 +164,13 @@ static void advise_switch(struct db *db, const struct config *config, const stru
 {
     struct class_sources sources =
         pools_list(config_switch(config, records->switch_name), records, count, NULL, 0, NO_TIME);
-    struct observed_time observed = observed_time_of(db, config, scope, records);
+    struct view view = view_of(db, config, scope, records);
 
     for (size_t i = 0; i < sources.count; i++)
         if (config->model.queue && sources.list[i].config.queue)
-            advise_class(
-                &(struct sample_source){db, config, &sources.list[i], &observed, SESSIONS_ALL},
-                findings);
-    observed_time_free(&observed);
+            advise_class(&(struct history_request){db, config, .choice = SESSIONS_ALL},
+                         &sources.list[i], &view, findings);
+    view_free(&view);
     pools_free(&sources);
 }
 

@@ -8,6 +8,9 @@
 #include "report/render/json.h"
 #include "report/render/table.h"
 
+/* Two weeks show one change from week to week, which the forecast needs for its doubt. */
+#define USUAL_LEAST_HISTORY_MS (2 * WEEK_MS)
+
 struct flags {
     struct backtest_request request;
     const char *from;
@@ -18,14 +21,14 @@ struct flags {
 #define REQUEST(key, kind, field) SETTING(key, kind, struct flags, request.field)
 
 static const struct setting backtest_settings[] = {
-    {REQUEST("train", DURATION, train_ms), "14d", "The window to size on", MINUTE_MS,
-     3650.0 * DAY_MS},
+    {REQUEST("train", DURATION, train_ms), NULL,
+     "The window to size on; by default that of the report", MINUTE_MS, 3650.0 * DAY_MS},
     {REQUEST("test", DURATION, test_ms), NULL,
      "The window after it to score on; by default the horizon", MINUTE_MS, 3650.0 * DAY_MS},
     {REQUEST("step", DURATION, step_ms), NULL,
      "From one test window to the next; by default its length", MINUTE_MS, 3650.0 * DAY_MS},
     {REQUEST("min_history", DURATION, least_history_ms), NULL,
-     "Begin once there is this much to train on; by default all of --train", MINUTE_MS,
+     "Begin once there is this much to train on; by default --train, or 14d", MINUTE_MS,
      3650.0 * DAY_MS},
     {REQUEST("folds", COUNT, most_folds),
      .help = "Try at most this many test windows, evenly spread", .least = 1, .most = 1e6},
@@ -42,30 +45,36 @@ static const struct setting backtest_settings[] = {
     {0},
 };
 
-static double served(const struct backtest_scores *scores, enum basis basis)
+static double served(const struct backtest_scores *scores, const struct backtest_score *score)
 {
-    return (double)scores->by[basis].served / (double)scores->requests;
+    return (double)score->served / (double)scores->requests;
 }
 
-static double multiple(const struct backtest_scores *scores, enum basis basis)
+static double multiple(const struct backtest_scores *scores, const struct backtest_score *score)
 {
-    return (double)scores->by[basis].ports / (double)scores->hindsight_ports;
+    return (double)score->ports / (double)scores->hindsight_ports;
+}
+
+static json_t *of_score(const struct backtest_scores *scores, const struct backtest_score *score)
+{
+    return json_pack("{sf sf so}", "served_at_once", served(scores, score), "ports_ratio",
+                     multiple(scores, score), "ports", json_count(score->ports));
 }
 
 static json_t *put_scores(json_t *object, const struct backtest_scores *scores)
 {
     json_t *bases = json_object();
 
-    for (enum basis basis = 0; basis < BASES; basis++)
-        json_object_set_new(bases, basis_names[basis],
-                            json_pack("{sf sf so sf}", "served_at_once", served(scores, basis),
-                                      "ports_ratio", multiple(scores, basis), "ports",
-                                      json_count(scores->by[basis].ports), "off",
-                                      backtest_off(scores, basis)));
+    for (enum basis basis = 0; basis < BASES; basis++) {
+        json_t *score = of_score(scores, &scores->by[basis]);
+        json_object_set_new(score, "off", json_real(backtest_off(scores, basis)));
+        json_object_set_new(bases, basis_names[basis], score);
+    }
     json_object_update_new(object,
-                           json_pack("{so so so so}", "trials", json_count(scores->trials),
+                           json_pack("{so so so so so}", "trials", json_count(scores->trials),
                                      "requests", json_count(scores->requests), "hindsight_ports",
-                                     json_count(scores->hindsight_ports), "bases", bases));
+                                     json_count(scores->hindsight_ports), "bases", bases, "peak",
+                                     of_score(scores, &scores->peak)));
     return object;
 }
 
@@ -94,8 +103,8 @@ static void print_json(const struct backtest *result, const struct flags *flags,
 
 static void add_scores(struct table *table, const struct backtest_scores *scores, enum basis basis)
 {
-    table_text(table, text_percent(served(scores, basis)).text);
-    table_cell(table, "%.2fx", multiple(scores, basis));
+    table_text(table, text_percent(served(scores, &scores->by[basis])).text);
+    table_cell(table, "%.2fx", multiple(scores, &scores->by[basis]));
     table_cell(table, "%.1f points", 100 * backtest_off(scores, basis));
 }
 
@@ -125,6 +134,10 @@ static void print_text(const struct backtest *result, const struct flags *flags,
         table_text(table, basis_names[basis]);
         add_scores(table, &result->total, basis);
     }
+    table_text(table, "the window's peak");
+    table_text(table, text_percent(served(&result->total, &result->total.peak)).text);
+    table_cell(table, "%.2fx", multiple(&result->total, &result->total.peak));
+    table_text(table, "-");
     table_print(table, "", stdout);
     if (!flags->by_class)
         return;
@@ -153,6 +166,11 @@ static enum exit_status test_and_print(const struct site *site, struct flags *fl
         return cli_misuse(site->arguments, "give only one of --all-requests and --completed-only");
     request->test_ms = request->test_ms > 0 ? request->test_ms : site->config->model.horizon_ms;
     request->step_ms = request->step_ms > 0 ? request->step_ms : request->test_ms;
+    if (request->train_ms == 0) {
+        request->train_ms = site->config->model.window_ms;
+        request->least_history_ms =
+            request->least_history_ms > 0 ? request->least_history_ms : USUAL_LEAST_HISTORY_MS;
+    }
     if (request->least_history_ms == 0 || request->least_history_ms > request->train_ms)
         request->least_history_ms = request->train_ms;
     request->choice = flags->completed_only ? SESSIONS_COMPLETED : SESSIONS_ALL;

@@ -5,6 +5,7 @@
 #include "report/analysis/site_plan.h"
 #include "report/page/plan_page.h"
 #include "report/render/plan_render.h"
+#include "report/render/warning_text.h"
 
 struct flags {
     struct plan_request request;
@@ -40,7 +41,8 @@ static void log_warnings(const struct site_plan *plan)
     for (const struct class_plan *each = plan->classes; each < plan->classes + plan->class_count;
          each++)
         for (size_t i = 0; i < each->warnings.count; i++)
-            log_warning("%s %s: %s", each->words.class_word, each->label, each->warnings.list[i]);
+            log_warning("%s %s: %s", each->words.class_word, each->label,
+                        warning_text(&each->warnings, i).text);
 }
 
 static void print(const struct site *site, const struct flags *flags, const struct site_plan *plan)

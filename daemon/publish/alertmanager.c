@@ -107,15 +107,12 @@ static json_t *alert_of_full_class(const struct notice *notice)
 static char *compose(const struct notice *notice)
 {
     json_t *alerts = json_array();
-    size_t count = 0;
-    struct move *moves = notice->report ? words_moves(notice->report, &count) : NULL;
 
-    for (size_t i = 0; i < count; i++)
-        json_array_append_new(alerts, alert_of_move(notice, &moves[i]));
+    for (size_t i = 0; notice->report && i < notice->report->move_count; i++)
+        json_array_append_new(alerts, alert_of_move(notice, &notice->report->moves[i]));
     if (!notice->report)
         json_array_append_new(alerts, notice->class_name ? alert_of_full_class(notice)
                                                          : alert_of_trouble(notice));
-    free(moves);
     return json_compact(alerts);
 }
 

@@ -72,8 +72,9 @@ static void write_advice(FILE *out, const struct report *report, escaper *escape
 {
     const struct phrase scope = words_scope(report);
     const size_t room = most - MIN(most / 2, 2 * COUNT_BYTES + 2 * strlen(scope.text));
-    size_t count, warning_bytes = 0;
-    struct move *moves = words_moves(report, &count);
+    const struct move *moves = report->moves;
+    const size_t count = report->move_count;
+    size_t warning_bytes = 0;
 
     headline_other_warnings(report, measure_line, &warning_bytes);
 
@@ -90,7 +91,6 @@ static void write_advice(FILE *out, const struct report *report, escaper *escape
                 vocabulary_count((int64_t)of_warnings.left_out, "further warning").text);
     if (report->switch_count > 0)
         add_line(out, scope.text, escape, most);
-    free(moves);
 }
 
 static char *text_of(const struct notice *notice, escaper *escape, size_t most)

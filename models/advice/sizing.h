@@ -3,7 +3,8 @@
 #define PACXD_MODELS_ADVICE_SIZING_H
 
 #include "models/advice/summary.h"
-#include "models/advice/track_record.h"
+#include "models/forecast/forecast.h"
+#include "models/log/stuck.h"
 #include "models/queueing/allocate.h"
 #include "models/queueing/steady.h"
 
@@ -22,6 +23,31 @@ enum rate_rule {
     RATE_PER_TERMINAL, /* Λ/M, the report's */
 };
 
+/* All that is known of a class as of a date. */
+struct class_past {
+    struct summary window;
+    struct days days;         /* the window's, and the earlier ones that the forecast reads */
+    struct port_hours months; /* likewise, without the levels */
+    int64_t earlier_peak;
+
+    int64_t retry_gap_ms;
+    bool some_leave; /* after waiting for a while */
+    bool has_ports;
+    int64_t seeming_ports;      /* by in_use_seeming_ports(), or the ceiling that hid demand */
+    struct ports_change change; /* the last in the window, with the ports before it; or NO_TIME */
+    struct stuck *stuck;        /* at the window's end */
+    size_t stuck_count;
+};
+
+void class_past_free(struct class_past *past);
+
+/*
+ * The most ports that a settled circle of terminals can hold, or NO_PORTS. Drawn holds, hidden
+ * requests and doubt know nothing of who asks, so without this bound they could outnumber the
+ * users.
+ */
+uint32_t class_past_bound(const struct class_past *past, double growth_factor);
+
 struct sizing_rules {
     double target;
     int64_t within_ms;
@@ -30,50 +56,40 @@ struct sizing_rules {
     double population; /* M; 0 if infinite */
     double patience_s; /* 0 if nobody leaves */
     bool no_queue;
-    double growth;
+    double growth;  /* as a factor */
     double horizon; /* in days */
-    int64_t end;    /* the date on which it begins */
+    int64_t end;    /* the date on which the horizon begins */
 };
-
-struct replayed;
 
 struct sizing {
     struct sizing_rules rules;
+    struct traffic traffic;
     uint32_t least[BASES], need[BASES]; /* s_min and s_max */
     struct steady steady[BASIS_REPLAY];
-    struct traffic traffic;
-    struct forecast forecast;
-    struct track_record record;
-    uint32_t step;        /* the ports that whole requests fill are multiples of this */
-    uint32_t most_needed; /* by any request in the history */
-    uint32_t bound;       /* all that a settled circle of terminals can hold, or NO_PORTS */
-    bool bounded;         /* the forecast would have asked for more than that */
-    uint32_t
-        without_odd[BASES]; /* the need without the forecast's odd days, by replay or forecast */
-    const struct digest *window;
-    struct replayed *replayed;
-    size_t replayed_count;
+    struct curve replay;      /* of the window */
+    struct forecast forecast; /* it has no points if the history has no request */
+    uint32_t most_needed;     /* by any request in the history */
+    uint32_t bound;           /* by class_past_bound() */
+    bool bounded;             /* the forecast would have asked for more than that */
+    bool misfits_wait;        /* a request for more ports than there are waits without end */
 };
 
-/*
- * The class must have a completed session. `history` is the window's days and the earlier ones, and
- * is not needed afterwards; the window is. Replay is exact while the window has its demand.
- */
-void sizing_start(struct sizing *sizing, const struct digest *window, const struct days *history,
-                  int64_t earlier_peak, double observed_s, const struct sizing_rules *rules);
+/* The window must have a completed session. The sizing keeps nothing of `past`. */
+struct sizing sizing_of(const struct class_past *past, const struct traffic *traffic,
+                        const struct sizing_rules *rules);
+void sizing_free(struct sizing *sizing);
 
 /* Solves the steady models again for a finite population, which may depend on the other classes. */
 void sizing_set_population(struct sizing *sizing, double population);
 
-void sizing_end(struct sizing *sizing);
-
 struct outlook sizing_at(struct sizing *sizing, enum basis basis, uint32_t ports);
+
+/* The wait that a share of the requests stay within, by a basis other than replay. */
 double sizing_wait_quantile_s(struct sizing *sizing, enum basis basis, uint32_t ports,
                               double share);
 
-/* The rows of a claim, for the caller to free. A long table is replayed in steps, and interpolated.
- */
-struct claim_row *sizing_rows(struct sizing *sizing, enum basis basis, uint32_t least,
-                              uint32_t most);
+/* The forecast's need from other days than its own; see `freed` in forecast.h. */
+uint32_t sizing_forecast_need(const struct sizing *sizing, const struct days *days,
+                              const uint32_t *freed);
 
 #endif

@@ -4,63 +4,48 @@
 
 #include "common/memory.h"
 
+/* With a lax target, twice the allowed misses would be too many. */
+#define MOST_EXTRA_MISSES 0.05
+
 enum {
-    USUAL_LENGTH = 7 * TRACK_RECORD_MOST_ROWS,
+    USUAL_DAYS = 7 * TRACK_RECORD_MOST_ROWS,
     FEW_REQUESTS = 5, /* one batch can be this many */
 };
 
-double track_record_length(double horizon)
+size_t track_record_length(double horizon)
 {
-    return ceil(horizon) * MAX(floor(USUAL_LENGTH / ceil(horizon)), 1);
+    return (size_t)MAX(floor(USUAL_DAYS / ceil(horizon)), 1);
 }
 
-static struct track_record_row row_of(const struct days *days, struct forecast_question question,
-                                      double target)
+void track_record_add(struct track_record *record, const struct advice *advice,
+                      const struct curve *sequel)
 {
-    struct track_record_row row = {.from = question.end,
-                                   .to = question.end + (int64_t)ceil(question.horizon)};
-    struct forecast forecast = forecast_of(days, &question);
-    double late = 0;
+    const struct sizing *sizing = &advice->sizing;
 
-    if (forecast.history >= TRACK_RECORD_LEAST_HISTORY) {
-        row.ports = forecast_ports_for(&forecast, target);
-        row.promised = forecast_at(&forecast, row.ports).chance;
-        for (const struct day *day = days->list; day < days->list + days->count; day++) {
-            if (day->number >= row.from && day->number < row.to) {
-                row.requests += day->requests;
-                late += day_misses(day, row.ports).late;
-            }
-        }
-        row.achieved = 1 - late / MAX(row.requests, 1);
+    if (sizing->forecast.history < TRACK_RECORD_LEAST_HISTORY || sequel->requests == 0)
+        return;
+
+    const struct track_record_row *row = &record->rows[record->count];
+    record->rows[record->count++] =
+        (struct track_record_row){.from = sizing->rules.end,
+                                  .to = sizing->rules.end + (int64_t)ceil(sizing->rules.horizon),
+                                  .ports = advice->given.ports,
+                                  .requests = sequel->requests,
+                                  .promised = advice->given.outlook.chance,
+                                  .achieved = curve_outlook(sequel, advice->given.ports).chance};
+    record->requests = record->promised = record->achieved = 0;
+    for (const struct track_record_row *each = record->rows; each <= row; each++) {
+        record->requests += each->requests;
+        record->promised += each->requests * each->promised;
+        record->achieved += each->requests * each->achieved;
     }
-    forecast_free(&forecast);
-    return row;
-}
-
-struct track_record track_record_of(const struct days *days,
-                                    const struct forecast_question *question, double target)
-{
-    struct track_record record = {0};
-    struct forecast_question past = *question;
-
-    for (past.end -= (int64_t)track_record_length(past.horizon); past.end < question->end;
-         past.end += (int64_t)ceil(past.horizon)) {
-        const struct track_record_row row = row_of(days, past, target);
-        if (row.requests == 0)
-            continue;
-        record.rows[record.count++] = row;
-        record.requests += row.requests;
-        record.promised += row.requests * row.promised;
-        record.achieved += row.requests * row.achieved;
-    }
-    record.promised = record.count > 0 ? record.promised / record.requests : NAN;
-    record.achieved = record.count > 0 ? record.achieved / record.requests : NAN;
-    return record;
+    record->promised /= record->requests;
+    record->achieved /= record->requests;
 }
 
 bool track_record_is_poor(const struct track_record *record, double target)
 {
-    const double allowed = MIN(2 * (1 - target), 1 - target + 0.05);
+    const double allowed = 1 - target + MIN(1 - target, MOST_EXTRA_MISSES);
 
     return record->count > 0 && (1 - record->achieved - allowed) * record->requests > FEW_REQUESTS;
 }

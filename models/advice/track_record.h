@@ -1,8 +1,8 @@
-/* The forecast's record: what it would have advised in the past, and how that would have done. */
+/* The forecast's record: what was advised as of earlier dates, and how that would have done. */
 #ifndef PACXD_MODELS_ADVICE_TRACK_RECORD_H
 #define PACXD_MODELS_ADVICE_TRACK_RECORD_H
 
-#include "models/forecast/forecast.h"
+#include "models/advice/advice.h"
 
 enum {
     TRACK_RECORD_MOST_ROWS = 8,
@@ -17,18 +17,17 @@ struct track_record_row {
 };
 
 struct track_record {
-    struct track_record_row
-        rows[TRACK_RECORD_MOST_ROWS]; /* oldest first; one for each horizon with requests */
+    struct track_record_row rows[TRACK_RECORD_MOST_ROWS]; /* oldest first */
     size_t count;
-    double requests, promised, achieved; /* of them all */
+    double requests, promised, achieved; /* of them all; the shares are NaN without a row */
 };
 
-/* How many days before the forecast's end the record begins. */
-double track_record_length(double horizon);
+/* The number of rows that span about eight weeks, and at least one. */
+size_t track_record_length(double horizon);
 
-/* Each row is forecast from the days before it alone, if they span a week. */
-struct track_record track_record_of(const struct days *days,
-                                    const struct forecast_question *question, double target);
+/* Adds a row for some advice and the requests that followed it, if it had a week to go by. */
+void track_record_add(struct track_record *record, const struct advice *advice,
+                      const struct curve *sequel);
 
 /* Whether it missed more than twice what the target allows, by more than a few requests. */
 bool track_record_is_poor(const struct track_record *record, double target);

@@ -8,13 +8,12 @@
 #define Z_95 1.959964
 #define LONGEST_BIN_MS (5 * MINUTE_MS) /* over longer, the rate itself changes */
 
-int64_t estimate_busiest(const int64_t *arrivals_ms, size_t count, int64_t before_ms,
-                         int64_t *start_ms)
+int64_t estimate_busiest(const int64_t *arrivals_ms, size_t count, int64_t *start_ms)
 {
     size_t most = 0;
 
     *start_ms = NO_TIME;
-    for (size_t first = 0, end = 0; first < count && arrivals_ms[first] < before_ms; first++) {
+    for (size_t first = 0, end = 0; first < count; first++) {
         while (end < count && arrivals_ms[end] < arrivals_ms[first] + BUSIEST_MS)
             end++;
         if (end - first > most) {
@@ -26,12 +25,13 @@ int64_t estimate_busiest(const int64_t *arrivals_ms, size_t count, int64_t befor
 }
 
 /* Neighbouring bins have nearly the same rate, so for Poisson counts E(a - b)² = E(a + b). */
-static double dispersion(const int64_t *arrivals_ms, size_t count, int64_t bin_ms)
+static double dispersion(const int64_t *arrivals_ms, size_t count, int64_t from_ms, int64_t bin_ms)
 {
     double squares = 0;
 
     for (size_t i = 0; i < count;) {
-        const int64_t middle_ms = civil_floor(arrivals_ms[i], 2 * bin_ms) + bin_ms;
+        const int64_t middle_ms =
+            from_ms + civil_floor(arrivals_ms[i] - from_ms, 2 * bin_ms) + bin_ms;
         double difference = 0;
         for (; i < count && arrivals_ms[i] < middle_ms + bin_ms; i++)
             difference += arrivals_ms[i] < middle_ms ? 1 : -1;
@@ -82,25 +82,32 @@ static void describe_rate(struct traffic *traffic, double observed_s)
         (struct interval){MAX(middle - half, 0) / time_s, (middle + half) / time_s};
 }
 
-struct traffic_sums estimate_sums(const struct class_log *log, const struct demand *demand)
+struct traffic_sums estimate_sums(const struct class_log *log, const struct demand *demand,
+                                  int64_t busiest_from_ms)
 {
-    int64_t *arrivals_ms = mem_resize(NULL, demand->count, sizeof *arrivals_ms);
+    int64_t *arrivals_ms = mem_resize(NULL, demand->count + 1, sizeof *arrivals_ms);
     struct traffic_sums sums = {0};
-    size_t count = 0;
+    size_t count = 0, earlier = 0;
 
     for (size_t i = 0; i < log->count; i++)
         if (class_log_scores(log, log->sessions[i].requested_ms))
             add_session(&sums, &log->sessions[i]);
-    for (size_t i = 0; i < demand->count; i++)
-        if (demand->requests[i].scored)
-            arrivals_ms[count++] = demand->requests[i].at_ms;
+    for (const struct request *request = demand->requests;
+         request < demand->requests + demand->count; request++) {
+        const bool counts_before =
+            request->at_ms < log->window.from_ms && request->at_ms > log->start_ms &&
+            request->at_ms >= busiest_from_ms && spans_contain(log->hours, request->at_ms);
+        earlier += counts_before;
+        if (request->scored || counts_before)
+            arrivals_ms[count++] = request->at_ms;
+    }
 
     /* Bursts that matter are about as long as a hold. */
     const double hold_ms = 1e3 * sums.hold / (double)sums.outcomes[OUTCOME_COMPLETED];
-    sums.arrivals = (int64_t)count;
-    sums.busiest_requests = estimate_busiest(arrivals_ms, count, END_OF_TIME, &sums.busiest_ms);
+    sums.arrivals = (int64_t)(count - earlier);
+    sums.busiest_requests = estimate_busiest(arrivals_ms, count, &sums.busiest_ms);
     sums.dispersion =
-        dispersion(arrivals_ms, count,
+        dispersion(arrivals_ms + earlier, count - earlier, log->window.from_ms,
                    hold_ms < LONGEST_BIN_MS ? MAX((int64_t)hold_ms, SECOND_MS) : LONGEST_BIN_MS);
     free(arrivals_ms);
     return sums;

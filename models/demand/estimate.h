@@ -1,9 +1,9 @@
-/* A class's rate, holds and busiest half hour. Sums of separate stretches can be added up. */
+/* A class's rate, holds and busiest half hour. The sums of separate spans can be added up. */
 #ifndef PACXD_MODELS_DEMAND_ESTIMATE_H
 #define PACXD_MODELS_DEMAND_ESTIMATE_H
 
+#include "models/demand/request.h"
 #include "models/log/class_log.h"
-#include "models/replay/replay.h"
 
 #define BUSIEST_MS (30 * MINUTE_MS)
 
@@ -35,12 +35,13 @@ struct traffic_sums {
     double dispersion; /* times the arrivals */
 };
 
-struct traffic_sums estimate_sums(const struct class_log *log, const struct demand *demand);
+/* The busiest half hour may begin in the log's lead-in, but not before `busiest_from_ms`. */
+struct traffic_sums estimate_sums(const struct class_log *log, const struct demand *demand,
+                                  int64_t busiest_from_ms);
 void estimate_add(struct traffic_sums *total, const struct traffic_sums *more);
 struct traffic estimate_traffic(const struct traffic_sums *sums, double observed_s);
 
-/* Of the spans that start at an arrival before `before_ms`, the first with the most arrivals. */
-int64_t estimate_busiest(const int64_t *arrivals_ms, size_t count, int64_t before_ms,
-                         int64_t *start_ms);
+/* Finds the first half hour with the most arrivals, and returns their number. */
+int64_t estimate_busiest(const int64_t *arrivals_ms, size_t count, int64_t *start_ms);
 
 #endif

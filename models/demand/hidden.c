@@ -7,8 +7,9 @@
 #include "common/memory.h"
 #include "models/log/terminals.h"
 
-#define NEAR_FULL 0.75
-/* On the hour's rate. More than that is a rush, which does not last a spell. */
+#define NEAR_FULL 0.75 /* of the ports */
+
+/* The rate near full may be this many times the hour's. More is a rush, which does not last. */
 #define MOST_NEAR_FACTOR 2
 
 /*
@@ -39,7 +40,6 @@ enum {
     EVIDENCE_FOR_UNKNOWN = 20,
     LOGGED_ONE_IN = 10, /* a switch that logs as much of what it turns away is taken to log all */
     MOST_PER_SEEN = 3,  /* a pool that turns away more than this cannot be sized from its log */
-    SLOTS = 48,         /* the hours of a working day, and of a weekend's */
 };
 
 enum band {
@@ -150,6 +150,12 @@ static struct evidence weigh(const struct pool *pool)
     return evidence;
 }
 
+/* Whether the log does show those who were held up, or has more in use than the ports allow. */
+static bool contradicts_limit(const struct evidence *seen, double refills)
+{
+    return seen->held_up * LOGGED_ONE_IN > refills || seen->over_ms * LOGGED_ONE_IN > seen->full_ms;
+}
+
 static bool is_limit(const struct pool *pool)
 {
     const struct evidence seen = weigh(pool);
@@ -161,8 +167,7 @@ static bool is_limit(const struct pool *pool)
     const bool plain = pool->log->ports_count > 0 && pool->ceiling >= 2 * pool->units;
 
     return sure >= (plain ? EVIDENCE_FOR_KNOWN : EVIDENCE_FOR_UNKNOWN) &&
-           seen.held_up * LOGGED_ONE_IN <= sure && seen.over_ms * LOGGED_ONE_IN <= seen.full_ms &&
-           variance >= pow(LEAST_VARIATION * mean_ms, 2);
+           !contradicts_limit(&seen, sure) && variance >= pow(LEAST_VARIATION * mean_ms, 2);
 }
 
 static double hold_ms(const struct class_log *log)
@@ -179,22 +184,28 @@ static double hold_ms(const struct class_log *log)
     return total_ms / MAX(count, 1);
 }
 
-uint32_t hidden_find_ceiling(const struct class_log *log, const struct in_use *use)
+static bool could_hold_more(const struct class_log *log, const struct in_use *use)
 {
-    const bool known = log->ports_count > 0;
-    const uint32_t ceiling = known ? class_log_ports_at(log, log->window.to_ms)
-                                   : (uint32_t)MIN(use->lasting_peak, LIMIT_PORTS);
-    struct pool pool = pool_of(log, use, ceiling);
+    struct terminals terminals = terminals_of(log);
+    const bool could = terminals_could_hold(&terminals) > use->lasting_peak;
+
+    terminals_free(&terminals);
+    return could;
+}
+
+static bool hides_demand(struct pool pool)
+{
+    const bool known = pool.log->ports_count > 0;
 
     /* One session at a time is what a single line, or a single job queue, looks like anyway. */
-    if ((!known && ceiling < 2 * pool.units) || !is_limit(&pool))
-        return 0;
-    pool.successors =
-        terminals_find_successors(log, known ? BATCH_MS : MAX(llround(hold_ms(log)), BATCH_MS));
+    if ((!known && pool.ceiling < 2 * pool.units) || !is_limit(&pool))
+        return false;
+    pool.successors = terminals_find_successors(
+        pool.log, known ? BATCH_MS : MAX(llround(hold_ms(pool.log)), BATCH_MS));
 
-    const bool limited = is_limit(&pool) && terminals_could_hold(log) > use->lasting_peak;
+    const bool limited = is_limit(&pool) && could_hold_more(pool.log, pool.use);
     free(pool.successors);
-    return limited ? ceiling : 0;
+    return limited;
 }
 
 static size_t slot_of(const struct class_log *log, int64_t time_ms, int64_t *end_ms)
@@ -203,16 +214,11 @@ static size_t slot_of(const struct class_log *log, int64_t time_ms, int64_t *end
     const int64_t of_day_ms = local_ms - civil_floor(local_ms, DAY_MS);
 
     *end_ms = time_ms + HOUR_MS - of_day_ms % HOUR_MS;
-    return (size_t)(of_day_ms / HOUR_MS) + (civil_weekday(local_ms) >= 5 ? SLOTS / 2 : 0);
+    return (size_t)(of_day_ms / HOUR_MS) + (civil_weekday(local_ms) >= 5 ? HIDDEN_SLOTS / 2 : 0);
 }
 
-struct rates {
-    double per_ms[SLOTS]; /* of requests that begin a batch, or come alone */
-    double further;       /* the chance that a request is followed by another of its batch */
-};
-
 struct counts {
-    double time_ms[BAND_FULL][SLOTS], leaders[BAND_FULL][SLOTS];
+    double time_ms[BAND_FULL][HIDDEN_SLOTS], leaders[BAND_FULL][HIDDEN_SLOTS];
     double with_room, followed;
 };
 
@@ -249,10 +255,10 @@ static void count_arrivals(const struct pool *pool, struct counts *counts)
     }
 }
 
-static struct rates rates_of(const struct pool *pool)
+static struct hidden_rates rates_of(const struct pool *pool)
 {
     struct counts counts = {0};
-    struct rates rates;
+    struct hidden_rates rates = {.ceiling = pool->ceiling, .units = pool->units};
     double all_ms = 0, all_leaders = 0, near_leaders = 0, expected = 0;
 
     count_arrivals(pool, &counts);
@@ -266,27 +272,44 @@ static struct rates rates_of(const struct pool *pool)
                 observed_ms(pool, (struct span){at_ms, MIN(end_ms, span.to_ms)});
         }
     }
-    for (size_t slot = 0; slot < SLOTS; slot++) {
+    for (size_t slot = 0; slot < HIDDEN_SLOTS; slot++) {
         all_ms += counts.time_ms[BAND_ROOMY][slot] + counts.time_ms[BAND_NEAR][slot];
         all_leaders += counts.leaders[BAND_ROOMY][slot] + counts.leaders[BAND_NEAR][slot];
         near_leaders += counts.leaders[BAND_NEAR][slot];
     }
-    for (size_t slot = 0; slot < SLOTS; slot++) {
+    for (size_t slot = 0; slot < HIDDEN_SLOTS; slot++) {
         rates.per_ms[slot] =
             (counts.leaders[BAND_ROOMY][slot] + counts.leaders[BAND_NEAR][slot] +
              all_leaders / MAX(all_ms, 1) * PRIOR_MS) /
             (counts.time_ms[BAND_ROOMY][slot] + counts.time_ms[BAND_NEAR][slot] + PRIOR_MS);
         expected += rates.per_ms[slot] * counts.time_ms[BAND_NEAR][slot];
     }
-    for (size_t slot = 0; slot < SLOTS; slot++)
+    for (size_t slot = 0; slot < HIDDEN_SLOTS; slot++)
         rates.per_ms[slot] *= MIN((near_leaders + 1) / (expected + 1), MOST_NEAR_FACTOR);
     rates.further = MIN(counts.followed / MAX(counts.with_room, 1), LONGEST_BATCH);
     return rates;
 }
 
+struct hidden_rates hidden_learn(const struct class_log *log, const struct in_use *use)
+{
+    struct pool pool =
+        pool_of(log, use,
+                log->ports_count > 0 ? class_log_ports_at(log, log->window.to_ms)
+                                     : (uint32_t)MIN(use->lasting_peak, LIMIT_PORTS));
+
+    if (!hides_demand(pool))
+        return (struct hidden_rates){0};
+    pool.successors =
+        terminals_find_successors(log, MAX(llround(CHAIN_IN_RATE * hold_ms(log)), BATCH_MS));
+
+    const struct hidden_rates rates = rates_of(&pool);
+    free(pool.successors);
+    return rates;
+}
+
 struct drawing {
     struct pool pool;
-    struct rates rates;
+    struct hidden_rates rates;
     struct holds *holds;
     struct random random;
     struct request *requests;
@@ -294,8 +317,10 @@ struct drawing {
     size_t latest; /* the place of the last session that has arrived */
 };
 
-/* Adds the requests of a batch, from the first or only the further ones, that would not have
- * fitted. */
+/*
+ * Draws a batch of requests, and keeps those that would not have fitted. Without `first`, the batch
+ * was begun by a logged request, and only its further requests are drawn.
+ */
 static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uint32_t terminal,
                        bool first)
 {
@@ -307,19 +332,20 @@ static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uin
         const struct session *like = holds_draw(drawing->holds, terminal, at_ms, &drawing->random);
         if (like && like->units > free_ports(&drawing->pool, place))
             *MEM_APPEND(drawing->requests, drawing->count) =
-                (struct request){at_ms,       like->ended_ms - like->connected_ms,
-                                 like->units, class_log_scores(log, at_ms),
-                                 true,        0};
+                (struct request){.at_ms = at_ms,
+                                 .hold_ms = like->ended_ms - like->connected_ms,
+                                 .units = like->units,
+                                 .scored = class_log_scores(log, at_ms),
+                                 .leaves = true};
     }
 }
 
-/* The draws depend on the stretch alone, so they stay the same as the window moves on. */
-static void draw_stretch(struct drawing *drawing, size_t place)
+static void draw_full_spell(struct drawing *drawing, size_t place)
 {
     const struct class_log *log = drawing->pool.log;
     const struct span span = in_use_span(drawing->pool.use, place);
 
-    drawing->random.state = (uint64_t)span.from_ms;
+    drawing->random = random_for(span.from_ms, place);
     if (log->sessions[drawing->latest].requested_ms == span.from_ms)
         draw_batch(drawing, place, span.from_ms, log->sessions[drawing->latest].terminal, false);
     for (int64_t at_ms = span.from_ms, end_ms; at_ms < span.to_ms; at_ms = end_ms) {
@@ -333,25 +359,25 @@ static void draw_stretch(struct drawing *drawing, size_t place)
     }
 }
 
-struct request *hidden_draw(const struct class_log *log, const struct in_use *use, uint32_t ceiling,
-                            double scale, struct holds *holds, size_t *count)
+struct demand hidden_draw(const struct class_log *log, const struct in_use *use,
+                          const struct hidden_rates *rates, double scale, struct holds *holds)
 {
-    struct drawing drawing = {pool_of(log, use, ceiling), .holds = holds,
+    struct drawing drawing = {{log, use, rates->ceiling, rates->units, NULL},
+                              *rates,
+                              holds,
                               .most = (size_t)(scale * MOST_PER_SEEN * (double)log->count)};
+    const struct evidence seen = weigh(&drawing.pool);
 
-    drawing.pool.successors =
-        terminals_find_successors(log, MAX(llround(CHAIN_IN_RATE * hold_ms(log)), BATCH_MS));
-    drawing.rates = rates_of(&drawing.pool);
-    free(drawing.pool.successors);
-    for (size_t slot = 0; slot < SLOTS; slot++)
+    if (log->count == 0 || contradicts_limit(&seen, seen.refills))
+        return (struct demand){0};
+    for (size_t slot = 0; slot < HIDDEN_SLOTS; slot++)
         drawing.rates.per_ms[slot] *= scale;
     for (size_t i = 0; i < use->count; i++) {
         while (drawing.latest + 1 < log->count &&
                log->sessions[drawing.latest + 1].requested_ms <= use->list[i].from_ms)
             drawing.latest++;
         if (band_of(&drawing.pool, i) == BAND_FULL)
-            draw_stretch(&drawing, i);
+            draw_full_spell(&drawing, i);
     }
-    *count = drawing.count;
-    return drawing.requests;
+    return (struct demand){.requests = drawing.requests, .count = drawing.count};
 }

@@ -14,14 +14,25 @@
 #define PACXD_MODELS_DEMAND_HIDDEN_H
 
 #include "models/demand/holds.h"
+#include "models/demand/request.h"
 #include "models/log/in_use.h"
-#include "models/replay/replay.h"
 
-/* The limit that hid demand, and 0 if none did. Where the sample has ports, it is its last. */
-uint32_t hidden_find_ceiling(const struct class_log *log, const struct in_use *use);
+enum {
+    HIDDEN_SLOTS = 48 /* the hours of a working day, and then those of a weekend's day */
+};
 
-/* In order of arrival, for the caller to free. `scale` is a factor on their rate. */
-struct request *hidden_draw(const struct class_log *log, const struct in_use *use, uint32_t ceiling,
-                            double scale, struct holds *holds, size_t *count);
+struct hidden_rates {
+    uint32_t ceiling;            /* the limit that hid demand; 0 if none did */
+    uint32_t units;              /* the ports that the median session takes */
+    double per_ms[HIDDEN_SLOTS]; /* the rate of requests that begin a batch, or come alone */
+    double further;              /* the chance that a request is followed by another of its batch */
+};
+
+/* Where the log has ports, only the last count of them can be the ceiling. */
+struct hidden_rates hidden_learn(const struct class_log *log, const struct in_use *use);
+
+/* Draws the requests for a log's full spells. `scale` is a factor on their rate. */
+struct demand hidden_draw(const struct class_log *log, const struct in_use *use,
+                          const struct hidden_rates *rates, double scale, struct holds *holds);
 
 #endif

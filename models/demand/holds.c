@@ -16,7 +16,7 @@ struct holds holds_of(const struct class_log *log)
 
     for (uint32_t i = 0; i < log->count; i++)
         if (log->sessions[i].outcome == OUTCOME_COMPLETED &&
-            class_log_scores(log, log->sessions[i].requested_ms))
+            spans_contain(log->hours, log->sessions[i].requested_ms))
             holds.places[holds.count++] = i;
     return holds;
 }

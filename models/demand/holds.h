@@ -8,7 +8,7 @@
 struct holds {
     const struct class_log *log;
     uint64_t *by_terminal; /* a terminal and a place among the sessions; sorted when first needed */
-    uint32_t *places;      /* of the completed sessions that are scored */
+    uint32_t *places;      /* of the completed sessions within the hours */
     size_t count;
 };
 

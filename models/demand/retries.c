@@ -7,16 +7,23 @@
 #include "models/heap.h"
 #include "models/sort.h"
 
-/* Where nobody retries, it still takes in one program's burst of tries. */
+/* The gap where nobody retries. It still takes in one program's burst of tries. */
 #define BURST_GAP_MS MINUTE_MS
 
-#define COVERED_SHARE 0.95 /* of the retries, by half the gap; the other half is for their tail */
-#define SURE_DEVIATIONS 3  /* an excess of quick returns must stand this far out of the noise */
+/* Failures of one terminal that are closer together than this count as one try. */
+#define ONE_TRY_MS (2 * SECOND_MS)
+
+/* Half the gap covers this share of the retries. The other half is for the slowest of them. */
+#define COVERED_SHARE 0.95
+
+/* People are taken to retry if the excess of quick returns passes both of these. */
+#define SURE_DEVIATIONS 3 /* standard errors */
+#define LEAST_EXCESS 0.05 /* of the failures */
 
 enum {
     FAILURES_TO_LEARN_FROM = 20,
-    STEPS = 25, /* of √2 from RETRY_SAME_MOMENT_MS, which reach RETRY_LONGEST_GAP_MS */
-    ABSORBED = UINT32_MAX >> 1,
+    STEPS = 25, /* each is √2 times the last, from RETRY_SAME_MOMENT_MS to RETRY_LONGEST_GAP_MS */
+    ABSORBED = UINT32_MAX >> 1, /* marks a try that was folded into an earlier one */
 };
 
 struct attempt {
@@ -36,8 +43,18 @@ static int by_terminal_and_time(const void *left, const void *right)
     return (a->place < b->place) - (a->place > b->place); /* so that a grant is last in a tie */
 }
 
-/* Every try of each personal terminal that ever failed, by terminal and then by time. */
-static struct attempt *attempts_of(const struct class_log *log, size_t *count)
+static bool is_personal_failure(const struct class_log *log, const struct session *session)
+{
+    return retries_failed(session) && class_log_is_personal(log, session->terminal);
+}
+
+enum whose {
+    EVERY_TERMINAL,
+    THOSE_THAT_FAILED,
+};
+
+/* Every try of the personal terminals, by terminal and then by time. */
+static struct attempt *attempts_of(const struct class_log *log, enum whose whose, size_t *count)
 {
     uint32_t *failing = NULL;
     size_t failing_count = 0;
@@ -45,8 +62,7 @@ static struct attempt *attempts_of(const struct class_log *log, size_t *count)
 
     *count = 0;
     for (size_t i = 0; i < log->count; i++)
-        if (retries_failed(&log->sessions[i]) &&
-            class_log_is_personal(log, log->sessions[i].terminal))
+        if (is_personal_failure(log, &log->sessions[i]))
             *MEM_APPEND(failing, failing_count) = log->sessions[i].terminal;
     if (!failing)
         return NULL;
@@ -55,7 +71,9 @@ static struct attempt *attempts_of(const struct class_log *log, size_t *count)
         const struct repeat own = i < log->count ? (struct repeat){log->sessions[i].requested_ms,
                                                                    log->sessions[i].terminal}
                                                  : log->repeats[i - log->count];
-        if (bsearch(&own.terminal, failing, failing_count, sizeof *failing, sort_compare_uint32))
+        if (whose == EVERY_TERMINAL ? class_log_is_personal(log, own.terminal)
+                                    : bsearch(&own.terminal, failing, failing_count,
+                                              sizeof *failing, sort_compare_uint32) != NULL)
             *MEM_APPEND(attempts, *count) = (struct attempt){own.terminal, i, own.at_ms};
     }
     free(failing);
@@ -82,48 +100,85 @@ static double step_ms(size_t step)
     return RETRY_SAME_MOMENT_MS * pow(2, (double)step / 2);
 }
 
-/* How many tries were followed by another within each step. Tries of one moment count as one. */
+/* How many tries were followed by another of the same terminal within each step. */
 struct returns {
-    double total, within[STEPS];
+    double total, squares; /* the sum of the tries' weights, and of their squares */
+    double within[STEPS];
 };
 
+static void add_return(struct returns *returns, int64_t gap_ms, double weight)
+{
+    returns->total += weight;
+    returns->squares += weight * weight;
+    for (size_t step = STEPS; step-- > 0 && (double)gap_ms <= step_ms(step);)
+        returns->within[step] += weight;
+}
+
+/* The variance of a share of the returns, by their effective sample size. */
+static double variance_of(const struct returns *returns, double share)
+{
+    return returns->total > 0 ? share * (1 - share) * returns->squares / pow(returns->total, 2) : 0;
+}
+
+/*
+ * Requests fail in the busy hours, when everyone comes back sooner. So each failure is compared
+ * with the last request that was served before it, and not with the requests of the whole day.
+ */
 static void count_returns(const struct class_log *log, struct returns *failed,
                           struct returns *served)
 {
     size_t count;
-    struct attempt *attempts = attempts_of(log, &count);
+    struct attempt *attempts = attempts_of(log, EVERY_TERMINAL, &count);
+    int64_t *gaps_ms = mem_array(log->count, sizeof *gaps_ms);
+    uint32_t *controls = mem_array(log->count, sizeof *controls);
+    uint32_t *weights = mem_array(log->count, sizeof *weights);
 
-    for (size_t i = 0; i < count; i++) {
+    for (uint32_t i = 1; i < log->count; i++)
+        controls[i] = retries_failed(&log->sessions[i]) ||
+                              !class_log_is_personal(log, log->sessions[i].terminal)
+                          ? controls[i - 1]
+                          : i;
+    for (size_t i = 0, place = 0; i < count; i++) {
         const bool again = i + 1 < count && attempts[i + 1].terminal == attempts[i].terminal;
         const int64_t gap_ms =
             again ? attempts[i + 1].at_ms - over_ms(log, &attempts[i]) : END_OF_TIME;
-        struct returns *returns = has_failed(log, &attempts[i]) ? failed : served;
-        if (gap_ms < SECOND_MS * 2 && returns == failed && has_failed(log, &attempts[i + 1]))
-            continue;
-        returns->total++;
-        for (size_t step = STEPS; step-- > 0 && (double)gap_ms <= step_ms(step);)
-            returns->within[step]++;
+        place = attempts[i].place < log->count ? attempts[i].place : place;
+        if (!has_failed(log, &attempts[i])) {
+            gaps_ms[place] = gap_ms + 1; /* so that 0 is a session that was not served */
+        } else if (gap_ms >= ONE_TRY_MS || !has_failed(log, &attempts[i + 1])) {
+            add_return(failed, gap_ms, 1);
+            weights[controls[place]]++;
+        }
     }
+    for (size_t i = 0; i < log->count; i++)
+        if (weights[i] > 0 && gaps_ms[i] > 0)
+            add_return(served, gaps_ms[i] - 1, weights[i]);
     free(attempts);
+    free(gaps_ms);
+    free(controls);
+    free(weights);
 }
 
 int64_t retries_learn_gap(const struct class_log *log)
 {
     struct returns failed = {0}, served = {0};
     double excess[STEPS], most = 0;
+    size_t step = 0, failures = log->repeat_count;
     bool sure = false;
-    size_t step = 0;
 
-    count_returns(log, &failed, &served);
+    for (size_t i = 0; i < log->count; i++)
+        failures += is_personal_failure(log, &log->sessions[i]);
+    if (failures >= FAILURES_TO_LEARN_FROM)
+        count_returns(log, &failed, &served);
     if (failed.total < FAILURES_TO_LEARN_FROM)
         return RETRY_USUAL_GAP_MS;
     for (size_t i = 0; i < STEPS; i++) {
-        const double others = MAX(served.total, 1), quick = failed.within[i] / failed.total,
-                     usual = served.within[i] / others;
-        const double noise =
-            sqrt(quick * (1 - quick) / failed.total + usual * (1 - usual) / others);
-        most = MAX(most, excess[i] = quick - usual);
-        sure |= excess[i] > SURE_DEVIATIONS * noise;
+        const double quick = failed.within[i] / failed.total,
+                     usual = served.within[i] / MAX(served.total, 1);
+        const double error = sqrt(variance_of(&failed, quick) + variance_of(&served, usual));
+        excess[i] = quick - usual;
+        most = MAX(most, excess[i]);
+        sure |= excess[i] > MAX(SURE_DEVIATIONS * error, LEAST_EXCESS);
     }
     if (!sure)
         return BURST_GAP_MS;
@@ -151,7 +206,9 @@ static size_t most_held(const struct class_log *log, const struct attempt *attem
     return most;
 }
 
-/* A terminal that never held more than n sessions is done with a lost one by its n-th next request.
+/*
+ * If a terminal never held more than n sessions at once, then it would have been done with a lost
+ * request by the time of the n-th request after it.
  */
 static void note_returns(const struct class_log *log, const struct attempt *attempts, size_t count,
                          struct folded *folded)
@@ -198,7 +255,7 @@ struct folded *retries_fold(const struct class_log *log, int64_t gap_ms, size_t 
 {
     struct folded *folded = mem_resize(NULL, log->count + 1, sizeof *folded);
     size_t total = 0;
-    struct attempt *attempts = gap_ms > 0 ? attempts_of(log, &total) : NULL;
+    struct attempt *attempts = gap_ms > 0 ? attempts_of(log, THOSE_THAT_FAILED, &total) : NULL;
 
     for (uint32_t i = 0; i < log->count; i++)
         folded[i] = (struct folded){i, i, log->sessions[i].ended_ms, END_OF_TIME};
@@ -213,4 +270,21 @@ struct folded *retries_fold(const struct class_log *log, int64_t gap_ms, size_t 
         if (folded[i].last != ABSORBED)
             folded[(*count)++] = folded[i];
     return folded;
+}
+
+struct tries retries_read(const struct class_log *log, const struct folded *folded)
+{
+    const struct session *first = &log->sessions[folded->first],
+                         *last = &log->sessions[folded->last];
+    const bool lost = retries_failed(last);
+    const int64_t until_ms = lost                            ? folded->gave_up_ms
+                             : last->connected_ms != NO_TIME ? last->connected_ms
+                             : last->ended_ms != NO_TIME     ? last->ended_ms
+                                                             : log->window.to_ms;
+    const int64_t waited_ms = until_ms - first->requested_ms;
+
+    if (first->outcome != OUTCOME_REFUSED || waited_ms > RETRY_SAME_MOMENT_MS)
+        return (struct tries){first, last, waited_ms, lost};
+    return lost ? (struct tries){first, last, 0, true}
+                : (struct tries){last, last, until_ms - last->requested_ms, false};
 }

@@ -30,12 +30,21 @@ static inline bool retries_failed(const struct session *session)
 }
 
 /*
- * Compares how soon terminals ask again after a failure with how soon they do after a grant. The
- * gap covers the excess, and is short if there is none.
+ * Compares how soon terminals ask again after a failure with how soon they do after being served at
+ * the same time of day. The gap covers the excess, and is a minute if there is none.
  */
 int64_t retries_learn_gap(const struct class_log *log);
 
 /* In order of the first tries, for the caller to free. A gap of 0 folds nothing. */
 struct folded *retries_fold(const struct class_log *log, int64_t gap_ms, size_t *count);
+
+/* What became of one request. */
+struct tries {
+    const struct session *first, *last;
+    int64_t waited_ms; /* until it was served or given up, or the window ended */
+    bool lost;         /* it never got a port */
+};
+
+struct tries retries_read(const struct class_log *log, const struct folded *folded);
 
 #endif

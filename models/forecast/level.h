@@ -1,11 +1,10 @@
 /*
- * How busy a class has been, and how busy it will be. A day's level is the logarithm of the mean
- * number of ports that its requests needed, less what is usual for that day of the week.
+ * How a class's demand moves from week to week: its trend, and the doubt about next week's level.
+ * The forecast and the plan both take them from here.
  *
- * No one reading of the past suits every class. So there are several: weighted means with short and
- * long memories, and weighted straight lines. Each is tried on the class's own past, and counts as
- * much as it would have foretold that. A steady class ends up with the long mean, one that has
- * stepped with a short mean, and one that grows with a line. What they missed by is the doubt.
+ * A week's level is the logarithm of its demand, so a change of 0.1 is about 10%. The trend is the
+ * mean change from one week to the next, if that is a rise beyond chance. The drift is the mean
+ * size of the other changes, less what the sampling of so many requests would explain.
  */
 #ifndef PACXD_MODELS_FORECAST_LEVEL_H
 #define PACXD_MODELS_FORECAST_LEVEL_H
@@ -13,21 +12,31 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* A week's demand is the sum of its days' amounts, divided by the sum of their bases. */
 struct level_day {
-    int64_t number; /* of its date */
-    double requests, level;
-    double smooth; /* the result: the level of the days around it */
+    int64_t date;
+    double requests;
+    double amount, base;
 };
 
-/* All are differences of logarithms, so 0.1 is about a tenth. */
 struct level {
-    double coming;
-    double drift; /* the deviation of what is coming, as far as the level moves unforeseen */
-    double room;  /* up to the highest level that the class has had */
-    double youth; /* and as far as the history is too short to tell */
+    double trend;      /* the rise in a week, or 0 */
+    double trend_days; /* how far back that rise was seen */
+    double drift;      /* the doubt that the past changes give */
+    double youth;      /* the doubt that is added because there are few of them */
+    double steadiness; /* the share of the changes that sampling explains, from 0 to 1 */
 };
 
-/* For the `horizon` days from the date `end`. Days are oldest first, and there must be one. */
-struct level level_foresee(struct level_day *days, size_t count, int64_t end, double horizon);
+/* Days are oldest first, and there is at least one. `end` is the first date that is to come. */
+struct level level_of(const struct level_day *days, size_t count, int64_t end);
+
+/* The standard deviation of the coming level. */
+double level_doubt(const struct level *level);
+
+/* How much a day of this age counts, when the next `horizon` days are forecast. */
+double level_weight(const struct level *level, double age, double horizon);
+
+/* The factor by which the trend raises the demand from a day of this age to the coming ones. */
+double level_rise(const struct level *level, double age, double horizon);
 
 #endif

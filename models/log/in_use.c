@@ -1,6 +1,7 @@
 #include "models/log/in_use.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
@@ -16,15 +17,20 @@ enum {
 
 static uint64_t pack(const struct class_log *log, int64_t time_ms, int64_t change)
 {
-    return (uint64_t)MAX(time_ms - log->window.from_ms, 0) << CHANGE_BITS |
+    return (uint64_t)MAX(time_ms - log->start_ms, 0) << CHANGE_BITS |
            (uint64_t)(change + LIMIT_UNITS);
 }
 
 static void find_peaks(struct in_use *use)
 {
+    use->peak = use->lasting_peak = 0;
+    use->peak_ms = NO_TIME;
     for (size_t i = 0; i < use->count; i++) {
         const struct span span = in_use_span(use, i);
-        use->peak = MAX(use->peak, use->list[i].in_use);
+        if (use->list[i].in_use > use->peak) {
+            use->peak = use->list[i].in_use;
+            use->peak_ms = span.from_ms;
+        }
         if (span.to_ms - span.from_ms > OVERLAP_MS)
             use->lasting_peak = MAX(use->lasting_peak, use->list[i].in_use);
     }
@@ -49,9 +55,9 @@ struct in_use in_use_of(const struct class_log *log)
     sort_by_bits(steps, count, CHANGE_BITS);
 
     struct in_use_step *last = use.list = mem_resize(NULL, count + 2, sizeof *use.list);
-    *last = (struct in_use_step){log->window.from_ms, 0};
+    *last = (struct in_use_step){log->start_ms, 0};
     for (size_t i = 0; i < count; i++) {
-        const int64_t time_ms = log->window.from_ms + (int64_t)(steps[i] >> CHANGE_BITS);
+        const int64_t time_ms = log->start_ms + (int64_t)(steps[i] >> CHANGE_BITS);
         if (time_ms > last->from_ms) {
             last[1] = (struct in_use_step){time_ms, last->in_use};
             last++;
@@ -66,7 +72,21 @@ struct in_use in_use_of(const struct class_log *log)
     return use;
 }
 
-/* The ports in use that two in three of a span's held-up requests found, if `least` did; or 0. */
+void in_use_start_at(struct in_use *use, int64_t from_ms)
+{
+    size_t first = 0;
+
+    in_use_at(use, &first, from_ms);
+    use->count -= first;
+    memmove(use->list, use->list + first, (use->count + 1) * sizeof *use->list);
+    use->list[0].from_ms = from_ms;
+    find_peaks(use);
+}
+
+/*
+ * The number in use that two thirds of a span's held-up requests found. It is 0 if they do not
+ * agree so well, or if fewer than `least` agree.
+ */
 static int64_t level_held_up_at(const struct in_use *use, const struct class_log *log,
                                 struct span span, size_t least)
 {

@@ -1,23 +1,16 @@
 #include "models/log/named_ports.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "common/memory.h"
-#include "models/random.h"
 
 /* Ends and starts in logs of whole seconds may overlap by this much. */
 #define ROUNDING_MS (2 * SECOND_MS)
 
-#define SURE_DEVIATIONS                                                                            \
-    6 /* sessions that are slow together are not independent, so this is high                      \
-       */
-#define LEAST_SLOWDOWN 0.25 /* below it, more ports still serve nearly in proportion */
-#define TOGETHER_SHARE 0.8
+/* Sessions that are slow together are not independent, so this many standard errors is needed. */
+#define SURE_DEVIATIONS 6
 
-enum {
-    STARTS_TO_COMPARE = 5
-};
+#define LEAST_SLOWDOWN 0.25 /* below it, more ports still serve nearly in proportion */
 
 /* Returns SIGNS_MOST_PORTS if the port is new and there is no room. */
 static size_t note_port(struct signs *signs, uint32_t port)
@@ -29,20 +22,6 @@ static size_t note_port(struct signs *signs, uint32_t port)
     if (place == signs->port_count && place < SIGNS_MOST_PORTS)
         signs->ports[signs->port_count++] = port;
     return place;
-}
-
-static void note_hash(struct signs *signs, uint64_t hash)
-{
-    size_t place = signs->sketch_count;
-
-    while (place > 0 && signs->sketch[place - 1] > hash)
-        place--;
-    if (place == SIGNS_SKETCH || (place > 0 && signs->sketch[place - 1] == hash))
-        return;
-    signs->sketch_count = MIN(signs->sketch_count + 1, SIGNS_SKETCH);
-    memmove(signs->sketch + place + 1, signs->sketch + place,
-            (signs->sketch_count - 1 - place) * sizeof hash);
-    signs->sketch[place] = hash;
 }
 
 static void note_hold(struct signs *signs, double in_use, double hold_s)
@@ -64,10 +43,6 @@ void signs_read(struct signs *signs, const struct class_log *log, const struct i
          session++) {
         if (session->connected_ms == NO_TIME || !class_log_scores(log, session->requested_ms))
             continue;
-        if (session->terminal != 0)
-            note_hash(signs,
-                      random_next(&(struct random){(uint64_t)session->terminal << 32 ^
-                                                   (uint64_t)(session->requested_ms / MINUTE_MS)}));
         if (session->outcome != OUTCOME_COMPLETED)
             continue;
         note_hold(signs, (double)in_use_at(use, &step, session->requested_ms),
@@ -88,8 +63,6 @@ void signs_add(struct signs *total, const struct signs *more)
 {
     for (size_t i = 0; i < more->port_count; i++)
         note_port(total, more->ports[i]);
-    for (size_t i = 0; i < more->sketch_count; i++)
-        note_hash(total, more->sketch[i]);
     total->doubled += more->doubled;
     total->n += more->n;
     total->x += more->x;
@@ -108,19 +81,4 @@ double signs_slowdown(const struct signs *signs)
 
     return xy * sqrt(signs->n / xx / yy) > SURE_DEVIATIONS && slowdown >= LEAST_SLOWDOWN ? slowdown
                                                                                          : 0;
-}
-
-bool signs_go_together(const struct signs *a, const struct signs *b)
-{
-    size_t seen = 0, shared = 0;
-
-    for (size_t i = 0, j = 0; seen < SIGNS_SKETCH && (i < a->sketch_count || j < b->sketch_count);
-         seen++) {
-        const uint64_t left = i < a->sketch_count ? a->sketch[i] : UINT64_MAX,
-                       right = j < b->sketch_count ? b->sketch[j] : UINT64_MAX;
-        shared += left == right;
-        i += left <= right;
-        j += right <= left;
-    }
-    return shared >= STARTS_TO_COMPARE && (double)shared >= TOGETHER_SHARE * (double)seen;
 }

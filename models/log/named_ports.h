@@ -6,7 +6,6 @@
 
 enum {
     SIGNS_MOST_PORTS = 256,
-    SIGNS_SKETCH = 64,
 };
 
 struct signs {
@@ -17,10 +16,6 @@ struct signs {
 
     /* Of the ports in use when a session began (x), and its hold in seconds (y). */
     double n, x, y, xx, xy, yy;
-
-    /* The least hashes of who began a session in which minute: a fair sample of them all. */
-    uint64_t sketch[SIGNS_SKETCH];
-    size_t sketch_count;
 };
 
 void signs_read(struct signs *signs, const struct class_log *log, const struct in_use *use);
@@ -29,8 +24,5 @@ void signs_add(struct signs *total, const struct signs *more);
 /* How much longer holds are, as a share, with twice the usual number in use; 0 unless that is sure.
  */
 double signs_slowdown(const struct signs *signs);
-
-/* Whether the same terminals nearly always take both classes at the same time. */
-bool signs_go_together(const struct signs *a, const struct signs *b);
 
 #endif

@@ -1,17 +1,19 @@
 #include "models/log/terminals.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "models/heap.h"
 #include "models/sort.h"
 
 enum {
-    READ_AHEAD = 16 /* sessions, as by terminal they lie all over the memory */
+    READ_AHEAD = 16,  /* sessions; in order of terminal they lie all over the memory */
+    MOST_USES = 2048, /* of one log, since a busy proxy has a terminal for each client */
+    MOST_ADDED_USES = 4 * MOST_USES,
 };
 
-/* Each is a terminal and a place among the sessions: by terminal, and then in order of arrival. */
-static uint64_t *sort_by_terminal(const struct class_log *log)
+uint64_t *terminals_sort(const struct class_log *log)
 {
     uint64_t *order = mem_resize(NULL, log->count + 1, sizeof *order);
 
@@ -21,7 +23,7 @@ static uint64_t *sort_by_terminal(const struct class_log *log)
     return order;
 }
 
-static size_t end_of_terminal(const uint64_t *order, size_t first, size_t count)
+size_t terminals_end_of_run(const uint64_t *order, size_t first, size_t count)
 {
     size_t end = first;
 
@@ -36,78 +38,167 @@ static int64_t end_ms(const struct class_log *log, const struct session *session
                                         : MIN(session->ended_ms, log->window.to_ms);
 }
 
-static void add_use(struct terminal_use *use, const struct class_log *log,
-                    const struct session *session)
+/* What one terminal has in hand, as its sessions go by. */
+struct holding {
+    struct heap ends;
+    uint32_t ports;
+};
+
+static void add_session(struct terminal_use *use, struct holding *holding,
+                        const struct class_log *log, const struct session *session)
 {
     const bool scored = class_log_scores(log, session->requested_ms);
+    const double held_ms =
+        (double)MAX(end_ms(log, session) - MAX(session->connected_ms, log->window.from_ms), 0);
 
+    while (holding->ends.count > 0 && holding->ends.items[0].key <= session->requested_ms)
+        holding->ports -= heap_pop(&holding->ends).value;
+    use->peak = MAX(use->peak, holding->ports + session->units);
     use->requests += scored;
     if (session->connected_ms == NO_TIME)
         return;
+    heap_push(&holding->ends, (struct heap_item){end_ms(log, session), 0, session->units});
+    holding->ports += session->units;
     use->connects += scored;
-    if (scored && session->outcome != OUTCOME_CUT)
-        use->connected_ms += (double)(end_ms(log, session) - session->connected_ms);
-    use->port_ms +=
-        (double)session->units *
-        (double)MAX(end_ms(log, session) - MAX(session->connected_ms, log->window.from_ms), 0);
+    use->connected_ms += session->outcome == OUTCOME_CUT ? 0 : held_ms;
+    use->port_ms += session->units * held_ms;
 }
 
-struct terminal_use *terminals_use(const struct class_log *log, size_t *count)
+static void keep_heaviest(struct terminals *terminals, size_t most)
 {
-    uint64_t *order = sort_by_terminal(log);
-    struct terminal_use *uses = NULL;
+    if (terminals->count <= most)
+        return;
 
-    *count = 0;
+    uint64_t *sorted_ms = mem_array(terminals->count, sizeof *sorted_ms);
+    size_t kept = 0;
+    for (size_t i = 0; i < terminals->count; i++)
+        sorted_ms[i] = (uint64_t)terminals->uses[i].port_ms;
+    sort_by_bits(sorted_ms, terminals->count, 0);
+    for (size_t i = 0; i < terminals->count; i++)
+        if ((uint64_t)terminals->uses[i].port_ms > sorted_ms[terminals->count - most - 1])
+            terminals->uses[kept++] = terminals->uses[i];
+    terminals->uses = mem_resize(terminals->uses, kept, sizeof *terminals->uses);
+    terminals->count = kept;
+    terminals->incomplete = true;
+    free(sorted_ms);
+}
+
+static void mark_askers(struct terminals *terminals)
+{
+    const struct terminal_use *uses = terminals->uses;
+
+    terminals->first_word = uses[0].terminal / 64;
+    terminals->words = uses[terminals->count - 1].terminal / 64 + 1 - terminals->first_word;
+    terminals->asked = mem_array(terminals->words, sizeof *terminals->asked);
+    for (size_t i = 0; i < terminals->count; i++)
+        terminals->asked[uses[i].terminal / 64 - terminals->first_word] |=
+            (uint64_t)(uses[i].requests > 0) << uses[i].terminal % 64;
+}
+
+struct terminals terminals_of(const struct class_log *log)
+{
+    uint64_t *order = terminals_sort(log);
+    struct terminals terminals = {0};
+    struct holding holding = {0};
+
     for (size_t i = 0; i < log->count; i++) {
-        const uint32_t terminal = (uint32_t)(order[i] >> 32);
-        if (terminal == 0)
-            continue;
+        const struct session *session = &log->sessions[(uint32_t)order[i]];
         __builtin_prefetch(&log->sessions[(uint32_t)order[MIN(i + READ_AHEAD, log->count - 1)]]);
-        if (*count == 0 || uses[*count - 1].terminal != terminal)
-            MEM_APPEND(uses, *count)->terminal = terminal;
-        add_use(&uses[*count - 1], log, &log->sessions[(uint32_t)order[i]]);
+        if (class_log_is_earlier(log, session))
+            continue;
+        terminals.incomplete |= session->terminal == 0;
+        if (session->terminal == 0)
+            continue;
+        if (!terminals.uses || terminals.uses[terminals.count - 1].terminal != session->terminal) {
+            MEM_APPEND(terminals.uses, terminals.count)->terminal = session->terminal;
+            holding.ends.count = holding.ports = 0;
+        }
+        add_session(&terminals.uses[terminals.count - 1], &holding, log, session);
     }
+    if (terminals.uses)
+        mark_askers(&terminals);
+    keep_heaviest(&terminals, MOST_USES);
+    heap_free(&holding.ends);
     free(order);
-    return uses;
+    return terminals;
 }
 
-int64_t terminals_could_hold(const struct class_log *log)
+static void add_uses(struct terminals *total, const struct terminals *more)
 {
-    uint64_t *order = sort_by_terminal(log);
-    struct heap ends = {0};
-    int64_t total = log->count > 0 && order[0] >> 32 == 0 ? INT64_MAX : 0;
+    struct terminal_use *uses = mem_array(total->count + more->count, sizeof *uses);
+    size_t count = 0;
 
-    for (size_t i = 0; i < log->count && total != INT64_MAX;) {
-        int64_t held = 0, peak = 0, asked = 0;
-        ends.count = 0;
-        for (const size_t end = end_of_terminal(order, i, log->count); i < end; i++) {
-            const struct session *session = &log->sessions[(uint32_t)order[i]];
-            while (ends.count > 0 && ends.items[0].key <= session->requested_ms)
-                held -= heap_pop(&ends).value;
-            asked = MAX(asked, held + session->units);
-            if (session->connected_ms != NO_TIME) {
-                heap_push(&ends, (struct heap_item){end_ms(log, session), 0, session->units});
-                held += session->units;
-                peak = MAX(peak, held);
-            }
-        }
-        total += MAX(peak, asked);
+    for (size_t i = 0, j = 0; i < total->count || j < more->count;) {
+        const struct terminal_use *next =
+            j == more->count ||
+                    (i < total->count && total->uses[i].terminal <= more->uses[j].terminal)
+                ? &total->uses[i++]
+                : &more->uses[j++];
+        struct terminal_use *use =
+            &uses[count > 0 && uses[count - 1].terminal == next->terminal ? count - 1 : count++];
+        *use = (struct terminal_use){next->terminal,
+                                     use->requests + next->requests,
+                                     use->connects + next->connects,
+                                     MAX(use->peak, next->peak),
+                                     use->connected_ms + next->connected_ms,
+                                     use->port_ms + next->port_ms};
     }
-    heap_free(&ends);
-    free(order);
-    return total;
+    free(total->uses);
+    total->uses = uses;
+    total->count = count;
+}
+
+void terminals_add(struct terminals *total, const struct terminals *more)
+{
+    const size_t words = more->first_word + more->words;
+
+    add_uses(total, more);
+    keep_heaviest(total, MOST_ADDED_USES);
+    total->incomplete |= more->incomplete;
+    if (words > total->words) {
+        total->asked = mem_resize(total->asked, words, sizeof *total->asked);
+        memset(total->asked + total->words, 0, (words - total->words) * sizeof *total->asked);
+        total->words = words;
+    }
+    for (size_t i = 0; i < more->words; i++)
+        total->asked[more->first_word + i] |= more->asked[i];
+}
+
+void terminals_free(struct terminals *terminals)
+{
+    free(terminals->uses);
+    free(terminals->asked);
+    *terminals = (struct terminals){0};
+}
+
+int64_t terminals_asking(const struct terminals *terminals)
+{
+    int64_t count = 0;
+
+    for (size_t i = 0; i < terminals->words; i++)
+        count += __builtin_popcountll(terminals->asked[i]);
+    return count;
+}
+
+int64_t terminals_could_hold(const struct terminals *terminals)
+{
+    int64_t total = 0;
+
+    for (size_t i = 0; i < terminals->count; i++)
+        total += terminals->uses[i].peak;
+    return terminals->incomplete ? INT64_MAX : total;
 }
 
 bool *terminals_find_successors(const struct class_log *log, int64_t chain_ms)
 {
-    uint64_t *order = sort_by_terminal(log);
+    uint64_t *order = terminals_sort(log);
     bool *successors = mem_array(log->count, sizeof *successors);
     struct heap ends = {0};
 
     for (size_t i = 0; i < log->count;) {
         int64_t freed_ms = NO_TIME;
         ends.count = 0;
-        for (const size_t end = end_of_terminal(order, i, log->count); i < end; i++) {
+        for (const size_t end = terminals_end_of_run(order, i, log->count); i < end; i++) {
             const struct session *session = &log->sessions[(uint32_t)order[i]];
             while (ends.count > 0 && ends.items[0].key <= session->requested_ms)
                 freed_ms = heap_pop(&ends).key;
@@ -120,90 +211,4 @@ bool *terminals_find_successors(const struct class_log *log, int64_t chain_ms)
     heap_free(&ends);
     free(order);
     return successors;
-}
-
-/* Gives each end of a terminal to its newest session of that size, and so leaves the oldest open.
- */
-static void pair_newest_first(struct session *sessions, const uint64_t *order, size_t count)
-{
-    uint32_t *held = mem_array(count, sizeof *held);
-    struct heap ends = {0};
-    size_t depth = 0;
-
-    for (size_t i = 0; i <= count; i++) {
-        struct session *next = i < count ? &sessions[(uint32_t)order[i]] : NULL;
-        if (next && next->connected_ms == NO_TIME)
-            continue;
-        while (ends.count > 0 && (!next || ends.items[0].key <= next->connected_ms)) {
-            const struct heap_item end = heap_pop(&ends);
-            size_t at = depth - 1;
-            while (sessions[held[at]].units != end.value)
-                at--;
-
-            struct session *ending = &sessions[held[at]];
-            ending->ended_ms = MAX(end.key, ending->connected_ms);
-            ending->outcome = (uint32_t)end.tie & 0xffU;
-            for (depth--; at < depth; at++)
-                held[at] = held[at + 1];
-        }
-        if (!next)
-            break;
-        if (next->ended_ms != NO_TIME)
-            heap_push(&ends, (struct heap_item){next->ended_ms, next->outcome, next->units});
-        next->ended_ms = NO_TIME;
-        next->outcome = OUTCOME_OPEN;
-        held[depth++] = (uint32_t)order[i];
-    }
-    heap_free(&ends);
-    free(held);
-}
-
-static void pair_all_newest_first(const struct class_log *log, struct session *sessions)
-{
-    uint64_t *order = sort_by_terminal(log);
-
-    for (size_t first = 0, end; first < log->count; first = end) {
-        bool open = false;
-        end = end_of_terminal(order, first, log->count);
-        for (size_t i = first; i < end; i++)
-            open |= sessions[(uint32_t)order[i]].outcome == OUTCOME_OPEN;
-        if (open && class_log_is_personal(log, (uint32_t)(order[first] >> 32)))
-            pair_newest_first(sessions, order + first, end - first);
-    }
-    free(order);
-}
-
-static bool is_stuck(const struct class_log *log, const struct session *session)
-{
-    return session->outcome == OUTCOME_OPEN &&
-           log->window.to_ms - session->connected_ms >= STUCK_MS;
-}
-
-struct stuck *terminals_find_stuck(const struct class_log *log, size_t *count)
-{
-    struct stuck *stuck = NULL;
-
-    *count = 0;
-    if (log->count == 0 || log->window.to_ms - log->sessions[0].requested_ms < STUCK_MS)
-        return NULL;
-
-    struct session *sessions = mem_copy(log->sessions, log->count * sizeof *sessions);
-    pair_all_newest_first(log, sessions);
-    for (size_t i = 0; i < log->count; i++)
-        if (is_stuck(log, &sessions[i]))
-            *MEM_APPEND(stuck, *count) =
-                (struct stuck){sessions[i].terminal, sessions[i].units, sessions[i].connected_ms};
-    free(sessions);
-    return stuck;
-}
-
-size_t terminals_drop_stuck(const struct class_log *log, struct session *sessions)
-{
-    size_t kept = 0;
-
-    pair_all_newest_first(log, sessions);
-    for (size_t i = 0; i < log->count; i++)
-        if (!is_stuck(log, &sessions[i]))
-            sessions[kept++] = sessions[i];
-    return kept;
 }

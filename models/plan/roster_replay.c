@@ -17,7 +17,7 @@ struct plan_replay plan_replay_start(const struct plan_periods *periods, uint32_
 void plan_replay_free(struct plan_replay *replay)
 {
     free(replay->ports);
-    free(replay->pool.ends);
+    free(replay->pool.changes);
 }
 
 static void take_ports(struct plan_replay *replay, uint32_t units, int64_t from_ms, int64_t to_ms)
@@ -39,7 +39,7 @@ static int64_t move_to(struct plan_replay *replay, int64_t time_ms)
         replay->place++;
     replayer_release(&replay->pool, time_ms);
     return MIN(replay->place < last ? periods[replay->place].span.to_ms : END_OF_TIME,
-               replay->pool.count > 0 ? replay->pool.ends[0].at_ms : END_OF_TIME);
+               replay->pool.count > 0 ? replay->pool.changes[0].at_ms : END_OF_TIME);
 }
 
 int64_t plan_replay_offer(struct plan_replay *replay, const struct request *request)

@@ -19,6 +19,10 @@
 /* A slot that expects this many requests an hour gets a port, whatever the target could spare. */
 #define WORTH_A_PORT_AN_HOUR 0.2
 
+/* A plan that fits only its own history gets the doubt added to its load, within these limits. */
+#define LEAST_ALLOWANCE 0.1
+#define MOST_ALLOWANCE 0.5
+
 /* A week is tried on the others' plan if they have this share of the observed time. */
 #define OTHERS_SHARE 0.25
 
@@ -50,6 +54,7 @@ struct planner {
     double *week_requests, kept_requests;
     double count, hold_ms, units, leave_at_once;
     double sizes[SIZES_COUNTED + 1];
+    struct level level;
     uint32_t step, usual_size;
     double idle_below;             /* requests an interval */
     struct week_profile *profiles; /* for each past week, and then the coming one */
@@ -229,8 +234,10 @@ static void fill_profiles(struct planner *planner, bool held_out)
         struct week_profile *profile = &planner->profiles[week];
         free(profile->requests);
         free(profile->load);
-        profile->requests = plan_profile(&planner->requests, held_out ? week : planner->weeks);
-        profile->load = plan_profile(&planner->load, held_out ? week : planner->weeks);
+        profile->requests =
+            plan_profile(&planner->requests, &planner->level, held_out ? week : planner->weeks);
+        profile->load =
+            plan_profile(&planner->load, &planner->level, held_out ? week : planner->weeks);
     }
 }
 
@@ -240,13 +247,20 @@ static void make_profiles(struct planner *planner, struct plan *plan)
     const size_t weeks = planner->weeks;
     const double exposure = exposure_of(planner, 0, weeks);
 
-    plan->rise = plan_profile_rise(&planner->requests);
+    planner->level = plan_level(&planner->requests, planner->question->coming->list[0].slot *
+                                                        PLAN_WEEKDAYS / planner->slots);
+    plan->rise = exp(planner->level.trend);
     plan->tried = true;
     planner->profiles = mem_array(weeks + 1, sizeof *planner->profiles);
     for (size_t week = 0; week < weeks; week++)
         plan->tried &= exposure_of(planner, week, week + 1) <= (1 - OTHERS_SHARE) * exposure;
     for (size_t week = 0; week <= weeks; week++)
-        planner->profiles[week].level = pow(plan->rise, (double)week - (double)weeks);
+        planner->profiles[week].level =
+            week == weeks ? 1
+                          : 1 / level_rise(&planner->level,
+                                           (double)(PLAN_WEEKDAYS * (weeks - week)) -
+                                               (PLAN_WEEKDAYS + 1) / 2.0,
+                                           PLAN_WEEKDAYS);
     for (size_t i = 0; i < weeks * planner->slots; i++) {
         planner->requests.list[i].exposure *= planner->profiles[i / planner->slots].level;
         planner->load.list[i].exposure = planner->requests.list[i].exposure;
@@ -431,8 +445,10 @@ struct plan plan_make(const struct plan_question *question)
         find_margin(planner, &plan);
         if (plan.tried && !plan.reached)
             fit_to_own_weeks(planner, &plan);
-        if (!plan.tried)
-            planner->profiles[planner->weeks].level += PLAN_ONE_WEEK_ALLOWANCE;
+        plan.allowance =
+            plan.tried ? 0
+                       : MIN(MAX(level_doubt(&planner->level), LEAST_ALLOWANCE), MOST_ALLOWANCE);
+        planner->profiles[planner->weeks].level += plan.allowance;
         fill_intervals(planner, &plan);
     }
     for (size_t week = 0; planner->profiles && week <= planner->weeks; week++) {

@@ -1,10 +1,10 @@
 /*
  * Ports for each interval of a coming week. docs/plan.md has the reasons.
  *
- * 1. The past weeks give each slot of the week its requests and its load (plan_profile.h). A hold
+ * 1. The past weeks give each slot of the week its requests and its load (week_shape.h). A hold
  *    shorter than the interval is load where it arrives, and a longer one wherever it is in use.
  * 2. A slot gets load + margin * sqrt(load) ports.
- * 3. Each past week is replayed (plan_replay.h) on the ports that the other weeks give it. The
+ * 3. Each past week is replayed (roster_replay.h) on the ports that the other weeks give it. The
  *    margin is the least at which their share in time, less its standard error, meets the target.
  */
 #ifndef PACXD_MODELS_PLAN_STAFFING_H
@@ -12,9 +12,6 @@
 
 #include "models/plan/periods.h"
 #include "models/replay/replay.h"
-
-/* What is added to the load where there is no other week to try a week's plan on. */
-#define PLAN_ONE_WEEK_ALLOWANCE 0.1
 
 typedef void plan_visitor(void *context, const struct request *requests, size_t count);
 
@@ -43,11 +40,12 @@ struct plan {
     double observed_s;   /* without those, or the time before the class began */
     double mean_hold_s;
     double margin;
-    double rise;    /* of the requests each week; 1 if there is no clear one */
-    bool tried;     /* on weeks that it was not made from */
-    bool erratic;   /* not tried, because no week foretells another */
-    bool reached;   /* the target, in the replay */
-    double in_time; /* the share in the replay */
+    double allowance; /* the share that is added to the load of a plan that was not tried */
+    double rise;      /* of the requests each week; 1 if there is no clear one */
+    bool tried;       /* on weeks that it was not made from */
+    bool erratic;     /* not tried, because no week foretells another */
+    bool reached;     /* the target, in the replay */
+    double in_time;   /* the share in the replay */
     double worst_week, best_week;
 };
 

@@ -11,21 +11,11 @@
 /* Independent requests that give a rate to a tenth. Reaching further would only blur the shape. */
 #define ENOUGH_REQUESTS 100.0
 
-/* Traffic drifts, so a week's level is most like that of the weeks next to it. */
-#define LEVEL_HALF_LIFE_WEEKS 1.0
-
-/* A week that saw less than this share of a usual week's traffic says little about a trend. */
-#define TELLING_WEEK 0.5
-
 /* A day with less than this share of its weekday's usual requests was not an ordinary day. */
 #define SILENT_SHARE 0.2
 
 /* With fewer usual requests than this, a day can be that quiet by chance. */
 #define TELLING_DAY 30.0
-
-enum {
-    WEEKS_FOR_A_TREND = 3, /* any two lie on a line */
-};
 
 static void add(struct plan_tally *total, struct plan_tally more)
 {
@@ -162,31 +152,32 @@ static struct plan_tally against_usual(const struct plan_tallies *tallies,
 
 /* How much busier than the mean week the weeks near one are. */
 static double level_near(const struct plan_tallies *tallies, const struct plan_tally *sums,
-                         size_t week)
+                         const struct level *level, size_t week)
 {
     struct plan_tally near = {0};
 
     for (size_t other = 0; other < tallies->weeks; other++) {
         const struct plan_tally seen = against_usual(tallies, sums, other, 0, tallies->slots);
-        const double weight = exp2(-fabs((double)other - (double)week) / LEVEL_HALF_LIFE_WEEKS);
+        const double weight = level_weight(
+            level, PLAN_WEEKDAYS * (fabs((double)other - (double)week) - 1), PLAN_WEEKDAYS);
         if (other != week)
             add(&near, (struct plan_tally){weight * seen.amount, weight * seen.exposure});
     }
     return rate_of(near);
 }
 
-double *plan_profile(const struct plan_tallies *tallies, size_t week)
+double *plan_profile(const struct plan_tallies *tallies, const struct level *level, size_t week)
 {
     const size_t slots = tallies->slots / PLAN_WEEKDAYS;
     const double dispersion = dispersion_of(tallies);
     struct plan_tally *sums = sum_weeks(tallies, week);
-    const double level = level_near(tallies, sums, week);
+    const double factor = level_near(tallies, sums, level, week);
     double *rates = mem_array(tallies->slots, sizeof *rates);
 
     for (size_t weekday = 0; weekday < PLAN_WEEKDAYS; weekday++)
         profile_day(sums, slots, weekday, dispersion, &rates[weekday * slots]);
     for (size_t slot = 0; slot < tallies->slots; slot++)
-        rates[slot] *= level;
+        rates[slot] *= factor;
     free(sums);
     return rates;
 }
@@ -216,32 +207,23 @@ bool *plan_profile_silent_days(const struct plan_tallies *requests)
     return silent;
 }
 
-/* Least squares on the logarithm of each week's amount over what is usual for the time it saw. */
-double plan_profile_rise(const struct plan_tallies *tallies)
+struct level plan_level(const struct plan_tallies *requests, size_t first_weekday)
 {
-    struct plan_tally *sums = sum_weeks(tallies, tallies->weeks);
-    double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0, whole = 0;
+    const size_t slots = requests->slots / PLAN_WEEKDAYS, count = requests->weeks * PLAN_WEEKDAYS;
+    struct plan_tally *sums = sum_weeks(requests, requests->weeks);
+    struct level_day *days = mem_array(count, sizeof *days);
+    size_t seen = 0;
 
-    for (size_t slot = 0; slot < tallies->slots; slot++)
-        whole += rate_of(sums[slot]);
-    for (size_t week = 0; week < tallies->weeks; week++) {
-        const struct plan_tally seen = against_usual(tallies, sums, week, 0, tallies->slots);
-        if (seen.amount < ENOUGH_REQUESTS || seen.exposure < TELLING_WEEK * whole)
-            continue;
-
-        const double level = log(rate_of(seen)), at = (double)week;
-        n++;
-        x += at;
-        y += level;
-        xx += at * at;
-        xy += at * level;
-        yy += level * level;
+    for (size_t date = 0; date < count; date++) {
+        const size_t weekday = (first_weekday + date) % PLAN_WEEKDAYS;
+        const struct plan_tally day = against_usual(requests, sums, date / PLAN_WEEKDAYS,
+                                                    weekday * slots, (weekday + 1) * slots);
+        if (day.amount > 0 && day.exposure > 0)
+            days[seen++] = (struct level_day){(int64_t)date, day.amount, day.amount, day.exposure};
     }
-    free(sums);
-    if (n < WEEKS_FOR_A_TREND)
-        return 1;
 
-    const double spread = xx - x * x / n, slope = (xy - x * y / n) / spread;
-    const double scatter = MAX(yy - y * y / n - slope * slope * spread, 0) / (n - 2);
-    return slope > BEYOND_CHANCE * sqrt(scatter / spread) ? exp(slope) : 1;
+    const struct level level = seen > 0 ? level_of(days, seen, (int64_t)count) : (struct level){0};
+    free(days);
+    free(sums);
+    return level;
 }

@@ -9,6 +9,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "models/forecast/level.h"
+
 enum {
     PLAN_WEEKDAYS = 7
 };
@@ -26,9 +28,10 @@ struct plan_tallies {
 
 /*
  * The amount an interval for each slot of a week, as the other weeks foretell it: all of them give
- * the shape, and the nearest count most for the level. `tallies->weeks` is the coming week.
+ * the shape, and their levels are weighted as the forecast weights days. `tallies->weeks` is the
+ * coming week.
  */
-double *plan_profile(const struct plan_tallies *tallies, size_t week);
+double *plan_profile(const struct plan_tallies *tallies, const struct level *level, size_t week);
 
 /*
  * For each day of each week, whether it had almost none of the requests that its weekday usually
@@ -36,7 +39,7 @@ double *plan_profile(const struct plan_tallies *tallies, size_t week);
  */
 bool *plan_profile_silent_days(const struct plan_tallies *requests);
 
-/* The factor by which the amount rises each week; 1 unless it does so beyond chance. */
-double plan_profile_rise(const struct plan_tallies *tallies);
+/* How the requests move from week to week. Each week begins on `first_weekday`; 0 is Monday. */
+struct level plan_level(const struct plan_tallies *requests, size_t first_weekday);
 
 #endif

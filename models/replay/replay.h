@@ -1,34 +1,27 @@
-/* The recorded requests, served first come first served by some other number of ports. */
+/*
+ * Requests offered to some number of ports, in order of arrival.
+ *
+ * They are served first come, first served. With `passing`, a request instead gets the earliest
+ * time at which its ports are free for its whole hold, which may be before a larger request that is
+ * ahead of it. It never delays that one. Job schedulers call this conservative backfilling. Either
+ * way a request's wait is settled when it arrives, so no queue needs to be kept.
+ */
 #ifndef PACXD_MODELS_REPLAY_REPLAY_H
 #define PACXD_MODELS_REPLAY_REPLAY_H
 
-#include <stddef.h>
+#include "models/demand/request.h"
 
-#include "common/civil.h"
-
-struct request {
-    int64_t at_ms, hold_ms;
-    uint32_t units;
-    bool scored; /* the others only take up ports */
-    bool leaves; /* if it is not served within its patience */
-    int64_t patience_ms;
-};
-
-struct demand {
-    struct request *requests; /* in order of arrival; the owner frees them */
-    size_t count;
-    int64_t within_ms; /* the wait that counts as served in time */
-    bool refuses;      /* there is no queue: one who does not leave at once is trying again */
-};
-
-/* A pool of ports in the middle of a replay. Free `ends` afterwards. */
+/* A pool of ports in the middle of a replay. Free `changes` afterwards. */
 struct replayer {
-    int64_t ports, in_use; /* the second counts sessions that are over, until they are released */
-    int64_t front_ms;      /* when the request ahead was served, or left */
-    struct replayed_end {
-        int64_t at_ms;
-        uint32_t units;
-    } * ends; /* a heap, soonest first; not heap.h's, as this is the hottest loop of all */
+    int64_t ports;
+    int64_t in_use;   /* it counts sessions that are over, until they are released */
+    int64_t front_ms; /* no later request can start before this */
+    bool passing;
+
+    /* A heap of the sessions' ends. With passing, it is a sorted list of ends and booked starts. */
+    struct replayed_change {
+        int64_t at_ms, freed; /* a start frees a negative number of ports */
+    } * changes;
     size_t count, room;
 };
 
@@ -44,34 +37,22 @@ void replayer_release(struct replayer *replayer, int64_t time_ms);
 /* Takes over the sessions in progress in another. */
 void replayer_copy(struct replayer *replayer, const struct replayer *from);
 
-/* What some ports fail to do for some requests. Sums may be weighted. */
-struct misses {
-    double held_up, late; /* not served at once; not served in time */
-    double waited_s;      /* INFINITY if one can never fit, and does not leave */
+/*
+ * How long a request waited, given what replayer_offer() returned. One that is never served waits
+ * until it leaves, or until END_OF_TIME. Where there is no queue, nobody waits.
+ */
+int64_t replay_waited_ms(const struct demand *demand, const struct request *request,
+                         int64_t wait_ms);
+
+/* Gives the mean wait of the scored requests. `waits_ms`, if given, gets every request's result. */
+double replay_run(const struct demand *demand, uint32_t ports, int64_t *waits_ms);
+
+enum growth_view {
+    WITH_GROWTH,
+    WITHOUT_GROWTH, /* copies are passed over, and removed requests take their ports */
 };
-
-/* Counts a request whose wait is not 0. */
-void misses_count(struct misses *misses, const struct demand *demand, const struct request *request,
-                  int64_t wait_ms);
-
-struct replay {
-    int64_t scored, at_once, in_time;
-    double mean_wait_s;
-};
-
-/* If `waits_ms` is given it gets each request's wait, or NO_TIME if it is never served. */
-struct replay replay_run(const struct demand *demand, uint32_t ports, int64_t *waits_ms);
 
 /* The ports that each request would have needed to be served at once, with none ever waiting. */
-uint32_t *replay_needs(const struct demand *demand);
-
-/* The least ports that serve the target share in time. */
-uint32_t replay_ports_for(const struct demand *demand, double target);
-
-/* The ports at which the replay's mean wait is nearest to a given one, by ratio. */
-uint32_t replay_ports_for_wait(const struct demand *demand, double mean_wait_s);
-
-/* The wait that a share of requests stay within; INFINITY if too many are never served. */
-double replay_wait_quantile_s(const struct demand *demand, uint32_t ports, double share);
+uint32_t *replay_needs(const struct demand *demand, enum growth_view view);
 
 #endif

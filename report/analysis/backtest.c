@@ -3,123 +3,148 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/limits.h"
 #include "common/memory.h"
-#include "models/sort.h"
-#include "report/analysis/class_history.h"
+#include "report/analysis/switch_advice.h"
 
-/* Of the ports that requests needed in training: counts at which a pool is often and seldom full.
+/*
+ * The stated chances are checked at these percentiles of the ports that requests needed in
+ * training. A pool is often full at the first, and seldom at the second.
  */
-static const double probe_quantiles[BACKTEST_PROBES] = {0.8, 0.95};
+static const double probe_shares[BACKTEST_PROBES] = {0.8, 0.95};
 
 /* One switch's. */
 struct trial {
-    struct db *db;
-    const struct config *config;
     const struct backtest_request *request;
-    const struct class_record *any_class;
-    struct class_sources sources;
-    struct backtest_scores *scores; /* for each source */
+    struct advice_request advice;
+    struct scope *trainings; /* the latest first */
+    int64_t *test_ends_ms;
+    size_t folds;
+    struct backtest_scores *scores; /* for each class */
 };
 
-/* The test window's demand. What its people are like is learnt from the training window too. */
-static struct demand demand_in(const struct sample_source *from, int64_t split_ms,
-                               uint32_t probes[BACKTEST_PROBES])
-{
-    struct class_log log = sample_load(from, from->observed->window, END_OF_TIME);
-    const struct in_use use = in_use_of(&log);
-    const struct demand_rules rules = sample_demand_rules(from);
-    struct demand_facts facts;
-    struct demand demand = demand_of(&log, &use, &rules, &facts);
-    uint32_t *needs = replay_needs(&demand);
-    size_t count = 0;
+/* How many of the scored requests needed each number of ports. */
+struct need_counts {
+    int64_t *by_ports, total;
+    size_t count;
+};
 
-    for (size_t i = 0; i < demand.count && demand.requests[i].at_ms < split_ms; i++)
-        if (demand.requests[i].scored)
-            needs[count++] = needs[i];
-    qsort(needs, count, sizeof *needs, sort_compare_uint32);
-    for (size_t p = 0; p < BACKTEST_PROBES; p++)
-        probes[p] = needs[(size_t)(probe_quantiles[p] * (double)count)];
-    demand_start_at(&demand, split_ms);
+static void count_needs(void *context, struct span window UNUSED, struct demand *demand)
+{
+    struct need_counts *counts = context;
+    uint32_t *needs = replay_needs(demand, WITH_GROWTH);
+
+    for (size_t i = 0; i < demand->count; i++) {
+        while (counts->count <= needs[i])
+            MEM_APPEND(counts->by_ports, counts->count);
+        counts->by_ports[needs[i]] += demand->requests[i].scored;
+        counts->total += demand->requests[i].scored;
+    }
     free(needs);
-    free(use.list);
-    sample_free(&log);
-    return demand;
 }
 
-static void score(const struct sample_source *from, int64_t split_ms, struct sizing *sizing,
-                  struct backtest_scores *scores)
+static uint32_t percentile_of(const struct need_counts *counts, double share)
 {
-    uint32_t probes[BACKTEST_PROBES];
-    const struct demand demand = demand_in(from, split_ms, probes);
-    const int64_t requests = replay_run(&demand, 0, NULL).scored;
+    uint32_t ports = 0;
 
-    if (requests > 0) {
-        scores->trials++;
-        scores->requests += requests;
-        scores->hindsight_ports += replay_ports_for(&demand, sizing->rules.target);
-    }
-    for (enum basis basis = 0; requests > 0 && basis < BASES; basis++) {
-        scores->by[basis].served += replay_run(&demand, sizing->need[basis], NULL).in_time;
-        scores->by[basis].ports += sizing->need[basis];
-    }
-    for (size_t p = 0; requests > 0 && p < BACKTEST_PROBES; p++) {
-        const double served = (double)replay_run(&demand, probes[p], NULL).in_time;
+    for (int64_t below = 0;
+         ports + 1 < counts->count &&
+         (double)(below += counts->by_ports[ports]) <= share * (double)counts->total;)
+        ports++;
+    return ports;
+}
+
+/* The test window is read in hindsight, with the habits of the training window too. */
+static struct curve sequel_of(const struct trial *trial, const struct sized_class *sized)
+{
+    const struct history_request *history = &trial->advice.history;
+    const struct span training = sized->all->dates[sized->date].view.observed.window;
+    struct view view =
+        view_of(history->db, history->config,
+                &(struct scope){.window = {training.to_ms, trial->test_ends_ms[sized->date]}},
+                trial->advice.records);
+
+    view.learn_from_ms = MAX(training.from_ms, view.whole.window.from_ms);
+    view.as_of_ms = END_OF_TIME;
+
+    struct class_past past =
+        class_history_read(sized->history, sized->made->source, &view, HISTORY_WINDOW);
+    const struct curve sequel = days_sum(&past.window.days, NULL);
+    class_past_free(&past);
+    view_free(&view);
+    return sequel;
+}
+
+static bool has_enough(void *context, const struct sized_class *coming)
+{
+    const struct trial *trial = context;
+    const struct span training = trial->trainings[coming->date].window;
+    const struct span test = {training.to_ms, trial->test_ends_ms[coming->date]};
+
+    return class_hours_sessions(&coming->history->hours, test) > 0 &&
+           class_hours_sessions(&coming->history->hours, training) > 0;
+}
+
+static int64_t served_by(const struct curve *sequel, uint32_t ports)
+{
+    return llround(sequel->requests - curve_at(sequel, ports).late);
+}
+
+/* Scores all that does not depend on the budget. */
+static void try_class(void *context, const struct sized_class *sized)
+{
+    struct trial *trial = context;
+    struct class_advice *made = sized->made;
+    struct need_counts counts = {0};
+
+    if (!trial->scores)
+        trial->scores = mem_array(sized->all->class_count, sizeof *trial->scores);
+    if (!made || !made->advice.sized ||
+        made->advice.sizing.traffic.arrivals < trial->request->least_requests ||
+        (made->sequel = sequel_of(trial, sized)).requests == 0)
+        return;
+
+    struct backtest_scores *scores = &trial->scores[sized->place];
+    struct sizing *sizing = &made->advice.sizing;
+    scores->trials++;
+    scores->requests += llround(made->sequel.requests);
+    scores->hindsight_ports += curve_ports_for(&made->sequel, sizing->rules.target);
+    scores->peak.ports += made->advice.peak;
+    scores->peak.served += served_by(&made->sequel, (uint32_t)MIN(made->advice.peak, LIMIT_PORTS));
+    class_history_visit(sized->history, made->source, &sized->all->dates[sized->date].view,
+                        count_needs, &counts);
+    for (size_t p = 0; p < BACKTEST_PROBES; p++) {
+        const uint32_t ports = percentile_of(&counts, probe_shares[p]);
         for (enum basis basis = 0; basis < BASES; basis++)
             scores->by[basis].overstated[p] +=
-                sizing_at(sizing, basis, probes[p]).chance * (double)requests - served;
+                sizing_at(sizing, basis, ports).chance * made->sequel.requests -
+                (double)served_by(&made->sequel, ports);
     }
-    free(demand.requests);
+    free(counts.by_ports);
 }
 
-static void try_fold(const struct trial *trial, struct span train, int64_t end_ms)
+static void score_advice(const struct trial *trial, const struct switch_advice *all, size_t fold,
+                         enum basis basis)
 {
-    const size_t count = trial->sources.count;
-    const struct scope scope = {.window = train};
-    struct observed_time before =
-        observed_time_of(trial->db, trial->config, &scope, trial->any_class);
-    struct observed_time earlier =
-        class_history_earlier(trial->db, trial->config, &scope, trial->any_class, before.window);
-    struct observed_time both =
-        observed_time_of(trial->db, trial->config,
-                         &(struct scope){.window = {train.from_ms, end_ms}}, trial->any_class);
-    struct history_request request = {
-        {trial->db, trial->config, NULL, &before, trial->request->choice}, .earlier = &earlier};
-    struct class_history *histories = mem_array(count, sizeof *histories);
-    struct sizing *sizings = mem_array(count, sizeof *sizings);
-
-    for (size_t i = 0; i < count; i++) {
-        const struct traffic_sums *sums = &histories[i].window.sums;
-        request.from.source = &trial->sources.list[i];
-        class_history_read(&histories[i], &request);
-        if (sums->arrivals >= trial->request->least_requests &&
-            sums->outcomes[OUTCOME_COMPLETED] > 0)
-            class_history_size(&histories[i], &request, &sizings[i]);
+    switch_advice_settle(all, fold, basis);
+    for (size_t i = 0; i < all->class_count; i++) {
+        const struct class_advice *made = all->dates[fold].classes[i];
+        if (!made || made->sequel.requests == 0)
+            continue;
+        trial->scores[i].by[basis].ports += made->advice.given.ports;
+        trial->scores[i].by[basis].served += served_by(&made->sequel, made->advice.given.ports);
     }
-    class_history_count_populations(&trial->config->model, histories, sizings, count);
-    request.from.observed = &both;
-    for (size_t i = 0; i < count; i++) {
-        request.from.source = &trial->sources.list[i];
-        if (sizings[i].window)
-            score(&request.from, train.to_ms, &sizings[i], &trial->scores[i]);
-        sizing_end(&sizings[i]);
-        class_history_free(&histories[i]);
-    }
-    free(histories);
-    free(sizings);
-    observed_time_free(&before);
-    observed_time_free(&earlier);
-    observed_time_free(&both);
 }
 
 /* Folds are counted in local time. The last may lack a seventh of its length, or of a week. */
-static int64_t try_folds(const struct trial *trial, int64_t newest_ms)
+static void lay_out_folds(struct trial *trial, int64_t newest_ms)
 {
     const struct backtest_request *request = trial->request;
-    const struct zone *zone = trial->config->zone;
-    const int64_t unit_ms = request->train_ms % DAY_MS == 0 ? DAY_MS : 1;
-    const int64_t first_local_ms =
-        civil_floor(zone_local_ms(zone, trial->any_class->first_ms), unit_ms);
-    const int64_t last_local_ms = zone_local_ms(zone, MIN(newest_ms, trial->any_class->last_ms));
+    const struct class_record *any_class = trial->advice.records;
+    const struct zone *zone = trial->advice.history.config->zone;
+    const int64_t unit_ms = request->least_history_ms % DAY_MS == 0 ? DAY_MS : 1;
+    const int64_t first_local_ms = civil_floor(zone_local_ms(zone, any_class->first_ms), unit_ms);
+    const int64_t last_local_ms = zone_local_ms(zone, MIN(newest_ms, any_class->last_ms));
     int64_t start_local_ms =
         request->from_ms == NO_TIME ? first_local_ms : zone_local_ms(zone, request->from_ms);
 
@@ -131,53 +156,57 @@ static int64_t try_folds(const struct trial *trial, int64_t newest_ms)
                             request->least_history_ms - start_local_ms;
     const int64_t possible = room_ms < 0 ? 0 : room_ms / request->step_ms + 1;
     const int64_t folds = request->most_folds > 0 ? MIN(possible, request->most_folds) : possible;
-    for (int64_t fold = 0; fold < folds; fold++) {
+    trial->trainings = mem_array((size_t)folds, sizeof *trial->trainings);
+    trial->test_ends_ms = mem_array((size_t)folds, sizeof *trial->test_ends_ms);
+    for (int64_t fold = folds; fold-- > 0; trial->folds++) {
         const int64_t steps =
             folds > 1 ? llround((double)fold * (double)(possible - 1) / (double)(folds - 1))
                       : possible - 1;
         const int64_t local_ms =
             start_local_ms + steps * request->step_ms + request->least_history_ms;
-        try_fold(trial,
-                 (struct span){zone_utc_ms(zone, local_ms - request->train_ms),
-                               zone_utc_ms(zone, local_ms)},
-                 zone_utc_ms(zone, local_ms + request->test_ms));
-    }
-    return folds;
-}
-
-static void add_scores(struct backtest_scores *total, const struct backtest_scores *more)
-{
-    total->trials += more->trials;
-    total->requests += more->requests;
-    total->hindsight_ports += more->hindsight_ports;
-    for (enum basis basis = 0; basis < BASES; basis++) {
-        total->by[basis].served += more->by[basis].served;
-        total->by[basis].ports += more->by[basis].ports;
-        for (size_t p = 0; p < BACKTEST_PROBES; p++)
-            total->by[basis].overstated[p] += more->by[basis].overstated[p];
+        const int64_t split_ms = zone_utc_ms(zone, local_ms);
+        trial->trainings[trial->folds].window =
+            (struct span){split_ms - request->train_ms, split_ms};
+        trial->test_ends_ms[trial->folds] = zone_utc_ms(zone, local_ms + request->test_ms);
     }
 }
 
-static void try_switch(struct trial trial, size_t count, int64_t newest_ms, struct backtest *result)
+static void add_score(struct backtest_score *total, const struct backtest_score *more)
 {
-    const char *name = trial.any_class->switch_name;
+    total->served += more->served;
+    total->ports += more->ports;
+    for (size_t p = 0; p < BACKTEST_PROBES; p++)
+        total->overstated[p] += more->overstated[p];
+}
 
-    trial.sources = pools_list(config_switch(trial.config, name), trial.any_class, count,
-                               trial.request->pools, trial.request->pool_count, NO_TIME);
-    trial.scores = mem_array(trial.sources.count, sizeof *trial.scores);
+static void add_class(struct backtest *result, const struct class_source *source,
+                      struct backtest_scores scores)
+{
+    scores.switch_name = mem_string(source->switch_name);
+    scores.label = mem_string(source->config.label);
+    *MEM_APPEND(result->classes, result->class_count) = scores;
+    result->total.trials += scores.trials;
+    result->total.requests += scores.requests;
+    result->total.hindsight_ports += scores.hindsight_ports;
+    add_score(&result->total.peak, &scores.peak);
+    for (enum basis basis = 0; basis < BASES; basis++)
+        add_score(&result->total.by[basis], &scores.by[basis]);
+}
 
-    const int64_t folds = try_folds(&trial, newest_ms);
-    result->folds = MAX(result->folds, folds);
-    for (size_t i = 0; i < trial.sources.count; i++) {
-        if (trial.scores[i].trials == 0)
-            continue;
-        trial.scores[i].switch_name = mem_string(name);
-        trial.scores[i].label = mem_string(trial.sources.list[i].config.label);
-        *MEM_APPEND(result->classes, result->class_count) = trial.scores[i];
-        add_scores(&result->total, &trial.scores[i]);
-    }
-    free(trial.scores);
-    pools_free(&trial.sources);
+static void try_folds(struct trial *trial, struct backtest *result)
+{
+    trial->advice.read_to_ms = trial->test_ends_ms[0];
+    trial->advice.context = trial;
+
+    struct switch_advice all = switch_advice_of(&trial->advice, trial->trainings, trial->folds);
+    for (size_t fold = 0; trial->scores && fold < trial->folds; fold++)
+        for (enum basis basis = 0; basis < BASES; basis++)
+            score_advice(trial, &all, fold, basis);
+    for (size_t i = 0; trial->scores && i < all.class_count; i++)
+        if (trial->scores[i].trials > 0)
+            add_class(result, &all.dates[0].sources.list[i], trial->scores[i]);
+    result->folds = MAX(result->folds, (int64_t)trial->folds);
+    switch_advice_free(&all);
 }
 
 double backtest_off(const struct backtest_scores *scores, enum basis basis)
@@ -210,8 +239,22 @@ bool backtest_run(struct db *db, const struct config *config,
     scope_find(db, &config->model, (struct span){NO_TIME, NO_TIME}, &scope);
     for (size_t i = 0, count; i < total; i += count) {
         count = classes_of_switch(&records[i], total - i);
-        try_switch((struct trial){db, config, request, .any_class = &records[i]}, count,
-                   scope.window.to_ms, result);
+
+        struct trial trial = {request,
+                              .advice = {.history = {db, config, .choice = request->choice},
+                                         .records = &records[i],
+                                         .record_count = count,
+                                         .pools = request->pools,
+                                         .pool_count = request->pool_count,
+                                         .budget = NO_PORTS,
+                                         .wanted = has_enough,
+                                         .visit = try_class}};
+        lay_out_folds(&trial, scope.window.to_ms);
+        if (trial.folds > 0)
+            try_folds(&trial, result);
+        free(trial.trainings);
+        free(trial.test_ends_ms);
+        free(trial.scores);
     }
     history_free_classes(records, total);
     if (!db_check(db, error))

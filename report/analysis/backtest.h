@@ -1,8 +1,10 @@
-/* How each basis would have fared: size on a trailing window, score on what followed, roll on. */
+/* How each basis would have fared: it takes the advice as of a past date, and scores what followed.
+ */
 #ifndef PACXD_REPORT_ANALYSIS_BACKTEST_H
 #define PACXD_REPORT_ANALYSIS_BACKTEST_H
 
 #include "report/analysis/log_reader.h"
+#include "report/analysis/pools.h"
 
 struct backtest_request {
     int64_t from_ms; /* of the first training window; NO_TIME is the first midnight */
@@ -21,8 +23,9 @@ enum {
 
 struct backtest_score {
     int64_t served, ports;
-    double
-        overstated[BACKTEST_PROBES]; /* requests said to be served in time, less those that were */
+
+    /* The requests that were said to be served in time, less those that were. */
+    double overstated[BACKTEST_PROBES];
 };
 
 struct backtest_scores {
@@ -30,6 +33,7 @@ struct backtest_scores {
     int64_t trials;            /* pairs of a class and a test window */
     int64_t requests, hindsight_ports;
     struct backtest_score by[BASES];
+    struct backtest_score peak; /* of buying the most that the training window had in use */
 };
 
 struct backtest {

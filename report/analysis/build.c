@@ -6,20 +6,17 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
-#include "report/analysis/advice.h"
-#include "report/analysis/budget.h"
 #include "report/analysis/class_warnings.h"
 #include "report/analysis/evidence.h"
 #include "report/analysis/measure.h"
 #include "report/analysis/network.h"
 #include "report/analysis/switch_warnings.h"
+#include "report/analysis/totals.h"
 #include "store/ingest/same_log.h"
 
 enum {
-    /* Replay is exact at any count while a class's requests are kept, and from its days otherwise.
-     */
-    MOST_KEPT_REQUESTS = 600000,
-    MOST_COMPARED_CLASSES = 1000, /* for those that go out together; each is held against each */
+    TODAY, /* the first date; the record's follow it, going back in time */
+    MOST_DATES = 1 + TRACK_RECORD_MOST_ROWS,
 };
 
 struct builder {
@@ -27,14 +24,41 @@ struct builder {
     struct report *report;
     struct scope scope;
     size_t charts_left;
+
+    struct switch_report *switch_report; /* the one in hand */
+    struct curve sequels[MOST_DATES];    /* of the class in hand, for the record */
 };
 
-/* What the steps need of each class of a switch until its ports are shared out. */
-struct work {
-    struct class_history *histories;
-    struct sizing *sizings;
-    size_t kept_requests;
-};
+/* Gives today's scope, and then one for each date of the record, as `--to` would make it. */
+static size_t list_scopes(const struct builder *builder, int64_t first_ms, struct scope *scopes)
+{
+    const struct config *config = builder->report->config;
+    const struct scope *today = &builder->scope;
+    const double horizon = scope_horizon(&config->model);
+    const int64_t from_ms = today->from_given ? MAX(today->window.from_ms, first_ms) : first_ms;
+    int64_t end = scope_end_date(config->zone, today->window.to_ms);
+    size_t count = 0;
+
+    scopes[count++] = *today;
+    while (count <= track_record_length(horizon)) {
+        end -= (int64_t)ceil(horizon);
+
+        const int64_t to_ms = zone_utc_ms(config->zone, end * DAY_MS);
+        if (to_ms - from_ms <= (TRACK_RECORD_LEAST_HISTORY - 1) * DAY_MS)
+            break;
+        scopes[count++] = scope_ending(&config->model,
+                                       today->from_given ? today->window.from_ms : NO_TIME, to_ms);
+    }
+    return count;
+}
+
+/* An earlier date is wanted only if some request followed it, for its advice to be scored on. */
+static bool is_wanted(void *context, const struct sized_class *coming)
+{
+    const struct builder *builder = context;
+
+    return coming->date == TODAY || builder->sequels[coming->date].requests > 0;
+}
 
 static void add_past_advice(struct db *db, struct class_report *class_report)
 {
@@ -44,105 +68,134 @@ static void add_past_advice(struct db *db, struct class_report *class_report)
                                                        class_report->past, REPORT_PAST_RUNS);
 }
 
-/* Lists the class if it has sessions in the window, or is configured. */
-static void add_class(struct builder *builder, struct switch_report *switch_report,
-                      struct work *work, struct history_request *request)
+static void clear_sequels(struct builder *builder)
 {
-    const size_t place = switch_report->class_count;
-    struct class_history *history = &work->histories[place];
-    struct class_report *class_report = &switch_report->classes[place];
+    for (size_t d = 0; d < MOST_DATES; d++)
+        free(builder->sequels[d].points);
+    memset(builder->sequels, 0, sizeof builder->sequels);
+}
 
-    request->with_chart = builder->charts_left > 0;
-    class_history_read(history, request);
-    if (history->window.sessions == 0) {
-        free(history->window.chart_data);
-        history->window.chart_data = NULL;
-    }
-    if (history->window.sessions == 0 && !request->from.source->configured) {
-        switch_report->classes_before +=
-            history->earlier_peak > 0 || request->from.source->own->longest_ms > 0;
-        class_history_free(history);
+static void add_class(struct builder *builder, const struct sized_class *sized)
+{
+    struct switch_report *switch_report = builder->switch_report;
+    const struct dated_advice *dates = sized->all->dates;
+
+    clear_sequels(builder);
+    if (!sized->made) {
+        const struct class_record *own = dates[TODAY].sources.list[sized->place].own;
+        switch_report->classes_before += sized->past->earlier_peak > 0 || own->longest_ms > 0;
         return;
     }
-    measure_class(builder->report, switch_report, request, history, class_report,
-                  &work->sizings[place]);
-    switch_report->class_count++;
-    switch_report->requests += class_report->traffic.requests;
+    if (!switch_report->classes)
+        switch_report->classes = mem_array(sized->all->class_count, sizeof(struct class_report));
+
+    struct class_report *class_report = &switch_report->classes[switch_report->class_count++];
+    measure_history(builder->db, builder->report, switch_report, class_report, sized->made,
+                    sized->past);
     if (class_report->chart_data) {
         builder->charts_left--;
         add_past_advice(builder->db, class_report);
     }
-    days_free(&history->days);
-    if (work->kept_requests + history->window.demand.count <= MOST_KEPT_REQUESTS) {
-        work->kept_requests += history->window.demand.count;
-    } else {
-        free(history->window.demand.requests);
-        history->window.demand = (struct demand){0};
+    for (size_t d = 1; d < sized->all->date_count && class_report->sized; d++) {
+        const struct days days =
+            days_between(&sized->past->days, dates[d].view.end, dates[d - 1].view.end);
+        builder->sequels[d] = days_sum(&days, NULL);
     }
 }
 
-static void find_companions(struct switch_report *switch_report)
+static void visit_class(void *context, const struct sized_class *sized)
 {
-    struct class_report *classes = switch_report->classes;
+    struct builder *builder = context;
 
-    for (size_t i = 1; i < MIN(switch_report->class_count, MOST_COMPARED_CLASSES); i++)
-        for (size_t j = 0; j < i && !classes[i].companion; j++)
-            if (!classes[j].companion && signs_go_together(classes[i].signs, classes[j].signs))
-                classes[i].companion = &classes[j];
+    if (sized->date == TODAY) {
+        add_class(builder, sized);
+    } else if (sized->made) {
+        sized->made->sequel = builder->sequels[sized->date];
+        builder->sequels[sized->date] = (struct curve){0};
+    }
 }
 
-static void advise_switch(const struct report *report, struct switch_report *switch_report,
-                          struct work *work)
+static void share_each_basis(const struct switch_advice *all, struct switch_report *switch_report)
 {
-    class_history_count_populations(&report->config->model, work->histories, work->sizings,
-                                    switch_report->class_count);
-    for (size_t i = 0; i < switch_report->class_count; i++) {
-        struct class_report *class_report = &switch_report->classes[i];
-        class_report->rules.population = work->sizings[i].rules.population;
-        memcpy(class_report->need, work->sizings[i].need, sizeof class_report->need);
-        advice_decide(report, switch_report, class_report, &work->sizings[i]);
+    size_t count;
+    struct advice **listed = switch_advice_listed(all, TODAY, &count);
+    uint32_t *ports = mem_array(count, sizeof *ports);
+
+    for (enum basis basis = 0; basis < BASES; basis++) {
+        switch_report->totals[basis] =
+            budget_share_needs(&all->budget, listed, count, basis, ports).ports;
+        for (size_t i = 0; i < count; i++)
+            if (listed[i]->sized)
+                switch_report->classes[i].by[basis] =
+                    (struct allotment){ports[i], sizing_at(&listed[i]->sizing, basis, ports[i])};
     }
-    if (switch_report->words.format == FORMAT_FLEXLM)
-        find_companions(switch_report);
-    budget_share(report, switch_report, work->sizings);
-    for (size_t i = 0; i < switch_report->class_count && !stop_is_requested(); i++) {
-        if (switch_report->classes[i].sized)
-            evidence_weigh(report, switch_report, &switch_report->classes[i], &work->sizings[i]);
-        class_warnings_find(report, switch_report, &switch_report->classes[i]);
+    free(ports);
+    free(listed);
+}
+
+static void advise_switch(const struct builder *builder, const struct history_request *history,
+                          const struct switch_advice *all)
+{
+    const struct report *report = builder->report;
+    struct switch_report *switch_report = builder->switch_report;
+    struct class_report *class_report = switch_report->classes;
+    const struct budget_totals advised =
+        switch_advice_settle(all, TODAY, report->config->model.basis);
+
+    share_each_basis(all, switch_report);
+    for (size_t d = 1; d < all->date_count; d++)
+        switch_advice_settle(all, d, BASIS_FORECAST);
+    for (size_t i = 0; i < all->class_count && !stop_is_requested(); i++) {
+        struct class_advice *made = all->dates[TODAY].classes[i];
+        if (!made)
+            continue;
+        measure_advice(report, switch_report, class_report, &made->advice);
+        for (size_t d = all->date_count; d-- > 1;)
+            if (all->dates[d].classes[i])
+                track_record_add(&class_report->forecast.record, &all->dates[d].classes[i]->advice,
+                                 &all->dates[d].classes[i]->sequel);
+        if (class_report->sized)
+            evidence_weigh(report, switch_report, class_report, &made->advice.sizing,
+                           &(struct evidence_source){history, &all->dates[TODAY].view});
+        class_warnings_find(report, switch_report, class_report++);
     }
+    totals_of_switch(switch_report, &advised);
     switch_warnings_find(report, switch_report);
 }
 
-static void analyse_switch(struct builder *builder, struct switch_report *switch_report,
-                           const struct class_record *any_class)
+static void analyse_switch(struct builder *builder, const struct class_record *records,
+                           size_t count)
 {
-    const struct report *report = builder->report;
-    const size_t most = switch_report->sources.count;
-    struct observed_time earlier = class_history_earlier(
-        builder->db, report->config, &builder->scope, any_class, switch_report->observed.window);
-    struct work work = {mem_array(most, sizeof *work.histories),
-                        mem_array(most, sizeof *work.sizings), 0};
-    struct history_request request = {
-        {builder->db, report->config, NULL, &switch_report->observed, SESSIONS_ALL},
-        &earlier,
-        report->request.growth,
-        false,
-        report->request.cache};
+    const struct report_request *asked = &builder->report->request;
+    struct switch_report *switch_report = builder->switch_report;
+    const struct advice_request request = {.history = {builder->db,
+                                                       builder->report->config,
+                                                       {asked->growth, 0},
+                                                       SESSIONS_ALL,
+                                                       asked->cache},
+                                           .records = records,
+                                           .record_count = count,
+                                           .pools = asked->pools,
+                                           .pool_count = asked->pool_count,
+                                           .budget = asked->budget,
+                                           .read_to_ms = NO_TIME,
+                                           .most_charts = builder->charts_left,
+                                           .wanted = is_wanted,
+                                           .visit = visit_class,
+                                           .context = builder};
+    struct scope scopes[MOST_DATES];
+    struct switch_advice all =
+        switch_advice_of(&request, scopes, list_scopes(builder, records->first_ms, scopes));
 
-    switch_report->classes = mem_array(most, sizeof *switch_report->classes);
-    for (size_t i = 0; i < most && !stop_is_requested(); i++) {
-        request.from.source = &switch_report->sources.list[i];
-        add_class(builder, switch_report, &work, &request);
-    }
+    clear_sequels(builder);
+    switch_report->budget = all.budget.ports;
+    switch_report->max_cost = all.budget.max_cost;
+    switch_report->words.ports_add_up |= all.budget.ports != NO_PORTS;
     if (switch_report->class_count > 0 && !stop_is_requested())
-        advise_switch(report, switch_report, &work);
-    for (size_t i = 0; i < switch_report->class_count; i++) {
-        sizing_end(&work.sizings[i]);
-        class_history_free(&work.histories[i]);
-    }
-    free(work.histories);
-    free(work.sizings);
-    observed_time_free(&earlier);
+        advise_switch(builder, &request.history, &all);
+    switch_report->sources = all.dates[TODAY].sources; /* the class reports point into them */
+    all.dates[TODAY].sources = (struct class_sources){0};
+    switch_advice_free(&all);
 }
 
 static void warn_of_same_log(const struct builder *builder, const struct class_record *any_class)
@@ -154,10 +207,8 @@ static void warn_of_same_log(const struct builder *builder, const struct class_r
         if (strcmp(builder->report->records[i].switch_name, other) == 0)
             back = same_log_by_switch(builder->db, builder->report->records[i].switch_id);
     if (other && !(back && strcmp(back, any_class->switch_name) == 0))
-        warnings_add(&builder->report->warnings,
-                     "The switches %s and %s seem to hold the same log, so its advice is given "
-                     "twice; 'pacxd forget --switch' removes one.",
-                     other, any_class->switch_name);
+        WARN(&builder->report->warnings, WARNING_SAME_LOG, SEVERITY_WARNING, LABEL("first", other),
+             LABEL("second", any_class->switch_name));
     free(other);
     free(back);
 }
@@ -165,37 +216,28 @@ static void warn_of_same_log(const struct builder *builder, const struct class_r
 static void add_switch(struct builder *builder, const struct class_record *records, size_t count)
 {
     struct report *report = builder->report;
-    const struct report_request *request = &report->request;
-    const struct switch_config *settings = config_switch(report->config, records->switch_name);
     struct switch_report switch_report = {
         .label = records->switch_name,
         .words = vocabulary_of(builder->db, report->config, records),
-        .budget = request->budget != NO_PORTS || !settings ? request->budget : settings->ports,
-        .max_cost = settings ? settings->max_cost : NAN,
-        .sources = pools_list(
-            settings, records, count, request->pools, request->pool_count,
-            civil_floor(zone_local_ms(report->config->zone, builder->scope.window.to_ms - 1),
-                        DAY_MS)),
         .first_ms = records->first_ms,
         .observed = observed_time_of(builder->db, report->config, &builder->scope, records)};
 
-    switch_report.words.ports_add_up |= switch_report.budget != NO_PORTS;
     switch_report.orphans =
         history_switch_orphans(builder->db, records->switch_id, switch_report.observed.window);
     if (count < report->record_count)
         warn_of_same_log(builder, records);
-    analyse_switch(builder, &switch_report, records);
+    builder->switch_report = &switch_report;
+    analyse_switch(builder, records, count);
+    builder->switch_report = NULL;
     if (switch_report.class_count > 0) {
         *MEM_APPEND(report->switches, report->switch_count) = switch_report;
         report->shown.from_ms = MIN(report->shown.from_ms, switch_report.observed.window.from_ms);
         return;
     }
-    warnings_add(&report->warnings,
-                 "Switch %s has no session in the window; --to or --window can reach its history.",
-                 switch_report.label);
+    WARN(&report->warnings, WARNING_EMPTY_SWITCH, SEVERITY_WARNING,
+         LABEL("switch", switch_report.label));
     observed_time_free(&switch_report.observed);
     pools_free(&switch_report.sources);
-    free(switch_report.classes);
 }
 
 static void warn_of_unseen_switches(struct report *report)
@@ -205,11 +247,8 @@ static void warn_of_unseen_switches(struct report *report)
         while (r < report->record_count && label_compare(report->records[r].switch_name, label) < 0)
             r++;
         if (r == report->record_count || strcmp(report->records[r].switch_name, label) != 0)
-            warnings_add(
-                &report->warnings,
-                "The configured switch %s has no events, so its ports are not used. The log "
-                "has a switch named %s; a feed's switch: key sets the name.",
-                label, report->records[0].switch_name);
+            WARN(&report->warnings, WARNING_UNSEEN_SWITCH, SEVERITY_WARNING, LABEL("switch", label),
+                 LABEL("logged", report->records[0].switch_name));
     }
 }
 
@@ -233,6 +272,7 @@ struct report *report_build(struct db *db, struct config *config,
         warn_of_unseen_switches(report);
         network_trace(report);
     }
+    totals_of_site(report);
     if (request->cache)
         summary_cache_sweep(request->cache);
     if (db_check(db, error) && (!stop_is_requested() || error_set(error, "pacxd is stopping")))

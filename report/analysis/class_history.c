@@ -1,85 +1,102 @@
 #include "report/analysis/class_history.h"
 
-#include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "common/stop.h"
-#include "report/analysis/summary_job.h"
-
-#define LONG_STRETCH_MS (4 * WEEK_MS)
+#include "report/analysis/class_settings.h"
+#include "report/analysis/lessons.h"
 
 enum {
-    LEAST_TO_KEEP = 5000, /* fewer are digested again about as fast as they are looked up */
+    /* A piece with fewer sessions is not worth a thread, or room in the daemon's memory. */
+    BUSY_SESSIONS = 5000,
 
-    /* A class this busy shows its curve within weeks, so its forecast need not read back further.
-     */
+    PIECES_IN_HAND = 2, /* summarised on threads, while the next is read */
+
+    /* So many sessions show a class's curve well, and the days before them are not read. */
     ENOUGH_FOR_A_FORECAST = 1000000,
 };
 
-struct walk {
-    struct sample_source from;
-    struct digest_rules rules;
+/* The forecast reads this far back however busy the class is. */
+#define LEAST_HISTORY_MS (4 * WEEK_MS)
+
+struct job {
+    struct piece piece;
+    struct kept_piece made;
+    struct summary *total;
     struct summary_cache *cache;
-    struct digest *total;
-    struct digest_job *job;     /* of the stretch before, while it is not yet in the total */
-    struct history_hour *hours; /* of all the source's classes, in order */
-    size_t hour_count;
-    struct session_list carried;
-    uint64_t settings; /* a hash of those that are the same for every stretch */
-    int64_t end_ms;
+    uint64_t key;
+    pthread_t thread;
+    bool on_thread;
 };
 
-struct observed_time class_history_earlier(struct db *db, const struct config *config,
-                                           const struct scope *scope,
-                                           const struct class_record *any_class, struct span window)
-{
-    const double horizon = MAX((double)config->model.horizon_ms / DAY_MS, 7);
-    const int64_t from_ms =
-        window.to_ms -
-        (int64_t)ceil(forecast_memory(horizon) + track_record_length(horizon)) * DAY_MS;
+struct walk {
+    struct class_history *history;
+    const struct view *view;
+    struct lessons lessons;
+    struct piece piece; /* all that is the same for every piece */
+    uint64_t settings;  /* a hash of that */
+    struct session_list *carried;
+    struct summary *total;
+    struct job *jobs[PIECES_IN_HAND]; /* oldest first */
+    size_t job_count;
+};
 
-    if (scope->from_given || MAX(from_ms, any_class->first_ms) >= window.from_ms)
-        return (struct observed_time){.window = {window.from_ms, window.from_ms}};
-    return observed_time_of(db, config, &(struct scope){.window = {from_ms, window.from_ms}},
-                            any_class);
+struct class_history class_history_open(const struct history_request *request,
+                                        const struct class_source *source, struct span span)
+{
+    struct class_history history = {.request = *request,
+                                    .hours = class_hours_read(request->db, source, span),
+                                    .own_cache = summary_cache_new(),
+                                    .reserved_port =
+                                        sessions_port_number(request->db, PORT_RESERVED),
+                                    .deletions = history_class_deletions(request->db),
+                                    .whole_from_ms = END_OF_TIME};
+
+    for (size_t r = 0; r < source->record_count; r++)
+        if (source->records[r]->revision == 0) /* a file of format 1 has no revisions */
+            history.request.cache = NULL;
+    return history;
 }
 
-static uint64_t hash_with(uint64_t hash, const int64_t *values, size_t count)
+void class_history_close(struct class_history *history)
 {
-    return text_hash((const uint64_t[]){hash, text_hash(values, count * sizeof *values)},
-                     2 * sizeof hash);
+    free(history->hours.list);
+    summary_cache_free(history->own_cache);
 }
 
-#define HASH_WITH(hash, ...)                                                                       \
-    hash_with(hash, (const int64_t[]){__VA_ARGS__}, COUNT_OF(((const int64_t[]){__VA_ARGS__})))
-
-static int64_t bits_of(double value)
+static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
 {
-    int64_t bits;
-
-    memcpy(&bits, &value, sizeof bits);
-    return bits;
+    return text_hash((const uint64_t[]){hash, text_hash(bytes, size)}, 2 * sizeof hash);
 }
+
+#define HASH_OF(type, hash, ...)                                                                   \
+    hash_bytes(hash, (const type[]){__VA_ARGS__}, sizeof((const type[]){__VA_ARGS__}))
+#define HASH_WITH(hash, ...) HASH_OF(int64_t, hash, __VA_ARGS__)
 
 static uint64_t hash_settings(const struct walk *walk)
 {
-    const struct class_source *source = walk->from.source;
-    const struct demand_rules *demand = &walk->rules.demand;
-    const char *zone = zone_name(walk->from.config->zone);
-    size_t count;
-    struct ports_change *ports = sample_load_ports(&walk->from, &count);
-    uint64_t hash =
-        HASH_WITH(text_hash(zone, strlen(zone)), history_class_deletions(walk->from.db),
-                  walk->from.choice, demand->retry_gap_ms, demand->finds_hidden, demand->no_queue,
-                  demand->within_ms, bits_of(walk->rules.target), bits_of(walk->rules.growth));
+    const struct piece *piece = &walk->piece;
+    const char *zone = zone_name(walk->history->request.config->zone);
+    uint64_t hash = HASH_WITH(text_hash(zone, strlen(zone)), walk->history->deletions,
+                              walk->history->request.choice, piece->settings.no_queue,
+                              piece->settings.within_ms, piece->rules.growth_slot_ms);
 
-    for (size_t i = 0; i < source->record_count; i++)
-        hash = HASH_WITH(hash, source->records[i]->id);
-    for (size_t i = 0; i < count; i++)
-        hash = HASH_WITH(hash, ports[i].since_ms, ports[i].ports);
-    free(ports);
+    hash = HASH_OF(double, hash, piece->target, piece->rules.growth);
+    for (size_t i = 0; i < piece->count; i++) {
+        const struct log_reader *reader = &walk->lessons.readers[i];
+        const struct habits *habits = &piece->habits[i];
+        hash = HASH_WITH(hash, habits->retry_gap_ms, habits->passing, habits->patience.known,
+                         habits->patience.refuses);
+        hash = HASH_OF(double, hash, habits->patience.at_once, habits->patience.mean_ms);
+        hash = hash_bytes(hash, &habits->hidden, sizeof habits->hidden);
+        for (size_t r = 0; r < reader->record_count; r++)
+            hash = HASH_WITH(hash, reader->records[r]->id);
+        for (size_t p = 0; p < reader->ports_count; p++)
+            hash = HASH_WITH(hash, reader->ports[p].since_ms, reader->ports[p].ports);
+    }
     return hash;
 }
 
@@ -91,291 +108,294 @@ static uint64_t hash_spans(uint64_t hash, const struct spans *spans, struct span
     return HASH_WITH(hash, NO_TIME);
 }
 
-/* The first of the hours that end after a time. */
-static const struct history_hour *hour_at(const struct walk *walk, int64_t time_ms)
+static uint64_t key_of(const struct walk *walk, const struct piece *piece,
+                       const struct log_span *span)
 {
-    size_t low = 0, high = walk->hour_count;
+    const struct span read = {span->start_ms, span->window.to_ms};
+    const struct class_hours hours = class_hours_in(&walk->history->hours, read);
+    uint64_t hash = HASH_WITH(walk->settings, span->start_ms, span->window.from_ms,
+                              span->window.to_ms, span->next_start_ms, piece->detail,
+                              piece->busiest_from_ms, piece->seeming_ports, piece->with_chart);
 
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (walk->hours[middle].start_ms + HOUR_MS <= time_ms)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return walk->hours + low;
-}
-
-static uint64_t key_of(const struct walk *walk, struct span span)
-{
-    const struct habits *usual = &walk->rules.demand.usual;
-    uint64_t hash = HASH_WITH(walk->settings, span.from_ms, span.to_ms, walk->rules.kind,
-                              walk->rules.demand.finds_hidden, usual->known, usual->refuses,
-                              bits_of(usual->at_once), bits_of(usual->patience_ms));
-
-    hash = hash_spans(hash_spans(hash, &walk->from.observed->hours, span),
-                      &walk->from.observed->gaps, span);
-    for (const struct history_hour *hour = hour_at(walk, span.from_ms);
-         hour < walk->hours + walk->hour_count && hour->start_ms < span.to_ms; hour++)
-        hash = HASH_WITH(hash, hour->start_ms, hour->sessions, hour->revision);
-    for (const struct session *s = walk->carried.list; s < walk->carried.list + walk->carried.count;
-         s++)
-        hash = HASH_WITH(hash, s->requested_ms, s->connected_ms, s->ended_ms, s->terminal, s->units,
-                         s->outcome, s->port);
+    hash = hash_bytes(hash, hours.list, hours.count * sizeof *hours.list);
+    hash = hash_spans(hash, &walk->view->whole.hours, read);
+    hash = hash_spans(hash, &walk->view->whole.gaps, read);
+    for (const struct session_list *carried = walk->carried; carried < walk->carried + piece->count;
+         carried++)
+        for (const struct session *s = carried->list; s < carried->list + carried->count; s++)
+            hash = HASH_WITH(hash, s->requested_ms, s->connected_ms, s->ended_ms, s->terminal,
+                             s->units, s->outcome, s->port);
     return hash;
 }
 
-/* Hours that reach over either end count whole. */
-static int64_t count_sessions(const struct walk *walk, struct span span)
+static int64_t start_of(const struct walk *walk, int64_t from_ms)
 {
-    int64_t count = 0;
+    int64_t least_ms = BUSIEST_MS;
 
-    for (const struct history_hour *hour = hour_at(walk, span.from_ms);
-         hour < walk->hours + walk->hour_count && hour->start_ms < span.to_ms; hour++)
-        count += hour->sessions;
-    return count;
+    for (size_t i = 0; i < walk->piece.count; i++)
+        least_ms = MAX(least_ms, walk->piece.habits[i].retry_gap_ms);
+    return MAX(piece_lead_in_ms(&walk->history->hours, from_ms, least_ms),
+               walk->view->whole.window.from_ms);
 }
 
-/* Rounded, so that a slight change in one stretch does not spoil all that follow it. */
-static struct habits roughly(struct habits habits)
+static struct walk start_walk(struct class_history *history, const struct class_source *source,
+                              const struct view *view)
 {
-    habits.at_once = round(10 * habits.at_once) / 10;
-    habits.patience_ms = habits.patience_ms > 0 ? exp2(round(log2(habits.patience_ms))) : 0;
-    return habits;
+    const struct config *config = history->request.config;
+    const struct log_reader reader = {.db = history->request.db,
+                                      .zone = config->zone,
+                                      .observed = &view->whole,
+                                      .reserved_port = history->reserved_port,
+                                      .as_of_ms = view->as_of_ms,
+                                      .choice = history->request.choice};
+    struct walk walk = {history, view,
+                        .piece = {.settings = class_demand_settings(config, &source->config),
+                                  .rules = history->request.rules,
+                                  .target = class_goal(config, &source->config).share}};
+
+    walk.piece.settings.finds_hidden &= reader.choice != SESSIONS_COMPLETED;
+    walk.lessons = lessons_learn(&reader, source, &history->hours,
+                                 (struct span){view->learn_from_ms, view->observed.window.to_ms},
+                                 &walk.piece.settings);
+    walk.piece.habits = walk.lessons.habits;
+    walk.piece.count = walk.lessons.count;
+    walk.settings = hash_settings(&walk);
+    return walk;
 }
 
-static void add_digest(struct walk *walk, const struct digest *digest)
+static void free_carried(struct walk *walk)
 {
-    digest_add(walk->total, digest);
-    if (digest->facts.habits.known)
-        walk->rules.demand.usual = roughly(digest->facts.habits);
+    kept_piece_free(&(struct kept_piece){.carried = walk->carried, .log_count = walk->piece.count});
 }
 
-static void finish_job(struct walk *walk)
+static void end_walk(struct walk *walk)
 {
-    if (!walk->job)
-        return;
-
-    struct digest digest = digest_job_finish(walk->job);
-    walk->job = NULL;
-    add_digest(walk, &digest);
-    digest_free(&digest);
+    free_carried(walk);
+    lessons_free(&walk->lessons);
 }
 
-static void add_kept(void *context, const struct kept_digest *kept)
+/* Gives the piece that begins with `rest`. */
+static struct log_span next_span(struct walk *walk, struct span rest)
 {
-    struct walk *walk = context;
+    const int64_t end_ms =
+        piece_end_ms(&walk->history->hours, walk->history->request.config->zone, rest);
+    const struct log_span span = {
+        start_of(walk, rest.from_ms), {rest.from_ms, end_ms}, start_of(walk, end_ms)};
 
-    add_digest(walk, &kept->digest);
-    walk->carried.count = 0;
-    for (size_t i = 0; i < kept->carried.count; i++)
-        sessions_append(&walk->carried, kept->carried.list[i]);
-}
-
-static void read_stretch(struct walk *walk, struct span span, int64_t count)
-{
-    /* Lost end lines show only in what a stretch leaves open. */
-    struct kept_digest made = {.as_of_ms = walk->from.choice == SESSIONS_NOT_STUCK ? span.to_ms
-                                                                                   : walk->end_ms};
-    const bool keeps = walk->cache && count >= LEAST_TO_KEEP;
-    const uint64_t key = keeps ? key_of(walk, span) : 0;
-
-    if (keeps && summary_cache_find(walk->cache, key, made.as_of_ms, add_kept, walk))
-        return;
-    made.carried = walk->carried;
-    walk->carried = (struct session_list){0};
-
-    struct class_log log =
-        sample_load_next(&walk->from, span, made.as_of_ms, &made.carried, &made.latest_ms);
-    struct error unused;
-
-    /* A key is made from the digest before it, so only a walk without a cache can run ahead. */
-    finish_job(walk);
-    if (!walk->cache && count >= LEAST_TO_KEEP) {
-        walk->job = digest_job_start(log, &walk->rules);
-        walk->carried = made.carried;
-        return;
-    }
-    digest_of(&made.digest, &log, &walk->rules);
-    sample_free(&log);
-    add_kept(walk, &made);
-    if (keeps && db_check(walk->from.db, &unused)) {
-        summary_cache_keep(walk->cache, key, &made);
-    } else {
-        digest_free(&made.digest);
-        free(made.carried.list);
-    }
-}
-
-static int64_t piece_end_ms(const struct zone *zone, int64_t from_ms, int64_t length_ms)
-{
-    if (length_ms == HOUR_MS)
-        return civil_floor(from_ms, HOUR_MS) + HOUR_MS;
-    return MAX(zone_utc_ms(zone, civil_floor(zone_local_ms(zone, from_ms), length_ms) + length_ms),
-               from_ms + 1);
-}
-
-/* Four weeks go by their rate, so that they are cut alike while the window moves over them. */
-static bool is_too_busy(struct span piece, int64_t count, int64_t length_ms)
-{
-    const double share = length_ms == LONG_STRETCH_MS
-                             ? (double)MAX(piece.to_ms - piece.from_ms, DAY_MS) / LONG_STRETCH_MS
-                             : 1;
-
-    return length_ms > HOUR_MS && (double)count > MIN(share, 1) * SAMPLE_MOST_SESSIONS;
-}
-
-/* Pieces in which nothing arrives are read as one. */
-static void read_pieces(struct walk *walk, struct span span, int64_t length_ms)
-{
-    const struct zone *zone = walk->from.config->zone;
-
-    while (span.from_ms < span.to_ms && !stop_is_requested()) {
-        const struct history_hour *next = hour_at(walk, span.from_ms);
-        const int64_t next_ms = next < walk->hours + walk->hour_count ? next->start_ms : span.to_ms;
-        const struct span piece = {
-            span.from_ms,
-            MIN(piece_end_ms(zone, MAX(span.from_ms, next_ms - length_ms), length_ms), span.to_ms)};
-        const int64_t count = count_sessions(walk, piece);
-        if (is_too_busy(piece, count, length_ms))
-            read_pieces(walk, piece, length_ms > DAY_MS ? DAY_MS : HOUR_MS);
-        else
-            read_stretch(walk, piece, count);
-        span.from_ms = piece.to_ms;
-    }
-}
-
-static void read_span(struct walk *walk, struct span span, enum digest_kind kind,
-                      struct digest *total)
-{
-    walk->rules.kind = kind;
-    walk->rules.with_chart = kind == DIGEST_PART;
-    walk->total = total;
-    walk->carried = sample_in_progress(&walk->from, span.from_ms);
-    read_pieces(walk, span, LONG_STRETCH_MS);
-    finish_job(walk);
-    free(walk->carried.list);
-}
-
-static void read_window(struct walk *walk, struct digest *window)
-{
-    const struct span span = walk->from.observed->window;
-
-    if (count_sessions(walk, span) > SAMPLE_MOST_SESSIONS) {
-        *window =
-            (struct digest){.chart_data = walk->rules.with_chart ? chart_data_new(span) : NULL};
-        read_span(walk, span, DIGEST_PART, window);
-        return;
-    }
-
-    struct class_log log = sample_load(&walk->from, span, span.to_ms);
-    digest_of(window, &log, &walk->rules);
-    sample_free(&log);
-    walk->rules.demand.usual = roughly(window->facts.habits);
-}
-
-/* From the first hour with a session, or from the midnight after which there are enough. */
-static struct span earlier_span(const struct walk *walk, struct span span)
-{
-    const struct history_hour *hour = walk->hours + walk->hour_count;
-    int64_t sessions = 0;
-
-    while (hour > walk->hours && (sessions < ENOUGH_FOR_A_FORECAST ||
-                                  walk->end_ms - hour[-1].start_ms <= LONG_STRETCH_MS))
-        sessions += (--hour)->sessions;
-    if (hour > walk->hours)
-        span.from_ms =
-            MAX(span.from_ms, piece_end_ms(walk->from.config->zone, hour->start_ms, DAY_MS));
+    if (walk->carried)
+        return span;
+    walk->carried = mem_array(walk->piece.count, sizeof *walk->carried);
+    for (size_t i = 0; i < walk->piece.count; i++)
+        walk->carried[i] = log_reader_in_progress(&walk->lessons.readers[i], span.start_ms);
     return span;
 }
 
-static void read_hours(struct walk *walk, struct span span)
+/* Returns the last time that any of the sessions tells of. */
+static int64_t read_logs(struct walk *walk, const struct log_span *span, struct piece *piece)
 {
-    const struct class_source *source = walk->from.source;
+    int64_t latest_ms = NO_TIME;
 
-    walk->hours = mem_array(1, sizeof *walk->hours);
-    for (size_t r = 0; r < source->record_count; r++) {
-        size_t count;
-        struct history_hour *hours =
-            history_hours(walk->from.db, source->records[r]->id, span, &count);
-        walk->hours = mem_resize(walk->hours, walk->hour_count + count, sizeof *hours);
-        for (size_t i = 0; i < count; i++)
-            walk->hours[walk->hour_count++] = hours[i];
-        if (source->records[r]->revision == 0) /* format 1 has none */
-            walk->cache = NULL;
-        free(hours);
+    piece->logs = mem_array(piece->count, sizeof *piece->logs);
+    for (size_t i = 0; i < piece->count; i++)
+        piece->logs[i] =
+            log_reader_read(&walk->lessons.readers[i], span, &walk->carried[i], &latest_ms);
+    return latest_ms;
+}
+
+static void free_logs(struct piece *piece)
+{
+    for (size_t i = 0; i < piece->count; i++)
+        log_reader_free_log(&piece->logs[i]);
+    free(piece->logs);
+}
+
+static struct session_list *copy_lists(const struct session_list *lists, size_t count)
+{
+    struct session_list *copies = mem_array(count, sizeof *copies);
+
+    for (size_t i = 0; i < count; i++)
+        copies[i] =
+            (struct session_list){mem_copy(lists[i].list, lists[i].count * sizeof *lists[i].list),
+                                  lists[i].count, lists[i].count};
+    return copies;
+}
+
+static void *summarise(void *context)
+{
+    struct job *job = context;
+
+    job->made.summary = summary_of(&job->piece);
+    free_logs(&job->piece);
+    return NULL;
+}
+
+/* Adds the oldest jobs' summaries to their totals, until only so many are left. */
+static void finish_jobs(struct walk *walk, size_t left)
+{
+    struct error unused;
+
+    while (walk->job_count > left) {
+        struct job *job = walk->jobs[0];
+        memmove(walk->jobs, walk->jobs + 1, --walk->job_count * sizeof job);
+        if (job->on_thread)
+            pthread_join(job->thread, NULL);
+        summary_add(job->total, &job->made.summary);
+        if (db_check(walk->history->request.db, &unused))
+            summary_cache_keep(job->cache, job->key, &job->made);
+        else
+            kept_piece_free(&job->made);
+        free(job);
     }
-    if (source->record_count > 1)
-        qsort(walk->hours, walk->hour_count, sizeof *walk->hours, mem_compare_int64);
 }
 
-void class_history_read(struct class_history *history, const struct history_request *request)
+static void add_kept(void *context, const struct kept_piece *kept)
 {
-    const struct span window = request->from.observed->window;
-    struct digest earlier = {0};
-    struct walk walk = {request->from,
-                        .rules = {sample_demand_rules(&request->from),
-                                  sample_sizing_rules(&request->from, NAN).target, request->growth,
-                                  DIGEST_WINDOW, request->with_chart},
-                        .cache = request->cache, .end_ms = window.to_ms};
+    struct walk *walk = context;
 
-    *history = (struct class_history){0};
-    read_hours(&walk, (struct span){request->earlier->window.from_ms, window.to_ms});
-    walk.settings = walk.cache ? hash_settings(&walk) : 0;
-    read_window(&walk, &history->window);
+    summary_add(walk->total, &kept->summary);
+    free_carried(walk);
+    walk->carried = copy_lists(kept->carried, kept->log_count);
+}
 
-    const struct span before = earlier_span(&walk, request->earlier->window);
-    if (before.from_ms < before.to_ms && request->from.source->record_count > 0) {
-        walk.from.observed = request->earlier;
-        /* The ports of those weeks are mostly assumed, so they are believed only if they bind now.
-         */
-        walk.rules.demand.finds_hidden &= history->window.facts.ceiling > 0;
-        read_span(&walk, before, DIGEST_EARLIER, &earlier);
+static void skip_kept(void *context UNUSED, const struct kept_piece *kept UNUSED)
+{
+}
+
+/* A piece with a session that outlasts the view's time holds for that time alone. */
+static uint64_t key_as_of(const struct walk *walk, uint64_t key)
+{
+    return HASH_WITH(key, walk->view->as_of_ms);
+}
+
+static bool add_from_cache(struct walk *walk, struct summary_cache *cache, uint64_t key)
+{
+    const int64_t as_of_ms = walk->view->as_of_ms;
+
+    if (!summary_cache_find(cache, key, as_of_ms, skip_kept, NULL) &&
+        !summary_cache_find(cache, key = key_as_of(walk, key), as_of_ms, skip_kept, NULL))
+        return false;
+    finish_jobs(walk, 0);
+    return summary_cache_find(cache, key, as_of_ms, add_kept, walk);
+}
+
+static void add_piece(struct walk *walk, const struct log_span *span, enum summary_detail detail)
+{
+    const struct class_history *history = walk->history;
+    const int64_t window_from_ms = walk->view->observed.window.from_ms;
+    const bool busy = class_hours_sessions(&history->hours, span->window) >= BUSY_SESSIONS;
+    struct job job = {.piece = walk->piece,
+                      .total = walk->total,
+                      .cache = busy && history->request.cache ? history->request.cache
+                                                              : history->own_cache};
+
+    job.piece.detail = detail;
+    job.piece.busiest_from_ms = span->window.from_ms - BUSIEST_MS;
+    if (span->window.from_ms >= window_from_ms)
+        job.piece.busiest_from_ms = MAX(job.piece.busiest_from_ms, window_from_ms);
+    if (detail == SUMMARY_WHOLE) {
+        job.piece.seeming_ports =
+            walk->lessons.readers->ports_count > 0 ? 0 : walk->lessons.seeming_ports;
+        job.piece.with_chart = history->with_chart;
     }
-    days_append(&history->days, &earlier.days);
-    days_append(&history->days, &history->window.days);
-    port_hours_add_months(&history->months, &earlier.port_hours);
-    port_hours_add_months(&history->months, &history->window.port_hours);
-    history->earlier_peak = earlier.peak;
-    digest_free(&earlier);
-    free(walk.hours);
-}
-
-void class_history_free(struct class_history *history)
-{
-    digest_free(&history->window);
-    days_free(&history->days);
-    port_hours_free(&history->months);
-}
-
-void class_history_size(const struct class_history *history, const struct history_request *request,
-                        struct sizing *sizing)
-{
-    const double observed_s = request->from.observed->total_s;
-    struct sizing_rules rules = sample_sizing_rules(
-        &request->from, estimate_traffic(&history->window.sums, observed_s).patience_s);
-
-    rules.growth = request->growth;
-    sizing_start(sizing, &history->window, &history->days, history->earlier_peak, observed_s,
-                 &rules);
-}
-
-void class_history_count_populations(const struct model_config *model,
-                                     const struct class_history *histories, struct sizing *sizings,
-                                     size_t count)
-{
-    if (model->population != POPULATION_FINITE)
+    job.key = key_of(walk, &job.piece, span);
+    if (add_from_cache(walk, job.cache, job.key))
         return;
+    job.made.latest_ms = read_logs(walk, span, &job.piece);
+    job.made.carried = copy_lists(walk->carried, job.made.log_count = job.piece.count);
+    if (job.made.latest_ms >= walk->view->as_of_ms) {
+        job.key = key_as_of(walk, job.key);
+        job.made.latest_ms = NO_TIME;
+    }
+    finish_jobs(walk, PIECES_IN_HAND - 1);
 
-    struct population *populations = mem_array(count, sizeof *populations);
-    for (size_t i = 0; i < count; i++)
-        populations[i] =
-            (struct population){histories[i].window.uses, histories[i].window.use_count,
-                                (double)digest_terminals(&histories[i].window)};
-    if (model->reapportion != REAPPORTION_NONE)
-        population_share(populations, count, model->reapportion);
-    for (size_t i = 0; i < count; i++)
-        if (sizings[i].window)
-            sizing_set_population(&sizings[i], populations[i].size);
-    free(populations);
+    /* The daemon, which has the shared cache, leaves the other core to its feeds. */
+    struct job *started = walk->jobs[walk->job_count++] = mem_copy(&job, sizeof job);
+    started->on_thread = busy && !history->request.cache &&
+                         pthread_create(&started->thread, NULL, summarise, started) == 0;
+    if (!started->on_thread)
+        summarise(started);
+}
+
+static void add_span(struct walk *walk, struct span rest, enum summary_detail detail,
+                     struct summary *total)
+{
+    walk->total = total;
+    while (rest.from_ms < rest.to_ms && !stop_is_requested()) {
+        const struct log_span span = next_span(walk, rest);
+        add_piece(walk, &span,
+                  span.window.to_ms > walk->history->whole_from_ms ? SUMMARY_WHOLE : detail);
+        rest.from_ms = span.window.to_ms;
+    }
+}
+
+static struct span earlier_span(const struct walk *walk)
+{
+    const struct span window = walk->view->observed.window;
+    const struct span all = {walk->view->history_from_ms, window.to_ms};
+    const int64_t enough_ms =
+        class_hours_reach_ms(&walk->history->hours, all, ENOUGH_FOR_A_FORECAST);
+
+    if (enough_ms == all.from_ms)
+        return (struct span){all.from_ms, window.from_ms};
+
+    /* It begins at a midnight, so that its first day is whole. */
+    const struct zone *zone = walk->history->request.config->zone;
+    const int64_t local_ms = zone_local_ms(zone, MIN(enough_ms, window.to_ms - LEAST_HISTORY_MS));
+    return (struct span){
+        MAX(zone_utc_ms(zone, civil_floor(local_ms - 1, DAY_MS) + DAY_MS), all.from_ms),
+        window.from_ms};
+}
+
+struct class_past class_history_read(struct class_history *history,
+                                     const struct class_source *source, const struct view *view,
+                                     enum history_part part)
+{
+    const struct span window = view->observed.window;
+    struct walk walk = start_walk(history, source, view);
+    struct class_past past = lessons_as_past(&walk.lessons, window);
+    struct summary earlier = {0};
+
+    if (history->with_chart)
+        past.window.chart_data = chart_data_new(window);
+    if (part == HISTORY_ALL && source->record_count > 0)
+        add_span(&walk, earlier_span(&walk), SUMMARY_CURVES, &earlier);
+    add_span(&walk, window, part == HISTORY_RATES ? SUMMARY_RATES : SUMMARY_WHOLE, &past.window);
+    finish_jobs(&walk, 0);
+
+    /* Classes that are pooled only in the report may have been refused while others had room. */
+    if (source->record_count > 1 && walk.piece.count == 1)
+        past.window.facts.refused_idle = 0;
+    end_walk(&walk);
+    summary_cache_sweep(history->own_cache);
+
+    past.days = earlier.days;
+    earlier.days = (struct days){0};
+    days_append(&past.days, &past.window.days);
+    port_hours_add_months(&past.months, &earlier.port_hours);
+    port_hours_add_months(&past.months, &past.window.port_hours);
+    past.earlier_peak = earlier.peak;
+    summary_free(&earlier);
+    return past;
+}
+
+void class_history_visit(struct class_history *history, const struct class_source *source,
+                         const struct view *view, demand_visitor *visit, void *context)
+{
+    struct walk walk = start_walk(history, source, view);
+
+    for (struct span rest = view->observed.window;
+         rest.from_ms < rest.to_ms && !stop_is_requested();) {
+        const struct log_span span = next_span(&walk, rest);
+        struct piece piece = walk.piece;
+        read_logs(&walk, &span, &piece);
+        for (size_t i = 0; i < piece.count; i++)
+            piece.logs[i].open_until_ms = rest.to_ms;
+
+        struct demand demand = piece_demand(&piece);
+        free_logs(&piece);
+        visit(context, span.window, &demand);
+        free(demand.requests);
+        rest.from_ms = span.window.to_ms;
+    }
+    end_walk(&walk);
 }

@@ -1,53 +1,64 @@
 /*
- * Reads a class's history in stretches, oldest first, and adds up their digests
- * (models/advice/summary.h).
+ * The one reader of a class's history. The report, its record, the backtest, the plan and the live
+ * estimates all get their demand here, whether the class has ten sessions or ten million.
  *
- * The window is one stretch, and the forecast's earlier time is cut every four weeks of the
- * calendar. A stretch with too many sessions to hold at once is cut into those four weeks, then
- * into local days, then into hours. How a history is cut depends on its sessions alone.
+ * A reading has two stages. First the end of the window is read, and the class's habits and its
+ * real ports are learnt from it. Then the history is read in pieces (pieces.h), oldest first, and
+ * each piece is made into demand with those habits.
  *
- * Each stretch hands the sessions in progress at its end to the next. Its digest depends on those,
- * on the revisions of its own hours in the store, and on the settings, and a busy one is kept under
- * a hash of just these. So a late line spoils its own day, and the days that its session reaches.
+ * A piece's summary depends only on its sessions, on the habits and on the settings. It is kept
+ * under a hash of those, so a reading as of another date works only on what differs. The store's
+ * revisions of each hour stand in for the sessions. A late line therefore changes the hash of its
+ * own piece, and of the later pieces that its session reaches.
  */
 #ifndef PACXD_REPORT_ANALYSIS_CLASS_HISTORY_H
 #define PACXD_REPORT_ANALYSIS_CLASS_HISTORY_H
 
 #include "report/analysis/log_reader.h"
+#include "report/analysis/pieces.h"
 #include "report/analysis/summary_cache.h"
 
-struct class_history {
-    struct digest window;
-    struct days days;         /* the window's, and the earlier ones */
-    struct port_hours months; /* likewise, without levels */
-    int64_t earlier_peak;
-};
-
 struct history_request {
-    struct sample_source from;           /* its observed time is the window's */
-    const struct observed_time *earlier; /* up to the window's start */
-    double growth;
-    bool with_chart;
-    struct summary_cache *cache; /* or NULL */
+    struct db *db;
+    const struct config *config;
+    struct rules rules;
+    enum session_choice choice;
+    struct summary_cache *cache; /* for busy pieces, from one analysis to the next; or NULL */
 };
 
-/* The time before a window that the forecast and its record look at. It may be empty. */
-struct observed_time class_history_earlier(struct db *db, const struct config *config,
-                                           const struct scope *scope,
-                                           const struct class_record *any_class,
-                                           struct span window);
+struct class_history {
+    struct history_request request;
+    struct class_hours hours;
+    struct summary_cache *own_cache; /* for the other pieces, from one reading to the next */
+    uint32_t reserved_port;
+    int64_t deletions;
 
-void class_history_read(struct class_history *history, const struct history_request *request);
-void class_history_free(struct class_history *history);
+    /* Pieces are summarised whole from this time on, even before a reading's window. */
+    int64_t whole_from_ms;
+    bool with_chart;
+};
 
-/* Starts sizing a class that has a completed session. The history's window must outlast the sizing.
- */
-void class_history_size(const struct class_history *history, const struct history_request *request,
-                        struct sizing *sizing);
+/* `span` must cover the `whole` of every view that is to be read. */
+struct class_history class_history_open(const struct history_request *request,
+                                        const struct class_source *source, struct span span);
+void class_history_close(struct class_history *history);
 
-/* Under `population: finite`, gives each sizing of a switch that was started its population. */
-void class_history_count_populations(const struct model_config *model,
-                                     const struct class_history *histories, struct sizing *sizings,
-                                     size_t count);
+enum history_part {
+    HISTORY_RATES,  /* only the window's traffic */
+    HISTORY_WINDOW, /* all of the window */
+    HISTORY_ALL,    /* the earlier days too */
+};
+
+/* `source` is the class as it was configured on the view's date. */
+struct class_past class_history_read(struct class_history *history,
+                                     const struct class_source *source, const struct view *view,
+                                     enum history_part part);
+
+/* Gets a piece's window, and its requests with those of its lead-in. It may change the requests. */
+typedef void demand_visitor(void *context, struct span window, struct demand *demand);
+
+/* Visits the window's demand, after the rules, one piece after another. */
+void class_history_visit(struct class_history *history, const struct class_source *source,
+                         const struct view *view, demand_visitor *visit, void *context);
 
 #endif

@@ -6,6 +6,8 @@
 #include "common/limits.h"
 #include "common/memory.h"
 
+#define LONG_WAIT_SHARE 0.95 /* a what-if gives the wait that this share stay within */
+
 enum {
     TABLE_ROWS = 200,
     CHART_ROWS = 32,
@@ -17,11 +19,12 @@ static void weigh_today(struct class_report *class_report, struct sizing *sizing
 
     if (ports == NO_PORTS && class_report->seeming_ports > 0)
         ports = (uint32_t)MIN(class_report->seeming_ports, LIMIT_PORTS);
-    if (ports == NO_PORTS || class_report->rules.growth != 0)
+    if (ports == NO_PORTS || class_report->rules.growth != 1)
         return;
     class_report->evidence.ports = ports;
     class_report->evidence.steady_no_wait = sizing_at(sizing, BASIS_AVERAGE, ports).p_no_wait;
     class_report->evidence.replay_no_wait = sizing_at(sizing, BASIS_REPLAY, ports).p_no_wait;
+    class_report->evidence.replay_in_time = sizing_at(sizing, BASIS_REPLAY, ports).chance;
 }
 
 static void weigh_leaving(struct class_report *class_report, const struct sizing *sizing)
@@ -51,15 +54,65 @@ static uint32_t ports_asked_about(const struct report_request *request,
                                                    : class_report->advised.ports;
 }
 
-static void weigh_what_if(struct class_report *class_report, struct sizing *sizing,
-                          enum basis basis, uint32_t ports)
+struct waits {
+    uint32_t ports;
+    size_t requests;
+    int64_t *list_ms; /* of those that waited */
+    size_t count;
+};
+
+static void add_waits(void *context, struct span window UNUSED, struct demand *demand)
 {
+    struct waits *waits = context;
+    int64_t *waits_ms = mem_array(demand->count, sizeof *waits_ms);
+
+    replay_run(demand, waits->ports, waits_ms);
+    for (size_t i = 0; i < demand->count; i++) {
+        const struct request *request = &demand->requests[i];
+        const int64_t waited_ms = replay_waited_ms(demand, request, waits_ms[i]);
+        if (!request->scored || request->growth == GROWTH_ADDED)
+            continue;
+        waits->requests++;
+        if (waited_ms > 0)
+            *MEM_APPEND(waits->list_ms, waits->count) = waited_ms;
+    }
+    free(waits_ms);
+}
+
+/* The day curves have no percentiles, so the window is replayed once more at this count. */
+static double replayed_long_wait_s(const struct evidence_source *source,
+                                   const struct class_source *class_source, uint32_t ports)
+{
+    struct class_history history =
+        class_history_open(source->history, class_source, source->view->whole.window);
+    struct waits waits = {.ports = ports};
+    int64_t wait_ms = 0;
+
+    class_history_visit(&history, class_source, source->view, add_waits, &waits);
+    class_history_close(&history);
+
+    const size_t longer = (size_t)((1 - LONG_WAIT_SHARE) * (double)waits.requests + 1e-9);
+    if (waits.list_ms && waits.count > longer) {
+        qsort(waits.list_ms, waits.count, sizeof *waits.list_ms, mem_compare_int64);
+        wait_ms = waits.list_ms[waits.count - 1 - longer];
+    }
+    free(waits.list_ms);
+    return wait_ms == END_OF_TIME ? INFINITY : civil_seconds(wait_ms);
+}
+
+static void weigh_what_if(struct class_report *class_report, struct sizing *sizing,
+                          enum basis basis, uint32_t ports, const struct evidence_source *source)
+{
+    const double replayed_s =
+        ports >= sizing->bound ? 0 : replayed_long_wait_s(source, class_report->source, ports);
+
     class_report->what_if.ports = ports;
     class_report->what_if.outlook = sizing_at(sizing, basis, ports);
-    class_report->what_if.p95_wait_s = sizing_wait_quantile_s(sizing, basis, ports, 0.95);
+    class_report->what_if.p95_wait_s =
+        basis == BASIS_REPLAY ? replayed_s
+                              : sizing_wait_quantile_s(sizing, basis, ports, LONG_WAIT_SHARE);
     class_report->what_if.replay = sizing_at(sizing, BASIS_REPLAY, ports);
-    class_report->what_if.replay_p95_wait_s =
-        sizing_wait_quantile_s(sizing, BASIS_REPLAY, ports, 0.95);
+    class_report->what_if.replay_p95_wait_s = replayed_s;
 }
 
 static int by_ports(const void *left, const void *right)
@@ -103,7 +156,8 @@ static void tabulate(struct class_report *class_report, struct sizing *sizing, u
 }
 
 void evidence_weigh(const struct report *report, const struct switch_report *switch_report,
-                    struct class_report *class_report, struct sizing *sizing)
+                    struct class_report *class_report, struct sizing *sizing,
+                    const struct evidence_source *source)
 {
     const struct report_request *request = &report->request;
     const uint32_t asked = ports_asked_about(request, switch_report, class_report);
@@ -111,7 +165,7 @@ void evidence_weigh(const struct report *report, const struct switch_report *swi
     weigh_today(class_report, sizing);
     weigh_leaving(class_report, sizing);
     if (asked != NO_PORTS)
-        weigh_what_if(class_report, sizing, report->config->model.basis, asked);
+        weigh_what_if(class_report, sizing, report->config->model.basis, asked, source);
     if (request->table_for &&
         what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report))
         tabulate(class_report, sizing, TABLE_ROWS);

@@ -1,14 +1,16 @@
-/* One class's figures: what happened in the window, and what each basis makes of it. */
+/* Fills in one class's figures: first what its history shows, and then what it is advised. */
 #ifndef PACXD_REPORT_ANALYSIS_MEASURE_H
 #define PACXD_REPORT_ANALYSIS_MEASURE_H
 
-#include "report/analysis/class_history.h"
 #include "report/analysis/report.h"
 
-/* Fills in all that does not depend on the other classes. Starts `sizing` if the class can be
- * sized. */
-void measure_class(const struct report *report, const struct switch_report *switch_report,
-                   const struct history_request *request, struct class_history *history,
-                   struct class_report *class_report, struct sizing *sizing);
+/* It takes the chart data out of `past`. */
+void measure_history(struct db *db, const struct report *report,
+                     const struct switch_report *switch_report, struct class_report *class_report,
+                     const struct class_advice *made, struct class_past *past);
+
+/* Call this once the switch's budget has been shared out. */
+void measure_advice(const struct report *report, const struct switch_report *switch_report,
+                    struct class_report *class_report, struct advice *advice);
 
 #endif

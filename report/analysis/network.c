@@ -129,9 +129,7 @@ void network_trace(struct report *report)
     for (size_t s = 0; s < report->switch_count; s++)
         whole &= add_paths(report, mesh, &report->switches[s]);
     if (!whole)
-        warnings_add(
-            &report->warnings,
-            "The network is past the limit of %d switches or %d paths, so some paths are left out.",
-            MOST_SWITCHES, MOST_PATHS);
+        WARN(&report->warnings, WARNING_NETWORK_LIMIT, SEVERITY_WARNING,
+             AMOUNT("switches", MOST_SWITCHES), AMOUNT("paths", MOST_PATHS));
     free(mesh);
 }

@@ -155,16 +155,62 @@ static struct class_source **find_homes(const struct class_sources *sources,
     return homes;
 }
 
+static void add_record(struct class_source *home, const struct class_source *member)
+{
+    size_t count = home->record_count;
+
+    *MEM_APPEND(home->record_ports, count) = member->own_ports > 0     ? member->own_ports
+                                             : member->config.includes ? NO_PORTS
+                                                                       : member->config.ports;
+    *MEM_APPEND(home->records, home->record_count) = member->own;
+}
+
+static void free_source(struct class_source *source)
+{
+    free(source->records);
+    free(source->record_ports);
+}
+
+/* Leaves room for `spare` more. */
+static struct class_sources list_with_licences(const struct switch_config *settings,
+                                               const struct class_record *records,
+                                               size_t record_count, size_t spare, int64_t day_ms)
+{
+    const size_t licence_lines = settings && day_ms != NO_TIME ? settings->licences.line_count : 0;
+    struct class_sources sources =
+        list_classes(settings, records, record_count, spare + licence_lines);
+
+    if (licence_lines > 0)
+        add_licences(&sources, &settings->licences, day_ms);
+    return sources;
+}
+
+struct class_sources pools_list_apart(const struct switch_config *settings,
+                                      const struct class_record *records, size_t record_count,
+                                      int64_t day_ms)
+{
+    const struct class_sources sources =
+        list_with_licences(settings, records, record_count, 0, day_ms);
+
+    for (struct class_source *source = sources.list; source < sources.list + sources.count;
+         source++)
+        if (source->own)
+            add_record(source, source);
+    return sources;
+}
+
+const struct class_source *pools_find(const struct class_sources *sources, const char *label)
+{
+    return find(sources, label);
+}
+
 struct class_sources pools_list(const struct switch_config *settings,
                                 const struct class_record *records, size_t record_count,
                                 const struct pool_spec *specs, size_t spec_count, int64_t day_ms)
 {
-    const size_t licence_lines = settings && day_ms != NO_TIME ? settings->licences.line_count : 0;
     struct class_sources sources =
-        list_classes(settings, records, record_count, spec_count + licence_lines);
+        list_with_licences(settings, records, record_count, spec_count, day_ms);
 
-    if (licence_lines > 0)
-        add_licences(&sources, &settings->licences, day_ms);
     for (size_t i = 0; i < spec_count; i++)
         add_spec(&sources, &specs[i]);
 
@@ -181,7 +227,7 @@ struct class_sources pools_list(const struct switch_config *settings,
         struct class_source *home = homes[i] ? homes[i] : &sources.list[i];
         int64_t *ports = &member_ports[home - sources.list];
         if (source->own)
-            *MEM_APPEND(home->records, home->record_count) = source->own;
+            add_record(home, source);
         if (home != source && !home->priced)
             home->config.price = MAX(home->config.price, source->config.price);
         if (home != source && !source->config.includes)
@@ -197,7 +243,7 @@ struct class_sources pools_list(const struct switch_config *settings,
             (source->config.includes && source->record_count > 0))
             sources.list[kept++] = *source;
         else
-            free(source->records);
+            free_source(source);
     }
     sources.count = kept;
     free(member_ports);
@@ -208,6 +254,6 @@ struct class_sources pools_list(const struct switch_config *settings,
 void pools_free(struct class_sources *sources)
 {
     for (size_t i = 0; i < sources->count; i++)
-        free(sources->list[i].records);
+        free_source(&sources->list[i]);
     free(sources->list);
 }

@@ -1,5 +1,4 @@
-/* The classes of a switch as they are sized: those of the log, those configured, and pools of them.
- */
+/* A switch's classes as they are sized: those of the log, those configured, and pools of them. */
 #ifndef PACXD_REPORT_ANALYSIS_POOLS_H
 #define PACXD_REPORT_ANALYSIS_POOLS_H
 
@@ -17,13 +16,13 @@ struct class_source {
     struct class_config config; /* with its label; a pool has its classes' ports if it has none */
     const struct class_record *own;      /* the class of that label, if the store has one */
     const struct class_record **records; /* whose sessions it has */
+    uint32_t *record_ports;              /* the ports of each of those alone, or NO_PORTS */
     size_t record_count;
     uint32_t own_ports; /* of a class that --pool made into a pool of the same name */
     bool priced;        /* if not, a pool has its dearest class's price */
     bool configured;    /* or in the licence file */
     struct licence_seats licence;
-    const char *
-        missing; /* a class that it includes by name, but that the log and the configuration lack */
+    const char *missing; /* a class that it includes, but that is neither logged nor configured */
 };
 
 struct class_sources {
@@ -35,6 +34,12 @@ struct class_sources {
 struct class_sources pools_list(const struct switch_config *settings,
                                 const struct class_record *records, size_t record_count,
                                 const struct pool_spec *specs, size_t spec_count, int64_t day_ms);
+
+/* The same classes, with every pool taken apart. */
+struct class_sources pools_list_apart(const struct switch_config *settings,
+                                      const struct class_record *records, size_t record_count,
+                                      int64_t day_ms);
+const struct class_source *pools_find(const struct class_sources *sources, const char *label);
 void pools_free(struct class_sources *sources);
 
 /* The class that "CLASS" or "SWITCH/CLASS" names on a switch. */

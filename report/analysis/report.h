@@ -5,9 +5,9 @@
 #ifndef PACXD_REPORT_ANALYSIS_REPORT_H
 #define PACXD_REPORT_ANALYSIS_REPORT_H
 
-#include "report/analysis/log_reader.h"
-#include "report/analysis/summary_cache.h"
-#include "report/analysis/vocabulary.h"
+#include "models/advice/track_record.h"
+#include "report/analysis/switch_advice.h"
+#include "report/analysis/warning.h"
 #include "store/results/results.h"
 
 enum {
@@ -37,49 +37,15 @@ struct report_request {
 
 #define REPORT_AS_USUAL .asked = {NO_TIME, NO_TIME}, .budget = NO_PORTS
 
-struct warnings {
-    char **list;
-    size_t count;
-};
-
-struct allotment {
-    uint32_t ports;
-    struct outlook outlook;
-};
-
 struct table_row {
     uint32_t ports;
     struct outlook by[BASES];
-};
-
-/* Why a class is to have what it is, where that is not simply what its basis needs. */
-enum reason {
-    REASON_NEED,
-    REASON_THIN,   /* kept: there is too little data to move it either way */
-    REASON_NOISE,  /* kept: the need differs by one, which chance could explain */
-    REASON_MET,    /* kept: it has met its target, and only the forecast's doubt asks for more */
-    REASON_IDLE,   /* kept: people were refused while ports stood idle */
-    REASON_UNUSED, /* cut to the most that it was seen to use */
-    REASON_FEW,    /* no more than its few requests ever needed */
-    REASON_USERS,  /* no more than its terminals can hold between them */
-    REASON_GROWTH, /* this and the next two: more, although it has met its target */
-    REASON_ODD_DAY,
-    REASON_BUSIER, /* the forecast's days would miss it, since they weigh differently or reach
-                      further back */
 };
 
 struct named_use {
     char *name;
     double port_hours, share; /* of a heavy user */
     int64_t ports;            /* of one who never gives them back */
-};
-
-/* What happened. The shares are of demand that left a line, since the last change of ports. */
-struct outcome_shares {
-    int64_t requests;
-    int64_t since_ms; /* that change; NO_TIME if the shares are of the whole window */
-    double at_once, in_time, refused, abandoned;
-    double time_full;
 };
 
 struct class_report {
@@ -91,18 +57,21 @@ struct class_report {
 
     struct traffic traffic;
     struct demand_facts demand;
+    int64_t retries, retry_gap_ms; /* the first are sessions that were folded into earlier ones */
     struct outcome_shares observed;
     bool refuses;
     int64_t terminals, could_hold, orphans;
     int64_t peak_in_use, earlier_peak, overuse;
+    int64_t peak_ms; /* when the peak was first reached */
     int64_t seeming_ports;
     uint32_t former_ports; /* before a change within or after the window */
     struct port_hours
-        port_hours; /* levels of the window, and months of the forecast's history too */
-    struct signs *signs;
+        port_hours;     /* levels of the window, and months of the forecast's history too */
+    size_t named_ports; /* a proxy's servers, a queue's agents or a line's channels */
+    int64_t doubled;    /* sessions that began while their named port had another */
+    double slowdown;    /* by signs_slowdown() */
     struct named_use top[REPORT_TOP_TERMINALS];
     size_t top_count;
-    const struct class_report *companion; /* the first class that always goes out with it */
     int64_t expires_ms;
 
     struct {
@@ -121,10 +90,12 @@ struct class_report {
     uint32_t ports_low, ports_high;
     struct allotment by[BASES]; /* after bounds and the budget */
     struct allotment advised, current;
+    double price, cost_now, cost_advised, cost_change; /* a year; NaN without a price or count */
+    uint32_t maxconn;                                  /* for each server of a proxy; otherwise 0 */
 
     struct {
-        double trend, spread,
-            doubt; /* in ports: for the coming level, its drift, and a short history */
+        /* The ports that are there for the trend, for the drift, and for a short history. */
+        double trend, spread, doubt;
         double rise, history_days;
         uint32_t step;
         int64_t last_day_ms; /* the date of its last request */
@@ -135,7 +106,7 @@ struct class_report {
 
     struct {
         uint32_t ports; /* today's; if none are configured, the seeming ones */
-        double steady_no_wait, replay_no_wait;
+        double steady_no_wait, replay_no_wait, replay_in_time;
     } evidence;
     struct {
         uint32_t ports; /* Erlang A with the measured patience, if anyone left */
@@ -152,7 +123,6 @@ struct class_report {
     struct chart_data *chart_data;
     struct past_advice *past; /* newest first */
     size_t past_count;
-    const char *doubtful;     /* in a few words, why its number may be far out; or NULL */
     struct warnings warnings; /* what should change a decision, gravest first */
     struct warnings notes;    /* of the evidence */
 };
@@ -172,7 +142,8 @@ struct switch_report {
     size_t classes_before; /* that have sessions, but none in the window */
     int64_t current_total; /* -1 unless every class has configured ports */
     int64_t advised_total, totals[BASES];
-    int64_t shortfall;             /* above 0 if even the least ports do not fit */
+    int64_t shortfall, spare;      /* of the budget; the first is above 0 if nothing can fit it */
+    bool greedy;                   /* the greedy allocator stood in for the optimal one */
     double cost_now, cost_advised; /* of the classes that have a price */
     double cost_shortfall;
     struct warnings warnings;
@@ -191,12 +162,50 @@ struct path_report {
     double p_no_wait;
 };
 
+enum direction {
+    MORE,
+    FEWER,
+    FRESH, /* today's ports are not known */
+    DIRECTIONS,
+};
+
+/* A class for which class_moves() holds. */
+struct move {
+    const struct switch_report *switch_report;
+    const struct class_report *class_report;
+    int64_t change; /* all of the advice, if today's ports are not known */
+    enum direction direction;
+};
+
+/* What became of the demand of some classes. The figures are counts of requests. */
+struct request_totals {
+    int64_t classes;
+    double requests, in_time, refused, abandoned, hidden;
+};
+
+struct site_totals {
+    struct vocabulary words; /* that fit every switch */
+    int64_t classes, sized;
+    struct request_totals all, short_of_target;
+    bool allows_wait; /* some class's target does */
+    int64_t ports_now, ports_advised, shortfall;
+    bool ports_known; /* every class that is advised has a count today */
+    bool priced;      /* some class has a price */
+    double cost_now;  /* NaN unless all that is priced has a count */
+    double cost_advised;
+    double cost_change; /* of the classes that have both a price and a count */
+    int64_t uncosted;   /* the classes that have a price and advice, but no count */
+};
+
 struct report {
     struct config *config;
     struct report_request request;
     struct span shown; /* NO_TIME at both ends if there is no event */
     struct switch_report *switches;
     size_t switch_count;
+    struct site_totals totals;
+    struct move *moves; /* largest first, and more ports before fewer */
+    size_t move_count;
     struct link_report *links;
     size_t link_count;
     struct path_report *paths;
@@ -212,14 +221,11 @@ void report_free(struct report *report);
 bool what_if_names(const struct what_if *what_if, const struct switch_report *switch_report,
                    const struct class_report *class_report);
 
-/* The requests that were not served in time, or left no line; and whether the target allows so
- * many. */
-double class_misses(const struct class_report *class_report);
-bool class_met_target(const struct class_report *class_report);
-
-/* Money a year; NaN without a price or a count. */
-double class_cost(const struct class_report *class_report, uint32_t ports);
-
-void warnings_add(struct warnings *warnings, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Whether its advice differs from today's ports, or has none to compare with. */
+static inline bool class_moves(const struct class_report *class_report)
+{
+    return class_report->advised.ports != NO_PORTS &&
+           class_report->advised.ports != class_report->current.ports;
+}
 
 #endif

@@ -8,17 +8,29 @@
 /* Logs begin and end with an event, so they are taken to cover a quiet night beyond it. */
 #define MARGIN_MS DAY_MS
 
+struct scope scope_ending(const struct model_config *model, int64_t from_ms, int64_t to_ms)
+{
+    return (struct scope){
+        .window = {from_ms != NO_TIME ? from_ms : to_ms - model->window_ms, to_ms},
+        .from_given = from_ms != NO_TIME};
+}
+
 bool scope_find(struct db *db, const struct model_config *model, struct span asked,
                 struct scope *scope)
 {
     const int64_t newest_ms = coverage_newest_ms(db, clock_wall_ms(), NULL);
+    const bool closed = asked.to_ms == NO_TIME;
 
-    scope->closed = asked.to_ms == NO_TIME;
-    scope->from_given = asked.from_ms != NO_TIME;
-    scope->window.to_ms = scope->closed ? MAX(newest_ms, asked.from_ms) + 1 : asked.to_ms;
-    scope->window.from_ms =
-        scope->from_given ? asked.from_ms : scope->window.to_ms - scope->closed - model->window_ms;
+    *scope =
+        scope_ending(model, asked.from_ms, closed ? MAX(newest_ms, asked.from_ms) : asked.to_ms);
+    scope->closed = closed;
+    scope->window.to_ms += closed;
     return newest_ms != NO_TIME;
+}
+
+int64_t scope_end_date(const struct zone *zone, int64_t to_ms)
+{
+    return civil_floor(zone_local_ms(zone, to_ms - 1), DAY_MS) / DAY_MS + 1;
 }
 
 static void note_event(void *backlog, int64_t at_ms)
@@ -126,6 +138,48 @@ void observed_time_free(struct observed_time *observed)
 {
     free(observed->hours.list);
     free(observed->gaps.list);
+}
+
+int64_t observed_watched_ms(const struct observed_time *observed)
+{
+    return observed->window.to_ms - observed->window.from_ms -
+           spans_within_ms(&observed->gaps, observed->window);
+}
+
+double scope_horizon(const struct model_config *model)
+{
+    return (double)MAX(model->horizon_ms, WEEK_MS) / DAY_MS;
+}
+
+struct view view_of(struct db *db, const struct config *config, const struct scope *scope,
+                    const struct class_record *any_class)
+{
+    struct view view = {.observed = observed_time_of(db, config, scope, any_class)};
+    const struct span window = view.observed.window;
+    struct scope whole = *scope;
+
+    view.learn_from_ms = view.history_from_ms = window.from_ms;
+    view.as_of_ms = window.to_ms;
+    view.end = scope_end_date(config->zone, window.to_ms);
+
+    /* The history begins on a Monday, as its later pieces do, so that it stays the same all week.
+     */
+    const int64_t oldest_ms = (view.end - forecast_memory(scope_horizon(&config->model))) * DAY_MS;
+    if (!scope->from_given) {
+        view.history_from_ms =
+            MIN(zone_utc_ms(config->zone, oldest_ms - civil_weekday(oldest_ms) * DAY_MS),
+                window.from_ms);
+        whole.window.from_ms = view.history_from_ms - LONGEST_LEAD_IN_MS;
+    }
+    view.whole = observed_time_of(db, config, &whole, any_class);
+    view.history_from_ms = MAX(view.history_from_ms, view.whole.window.from_ms);
+    return view;
+}
+
+void view_free(struct view *view)
+{
+    observed_time_free(&view->observed);
+    observed_time_free(&view->whole);
 }
 
 size_t classes_of_switch(const struct class_record *first, size_t count)

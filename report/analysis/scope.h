@@ -1,4 +1,4 @@
-/* The stretch of history that an analysis looks at, and how much of it was observed. */
+/* The span of history that an analysis looks at, and how much of it was observed. */
 #ifndef PACXD_REPORT_ANALYSIS_SCOPE_H
 #define PACXD_REPORT_ANALYSIS_SCOPE_H
 
@@ -16,7 +16,13 @@ struct scope {
 bool scope_find(struct db *db, const struct model_config *model, struct span asked,
                 struct scope *scope);
 
-/* The same for one switch. */
+/* The scope that `--to` gives, with `--from` unless that is NO_TIME. */
+struct scope scope_ending(const struct model_config *model, int64_t from_ms, int64_t to_ms);
+
+/* The first local date after a window that ends at this time, in days from 1970. */
+int64_t scope_end_date(const struct zone *zone, int64_t to_ms);
+
+/* How much of a scope was observed on one switch. */
 struct observed_time {
     struct span window;
     struct spans hours;
@@ -30,6 +36,29 @@ struct observed_time observed_time_of(struct db *db, const struct config *config
                                       const struct scope *scope,
                                       const struct class_record *any_class);
 void observed_time_free(struct observed_time *observed);
+
+/* A piece of history is read with at most this much of the time before it. */
+#define LONGEST_LEAD_IN_MS (3 * WEEK_MS)
+
+/* A switch's history as it stood at one time. */
+struct view {
+    struct observed_time observed; /* of the window */
+    struct observed_time whole;    /* of all that may be read, the window included */
+    int64_t history_from_ms;       /* where the forecast's days begin */
+    int64_t learn_from_ms;         /* habits are learnt from here on; usually the window's start */
+    int64_t as_of_ms;              /* nothing from then on is known; usually the window's end */
+    int64_t end;                   /* by scope_end_date() */
+};
+
+struct view view_of(struct db *db, const struct config *config, const struct scope *scope,
+                    const struct class_record *any_class);
+void view_free(struct view *view);
+
+/* The forecast's horizon in days. One under a week would have to depend on the weekday. */
+double scope_horizon(const struct model_config *model);
+
+/* The window less its gaps, whatever the hours. */
+int64_t observed_watched_ms(const struct observed_time *observed);
 
 /* How many classes from `first` on are of its switch. */
 size_t classes_of_switch(const struct class_record *first, size_t count);

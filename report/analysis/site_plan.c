@@ -6,7 +6,8 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "report/analysis/plan_demand.h"
+#include "models/random.h"
+#include "report/analysis/class_settings.h"
 
 /* Older weeks add little to the shape of a week, and bring another season's level. */
 #define LONGEST_HISTORY_MS (16 * WEEK_MS)
@@ -20,10 +21,12 @@
 /* A weekly rise below this is not worth a sentence. */
 #define RISE_WORTH_SAYING 1.01
 
+#define ADD(code, ...) WARN(&each->warnings, code, SEVERITY_WARNING, __VA_ARGS__)
+
 struct switch_work {
     struct db *db;
     const struct config *config;
-    struct observed_time observed;
+    struct view view;
     struct plan_periods past;
     struct vocabulary words;
 };
@@ -79,94 +82,122 @@ static void warn_of_history(const struct site_plan *site, const struct switch_wo
     const int64_t length_ms =
         llround((double)(each->history.to_ms - each->history.from_ms) *
                 MIN(each->plan.observed_s /
-                        civil_seconds(spans_within_ms(&work->observed.hours, each->history)),
+                        civil_seconds(spans_within_ms(&work->view.observed.hours, each->history)),
                     1));
     const double unseen = unseen_share(site, &work->past);
 
     if (each->plan.erratic)
-        warnings_add(&each->warnings,
-                     "The weeks are too unlike to foretell one another. The plan only fits the "
-                     "past, with %.0f%% more load, and may well serve less than it says.",
-                     100 * PLAN_ONE_WEEK_ALLOWANCE);
+        ADD(WARNING_PLAN_ERRATIC, AMOUNT("added", each->plan.allowance));
     else if (!each->plan.tried)
-        warnings_add(&each->warnings,
-                     "The history is short: with %s observed, the plan could not be tried on "
-                     "another week, so %.0f%% is added to the load. Four weeks are better.",
-                     text_duration(each->plan.observed_s).text, 100 * PLAN_ONE_WEEK_ALLOWANCE);
+        ADD(WARNING_PLAN_UNTRIED, AMOUNT("observed_s", each->plan.observed_s),
+            AMOUNT("added", each->plan.allowance));
     else if (length_ms < SOUND_HISTORY_MS)
-        warnings_add(&each->warnings,
-                     "The history is short: %s show little of how weeks differ. Four weeks are "
-                     "better.",
-                     vocabulary_count((length_ms + DAY_MS / 2) / DAY_MS, "day").text);
+        ADD(WARNING_PLAN_SHORT_HISTORY, AMOUNT("days", round((double)length_ms / DAY_MS)));
     if (unseen >= UNSEEN_WORTH_SAYING)
-        warnings_add(&each->warnings,
-                     "%.0f%% of the week was never observed, and is planned like the other days "
-                     "and hours.",
-                     100 * unseen);
+        ADD(WARNING_PLAN_UNSEEN, AMOUNT("share", unseen));
 }
 
-static void warn_of_traffic(const struct plan_demand *demand, struct class_plan *each)
+static void warn_of_traffic(struct class_plan *each, const struct class_config *own,
+                            int64_t completed)
 {
-    const struct vocabulary *words = &each->words;
-
-    if (demand->completed < ENOUGH_SESSIONS)
-        warnings_add(&each->warnings, "The plan rests on only %s, and is rough.",
-                     vocabulary_count(demand->completed, "completed session").text);
+    if (completed < ENOUGH_SESSIONS)
+        ADD(WARNING_PLAN_FEW_SESSIONS, AMOUNT("count", completed));
     if (each->plan.silent_days > 0)
-        warnings_add(&each->warnings,
-                     "%s had far fewer %s than usual for the weekday, and %s left out as closed or "
-                     "not logged.",
-                     vocabulary_count(each->plan.silent_days, "day").text,
-                     vocabulary_plural(words->request).text,
-                     each->plan.silent_days == 1 ? "is" : "are");
+        ADD(WARNING_PLAN_SILENT_DAYS, AMOUNT("count", each->plan.silent_days));
     if (each->plan.rise >= RISE_WORTH_SAYING)
-        warnings_add(&each->warnings,
-                     "The %s rose by %.0f%% a week, and the plan expects that to go on.",
-                     vocabulary_plural(words->request).text, 100 * (each->plan.rise - 1));
-    if (each->plan.reached)
-        return;
-    if (demand->from.source->config.max < LIMIT_PORTS)
-        warnings_add(&each->warnings, "The plan misses the target, with a max of %s.",
-                     vocabulary_count(demand->from.source->config.max, words->port).text);
-    else
-        warnings_add(&each->warnings,
-                     "The plan misses the target: too many %s came at times that had none in "
-                     "other weeks. Give the %s a min, or use a longer --interval.",
-                     vocabulary_plural(words->request).text, words->class_word);
+        ADD(WARNING_PLAN_RISE, AMOUNT("rise", each->plan.rise - 1));
+    if (!each->plan.reached && own->max < LIMIT_PORTS)
+        ADD(WARNING_PLAN_AT_MAX, AMOUNT("max", own->max));
+    else if (!each->plan.reached)
+        ADD(WARNING_PLAN_MISSES, NO_FIGURES);
+}
+
+/* Hands a class's demand to the planner, as one run of requests. */
+struct plan_source {
+    struct class_history *history;
+    const struct class_source *source;
+    const struct view *view;
+    int64_t patience_ms;
+    bool some_leave;
+
+    plan_visitor *visit;
+    void *context;
+};
+
+/* Where there is a queue nobody leaves it unless `patience` says so: a plan must not rely on that.
+ */
+static void pass_on(void *context, struct span window, struct demand *demand)
+{
+    struct plan_source *from = context;
+    size_t kept = 0;
+
+    demand_drop_lead_in(demand, window.from_ms,
+                        window.from_ms == from->view->observed.window.from_ms);
+    for (size_t i = 0; i < demand->count; i++) {
+        struct request request = demand->requests[i];
+        struct random random = random_for(request.at_ms, i);
+        if (!demand->refuses && from->patience_ms != PATIENCE_MEASURED_MS) {
+            request.leaves = from->patience_ms > 0;
+            request.patience_ms = llround(random_exponential(&random, (double)from->patience_ms));
+        }
+        from->some_leave |= request.leaves;
+        if (request.growth != GROWTH_REMOVED)
+            demand->requests[kept++] = request;
+    }
+    from->visit(from->context, demand->requests, kept);
+}
+
+static void read_demand(void *source, plan_visitor *visit, void *context)
+{
+    struct plan_source *from = source;
+
+    from->visit = visit;
+    from->context = context;
+    class_history_visit(from->history, from->source, from->view, pass_on, from);
 }
 
 static void add_class(struct site_plan *site, const struct switch_work *work,
                       const struct class_source *source)
 {
-    struct plan_demand demand = {{work->db, work->config, source, &work->observed, SESSIONS_ALL},
-                                 &work->past,
-                                 .growth = site->request.growth};
-    const struct sizing_rules rules = sample_sizing_rules(&demand.from, NAN);
-    const struct plan plan =
-        plan_make(&(struct plan_question){.past = &work->past,
-                                          .coming = &site->periods,
-                                          .interval_ms = site->request.interval_ms,
-                                          .target = rules.target,
-                                          .within_ms = rules.within_ms,
-                                          .least_ports = source->config.min,
-                                          .most_ports = MIN(source->config.max, LIMIT_PORTS),
-                                          .read = plan_demand_read,
-                                          .source = &demand});
+    const struct history_request request = {work->db,
+                                            work->config,
+                                            {site->request.growth, site->request.interval_ms},
+                                            SESSIONS_ALL,
+                                            NULL};
+    const struct class_config *own = &source->config;
+    const struct goal goal = class_goal(work->config, own);
+    struct class_history history = class_history_open(&request, source, work->view.whole.window);
+    struct class_past past = class_history_read(&history, source, &work->view, HISTORY_WINDOW);
+    struct plan_source from = {&history, source, &work->view,
+                               .patience_ms = class_patience_ms(work->config, own)};
+    const uint32_t bound = class_past_bound(&past, rules_growth_factor(&request.rules));
+    const struct plan plan = plan_make(
+        &(struct plan_question){.past = &work->past,
+                                .coming = &site->periods,
+                                .interval_ms = site->request.interval_ms,
+                                .target = goal.share,
+                                .within_ms = goal.within_ms,
+                                .least_ports = own->min,
+                                .most_ports = MIN(MIN(own->max, MAX(bound, own->min)), LIMIT_PORTS),
+                                .read = read_demand,
+                                .source = &from});
 
     if (plan.intervals) {
         struct class_plan *each = MEM_APPEND(site->classes, site->class_count);
         *each = (struct class_plan){.switch_name = mem_string(source->switch_name),
-                                    .label = mem_string(source->config.label),
-                                    .name = source->config.name,
+                                    .label = mem_string(own->label),
+                                    .name = own->name,
                                     .words = work->words,
-                                    .history = work->observed.window,
-                                    .goal = {rules.target, rules.within_ms},
-                                    .some_leave = demand.some_leave,
-                                    .plan = plan};
+                                    .history = work->view.observed.window,
+                                    .goal = goal,
+                                    .some_leave = from.some_leave,
+                                    .plan = plan,
+                                    .warnings.words = work->words};
         warn_of_history(site, work, each);
-        warn_of_traffic(&demand, each);
+        warn_of_traffic(each, own, past.window.sums.outcomes[OUTCOME_COMPLETED]);
     }
-    plan_demand_free(&demand);
+    class_past_free(&past);
+    class_history_close(&history);
 }
 
 static bool is_wanted(const struct plan_request *request, const struct class_source *source)
@@ -182,14 +213,14 @@ static void add_switch(struct site_plan *site, struct switch_work work, const st
     struct class_sources sources = pools_list(settings, records, count, site->request.pools,
                                               site->request.pool_count, NO_TIME);
 
-    work.observed = observed_time_of(work.db, work.config, scope, records);
-    work.past = past_periods(site, &work.observed);
+    work.view = view_of(work.db, work.config, scope, records);
+    work.past = past_periods(site, &work.view.observed);
     work.words = vocabulary_of(work.db, work.config, records);
     for (size_t i = 0; i < sources.count && work.past.count > 0; i++)
         if (is_wanted(&site->request, &sources.list[i]))
             add_class(site, &work, &sources.list[i]);
     free(work.past.list);
-    observed_time_free(&work.observed);
+    view_free(&work.view);
     pools_free(&sources);
 }
 
@@ -236,9 +267,7 @@ void site_plan_free(struct site_plan *result)
         free(each->switch_name);
         free(each->label);
         free(each->plan.intervals);
-        for (size_t w = 0; w < each->warnings.count; w++)
-            free(each->warnings.list[w]);
-        free(each->warnings.list);
+        warnings_free(&each->warnings);
     }
     free(result->classes);
     free(result->periods.list);

@@ -22,7 +22,7 @@ static void make_estimates(struct db *db, const struct config *config, struct st
     struct live *live = live_new();
     size_t count;
 
-    status->estimates = live_update(live, db, config, NULL, 0, &count);
+    status->estimates = live_update(live, db, config, &count);
     status->estimated_ms = count > 0 ? clock_wall_ms() : NO_TIME;
     live_free(live);
 }

@@ -11,7 +11,7 @@ enum {
 
 struct cached {
     uint64_t key;
-    struct kept_digest kept;
+    struct kept_piece kept;
     uint32_t sweeps; /* since it was used */
     UT_hash_handle hh;
 };
@@ -29,10 +29,17 @@ struct summary_cache *summary_cache_new(void)
     return cache;
 }
 
+void kept_piece_free(struct kept_piece *kept)
+{
+    summary_free(&kept->summary);
+    for (size_t i = 0; i < kept->log_count; i++)
+        free(kept->carried[i].list);
+    free(kept->carried);
+}
+
 static void release(struct cached *cached)
 {
-    digest_free(&cached->kept.digest);
-    free(cached->kept.carried.list);
+    kept_piece_free(&cached->kept);
     free(cached);
 }
 
@@ -44,15 +51,14 @@ void summary_cache_free(struct summary_cache *cache)
 }
 
 bool summary_cache_find(struct summary_cache *cache, uint64_t key, int64_t as_of_ms,
-                        void (*use)(void *context, const struct kept_digest *kept), void *context)
+                        void (*use)(void *context, const struct kept_piece *kept), void *context)
 {
     struct cached *cached;
 
     pthread_mutex_lock(&cache->lock);
     HASH_FIND(hh, cache->all, &key, sizeof key, cached);
 
-    const bool found = cached && (cached->kept.as_of_ms == as_of_ms ||
-                                  MIN(cached->kept.as_of_ms, as_of_ms) > cached->kept.latest_ms);
+    const bool found = cached && as_of_ms > cached->kept.latest_ms;
     if (found) {
         cached->sweeps = 0;
         use(context, &cached->kept);
@@ -61,7 +67,7 @@ bool summary_cache_find(struct summary_cache *cache, uint64_t key, int64_t as_of
     return found;
 }
 
-void summary_cache_keep(struct summary_cache *cache, uint64_t key, const struct kept_digest *kept)
+void summary_cache_keep(struct summary_cache *cache, uint64_t key, const struct kept_piece *kept)
 {
     struct cached *cached = mem_copy(&(struct cached){key, .kept = *kept}, sizeof *cached), *old;
 

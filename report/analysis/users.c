@@ -61,12 +61,12 @@ static char *name_of(struct db *db, uint32_t terminal)
 }
 
 /* No terminal that used less than this can be among the heaviest. */
-static double least_of_top_ms(const struct digest *window)
+static double least_of_top_ms(const struct class_past *past)
 {
     double top_ms[REPORT_TOP_TERMINALS] = {0};
 
-    for (size_t i = 0; i < window->use_count; i++) {
-        double port_ms = window->uses[i].port_ms;
+    for (size_t i = 0; i < past->window.terminals.count; i++) {
+        double port_ms = past->window.terminals.uses[i].port_ms;
         for (size_t place = 0; place < REPORT_TOP_TERMINALS; place++) {
             const double less_ms = MIN(port_ms, top_ms[place]);
             top_ms[place] = MAX(port_ms, top_ms[place]);
@@ -78,15 +78,15 @@ static double least_of_top_ms(const struct digest *window)
 
 /* A licence server's terminals are user@host, and it is the users who are asked for. */
 static void find_heaviest(struct db *db, const struct switch_report *switch_report,
-                          struct class_report *class_report, const struct digest *window)
+                          struct class_report *class_report, const struct class_past *past)
 {
     const bool across_hosts = switch_report->words.format == FORMAT_FLEXLM;
-    const double least_ms = across_hosts ? 0 : least_of_top_ms(window);
+    const double least_ms = across_hosts ? 0 : least_of_top_ms(past);
     struct named_use *uses = NULL;
     size_t count = 0;
 
-    for (const struct terminal_use *use = window->uses; use < window->uses + window->use_count;
-         use++) {
+    for (const struct terminal_use *use = past->window.terminals.uses;
+         use < past->window.terminals.uses + past->window.terminals.count; use++) {
         if (use->port_ms == 0 || use->port_ms < least_ms)
             continue;
 
@@ -97,7 +97,7 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
     }
     count = rank(uses, count);
     for (size_t i = 0; i < count; i++) {
-        uses[i].share = uses[i].port_hours * HOUR_MS / window->port_hours.port_ms;
+        uses[i].share = uses[i].port_hours * HOUR_MS / past->window.port_hours.port_ms;
         if (i < REPORT_TOP_TERMINALS)
             class_report->top[class_report->top_count++] = uses[i];
         else
@@ -107,14 +107,14 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
 }
 
 static void find_holders(struct db *db, const struct switch_report *switch_report,
-                         struct class_report *class_report, const struct digest *window)
+                         struct class_report *class_report, const struct class_past *past)
 {
     const int64_t from_ms = switch_report->observed.window.from_ms;
     const int64_t first_ms = switch_report->first_ms;
-    struct named_use *holders = mem_array(window->stuck_count, sizeof *holders);
+    struct named_use *holders = mem_array(past->stuck_count, sizeof *holders);
 
-    for (size_t i = 0; i < window->stuck_count; i++) {
-        const struct stuck *stuck = &window->stuck[i];
+    for (size_t i = 0; i < past->stuck_count; i++) {
+        const struct stuck *stuck = &past->stuck[i];
         *(stuck->since_ms <= MAX(from_ms, first_ms + GRACE_MS)
               ? &class_report->never_free.ports
               : &class_report->never_free.lately) += stuck->units;
@@ -122,15 +122,15 @@ static void find_holders(struct db *db, const struct switch_report *switch_repor
             (struct named_use){.name = name_of(db, stuck->terminal), .ports = stuck->units};
     }
     class_report->never_free.holders = holders;
-    class_report->never_free.holder_count = rank(holders, window->stuck_count);
+    class_report->never_free.holder_count = rank(holders, past->stuck_count);
 }
 
 void users_name(struct db *db, const struct report *report,
                 const struct switch_report *switch_report, struct class_report *class_report,
-                const struct digest *window)
+                const struct class_past *past)
 {
-    find_heaviest(db, switch_report, class_report, window);
-    find_holders(db, switch_report, class_report, window);
+    find_heaviest(db, switch_report, class_report, past);
+    find_holders(db, switch_report, class_report, past);
     if (report->request.anonymous) {
         hide_names(class_report->top, class_report->top_count, switch_report->words.terminal);
         hide_names(class_report->never_free.holders, class_report->never_free.holder_count,

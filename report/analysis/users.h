@@ -6,6 +6,6 @@
 
 void users_name(struct db *db, const struct report *report,
                 const struct switch_report *switch_report, struct class_report *class_report,
-                const struct digest *window);
+                const struct class_past *past);
 
 #endif

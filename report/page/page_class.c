@@ -86,13 +86,14 @@ static void write_move(const struct story *story, FILE *out)
     html_figure(out, page_plural_title(story->switch_report->words.port).text,
                 words_from_to(today != NO_PORTS, words_ports(today), words_ports(advised)).text,
                 "");
-    if (story_maxconn(story) > 0)
-        html_figure(out, "maxconn for each server", text_count(story_maxconn(story)).text, "");
+    if (story->class_report->maxconn > 0)
+        html_figure(out, "maxconn for each server", text_count(story->class_report->maxconn).text,
+                    "");
     if (class_report->config->price > 0)
         html_figure(out, "Cost a year",
                     words_from_to(today != NO_PORTS,
-                                  vocabulary_money(class_cost(class_report, today), currency),
-                                  vocabulary_money(class_cost(class_report, advised), currency))
+                                  vocabulary_money(class_report->cost_now, currency),
+                                  vocabulary_money(class_report->cost_advised, currency))
                         .text,
                     "");
     if (class_report->expires_ms != NO_TIME)

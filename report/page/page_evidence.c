@@ -1,6 +1,7 @@
 /* The evidence for a class's advice, which opens on request: statistics, other bases and notes. */
 #include "report/page/chart.h"
 #include "report/page/parts.h"
+#include "report/render/warning_text.h"
 
 static void write_count(const char *name, int64_t count, FILE *out)
 {
@@ -19,8 +20,8 @@ static void write_traffic(const struct story *story, FILE *out)
 
     html(out, "<dl class='facts'>\n");
     html_figure(out, "Sessions", text_count(traffic->requests).text, "");
-    write_count("Retries among them", traffic->requests - class_report->demand.all.requests, out);
-    write_count("Unlogged, estimated", class_report->demand.hidden, out);
+    write_count("Retries among them", class_report->retries, out);
+    write_count("Unlogged, estimated", class_report->demand.all.hidden, out);
     for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
         write_count(outcomes[outcome], traffic->outcomes[outcome], out);
     if (traffic->requests > 0) {
@@ -80,7 +81,7 @@ void page_evidence(const struct story *story, FILE *out)
     if (class_report->sized)
         write_bases(story, out);
     for (size_t i = 0; i < class_report->notes.count; i++)
-        html(out, "<p class='remark'>%s</p>\n", class_report->notes.list[i]);
+        html(out, "<p class='remark'>%s</p>\n", warning_text(&class_report->notes, i).text);
     html(out, "</div><div class='charts'>\n");
     if (class_report->chart_data) {
         chart_holds(story, out);

@@ -21,7 +21,7 @@ static void write_story(const struct story *story, FILE *out)
     html(out, "<li class='move'><a class='name' href='#");
     page_class_id("class", story->switch_report, class_report, out);
     html(out, "'>");
-    if (class_report->current.ports != NO_PORTS && words_is_move(class_report))
+    if (class_report->current.ports != NO_PORTS && class_moves(class_report))
         page_change(class_report, out);
     else
         html(out, "<span class='badge'>%s</span>", words_ports(class_report->advised.ports).text);
@@ -56,12 +56,11 @@ static void write_group(const struct group *group, const char *title, bool lacks
 }
 
 /* Unused classes are listed together, with the renewal. */
-static struct group moves_in(const struct report *report, const struct move *moves, size_t count,
-                             enum direction direction)
+static struct group moves_in(const struct report *report, enum direction direction)
 {
     struct group group = {0};
 
-    for (const struct move *move = moves; move < moves + count; move++)
+    for (const struct move *move = report->moves; move < report->moves + report->move_count; move++)
         if (move->direction == direction && move->class_report->reason != REASON_UNUSED)
             *MEM_APPEND(group.stories, group.count) =
                 (struct story){report, move->switch_report, move->class_report};
@@ -78,9 +77,9 @@ static struct group notable_keeps(const struct report *report)
          s < report->switches + report->switch_count; s++) {
         for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++) {
             const struct story story = {report, s, c};
-            if (!words_is_move(c) && c->reason != REASON_UNUSED &&
-                (c->warnings.count > (c->thin ? 1 : 0) || !class_met_target(c) ||
-                 s->class_count == 1 || story_maxconn(&story) > 0))
+            if (!class_moves(c) && c->reason != REASON_UNUSED &&
+                (c->warnings.count > (c->thin ? 1 : 0) || !c->observed.met_target ||
+                 s->class_count == 1 || c->maxconn > 0))
                 *MEM_APPEND(group.stories, group.count) = story;
         }
     }
@@ -90,18 +89,15 @@ static struct group notable_keeps(const struct report *report)
 void page_moves(const struct report *report, FILE *out)
 {
     static const char *const titles[DIRECTIONS] = {"Add", "Free", "Provide"};
-    size_t count;
-    struct move *moves = words_moves(report, &count);
     const struct group keeps = notable_keeps(report);
 
     html(out, "<div id='moves'>\n");
-    for (enum direction direction = 0; count > 0 && direction < DIRECTIONS; direction++) {
-        const struct group group = moves_in(report, moves, count, direction);
+    for (enum direction direction = 0; direction < DIRECTIONS; direction++) {
+        const struct group group = moves_in(report, direction);
         write_group(&group, titles[direction], direction == FRESH, out);
         free(group.stories);
     }
     write_group(&keeps, "Keep", false, out);
     html(out, "</div>\n");
     free(keeps.stories);
-    free(moves);
 }

@@ -11,7 +11,7 @@ enum {
 
 /* Which kinds of fact some class has. */
 struct facts {
-    bool unused, unused_priced, unused_expiry, priced, expiry, companions;
+    bool unused, unused_priced, unused_expiry, priced, expiry;
     int64_t unpriced;
     int32_t first_month, last_month;
 };
@@ -40,7 +40,6 @@ static struct facts facts_of(const struct switch_report *switch_report)
         facts.priced |= is_priced(c);
         facts.unpriced += !is_priced(c);
         facts.expiry |= c->expires_ms != NO_TIME;
-        facts.companions |= c->companion != NULL;
         if (port_hours->month_count == 0)
             continue;
         facts.first_month = MIN(facts.first_month, month_number(&port_hours->months[0]));
@@ -49,12 +48,6 @@ static struct facts facts_of(const struct switch_report *switch_report)
     }
     facts.first_month = MAX(facts.first_month, facts.last_month - MONTHS_SHOWN + 1);
     return facts;
-}
-
-static double cost_change(const struct class_report *class_report)
-{
-    return class_cost(class_report, class_report->advised.ports) -
-           class_cost(class_report, class_report->current.ports);
 }
 
 static void write_unused_row(struct html_table *table, const struct story *story,
@@ -70,7 +63,7 @@ static void write_unused_row(struct html_table *table, const struct story *story
     if (facts->unused_priced)
         html_cell(
             table,
-            vocabulary_money(-cost_change(class_report), story->report->config->currency).text);
+            vocabulary_money(-class_report->cost_change, story->report->config->currency).text);
     if (facts->unused_expiry)
         html_cell(table, page_expiry(story->report, class_report).text);
 }
@@ -131,9 +124,8 @@ static void write_cost_row(struct html_table *table, const struct story *story,
     html_cell(table, words_ports(class_report->current.ports).text);
     html_cell(table, words_ports(class_report->advised.ports).text);
     if (facts->priced) {
-        html_cell(table, vocabulary_money(class_cost(class_report, 1), "").text);
-        write_money(table, class_cost(class_report, class_report->current.ports),
-                    class_cost(class_report, class_report->advised.ports));
+        html_cell(table, vocabulary_money(class_report->price, "").text);
+        write_money(table, class_report->cost_now, class_report->cost_advised);
     }
     if (facts->expiry)
         html_cell(table, page_expiry(story->report, class_report).text);
@@ -188,32 +180,6 @@ static void write_costs(const struct report *report, const struct switch_report 
         html(out, "<p class='note'>The total leaves out %s with no <code>price</code>.</p>",
              vocabulary_count(facts->unpriced, switch_report->words.class_word).text);
     html(out, "</section>\n");
-}
-
-static void write_companions(const struct report *report, const struct switch_report *switch_report,
-                             FILE *out)
-{
-    struct phrase title = {""};
-
-    words_say(&title, "%s that go out together",
-              page_plural_title(switch_report->words.class_word).text);
-    html(out, "<section class='card companions'>");
-    page_card_heading(report, switch_report, title.text, out);
-    html(out,
-         "<p class='scope'>The same %s take them at the same times, so they are most likely one "
-         "product: do not add them up.</p><ul>\n",
-         vocabulary_plural(switch_report->words.terminal).text);
-    for (const struct class_report *c = switch_report->classes;
-         c < switch_report->classes + switch_report->class_count; c++) {
-        if (!c->companion)
-            continue;
-        html(out, "<li>");
-        page_class_link(switch_report, c, out);
-        html(out, " goes with ");
-        page_class_link(switch_report, c->companion, out);
-        html(out, "</li>\n");
-    }
-    html(out, "</ul></section>\n");
 }
 
 static void write_peak(struct html_table *table, const struct class_report *class_report,
@@ -272,8 +238,6 @@ void page_renewal(const struct report *report, const struct switch_report *switc
         write_unused(report, switch_report, &facts, out);
     if (facts.priced || facts.expiry)
         write_costs(report, switch_report, &facts, out);
-    if (facts.companions)
-        write_companions(report, switch_report, out);
     if (page_is_renewal(switch_report) && facts.first_month <= facts.last_month)
         write_peaks(report, switch_report, &facts, out);
 }

@@ -57,12 +57,14 @@ static void write_happened(struct html_table *table, const struct class_report *
 {
     const struct outcome_shares *observed = &class_report->observed;
 
-    html_cell(table, text_count(class_report->demand.all.requests).text);
+    html_cell(table,
+              text_count(class_report->demand.all.requests + class_report->demand.all.hidden).text);
     if (shown->refused)
         html_cell(table, page_share(observed->refused).text);
     if (shown->abandoned)
         html_cell(table, page_share(observed->abandoned).text);
-    page_judged_cell(table, text_percent(observed->in_time).text, !class_met_target(class_report));
+    page_judged_cell(table, text_percent(observed->in_time).text,
+                     !class_report->observed.met_target);
     if (shown->full)
         html_cell(table, page_share(observed->time_full).text);
     html_cell(table, text_count(class_report->peak_in_use).text);

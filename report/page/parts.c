@@ -1,5 +1,6 @@
 /* What several parts of the page show alike. */
 #include "report/page/parts.h"
+#include "report/render/warning_text.h"
 
 #include <assert.h>
 
@@ -87,7 +88,7 @@ void page_change(const struct class_report *class_report, FILE *out)
 void page_warnings(const struct warnings *warnings, FILE *out)
 {
     for (size_t i = 0; i < warnings->count; i++)
-        html(out, "<p class='warning'>%s</p>\n", warnings->list[i]);
+        html(out, "<p class='warning'>%s</p>\n", warning_text(warnings, i).text);
 }
 
 void page_sureness(const struct story *story, FILE *out)
@@ -101,11 +102,6 @@ void page_sureness(const struct story *story, FILE *out)
     else if (class_report->sized && basis != BASIS_FORECAST)
         html(out, "<p>The %s basis has no record of past advice.</p>", basis_names[basis]);
     page_warnings(&class_report->warnings, out);
-    if (class_report->companion)
-        html(out,
-             "<p class='companion'>It goes out together with %s, so the two are most likely one "
-             "product: do not add them up.</p>\n",
-             class_report->companion->label);
 }
 
 struct brief page_plural_title(const char *word)

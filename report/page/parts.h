@@ -68,7 +68,7 @@ void page_switch(const struct report *report, const struct switch_report *switch
 void page_switch_caveats(const struct report *report, const struct switch_report *switch_report,
                          FILE *out);
 
-/* Unused classes, costs, companions and monthly peaks, as far as the switch has them. */
+/* Unused classes, costs and monthly peaks, as far as the switch has them. */
 void page_renewal(const struct report *report, const struct switch_report *switch_report,
                   FILE *out);
 

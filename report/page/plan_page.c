@@ -6,6 +6,7 @@
 #include "report/page/html.h"
 #include "report/page/plan_style.h"
 #include "report/render/plan_layout.h"
+#include "report/render/warning_text.h"
 
 static void write_figures(const struct site_plan *site, const struct class_plan *each, FILE *out)
 {
@@ -112,7 +113,7 @@ static void write_class(const struct site_plan *site, uint32_t place, FILE *out)
     html(out, "<section id='class-%u'><h2>%s</h2>\n<p>%s</p>\n", place,
          plan_words_class(site, each).text, plan_words_need(site, each).text);
     for (size_t i = 0; i < each->warnings.count; i++)
-        html(out, "<p class='warning'>%s</p>\n", each->warnings.list[i]);
+        html(out, "<p class='warning'>%s</p>\n", warning_text(&each->warnings, i).text);
     write_figures(site, each, out);
     write_grid(site, each, out);
     html(out, "<p class='note'>%s</p></section>\n", plan_words_grounds(site, each).text);

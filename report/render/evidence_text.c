@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "report/render/table.h"
+#include "report/render/warning_text.h"
 
 #define CERTAIN 0.999995 /* prints as 1.00000, so further rows would say nothing */
 
@@ -35,11 +36,11 @@ static void print_traffic(const struct switch_report *switch_report, FILE *out)
     for (const struct class_report *c = switch_report->classes;
          c < switch_report->classes + switch_report->class_count; c++) {
         const struct traffic *traffic = &c->traffic;
-        const int64_t retries = traffic->requests - c->demand.all.requests;
+        const int64_t retries = c->retries;
         table_text(table, c->label);
         table_text(table, text_count(traffic->requests).text);
         table_text(table, retries > 0 ? text_count(retries).text : "-");
-        table_text(table, c->demand.hidden > 0 ? text_count(c->demand.hidden).text : "-");
+        table_text(table, c->demand.all.hidden > 0 ? text_count(c->demand.all.hidden).text : "-");
         add_with_range(table, words_rate(traffic->rate), traffic->rate, traffic->rate_range);
         add_with_range(table, text_duration(traffic->mean_hold_s), traffic->mean_hold_s,
                        traffic->hold_range);
@@ -76,7 +77,8 @@ static void print_notes(const struct class_report *class_report, FILE *out)
 {
     for (size_t i = 0; i < class_report->notes.count; i++) {
         struct phrase phrase = {""};
-        words_say(&phrase, "%s: %s", class_report->label, class_report->notes.list[i]);
+        words_say(&phrase, "%s: %s", class_report->label,
+                  warning_text(&class_report->notes, i).text);
         table_paragraph("- ", phrase.text, out);
     }
 }

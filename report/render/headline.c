@@ -6,71 +6,45 @@
 
 #include "common/memory.h"
 #include "report/render/story.h"
+#include "report/render/warning_text.h"
 
 enum {
     CLASSES_NAMED = 2 /* in a part of the headline; more are counted */
 };
 
-struct tally_of_site {
-    int64_t classes, sized, short_of_target;
-    double requests, late, refused, hidden; /* of those that are short of it */
-    int64_t shortfall;
-    double cost; /* of the moves */
-};
-
-static struct tally_of_site tally_site(const struct report *report)
+static void say_happened(struct phrase *phrase, const struct site_totals *totals, int64_t within_ms)
 {
-    struct tally_of_site all = {0};
-
-    for (const struct switch_report *s = report->switches;
-         s < report->switches + report->switch_count; s++) {
-        all.shortfall += s->shortfall;
-        all.cost += isnan(s->cost_advised - s->cost_now) ? 0 : s->cost_advised - s->cost_now;
-        for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++) {
-            const double requests = (double)c->observed.requests;
-            all.classes++;
-            all.sized += c->sized;
-            if (requests == 0 || class_met_target(c))
-                continue;
-            all.short_of_target++;
-            all.requests += requests;
-            all.late += requests * (1 - c->observed.in_time);
-            all.refused += requests * c->observed.refused;
-            all.hidden += (double)c->demand.hidden;
-        }
-    }
-    return all;
-}
-
-static void say_happened(struct phrase *phrase, const struct vocabulary *words,
-                         const struct tally_of_site *all, int64_t within_ms)
-{
+    const struct vocabulary *words = &totals->words;
+    const struct request_totals *missed = &totals->short_of_target;
+    const double late = missed->requests - missed->in_time;
     struct brief requests;
 
     snprintf(requests.text, sizeof requests.text, "%s%.40s",
-             all->classes == 1           ? ""
-             : all->short_of_target == 1 ? "its "
-                                         : "their ",
+             totals->classes == 1   ? ""
+             : missed->classes == 1 ? "its "
+                                    : "their ",
              vocabulary_plural(words->request).text);
 
-    if (all->short_of_target == 0) {
-        words_say(phrase, all->classes == 1 ? "The %s met its target." : "Every %s met its target.",
+    if (missed->classes == 0) {
+        words_say(phrase,
+                  totals->classes == 1 ? "The %s met its target." : "Every %s met its target.",
                   words->class_word);
         return;
     }
-    if (all->classes > 1)
-        words_say(phrase, "%s of %s missed %s target: ", text_count(all->short_of_target).text,
-                  vocabulary_count(all->classes, words->class_word).text,
-                  all->short_of_target == 1 ? "its" : "their");
-    if (all->hidden > all->late)
-        words_say(phrase, "an estimated %s of %s were turned away unlogged.",
-                  text_percent(all->hidden / (all->requests + all->hidden)).text, requests.text);
-    else if (2 * all->refused > all->late)
-        words_say(phrase, "%s of %s were refused.", text_percent(all->refused / all->requests).text,
-                  requests.text);
+    if (totals->classes > 1)
+        words_say(phrase, "%s of %s missed %s target: ", text_count(missed->classes).text,
+                  vocabulary_count(totals->classes, words->class_word).text,
+                  missed->classes == 1 ? "its" : "their");
+    if (2 * missed->hidden > late)
+        words_say(phrase, "an estimated %s of %s were turned away%s.",
+                  text_percent(missed->refused / missed->requests).text, requests.text,
+                  missed->hidden < missed->refused ? ", most of them unlogged" : " unlogged");
+    else if (2 * missed->refused > late)
+        words_say(phrase, "%s of %s were refused.",
+                  text_percent(missed->refused / missed->requests).text, requests.text);
     else
         words_say(phrase, "%s of %s were not served %s.",
-                  text_percent(all->late / all->requests).text, requests.text,
+                  text_percent(late / missed->requests).text, requests.text,
                   within_ms == 0 ? "at once" : "in time");
     phrase->text[0] = words_capital(phrase->text).text[0];
 }
@@ -127,9 +101,9 @@ static void say_caveats(struct phrase *phrase, const struct move *moves, size_t 
     int64_t others = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (moves[i].class_report->doubtful && doubtful)
+        if (warning_caveat(&moves[i].class_report->warnings) && doubtful)
             others++;
-        else if (moves[i].class_report->doubtful)
+        else if (warning_caveat(&moves[i].class_report->warnings))
             doubtful = moves[i].class_report;
     }
     if (!doubtful)
@@ -138,33 +112,34 @@ static void say_caveats(struct phrase *phrase, const struct move *moves, size_t 
     if (count > 1)
         words_say(phrase, " with %.*s%s", (int)text_fit(doubtful->label, 40), doubtful->label,
                   others > 0 ? " and others" : "");
-    words_say(phrase, ": %s.", doubtful->doubtful);
+    words_say(phrase, ": %s.", warning_caveat(&doubtful->warnings));
 }
 
 struct phrase headline_of(const struct report *report)
 {
-    const struct vocabulary words = words_of_site(report);
-    const struct tally_of_site all = tally_site(report);
+    const struct site_totals *totals = &report->totals;
     struct phrase phrase = {""}, advice = {""};
-    size_t count;
-    struct move *moves = words_moves(report, &count);
 
-    if (all.sized > 0 || all.short_of_target > 0)
-        say_happened(&phrase, &words, &all, report->config->model.goal.within_ms);
+    if (totals->sized > 0 || totals->short_of_target.classes > 0)
+        say_happened(&phrase, totals, report->config->model.goal.within_ms);
     for (enum direction direction = 0; direction < DIRECTIONS; direction++)
-        say_moves(&advice, &words, moves, count, direction);
-    if (count == 0)
-        words_say(&advice, all.sized > 0 ? "No change is advised."
-                                         : "There is no completed session to size by yet.");
+        say_moves(&advice, &totals->words, report->moves, report->move_count, direction);
+    if (report->move_count == 0)
+        words_say(&advice, totals->sized > 0 ? "No change is advised."
+                                             : "There is no completed session to size by yet.");
     words_say(&phrase, "%s%s", *phrase.text ? " " : "", advice.text);
-    if (all.cost != 0)
-        words_say(&phrase, " That %s %s a year.", all.cost > 0 ? "costs" : "saves",
-                  vocabulary_money(fabs(all.cost), report->config->currency).text);
-    if (all.shortfall > 0)
+    if (totals->cost_change != 0)
+        words_say(&phrase, " That %s %s a year", totals->cost_change > 0 ? "costs" : "saves",
+                  vocabulary_money(fabs(totals->cost_change), report->config->currency).text);
+    if (totals->cost_change != 0 && totals->uncosted > 0)
+        words_say(&phrase, ", leaving out %s whose count today is not known",
+                  vocabulary_count(totals->uncosted, totals->words.class_word).text);
+    if (totals->cost_change != 0)
+        words_say(&phrase, ".");
+    if (totals->shortfall > 0)
         words_say(&phrase, " The budget is %s short.",
-                  vocabulary_count(all.shortfall, words.port).text);
-    say_caveats(&phrase, moves, count);
-    free(moves);
+                  vocabulary_count(totals->shortfall, totals->words.port).text);
+    say_caveats(&phrase, report->moves, report->move_count);
     return phrase;
 }
 
@@ -172,23 +147,23 @@ void headline_other_warnings(const struct report *report,
                              void (*visit)(void *context, const char *text), void *context)
 {
     for (size_t i = 0; i < report->warnings.count; i++)
-        visit(context, report->warnings.list[i]);
+        visit(context, warning_text(&report->warnings, i).text);
     for (const struct switch_report *s = report->switches;
          s < report->switches + report->switch_count; s++) {
         for (size_t i = 0; i < s->warnings.count; i++) {
             struct phrase phrase = {""};
             if (report->switch_count > 1)
                 words_say(&phrase, "%s %s: ", s->words.switch_word, s->label);
-            words_say(&phrase, "%s", s->warnings.list[i]);
+            words_say(&phrase, "%s", warning_text(&s->warnings, i).text);
             visit(context, phrase.text);
         }
     }
     for (const struct switch_report *s = report->switches;
          s < report->switches + report->switch_count; s++) {
         for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++) {
-            for (size_t i = 0; i < c->warnings.count && !words_is_move(c); i++) {
+            for (size_t i = 0; i < c->warnings.count && !class_moves(c); i++) {
                 struct phrase phrase = story_name(&(struct story){report, s, c});
-                words_say(&phrase, ": %s", c->warnings.list[i]);
+                words_say(&phrase, ": %s", warning_text(&c->warnings, i).text);
                 visit(context, phrase.text);
             }
         }

@@ -143,7 +143,7 @@ static void print_advice_of(const struct story *story, size_t gauge, FILE *out)
         ports_or_nan(c->ports_low),
         ports_or_nan(c->ports_high),
         (double)c->peak_in_use,
-        story_maxconn(story) > 0 ? (double)story_maxconn(story) : (double)NAN,
+        story->class_report->maxconn > 0 ? (double)story->class_report->maxconn : (double)NAN,
         c->rules.target,
         c->observed.at_once,
         c->observed.in_time,
@@ -153,8 +153,8 @@ static void print_advice_of(const struct story *story, size_t gauge, FILE *out)
         c->advised.outlook.p_no_wait,
         record->count > 0 ? record->promised : (double)NAN,
         record->count > 0 ? record->achieved : (double)NAN,
-        class_cost(c, c->current.ports),
-        class_cost(c, c->advised.ports),
+        c->cost_now,
+        c->cost_advised,
         civil_seconds(c->expires_ms)};
 
     sample(out, advice_gauges[gauge][0],

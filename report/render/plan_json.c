@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "report/render/plan_render.h"
+#include "report/render/warning_text.h"
 
 static json_t *intervals_json(const struct site_plan *site, const struct class_plan *each)
 {
@@ -35,18 +36,17 @@ static json_t *replay_json(const struct class_plan *each)
 static json_t *class_json(const struct site_plan *site, const struct class_plan *each)
 {
     const struct plan_totals totals = site_plan_totals(site, each, 0, site->periods.count);
-    json_t *warnings = json_array();
 
-    for (size_t i = 0; i < each->warnings.count; i++)
-        json_array_append_new(warnings, json_text(each->warnings.list[i]));
     return json_pack(
-        "{so so sf sf so so so so so so so so so so}", "class", json_text(each->label), "name",
+        "{so so sf sf so so so so so so so so so so so}", "class", json_text(each->label), "name",
         json_text(each->name), "target", each->goal.share, "within_s",
         civil_seconds(each->goal.within_ms), "requests", json_figure(totals.requests), "port_hours",
         json_figure(totals.port_hours), "rostered_hours", json_figure(totals.rostered_hours),
         "peak_ports", json_count(totals.peak), "in_time", json_figure(totals.in_time), "margin",
         json_figure(each->plan.margin), "weekly_rise", json_figure(each->plan.rise - 1), "replay",
-        replay_json(each), "warnings", warnings, "intervals", intervals_json(site, each));
+        replay_json(each), "warnings", warning_texts_json(&each->warnings), "warning_details",
+        warning_details_json(json_array(), &each->warnings), "intervals",
+        intervals_json(site, each));
 }
 
 json_t *plan_render_json(const struct site_plan *site)

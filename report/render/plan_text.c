@@ -6,6 +6,7 @@
 #include "report/render/plan_layout.h"
 #include "report/render/plan_render.h"
 #include "report/render/table.h"
+#include "report/render/warning_text.h"
 
 enum {
     TERMINAL_WIDTH = 100,
@@ -177,7 +178,7 @@ void plan_render_text(const struct site_plan *site, bool brief, FILE *out)
         table_paragraph("", lead.text, out);
         table_paragraph("", plan_words_grounds(site, each).text, out);
         for (size_t i = 0; i < each->warnings.count; i++)
-            table_paragraph("Warning: ", each->warnings.list[i], out);
+            table_paragraph("Warning: ", warning_text(&each->warnings, i).text, out);
         fputc('\n', out);
         print_days(&sheet);
         if (!brief)

@@ -5,6 +5,7 @@
 #include "common/memory.h"
 #include "report/render/render.h"
 #include "report/render/table.h"
+#include "report/render/warning_text.h"
 
 static void add_figure(struct table *table, double value)
 {
@@ -23,7 +24,7 @@ static void add_warnings(struct table *table, const struct warnings *warnings)
     FILE *out = mem_stream(&text, &length);
 
     for (size_t i = 0; i < warnings->count; i++)
-        fprintf(out, "%s%s", i > 0 ? " " : "", warnings->list[i]);
+        fprintf(out, "%s%s", i > 0 ? " " : "", warning_text(warnings, i).text);
     fclose(out);
     table_text(table, text);
     free(text);
@@ -56,15 +57,15 @@ static void add_class(struct table *table, const struct switch_report *switch_re
     add_figure(table, asked ? class_report->what_if.p95_wait_s : NAN);
     add_warnings(table, &class_report->warnings);
     add_figure(table, (double)class_report->demand.all.requests);
-    add_figure(table, (double)class_report->demand.hidden);
+    add_figure(table, (double)class_report->demand.all.hidden);
     add_ports(table, class_report->ports_low);
     add_ports(table, class_report->ports_high);
     add_figure(table, class_report->observed.in_time);
     add_figure(table, class_report->observed.refused);
     add_figure(table, class_report->observed.abandoned);
     add_figure(table, class_report->observed.time_full);
-    add_figure(table, class_cost(class_report, class_report->current.ports));
-    add_figure(table, class_cost(class_report, class_report->advised.ports));
+    add_figure(table, class_report->cost_now);
+    add_figure(table, class_report->cost_advised);
 }
 
 static void add_class_table(struct table *table, const struct switch_report *switch_report,

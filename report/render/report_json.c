@@ -7,6 +7,7 @@
 #include "report/render/json.h"
 #include "report/render/render.h"
 #include "report/render/story.h"
+#include "report/render/warning_text.h"
 
 #define PUT json_object_set_new
 
@@ -15,13 +16,10 @@ static json_t *of_ports(uint32_t ports)
     return json_count(ports == NO_PORTS ? INT64_C(-1) : ports);
 }
 
-static json_t *of_warnings(const struct warnings *warnings)
+static void put_warnings(json_t *object, const struct warnings *warnings)
 {
-    json_t *list = json_array();
-
-    for (size_t i = 0; i < warnings->count; i++)
-        json_array_append_new(list, json_text(warnings->list[i]));
-    return list;
+    PUT(object, "warnings", warning_texts_json(warnings));
+    PUT(object, "warning_details", warning_details_json(json_array(), warnings));
 }
 
 static json_t *of_interval(struct interval interval, double scale)
@@ -56,6 +54,7 @@ static void put_traffic(json_t *object, const struct class_report *class_report)
     PUT(object, "mean_hold_s", json_figure(traffic->mean_hold_s));
     PUT(object, "mean_hold_s_interval", of_interval(traffic->hold_range, 1));
     PUT(object, "peak_in_use", json_count(class_report->peak_in_use));
+    PUT(object, "peak_at", json_time(class_report->peak_ms));
     PUT(object, "observed_no_wait", json_figure(class_report->observed.at_once));
     PUT(object, "observed_mean_wait_s", json_figure(traffic->mean_wait_s));
     PUT(object, "busiest",
@@ -72,10 +71,10 @@ static void put_demand(json_t *object, const struct class_report *class_report)
 
     PUT(object, "demand",
         json_pack("{so so so so so so sb}", "requests", json_count(demand->all.requests), "retries",
-                  json_count(class_report->traffic.requests - demand->all.requests), "hidden",
-                  json_count(demand->hidden), "ports_low", of_ports(class_report->ports_low),
-                  "ports_high", of_ports(class_report->ports_high), "retry_gap_s",
-                  json_figure(civil_seconds(demand->retry_gap_ms)), "refuses",
+                  json_count(class_report->retries), "hidden", json_count(demand->all.hidden),
+                  "ports_low", of_ports(class_report->ports_low), "ports_high",
+                  of_ports(class_report->ports_high), "retry_gap_s",
+                  json_figure(civil_seconds(class_report->retry_gap_ms)), "refuses",
                   class_report->refuses));
     PUT(object, "observed_in_time", json_figure(observed->in_time));
     PUT(object, "observed_refused", json_figure(observed->refused));
@@ -116,8 +115,7 @@ static void put_use(json_t *object, const struct class_report *class_report)
     PUT(object, "top_terminals", top);
     PUT(object, "monthly_peaks", months);
     PUT(object, "hours_in_use", hours);
-    PUT(object, "goes_with",
-        json_text(class_report->companion ? class_report->companion->label : NULL));
+    PUT(object, "goes_with", json_null());
 }
 
 static void put_money(json_t *object, const struct report *report,
@@ -125,9 +123,9 @@ static void put_money(json_t *object, const struct report *report,
 {
     const int64_t expires_ms = class_report->expires_ms;
 
-    PUT(object, "price", json_figure(class_cost(class_report, 1)));
-    PUT(object, "cost_now", json_figure(class_cost(class_report, class_report->current.ports)));
-    PUT(object, "cost_advised", json_figure(class_cost(class_report, class_report->advised.ports)));
+    PUT(object, "price", json_figure(class_report->price));
+    PUT(object, "cost_now", json_figure(class_report->cost_now));
+    PUT(object, "cost_advised", json_figure(class_report->cost_advised));
     PUT(object, "expires",
         json_text(
             expires_ms == NO_TIME
@@ -243,7 +241,8 @@ static json_t *of_class(const struct story *story)
     put_traffic(object, class_report);
     put_demand(object, class_report);
     put_advice(object, class_report);
-    PUT(object, "maxconn", of_ports(story_maxconn(story) > 0 ? story_maxconn(story) : NO_PORTS));
+    PUT(object, "maxconn",
+        of_ports(story->class_report->maxconn > 0 ? story->class_report->maxconn : NO_PORTS));
     put_money(object, report, class_report);
     put_forecast(object, report, class_report);
     put_use(object, class_report);
@@ -253,8 +252,9 @@ static json_t *of_class(const struct story *story)
     if (class_report->table_count > 0 && report->request.table_for)
         PUT(object, "table", of_table(class_report));
     PUT(object, "text", json_text(story_told(story).text));
-    PUT(object, "warnings", of_warnings(&class_report->warnings));
-    PUT(object, "notes", of_warnings(&class_report->notes));
+    put_warnings(object, &class_report->warnings);
+    PUT(object, "notes", warning_texts_json(&class_report->notes));
+    warning_details_json(json_object_get(object, "warning_details"), &class_report->notes);
     return object;
 }
 
@@ -277,16 +277,13 @@ static json_t *of_switch(const struct report *report, const struct switch_report
     PUT(object, "current_ports", json_count(switch_report->current_total));
     PUT(object, "recommended", json_count(switch_report->advised_total));
     PUT(object, "spare",
-        switch_report->budget == NO_PORTS
-            ? json_null()
-            : json_count(switch_report->budget - switch_report->advised_total +
-                         switch_report->shortfall));
+        switch_report->budget == NO_PORTS ? json_null() : json_count(switch_report->spare));
     PUT(object, "observed_s", json_figure(switch_report->observed.total_s));
     PUT(object, "orphans", json_count(switch_report->orphans));
     PUT(object, "strays",
         json_count(switch_report->observed.early.count + switch_report->observed.late.count));
     PUT(object, "gap_s", json_figure(switch_report->observed.gap_s));
-    PUT(object, "warnings", of_warnings(&switch_report->warnings));
+    put_warnings(object, &switch_report->warnings);
     PUT(object, "classes", classes);
     return object;
 }
@@ -294,17 +291,15 @@ static json_t *of_switch(const struct report *report, const struct switch_report
 static json_t *of_moves(const struct report *report)
 {
     json_t *list = json_array();
-    size_t count;
-    struct move *moves = words_moves(report, &count);
+    const struct move *moves = report->moves;
 
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < report->move_count; i++)
         json_array_append_new(
             list, json_pack("{so so so so so}", "switch", json_text(moves[i].switch_report->label),
                             "class", json_text(moves[i].class_report->label), "from",
                             of_ports(moves[i].class_report->current.ports), "to",
                             of_ports(moves[i].class_report->advised.ports), "text",
                             json_text(story_of_move(report, &moves[i]).text)));
-    free(moves);
     return list;
 }
 
@@ -344,7 +339,7 @@ json_t *render_json(const struct report *report)
     PUT(object, "growth", json_figure(report->request.growth));
     PUT(object, "headline", json_text(headline_of(report).text));
     PUT(object, "moves", of_moves(report));
-    PUT(object, "warnings", of_warnings(&report->warnings));
+    put_warnings(object, &report->warnings);
     PUT(object, "switches", switches);
     PUT(object, "network", report->link_count > 0 ? of_network(report) : json_null());
     return object;

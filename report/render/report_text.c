@@ -9,6 +9,7 @@
 #include "report/render/render.h"
 #include "report/render/story.h"
 #include "report/render/table.h"
+#include "report/render/warning_text.h"
 
 enum {
     /* The columns from which a table that is too wide goes on below. */
@@ -22,7 +23,7 @@ enum {
 static void print_warnings(const struct warnings *warnings, const char *first, FILE *out)
 {
     for (size_t i = 0; i < warnings->count; i++)
-        table_paragraph(first, warnings->list[i], out);
+        table_paragraph(first, warning_text(warnings, i).text, out);
 }
 
 static void add_share(struct table *table, double share)
@@ -34,10 +35,10 @@ static void add_advice(struct table *table, const struct report *report,
                        const struct class_report *c)
 {
     const bool by_chance = report->config->model.basis >= BASIS_REPLAY || c->rules.within_ms > 0;
-    const double cost = class_cost(c, c->advised.ports) - class_cost(c, c->current.ports);
+    const double cost = c->cost_change;
 
     table_cell(table, "%s%s", words_class(c).text, c->warnings.count > 0 ? " !" : "");
-    table_text(table, text_count(c->demand.all.requests).text);
+    table_text(table, text_count(c->demand.all.requests + c->demand.all.hidden).text);
     add_share(table, c->observed.refused);
     add_share(table, c->observed.abandoned);
     table_text(table, text_percent(c->observed.in_time).text);
@@ -85,9 +86,9 @@ static void print_story(const struct story *story, enum text_detail detail, FILE
 {
     const struct class_report *c = story->class_report;
     const bool notable = story->switch_report->class_count <= STORIES_FOR_ALL ||
-                         c->warnings.count > 0 || c->companion || !class_met_target(c) ||
+                         c->warnings.count > 0 || !c->observed.met_target ||
                          (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) ||
-                         story_maxconn(story) > 0;
+                         c->maxconn > 0;
     const bool told = detail == TEXT_EVIDENCE || (detail == TEXT_USUAL && notable) ||
                       (c->table_count > 0 && !story->report->request.charts);
     const struct vocabulary *words = &story->switch_report->words;

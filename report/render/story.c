@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "report/render/warning_text.h"
 
 static struct brief ports(const struct story *story, int64_t count)
 {
@@ -47,7 +48,12 @@ static void say_fates(struct phrase *phrase, const struct story *story)
                   promptly.text);
         return;
     }
-    if (refused > 0)
+    if (refused > 0 && observed->hidden > 0)
+        words_say(phrase, "about %s of %s (%s) were turned away, %swithout a line in the log",
+                  text_count(refused).text, requests(story, observed->requests).text,
+                  text_percent(observed->refused).text,
+                  observed->hidden < observed->refused ? "most of them " : "");
+    else if (refused > 0)
         words_say(phrase, "%s of %s (%s) %s refused", text_count(refused).text,
                   requests(story, observed->requests).text, text_percent(observed->refused).text,
                   refused == 1 ? "was" : "were");
@@ -82,10 +88,6 @@ static void say_fullness(struct phrase *phrase, const struct story *story)
                   : text_percent(class_report->observed.time_full).text);
     if (class_report->current.ports == NO_PORTS && class_report->seeming_ports > 0)
         words_say(phrase, ", at %s", ports(story, class_report->seeming_ports).text);
-    if (class_report->demand.hidden > 0)
-        words_say(phrase,
-                  ", and about %s more will have been turned away without a line in the log",
-                  text_count(class_report->demand.hidden).text);
     words_say(phrase, ".");
 }
 
@@ -129,23 +131,11 @@ struct phrase story_happened(const struct story *story)
     return phrase;
 }
 
-uint32_t story_maxconn(const struct story *story)
-{
-    const struct class_report *class_report = story->class_report;
-    const size_t servers = class_report->signs->port_count;
-
-    if (story->switch_report->words.format != FORMAT_HAPROXY || !class_report->sized ||
-        servers == 0 || servers == SIGNS_MOST_PORTS)
-        return 0;
-    return (uint32_t)((class_report->advised.ports + servers - 1) / servers);
-}
-
 static void say_counts(struct phrase *phrase, const struct story *story)
 {
     const struct class_report *class_report = story->class_report;
     const uint32_t today = class_report->current.ports, advised = class_report->advised.ports;
-    const double cost = class_cost(class_report, advised) -
-                        (today == NO_PORTS ? 0 : class_cost(class_report, today));
+    const double cost = today == NO_PORTS ? class_report->cost_advised : class_report->cost_change;
 
     if (today == NO_PORTS)
         words_say(phrase, "Provide %s", ports(story, advised).text);
@@ -155,10 +145,10 @@ static void say_counts(struct phrase *phrase, const struct story *story)
         words_say(phrase, "%s %s, from %s to %s", advised > today ? "Add" : "Free",
                   text_count(llabs((int64_t)advised - today)).text, text_count(today).text,
                   ports(story, advised).text);
-    if (story_maxconn(story) > 0)
-        words_say(phrase, " (maxconn %u on %s%s)", story_maxconn(story),
-                  class_report->signs->port_count > 1 ? "each of " : "",
-                  vocabulary_count((int64_t)class_report->signs->port_count, "server").text);
+    if (story->class_report->maxconn > 0)
+        words_say(phrase, " (maxconn %u on %s%s)", story->class_report->maxconn,
+                  class_report->named_ports > 1 ? "each of " : "",
+                  vocabulary_count((int64_t)class_report->named_ports, "server").text);
     if (fabs(cost) > 0)
         words_say(phrase, ", %s %s a year", cost > 0 ? "for" : "saving",
                   vocabulary_money(fabs(cost), story->report->config->currency).text);
@@ -190,11 +180,13 @@ static void say_reason(struct phrase *phrase, const struct story *story)
                   " It has met its target so far, but demand is growing: the forecast expects it "
                   "%.0f%% above the recent weeks.",
                   MAX(100 * class_report->forecast.rise, 1));
+    } else if (class_report->reason == REASON_BUSIER &&
+               class_report->forecast.odd_day_ms != NO_TIME &&
+               class_report->forecast.without_odd <= class_report->current.ports) {
+        join(phrase, "It has met its target over the window; the reason to add is one surge.");
     } else if (class_report->reason == REASON_BUSIER) {
         join(phrase, "It has met its target over the window, but not on its busiest recent or "
                      "earlier days, and the forecast expects more of those.");
-    } else if (class_report->reason == REASON_ODD_DAY) {
-        join(phrase, "It has met its target over the window; the reason to add is one surge.");
     }
 }
 
@@ -227,7 +219,7 @@ struct phrase story_sureness(const struct story *story)
 {
     const struct class_report *class_report = story->class_report;
     const struct track_record *record = &class_report->forecast.record;
-    const bool guessed = class_report->demand.lost + class_report->demand.hidden > 0;
+    const bool guessed = class_report->demand.lost + class_report->demand.all.hidden > 0;
     struct phrase phrase = {""};
 
     if (!class_report->sized)
@@ -236,8 +228,8 @@ struct phrase story_sureness(const struct story *story)
         words_say(&phrase, "The need is between %s and %s, as the log cannot show %s.",
                   text_count(class_report->ports_low).text,
                   text_count(class_report->ports_high).text,
-                  class_report->demand.hidden > 0 ? "how many were turned away"
-                                                  : "how long the unserved would have stayed");
+                  class_report->demand.all.hidden > 0 ? "how many were turned away"
+                                                      : "how long the unserved would have stayed");
     if (story->report->config->model.basis != BASIS_FORECAST)
         return phrase;
 
@@ -261,16 +253,10 @@ struct phrase story_sureness(const struct story *story)
 
 struct phrase story_told(const struct story *story)
 {
-    const struct class_report *companion = story->class_report->companion;
     struct phrase phrase = story_happened(story);
 
     join(&phrase, story_move(story).text);
     join(&phrase, story_sureness(story).text);
-    if (companion)
-        words_say(&phrase,
-                  " It goes out together with %s, so the two are most likely one product: do not "
-                  "add them up.",
-                  companion->label);
     return phrase;
 }
 
@@ -281,15 +267,14 @@ struct phrase story_of_move(const struct report *report, const struct move *move
 
     words_say(&phrase, ": %s", story_told(&story).text);
     for (size_t i = 0; i < move->class_report->warnings.count; i++)
-        join(&phrase, move->class_report->warnings.list[i]);
+        join(&phrase, warning_text(&move->class_report->warnings, i).text);
     return phrase;
 }
 
 struct phrase story_forecast(const struct story *story)
 {
     const struct class_report *class_report = story->class_report;
-    const struct demand_facts *demand = &class_report->demand;
-    const int64_t retries = class_report->traffic.requests - demand->all.requests;
+    const int64_t retries = class_report->retries;
     const double doubt = class_report->forecast.spread + class_report->forecast.doubt;
     struct phrase phrase = {""};
 
@@ -298,7 +283,7 @@ struct phrase story_forecast(const struct story *story)
     if (retries > 0)
         words_say(&phrase, "%s within %s of the last %s folded into earlier requests. ",
                   vocabulary_count(retries, "try").text,
-                  text_duration(civil_seconds(demand->retry_gap_ms)).text,
+                  text_duration(civil_seconds(class_report->retry_gap_ms)).text,
                   retries == 1 ? "is" : "are");
     words_say(&phrase, "Replaying the window needs %s. The forecast, from %s, needs %u",
               ports(story, class_report->need[BASIS_REPLAY]).text,

@@ -28,7 +28,4 @@ struct phrase story_of_move(const struct report *report, const struct move *move
 struct phrase story_forecast(const struct story *story);
 struct phrase story_evidence(const struct story *story);
 
-/* For a proxy: the advice shared among the servers that were seen. 0 for any other class. */
-uint32_t story_maxconn(const struct story *story);
-
 #endif

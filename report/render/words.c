@@ -114,16 +114,6 @@ size_t words_further_ports(const struct class_report *class_report,
     return count;
 }
 
-struct vocabulary words_of_site(const struct report *report)
-{
-    struct vocabulary words =
-        report->switch_count > 0 ? report->switches[0].words : vocabulary_plain;
-
-    for (size_t s = 1; s < report->switch_count; s++)
-        words = vocabulary_shared(words, &report->switches[s].words);
-    return words;
-}
-
 struct brief words_capital(const char *word)
 {
     struct brief brief;
@@ -140,48 +130,6 @@ struct brief words_goal(double target, int64_t within_ms)
     snprintf(brief.text, sizeof brief.text, "%.6g%% %.40s", 100 * target,
              words_promptly(within_ms).text);
     return brief;
-}
-
-static int by_size(const void *left, const void *right)
-{
-    const struct move *a = left, *b = right;
-
-    if (llabs(a->change) != llabs(b->change))
-        return llabs(a->change) > llabs(b->change) ? -1 : 1;
-    if (a->change != b->change)
-        return a->change > b->change ? -1 : 1;
-    return a->switch_report != b->switch_report
-               ? label_compare(a->switch_report->label, b->switch_report->label)
-               : label_compare(a->class_report->label, b->class_report->label);
-}
-
-bool words_is_move(const struct class_report *class_report)
-{
-    return class_report->advised.ports != NO_PORTS &&
-           class_report->advised.ports != class_report->current.ports;
-}
-
-struct move *words_moves(const struct report *report, size_t *count)
-{
-    struct move *moves = NULL;
-
-    *count = 0;
-    for (size_t s = 0; s < report->switch_count; s++) {
-        const struct switch_report *switch_report = &report->switches[s];
-        for (const struct class_report *c = switch_report->classes;
-             c < switch_report->classes + switch_report->class_count; c++)
-            if (words_is_move(c))
-                *MEM_APPEND(moves, *count) =
-                    (struct move){switch_report, c,
-                                  (int64_t)c->advised.ports -
-                                      (c->current.ports == NO_PORTS ? 0 : c->current.ports),
-                                  c->current.ports == NO_PORTS          ? FRESH
-                                  : c->advised.ports > c->current.ports ? MORE
-                                                                        : FEWER};
-    }
-    if (moves)
-        qsort(moves, *count, sizeof *moves, by_size);
-    return moves;
 }
 
 struct phrase words_class(const struct class_report *class_report)
@@ -248,7 +196,7 @@ struct phrase words_totals(const struct report *report, const struct switch_repo
     if (switch_report->budget != NO_PORTS)
         words_say(&phrase, " The budget of %s %s %s %s.", text_count(switch_report->budget).text,
                   switch_report->shortfall > 0 ? "is" : "leaves",
-                  text_count(llabs(switch_report->budget - switch_report->advised_total)).text,
+                  text_count(switch_report->shortfall + switch_report->spare).text,
                   switch_report->shortfall > 0 ? "short" : "spare");
     if (isnan(switch_report->cost_advised))
         return phrase;

@@ -11,26 +11,6 @@ struct phrase {
 /* Adds to it, as far as there is room. */
 void words_say(struct phrase *phrase, const char *format, ...) PRINTF_LIKE(2, 3);
 
-enum direction {
-    MORE,
-    FEWER,
-    FRESH, /* today's ports are not known */
-    DIRECTIONS,
-};
-
-/* A class whose advice differs from today's ports, or has none to compare with. */
-struct move {
-    const struct switch_report *switch_report;
-    const struct class_report *class_report;
-    int64_t change; /* all of the advice, if today's ports are not known */
-    enum direction direction;
-};
-
-bool words_is_move(const struct class_report *class_report);
-
-/* Largest first, and more ports before fewer. The array is the caller's. */
-struct move *words_moves(const struct report *report, size_t *count);
-
 struct phrase words_class(const struct class_report *class_report);
 
 /* "2026-03-02 09:15 to 2026-03-10 00:00 UTC. Sized by forecast for 99% at once." */
@@ -49,7 +29,6 @@ enum {
 size_t words_further_ports(const struct class_report *class_report,
                            uint32_t counts[WORDS_FURTHER_PORTS]);
 
-struct vocabulary words_of_site(const struct report *report); /* that fit every switch */
 struct brief words_capital(const char *word);
 struct brief words_rate(double per_s);                              /* "3.5 a day" */
 struct brief words_promptly(int64_t within_ms);                     /* "at once", "within 20 s" */

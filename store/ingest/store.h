@@ -95,10 +95,4 @@ struct log_outcome {
 };
 struct log_outcome store_log_outcome(struct store *store);
 
-/* An hour of one class in which a session was requested that is new, has changed or is gone. */
-struct change {
-    uint32_t class_id;
-    int64_t hour_ms;
-};
-
 #endif

@@ -1,0 +1,162 @@
+#include "report/analysis/switch_advice.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "common/stop.h"
+#include "report/analysis/class_settings.h"
+
+static struct class_advice *size_class(const struct history_request *request,
+                                       const struct class_source *source, const struct view *view,
+                                       struct class_past *past)
+{
+    const struct model_config *model = &request->config->model;
+    const struct class_config *own = &source->config;
+    struct class_advice *made = mem_array(1, sizeof *made);
+    struct sizing_rules rules = class_sizing_rules(
+        request->config, own, estimate_traffic(&past->window.sums, NAN).patience_s);
+
+    rules.growth = rules_growth_factor(&request->rules);
+    rules.end = view->end;
+    if (model->population == POPULATION_FINITE)
+        rules.population = (double)terminals_asking(&past->window.terminals);
+    if (model->population == POPULATION_FINITE && model->reapportion != REAPPORTION_NONE)
+        terminals_add(&made->terminals, &past->window.terminals);
+    made->source = source;
+    made->advice = (struct advice){
+        .today = own->ports,
+        .min = own->min,
+        .max = own->max,
+        .price = own->price,
+        .watch = {view->observed.total_s, observed_watched_ms(&view->observed), false}};
+    advice_start(&made->advice, past, &rules);
+    return made;
+}
+
+/* Returns whether the class got chart data. */
+static bool advise_class(const struct advice_request *request, struct switch_advice *all,
+                         size_t place, struct span read, bool with_chart, bool *in_use)
+{
+    const struct class_source *latest = &all->dates[0].sources.list[place];
+    const bool shares = all->budget.ports != NO_PORTS || !isnan(all->budget.max_cost);
+    struct class_history history = class_history_open(&request->history, latest, read);
+
+    history.with_chart = with_chart;
+    for (size_t d = 0; d < all->date_count; d++)
+        history.whole_from_ms =
+            MIN(history.whole_from_ms, all->dates[d].view.observed.window.from_ms);
+    for (size_t d = 0; d < all->date_count && !stop_is_requested(); d++) {
+        struct dated_advice *date = &all->dates[d];
+        const struct class_source *source = pools_find(&date->sources, latest->config.label);
+        struct sized_class sized = {all, d, place, .history = &history};
+        in_use[d] |= class_hours_sessions(&history.hours, date->view.observed.window) > 0;
+        if (!source || !(request->wanted(request->context, &sized) || shares))
+            continue;
+
+        struct class_past past = class_history_read(&history, source, &date->view, HISTORY_ALL);
+        with_chart &= d > 0 || past.window.sessions > 0;
+        if (past.window.sessions > 0 || source->configured)
+            sized.made = date->classes[place] =
+                size_class(&request->history, source, &date->view, &past);
+        sized.past = &past;
+        request->visit(request->context, &sized);
+        class_past_free(&past);
+    }
+    class_history_close(&history);
+    return with_chart;
+}
+
+static void share_terminals(const struct dated_advice *date, size_t count, enum reapportion how)
+{
+    struct population *populations = mem_array(count, sizeof *populations);
+
+    for (size_t i = 0; i < count; i++)
+        if (date->classes[i])
+            populations[i] = (struct population){date->classes[i]->terminals.uses,
+                                                 date->classes[i]->terminals.count, 0};
+    population_share(populations, count, how);
+    for (size_t i = 0; i < count; i++)
+        if (date->classes[i] && date->classes[i]->advice.sized)
+            sizing_set_population(&date->classes[i]->advice.sizing, populations[i].size);
+    free(populations);
+}
+
+struct switch_advice switch_advice_of(const struct advice_request *request,
+                                      const struct scope *scopes, size_t count)
+{
+    const struct config *config = request->history.config;
+    const struct switch_config *settings = config_switch(config, request->records->switch_name);
+    struct switch_advice all = {
+        .budget = {request->budget != NO_PORTS || !settings ? request->budget : settings->ports,
+                   settings ? settings->max_cost : NAN, config->model.allocator},
+        .dates = mem_array(count, sizeof *all.dates),
+        .date_count = count};
+    struct span read = {END_OF_TIME, request->read_to_ms};
+    bool *in_use = mem_array(count, sizeof *in_use);
+
+    for (size_t d = 0; d < count; d++) {
+        struct dated_advice *date = &all.dates[d];
+        date->view = view_of(request->history.db, config, &scopes[d], request->records);
+        date->sources =
+            pools_list(settings, request->records, request->record_count, request->pools,
+                       request->pool_count, (date->view.end - 1) * DAY_MS);
+        all.class_count = all.dates[0].sources.count;
+        date->classes = mem_array(all.class_count, sizeof *date->classes);
+        read.from_ms = MIN(read.from_ms, date->view.whole.window.from_ms);
+        read.to_ms = MAX(read.to_ms, date->view.whole.window.to_ms);
+    }
+    for (size_t i = 0, charts = 0; i < all.class_count && !stop_is_requested(); i++)
+        charts += advise_class(request, &all, i, read, charts < request->most_charts, in_use);
+    for (size_t d = 0; d < count; d++) {
+        for (size_t i = 0; i < all.class_count; i++)
+            if (all.dates[d].classes[i])
+                all.dates[d].classes[i]->advice.watch.switch_in_use = in_use[d];
+        if (config->model.population == POPULATION_FINITE &&
+            config->model.reapportion != REAPPORTION_NONE)
+            share_terminals(&all.dates[d], all.class_count, config->model.reapportion);
+    }
+    free(in_use);
+    return all;
+}
+
+void switch_advice_free(struct switch_advice *all)
+{
+    for (struct dated_advice *date = all->dates; date < all->dates + all->date_count; date++) {
+        for (size_t i = 0; i < all->class_count; i++) {
+            struct class_advice *made = date->classes[i];
+            if (!made)
+                continue;
+            sizing_free(&made->advice.sizing);
+            terminals_free(&made->terminals);
+            free(made->sequel.points);
+            free(made);
+        }
+        free(date->classes);
+        pools_free(&date->sources);
+        view_free(&date->view);
+    }
+    free(all->dates);
+}
+
+struct advice **switch_advice_listed(const struct switch_advice *all, size_t date, size_t *count)
+{
+    struct advice **listed = mem_array(all->class_count, sizeof *listed);
+
+    *count = 0;
+    for (size_t i = 0; i < all->class_count; i++)
+        if (all->dates[date].classes[i])
+            listed[(*count)++] = &all->dates[date].classes[i]->advice;
+    return listed;
+}
+
+struct budget_totals switch_advice_settle(const struct switch_advice *all, size_t date,
+                                          enum basis basis)
+{
+    size_t count;
+    struct advice **listed = switch_advice_listed(all, date, &count);
+    const struct budget_totals totals = budget_advise(&all->budget, listed, count, basis);
+
+    free(listed);
+    return totals;
+}
