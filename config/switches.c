@@ -1,11 +1,11 @@
 /* `switches:`, with their classes and pools. */
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "config/licences.h"
 #include "config/model.h"
 #include "config/sections.h"
 #include "config/values.h"
@@ -161,42 +161,19 @@ static void read_class(const struct config *config, const struct switch_config *
                          "transit must name another switch than its own");
 }
 
-static void read_licences(const struct config *config, const struct node *at,
-                          struct switch_config *out)
-{
-    enum {
-        MOST_BYTES = 16 << 20 /* some 30,000 signed lines */
-    };
-    FILE *file = fopen(out->licence_file, "rbe");
-    uint8_t *bytes = mem_resize(NULL, MOST_BYTES, 1);
-    const size_t size = file ? fread(bytes, 1, MOST_BYTES, file) : 0;
-    struct error error;
-
-    if (!file || ferror(file))
-        document_problem(config->document, at, "licence_file: cannot read %s: %s",
-                         out->licence_file, strerror(errno));
-    else if (size == MOST_BYTES)
-        document_problem(config->document, at,
-                         "licence_file: %s is larger than the limit of 16 MiB", out->licence_file);
-    else if (!licence_file_read(&out->licences, bytes, size, &error))
-        document_problem(config->document, at, "licence_file: %s: %s", out->licence_file,
-                         error.text);
-    if (file)
-        fclose(file);
-    free(bytes);
-}
-
 static void read_switch(const struct config *config, const struct node *label,
                         const struct node *mapping, struct switch_config *out)
 {
     struct switch_draft draft = {.config = {.ports = NO_PORTS, .max_cost = NAN}};
+    struct error error;
 
     settings_read(switch_settings, config->document, mapping, "a switch", &draft);
     *out = draft.config;
     out->label = label_plain(label->text);
     out->licence_file = config_path(config, out->licence_file);
-    if (out->licence_file)
-        read_licences(config, node_get(mapping, "licence_file"), out);
+    if (out->licence_file && !licences_load(&out->licences, out->licence_file, &error))
+        document_problem(config->document, node_get(mapping, "licence_file"), "licence_file: %s",
+                         error.text);
     out->noun = out->noun && *out->noun ? out->noun : NULL;
     config_check_label(config, node_get(mapping, "noun"), CONFIG_WORD_BYTES);
     out->class_count = count_labelled(config, draft.classes, "classes");

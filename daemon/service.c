@@ -11,11 +11,13 @@
 #include "common/memory.h"
 #include "common/stop.h"
 #include "config.h"
+#include "config/licences.h"
 #include "config/load.h"
 #include "daemon/alerts.h"
 #include "daemon/estimator.h"
 #include "daemon/full_alerts.h"
 #include "daemon/http/server.h"
+#include "daemon/licence_watch.h"
 #include "daemon/runner.h"
 #include "daemon/supervisor.h"
 #include "daemon/upkeep.h"
@@ -45,6 +47,7 @@ struct service {
     struct full_alerts *full_alerts;
     struct analyst *analyst;
     struct server *server;
+    struct licence_watch *licence_watch;
     struct upkeep upkeep;
     bool watched, stalled;
 };
@@ -78,6 +81,8 @@ static void wake_loop(void *progress)
     event_active(progress, 0, 0);
 }
 
+static void reload(struct service *service);
+
 static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 {
     struct service *service = context;
@@ -85,6 +90,8 @@ static void on_tick(evutil_socket_t fd UNUSED, short what UNUSED, void *context)
 
     if (service->watched)
         supervisor_tell("WATCHDOG=1");
+    if (licence_watch_tend(service->licence_watch))
+        reload(service);
     alerts_tend(service->alerts, service->config, service->feeds, &writer);
     full_alerts_tend(service->full_alerts, &writer, feed_set_is_behind(service->feeds));
     analyst_tend(service->analyst, &writer);
@@ -113,6 +120,8 @@ static bool configure(struct service *service, struct config *config, struct err
     analyst_configure(service->analyst, config);
     full_alerts_configure(service->full_alerts, config);
     estimator_configure(service->estimator, config);
+    licence_watch_configure(service->licence_watch, config);
+    licences_warn(config);
     service->upkeep.next_round_ms = 0;
     config_release(service->config);
     service->config = config_hold(config);
@@ -197,6 +206,7 @@ static void make_parts(struct service *service, struct store *store, const struc
     service->alerts = alerts_new(db, service->publisher);
     service->writer = writer_start(store, &config->ingest, wake_loop, service->progress);
     service->estimator = estimator_new(service->base, service->writer);
+    service->licence_watch = licence_watch_new(service->base, service->config_path);
     service->server = server_new(service->base, service->writer, service->analyst);
 }
 
@@ -208,6 +218,7 @@ static bool end_parts(struct service *service, struct error *error)
         upkeep_beat(service->writer);
     estimator_conclude(service->estimator);
     stop_request();
+    licence_watch_free(service->licence_watch);
     server_free(service->server);
     runner_free(service->runner);
     analyst_free(service->analyst);
