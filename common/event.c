@@ -1,11 +1,18 @@
 #include "common/event.h"
 
+#include <string.h>
+
 #include "common/memory.h"
 
 const char *const event_kind_names[EVENT_KINDS + 1] = {"connect", "queue", "disconnect",
                                                        "abandon", "busy",  "restart"};
 const char *const outcome_names[OUTCOMES + 1] = {"waiting",   "open",    "completed",
                                                  "abandoned", "refused", "cut"};
+
+int64_t event_key(const char *id)
+{
+    return *id ? (int64_t)(text_hash(id, strlen(id)) >> 2) + 1 : 0;
+}
 
 int64_t event_told_ms(const struct log_event *event)
 {

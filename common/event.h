@@ -73,6 +73,13 @@ struct ports_change {
 /* The port of a request that was refused because the free ones are kept for others. */
 #define PORT_RESERVED "reserved"
 
+/* A whole session needs no id to be paired by, so its `id` may be a mark. See store/marks.h. */
+#define MARK_JOB "job"       /* a request of its own, and never another's retry */
+#define MARK_PINNED "pinned" /* only the server that is its port could serve it */
+
+/* The number that the database keeps for an id; 0 for none. */
+int64_t event_key(const char *id);
+
 /* When the line that told this event was written. */
 int64_t event_told_ms(const struct log_event *event);
 

@@ -36,17 +36,31 @@ static const struct meaning {
     {"SYSCOMPAT", EVENT_ABANDON, NOWHERE, NOWHERE}, {"QUEUESTART", EVENT_RESTART, NOWHERE, NOWHERE},
 };
 
-/* Old versions leave trailing figures out, which is no fault. One that is no number is. */
-static bool read_seconds(const struct asterisk_row *row, int place, int64_t *length_ms)
+/* Old versions leave trailing figures out, which is no fault. */
+static const char *data_at(const struct asterisk_row *row, int place)
 {
     const int count = (int)row->data_count;
-    double seconds;
 
     if (place < 0)
         place = count >= 5 ? count + place : NOWHERE;
-    if (place >= count || !*row->data[place])
+    return place < count ? row->data[place] : "";
+}
+
+/* A table's own column goes first. It has 0 where nothing is stated, and the times then tell. */
+static const char *figure_of(const struct asterisk_row *row, const char *column, int place)
+{
+    return !column || place == NOWHERE ? data_at(row, place)
+           : strcmp(column, "0") == 0  ? ""
+                                       : column;
+}
+
+static bool read_seconds(const char *text, int64_t *length_ms)
+{
+    double seconds;
+
+    if (!*text)
         return true;
-    if (!text_to_number(row->data[place], &seconds) || seconds < 0 || seconds > 365 * 86400)
+    if (!text_to_number(text, &seconds) || seconds < 0 || seconds > 365 * 86400)
         return false;
     *length_ms = llround(seconds * 1e3);
     return true;
@@ -68,7 +82,7 @@ static void tell_ringing(struct parser *parser, const struct asterisk_row *row,
     if (event->kind == EVENT_QUEUE)
         recent_add(entered, key);
     else if (recent_take(entered, key) && event->kind == EVENT_CONNECT &&
-             event->wait_ms != NO_TIME && read_seconds(row, RING_PLACE, &ring_ms) &&
+             event->wait_ms != NO_TIME && read_seconds(data_at(row, RING_PLACE), &ring_ms) &&
              event->wait_ms <= ring_ms + ROUNDING_MS)
         event->wait_ms = 0;
 }
@@ -100,8 +114,8 @@ static enum verdict read_row(struct parser *parser, const struct asterisk_row *r
     if ((meaning->kind == EVENT_CONNECT || meaning->kind == EVENT_DISCONNECT) &&
         !text_same(field[ASTERISK_AGENT], "NONE"))
         event->port = field[ASTERISK_AGENT];
-    if (!read_seconds(row, meaning->wait, &event->wait_ms) ||
-        !read_seconds(row, meaning->talk, &event->hold_ms))
+    if (!read_seconds(figure_of(row, row->wait, meaning->wait), &event->wait_ms) ||
+        !read_seconds(figure_of(row, row->talk, meaning->talk), &event->hold_ms))
         return format_reject(parser, "the wait or the talk time is not a count of seconds");
     tell_ringing(parser, row, event);
     return VERDICT_EVENTS;
@@ -127,9 +141,11 @@ static void save(const struct parser *parser, FILE *out)
     const struct state *state = parser->state;
 
     fprintf(out, "%d", state->table.separator);
-    for (enum asterisk_field field = 0; field < ASTERISK_FIELDS; field++)
+    for (enum asterisk_field field = 0; field < ASTERISK_WAIT; field++)
         fprintf(out, " %zu", state->table.place[field]);
     recent_save(&state->entered, out);
+    fprintf(out, "named %zu %zu\n", state->table.place[ASTERISK_WAIT],
+            state->table.place[ASTERISK_TALK]);
 }
 
 static void restore(struct parser *parser, char *line)
@@ -137,11 +153,16 @@ static void restore(struct parser *parser, char *line)
     struct state *state = parser->state;
     int64_t separator, places[ASTERISK_FIELDS];
 
+    if (text_starts(line, "named ") && text_word(&line) && format_integers(&line, places, 2)) {
+        state->table.place[ASTERISK_WAIT] = (size_t)MAX(places[0], 0);
+        state->table.place[ASTERISK_TALK] = (size_t)MAX(places[1], 0);
+        return;
+    }
     if (!format_integers(&line, &separator, 1) || separator < 0 || separator > '|' ||
-        !format_integers(&line, places, ASTERISK_FIELDS))
+        !format_integers(&line, places, ASTERISK_WAIT))
         return;
     state->table.separator = (char)separator;
-    for (enum asterisk_field field = 0; field < ASTERISK_FIELDS; field++)
+    for (enum asterisk_field field = 0; field < ASTERISK_WAIT; field++)
         state->table.place[field] = (size_t)MAX(places[field], 0);
     recent_restore(&state->entered, line);
 }

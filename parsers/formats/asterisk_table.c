@@ -14,16 +14,18 @@ enum {
 
 static enum asterisk_field field_of(const char *heading)
 {
-    static const char *const names[ASTERISK_DATA_1][8] = {
+    static const char *const names[ASTERISK_FIELDS][8] = {
         [ASTERISK_TIME] = {"time", "date_time", "datetime", "timestamp", "time_id", "created"},
         [ASTERISK_CALL] = {"callid", "call_id", "uniqueid"},
         [ASTERISK_QUEUE] = {"queuename", "queue_name", "queue", "qname"},
         [ASTERISK_AGENT] = {"agent", "agentname", "agent_name", "member"},
         [ASTERISK_EVENT] = {"event", "verb"},
-        [ASTERISK_DATA] = {"data"}};
+        [ASTERISK_DATA] = {"data"},
+        [ASTERISK_WAIT] = {"htime", "holdtime", "hold_time", "waittime", "wait_time", "wait"},
+        [ASTERISK_TALK] = {"ttime", "talktime", "talk_time", "calltime", "call_time", "talk"}};
     static const char *const stems[] = {"data", "param", "arg", "info"};
 
-    for (enum asterisk_field field = 0; field < ASTERISK_DATA_1; field++)
+    for (enum asterisk_field field = 0; field < ASTERISK_FIELDS; field++)
         if (text_find(names[field], heading) >= 0)
             return field;
     for (size_t i = 0; i < COUNT_OF(stems); i++) {
@@ -96,6 +98,8 @@ static bool read_by_header(const struct asterisk_table *table, const struct cell
         row->field[field] = cell_at(cells, table->place[field]);
     if (text_all_digits(other_time) && strlen(other_time) >= SHORTEST_UNIX_TIME)
         row->field[ASTERISK_TIME] = other_time; /* which needs no zone */
+    row->wait = table->place[ASTERISK_WAIT] ? cell_at(cells, table->place[ASTERISK_WAIT]) : NULL;
+    row->talk = table->place[ASTERISK_TALK] ? cell_at(cells, table->place[ASTERISK_TALK]) : NULL;
     if (*data)
         add_data(row, data);
     else
@@ -157,6 +161,7 @@ bool asterisk_table_read_row(const struct asterisk_table *table, char *line,
         cells_split(line, separator, &cells);
     }
     row->data_count = 0;
+    row->wait = row->talk = NULL;
 
     const bool whole =
         by_header ? read_by_header(table, &cells, row) : read_by_place(&cells, separator, row);

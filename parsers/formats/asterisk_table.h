@@ -18,6 +18,8 @@ enum asterisk_field {
     ASTERISK_DATA_1,
     ASTERISK_OTHER_TIME =
         ASTERISK_DATA_1 + 5, /* some tables have it both as text and as a number */
+    ASTERISK_WAIT, /* some have these two in columns of their own, and other things as data */
+    ASTERISK_TALK,
     ASTERISK_FIELDS,
 };
 
@@ -34,6 +36,7 @@ struct asterisk_row {
     const char *field[ASTERISK_DATA];
     const char *data[ASTERISK_MOST_DATA]; /* without the empty ones at the end */
     size_t data_count;
+    const char *wait, *talk; /* NULL if the table has no such column */
 };
 
 /* Returns false, and leaves the table alone, if the line is no header. */

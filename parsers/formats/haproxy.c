@@ -21,9 +21,6 @@
 #include "parsers/formats/haproxy_format.h"
 #include "parsers/recent.h"
 
-#define CLF_START "%ci - - [%trg] %r %ST %B \\\"\\\" \\\"\\\" %cp %ms %ft %b %s "
-#define CLF_END " %tsc %ac %fc %bc %sc %rc %sq %bq %CC"
-
 enum clf {
     CLF_TCP, /* it goes first, since its lines fit the other too */
     CLF_HTTP,
@@ -31,9 +28,7 @@ enum clf {
 };
 
 static const char *const clf_formats[CLFS] = {
-    [CLF_TCP] = "%ci - - [%T] \\\"TCP \\\" 000 %B \\\"\\\" \\\"\\\" %cp %ms %ft %b %s "
-                "%Th %Tw %Tc %Tt %U" CLF_END,
-    [CLF_HTTP] = CLF_START "%TR %Tw %Tc %Tr %Ta" CLF_END};
+    [CLF_TCP] = "${HAPROXY_TCP_CLF_LOG_FMT}", [CLF_HTTP] = "${HAPROXY_HTTP_CLF_LOG_FMT}"};
 
 /* Whether the step before a session's end is logged. */
 enum last_step {
@@ -48,7 +43,8 @@ struct state {
     enum last_step last_step;
     int64_t doubted;      /* the session of the line that is held to learn that */
     struct recent recent; /* sessions with one line so far that may be that step */
-    bool told_bare, told_lack, told_steps;
+    bool told_bare, told_lack, told_steps, told_untimed;
+    char *remark;
 };
 
 struct record {
@@ -239,22 +235,60 @@ static int64_t until_request_ms(const struct record *record)
            spent_ms(record, HAPROXY_REQUEST);
 }
 
-/* From then until the end. */
-static int64_t since_request_ms(const struct record *record)
+/* Which timers tell the time from then until the end. */
+enum timing {
+    TIMING_TOTAL_LESS_IDLE,
+    TIMING_ACTIVE,
+    TIMING_USER,
+    TIMING_TOTAL, /* which for HTTP includes the idle time before the request */
+    TIMING_PARTS,
+};
+
+static enum timing timing_of(const struct record *record)
 {
     const char *const *has = record->field;
 
     if (has[HAPROXY_TOTAL] && (has[HAPROXY_TO_REQUEST] || has[HAPROXY_IDLE]))
+        return TIMING_TOTAL_LESS_IDLE;
+    if (has[HAPROXY_ACTIVE] || has[HAPROXY_USER])
+        return has[HAPROXY_ACTIVE] ? TIMING_ACTIVE : TIMING_USER;
+    return has[HAPROXY_TOTAL] && !(has[HAPROXY_DATA] && has[HAPROXY_RESPONSE]) ? TIMING_TOTAL
+                                                                               : TIMING_PARTS;
+}
+
+static int64_t since_request_ms(const struct record *record)
+{
+    switch (timing_of(record)) {
+    case TIMING_TOTAL_LESS_IDLE:
         return spent_ms(record, HAPROXY_TOTAL) - until_request_ms(record);
-    if (has[HAPROXY_ACTIVE])
+    case TIMING_ACTIVE:
         return spent_ms(record, HAPROXY_ACTIVE) - spent_ms(record, HAPROXY_REQUEST);
-    if (has[HAPROXY_USER])
+    case TIMING_USER:
         return spent_ms(record, HAPROXY_USER) - spent_ms(record, HAPROXY_REQUEST) -
-               (has[HAPROXY_REQUEST] ? spent_ms(record, HAPROXY_HANDSHAKE) : 0);
-    if (has[HAPROXY_TOTAL] && !(has[HAPROXY_DATA] && has[HAPROXY_RESPONSE]))
+               (record->field[HAPROXY_REQUEST] ? spent_ms(record, HAPROXY_HANDSHAKE) : 0);
+    case TIMING_TOTAL:
         return spent_ms(record, HAPROXY_TOTAL);
-    return spent_ms(record, HAPROXY_WAIT) + spent_ms(record, HAPROXY_CONNECT) +
-           spent_ms(record, HAPROXY_RESPONSE) + spent_ms(record, HAPROXY_DATA);
+    default:
+        return spent_ms(record, HAPROXY_WAIT) + spent_ms(record, HAPROXY_CONNECT) +
+               spent_ms(record, HAPROXY_RESPONSE) + spent_ms(record, HAPROXY_DATA);
+    }
+}
+
+/* A stage that failed or timed out has a timer of -1, however long it held the slot. */
+static bool is_untimed(const struct record *record)
+{
+    return timing_of(record) == TIMING_PARTS &&
+           (record->number[HAPROXY_CONNECT] < 0 || record->number[HAPROXY_DATA] < 0 ||
+            (record->field[HAPROXY_RESPONSE] && record->number[HAPROXY_RESPONSE] < 0));
+}
+
+/* It stood in one server's own queue, or its cookie was valid (V) or overruled by a rule (U). */
+static bool is_pinned(const struct record *record)
+{
+    const char *state = text_of(record, HAPROXY_STATE);
+
+    return record->number[HAPROXY_SERVER_QUEUE] > 0 ||
+           (strlen(state) == 4 && (state[2] == 'V' || state[2] == 'U'));
 }
 
 static enum verdict read_arrival(struct parser *parser, const struct record *record, int64_t *at_ms)
@@ -410,6 +444,37 @@ static const char *lack_of(const struct record *record)
     return NULL;
 }
 
+/* Puts a warning in front of what else is told with this line. */
+static void warn(struct parser *parser, const char *text)
+{
+    struct state *state = parser->state;
+    const char *other = parser->reading.remark;
+    char *both = mem_printf("warning: %s%s%s", text, other ? "; " : "", other ? other : "");
+
+    free(state->remark);
+    parser->reading.remark = state->remark = both;
+}
+
+static void tell_lacks(struct parser *parser, const struct record *record)
+{
+    parser->reading.remark = lack_of(record);
+    if (timing_of(record) == TIMING_TOTAL)
+        warn(parser,
+             "log_format has only %Tt for the hold, which is right for TCP; for HTTP add "
+             "%Ta and %TR, or the idle time of a connection that is kept alive counts as held");
+}
+
+static void tell_untimed(struct parser *parser)
+{
+    struct state *state = parser->state;
+
+    if (state->told_untimed || parser->looking_ahead)
+        return;
+    state->told_untimed = true;
+    warn(parser, "a request timed out or failed, and %Tc, %Tr and %Td do not tell how long it held "
+                 "its slot; such sessions are cut, so add %Ta (for TCP, %Tt) to log-format");
+}
+
 static enum verdict read_line(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
@@ -422,7 +487,7 @@ static enum verdict read_line(struct parser *parser, char *line)
     if (!read_numbers(&record))
         return format_reject(parser, "a timer is not a count of milliseconds");
     if (parser->options->log_format && !state->told_lack)
-        parser->reading.remark = lack_of(&record);
+        tell_lacks(parser, &record);
     state->told_lack = true;
     if (strcmp(record.field[HAPROXY_BACKEND], "-") == 0)
         return VERDICT_CHATTER; /* HAProxy's own HTTP client */
@@ -453,7 +518,10 @@ static enum verdict read_line(struct parser *parser, char *line)
     event->class_name = record.field[HAPROXY_BACKEND];
     event->port = server[0] == '<' ? "" : server;
     event->wait_ms = queued ? wait_ms : 0;
-    if (!gave_up && !record.early)
+    event->id = is_pinned(&record) ? MARK_PINNED : "";
+    if (!gave_up && is_untimed(&record))
+        tell_untimed(parser);
+    else if (!gave_up && !record.early)
         event->hold_ms = MAX(lasted_ms - wait_ms, 0);
     return VERDICT_EVENTS;
 }
@@ -482,6 +550,7 @@ static void release(struct parser *parser)
 {
     const struct state *state = parser->state;
 
+    free(state->remark);
     haproxy_format_free(state->own);
     for (enum clf clf = 0; clf < CLFS; clf++)
         haproxy_format_free(state->clf[clf]);

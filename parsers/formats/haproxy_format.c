@@ -78,12 +78,19 @@ static const struct alias hex_time = {"Ts", "[0-9A-F]{8}", HAPROXY_HEX_TIME, fal
     "%ci:%cp [%tr] %ft %b/%s %TR/%Tw/%Tc/%Tr/%Ta %ST %B %CC %CS %tsc %ac/%fc/%bc/%sc/%rc "         \
     "%sq/%bq %hr %hs %{+Q}r"
 
+#define CLF_END " %tsc %ac %fc %bc %sc %rc %sq %bq %CC"
+
 /* The variables by which a format can extend a standard one. */
 static const char *const variables[][2] = {
     {"HAPROXY_HTTP_LOG_FMT", HTTP_FORMAT},
     {"HAPROXY_HTTPS_LOG_FMT", HTTP_FORMAT " %[errors] %[sni]"},
     {"HAPROXY_TCP_LOG_FMT",
      "%ci:%cp [%t] %ft %b/%s %Tw/%Tc/%Tt %B %ts %ac/%fc/%bc/%sc/%rc %sq/%bq"},
+    {"HAPROXY_HTTP_CLF_LOG_FMT", "%ci - - [%trg] %r %ST %B \\\"\\\" \\\"\\\" %cp %ms %ft %b %s "
+                                 "%TR %Tw %Tc %Tr %Ta" CLF_END},
+    {"HAPROXY_TCP_CLF_LOG_FMT",
+     "%ci - - [%T] \\\"TCP \\\" 000 %B \\\"\\\" \\\"\\\" %cp %ms %ft %b %s "
+     "%Th %Tw %Tc %Tt %U" CLF_END},
 };
 
 struct haproxy_format {

@@ -2,6 +2,11 @@
  * The FlexLM debug log: "H:MM:SS (daemon) message". Lines carry no date. It is counted on from
  * the last line that stated one, or back from the first. Under `lmgrd -datestamp` each line has a
  * whole time in place of the clock.
+ *
+ * A saved log may hold a stretch of itself twice, and the copy need not begin with a date. So when
+ * the clock jumps to a line that was seen on another day, lines are held until one states a date.
+ * If counting back from that gives the other day, they are a copy, and get its times. The store
+ * then knows them for repeats.
  */
 #include <inttypes.h>
 #include <stdlib.h>
@@ -9,6 +14,7 @@
 
 #include "common/memory.h"
 #include "parsers/format.h"
+#include "parsers/licence/seen_lines.h"
 #include "parsers/recent.h"
 
 /* A clock that falls back further than this has passed midnight. Summer time's hour has not. */
@@ -46,6 +52,10 @@ struct state {
     int64_t first_day_ms;
     bool holding;
     struct reread rereads[MOST_REREADS];
+
+    struct seen_lines seen;
+    int64_t request_time_ms; /* of the last line about a request */
+    uint64_t suspect; /* the line that may begin a copy, from then until the next date; or 0 */
 };
 
 static void pass_time(struct calendar *calendar, int64_t time_ms)
@@ -64,14 +74,48 @@ static void set_day(struct parser *parser, int64_t day_ms)
 {
     struct state *state = parser->state;
 
-    if (state->holding)
-        state->calendar = (struct calendar){day_ms - state->calendar.day_ms + state->first_day_ms,
-                                            state->first_time_ms, true};
-    else
+    if (state->holding) {
+        const int64_t back_ms = day_ms - state->calendar.day_ms + state->first_day_ms;
+        const bool sure = !state->dated || seen_lines_has(&state->seen, state->suspect, back_ms);
+        state->calendar =
+            (struct calendar){sure ? back_ms : state->first_day_ms, state->first_time_ms, true};
+    } else {
         state->calendar.day_ms = day_ms;
+        state->suspect = 0;
+    }
     parser->learnt = state->holding;
     state->holding = false;
     state->dated = true;
+}
+
+static enum verdict hold_for_date(struct parser *parser)
+{
+    struct state *state = parser->state;
+
+    if (!state->holding) {
+        state->first_time_ms = state->calendar.time_ms;
+        state->first_day_ms = state->calendar.day_ms;
+    }
+    state->holding = true;
+    return format_unsure(parser, "the log states no date; give the first line's with --date");
+}
+
+/* Notes a line about a request, unless it may begin a copy of lines from another day. */
+static bool may_begin_copy(struct state *state, const char *message)
+{
+    const struct calendar *now = &state->calendar;
+    const uint64_t line =
+        text_hash(message, strlen(message)) + text_hash(&now->time_ms, sizeof now->time_ms);
+    const bool jumped = llabs(now->time_ms - state->request_time_ms) > DISORDER_MS;
+
+    state->request_time_ms = now->time_ms;
+    if (jumped && state->suspect == 0 && seen_lines_has(&state->seen, line, NO_TIME) &&
+        !seen_lines_has(&state->seen, line, now->day_ms)) {
+        state->suspect = line;
+        return true;
+    }
+    seen_lines_add(&state->seen, line, now->day_ms);
+    return false;
 }
 
 /* The date that a message states, or NO_TIME. */
@@ -131,15 +175,22 @@ static char *read_old_denial(char *rest, struct log_event *event)
     return rest;
 }
 
+/* Returns what follows the feature, or NULL. Without quotes it must be followed by user@host. */
 static char *read_feature(char *rest, struct log_event *event)
 {
     char *end = *rest == '"' ? strchr(rest + 1, '"') : NULL;
 
-    if (!end)
-        return event->kind == EVENT_BUSY ? read_old_denial(rest, event) : NULL;
-    *end = '\0';
-    event->class_name = rest + 1;
-    return end + 1;
+    if (end) {
+        *end = '\0';
+        event->class_name = rest + 1;
+        return end + 1;
+    }
+    if (*rest == '"' || !*rest)
+        return NULL;
+    if (event->kind == EVENT_BUSY && strstr(rest, " to ") && text_is_digit(*rest))
+        return read_old_denial(rest, event);
+    event->class_name = text_word(&rest);
+    return rest && strchr(rest, '@') && !strchr(event->class_name, '@') ? rest : NULL;
 }
 
 enum denial {
@@ -164,7 +215,9 @@ static enum denial denial_of(const char *code)
     }
 }
 
-static enum verdict read_request(struct parser *parser, char *rest, struct log_event *event)
+/* A line may name no host. One that another process's line has `cut` may only have lost it. */
+static enum verdict read_request(struct parser *parser, char *rest, bool cut,
+                                 struct log_event *event)
 {
     char *verbose = strstr(rest, "^^^");
 
@@ -177,10 +230,10 @@ static enum verdict read_request(struct parser *parser, char *rest, struct log_e
 
     const bool old = *rest != '"';
     char *user = read_feature(rest, event), *at = user ? strchr(user, '@') : NULL;
-    if (!user || !*event->class_name || (!at && !old))
+    char *tail = at ? at + strcspn(at, " \t") : user ? user + strcspn(user, "([") : NULL;
+    if (!user || !*event->class_name || user + strspn(user, " \t") == tail || (!at && !old && cut))
         return format_reject(parser, "no \"feature\" user@host; the line may be cut or spliced");
 
-    char *tail = at ? at + strcspn(at, " \t") : user + strcspn(user, "(");
     const char *code = strstr(tail, "(-");
     const enum denial denial = code ? denial_of(code + 1) : old ? DENIAL_FULL : DENIAL_OTHER;
     if (*tail && !read_units(tail, &event->units))
@@ -249,7 +302,7 @@ static bool follow_reread(struct parser *parser, const char *daemon, int64_t tim
 }
 
 static enum verdict read_message(struct parser *parser, const struct stamp *stamp, char *writer,
-                                 char *message)
+                                 char *message, bool cut)
 {
     struct state *state = parser->state;
     const int64_t time_ms = stamp->time_ms;
@@ -270,14 +323,10 @@ static enum verdict read_message(struct parser *parser, const struct stamp *stam
         set_day(parser, day_ms);
     if (kind == EVENT_KINDS)
         return VERDICT_EVENTS;
-    if (!state->dated) {
-        if (!state->holding) {
-            state->first_time_ms = time_ms;
-            state->first_day_ms = state->calendar.day_ms;
-        }
-        state->holding = true;
-        return format_unsure(parser, "the log states no date; give the first line's with --date");
-    }
+    if (!state->dated || state->holding ||
+        (parser->origin == ORIGIN_SAVED && day_ms == NO_TIME && kind != EVENT_RESTART &&
+         !parser->looking_ahead && may_begin_copy(state, message)))
+        return hold_for_date(parser);
 
     const int64_t local_ms = state->calendar.day_ms + time_ms;
     struct log_event *event =
@@ -287,7 +336,7 @@ static enum verdict read_message(struct parser *parser, const struct stamp *stam
     event->id = daemon;
     if (kind == EVENT_RESTART)
         return VERDICT_EVENTS;
-    return read_request(parser, text_trim(message + verb_length), event);
+    return read_request(parser, text_trim(message + verb_length), cut, event);
 }
 
 /* If "H:MM:SS (daemon)" or "DATESTAMP (daemon)" begins at `at`, returns its closing bracket. */
@@ -358,7 +407,7 @@ static enum verdict read_line(struct parser *parser, char *line)
         close = splice ? prefix_end(splice, &next) : NULL;
         if (splice)
             *splice = '\0';
-        verdict = read_message(parser, &stamp, daemon, text_trim(message));
+        verdict = read_message(parser, &stamp, daemon, text_trim(message), splice != NULL);
         if (verdict != VERDICT_EVENTS)
             return verdict;
         stamp = next;
@@ -372,10 +421,16 @@ static bool guess(struct parser *parser)
     const struct state *state = parser->state;
     const int64_t latest_ms = zone_local_ms(parser->options->zone, parser->written_ms) + HOUR_MS;
 
-    if (parser->origin == ORIGIN_SAVED || state->dated)
+    if (state->dated ? !state->holding : parser->origin == ORIGIN_SAVED)
         return false;
-    set_day(parser, civil_floor(latest_ms - state->calendar.time_ms, DAY_MS));
+    set_day(parser, state->dated ? state->calendar.day_ms /* no date has shown a copy */
+                                 : civil_floor(latest_ms - state->calendar.time_ms, DAY_MS));
     return true;
+}
+
+static void release(struct parser *parser)
+{
+    free(((struct state *)parser->state)->seen.slots);
 }
 
 static void save(const struct parser *parser, FILE *out)
@@ -415,6 +470,7 @@ const struct format format_flexlm = {
     .state_size = sizeof(struct state),
     .read = read_line,
     .guess = guess,
+    .release = release,
     .save = save,
     .restore = restore,
 };

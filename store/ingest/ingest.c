@@ -8,6 +8,9 @@
 #include "store/ingest/same_log.h"
 #include "store/ingest/settle.h"
 
+/* Two processes write a licence log, so its lines may be out of order by this much. */
+#define DISORDER_MS MINUTE_MS
+
 static bool is_saved(const struct store *store)
 {
     return store->source.kind == DELIVERY_SAVED || store->source.kind == DELIVERY_SAVED_AGAIN;
@@ -18,7 +21,7 @@ void store_begin_lines(struct store *store, uint32_t feed, struct delivery_sourc
     store->source = source;
     store->feed = feed;
     store->now_ms = clock_wall_ms();
-    store->pass = is_saved(store) ? pass_load(store->db, store->saved_log_pass)
+    store->pass = is_saved(store) ? pass_of_log(store->db, store->saved_log_pass)
                                   : pass_of_feed(store->db, feed);
 }
 
@@ -32,7 +35,8 @@ void store_end_lines(struct store *store)
 static void renew_pass(struct store *store)
 {
     repeats_end_pass(&store->repeats, store->pass.id);
-    store->pass = pass_renew(store->db, store->feed, store->pass.log);
+    store->pass = is_saved(store) ? pass_begin(store->db, store->pass.log)
+                                  : pass_renew(store->db, store->feed, store->pass.log);
 }
 
 void store_turn_file(struct store *store, enum file_turn turn, struct span missed)
@@ -99,7 +103,7 @@ static const char *number(struct store *store, const struct log_event *event,
         .wait_ms = event->wait_ms,
         .hold_ms = event->hold_ms,
         .seq = store->next_seq,
-        .key = *event->id ? (int64_t)(text_hash(event->id, strlen(event->id)) >> 2) + 1 : 0,
+        .key = event_key(event->id),
         .class_row = classes_find(&store->classes, switch_name_of(store, event), event->class_name),
         .units = event->units,
         .kind = event->kind,
@@ -145,13 +149,39 @@ static struct stretch *cover(struct store *store, struct switch_row *switch_row,
     return stretch;
 }
 
+static bool skips_repeats(const struct store *store)
+{
+    return store->source.kind == DELIVERY_FOLLOWED || store->source.kind == DELIVERY_SAVED;
+}
+
+/*
+ * A licence log is in order of time. One that goes back to a line which it has had already holds a
+ * stretch of itself twice. What follows is read as a new pass, for which those lines are repeats.
+ */
+static void notice_copy(struct store *store, const struct numbered_event *event)
+{
+    if (event->pairing != PAIR_OLDEST || !skips_repeats(store) ||
+        store->pass.told_ms - event->at_ms <= DISORDER_MS)
+        return;
+    events_flush(&store->events);
+    if (!repeats_log_has(&store->repeats, store->pass.log, event))
+        return;
+
+    const uint32_t alias = store->pass.alias;
+    log_warning("the log goes back from %s to %s, and repeats itself; what it has twice is "
+                "counted once",
+                civil_iso(store->pass.told_ms).text, civil_iso(event->at_ms).text);
+    renew_pass(store);
+    store->pass.alias = alias;
+}
+
 static bool is_repeat(struct store *store, const struct numbered_event *event, int64_t told_ms)
 {
     struct stretches *stretches = &event->class_row->switch_row->stretches;
     const bool whole = event->pairing == PAIR_WHOLE;
     const struct session session = whole ? pairing_whole_session(event) : (struct session){0};
 
-    if (store->source.kind != DELIVERY_FOLLOWED && store->source.kind != DELIVERY_SAVED)
+    if (!skips_repeats(store))
         return false;
     /* A whole session that was kept may end in time that is forgotten. */
     if (!(whole && stretches->any_forgotten) &&
@@ -217,8 +247,10 @@ enum store_result store_event(struct store *store, const struct log_event *event
         complete_turn(store, event);
     if (store->pass.told_ms == NO_TIME)
         join_twin(store, event);
+    if (!(*refusal = number(store, event, numbered)))
+        notice_copy(store, numbered);
     store->pass.told_ms = event_told_ms(event);
-    if ((*refusal = number(store, event, numbered)))
+    if (*refusal)
         return refuse(store, event, *refusal);
 
     struct switch_row *switch_row = numbered->class_row->switch_row;
@@ -273,10 +305,10 @@ struct log_outcome store_log_outcome(struct store *store)
     store_flush(store);
     for (sqlite3_stmt *row =
              sql_query(store->db,
-                       "SELECT total(role = ?2), total(role = ?3) FROM event WHERE pass = ?1 AND "
-                       "at_ms BETWEEN "
-                       "(SELECT min(from_ms) FROM stretch WHERE pass = ?1) AND "
-                       "(SELECT max(to_ms) FROM stretch WHERE pass = ?1)",
+                       "SELECT total(role = ?2), total(role = ?3) FROM event WHERE "
+                       "pass IN (SELECT id FROM pass WHERE log = ?1) AND at_ms BETWEEN "
+                       "(SELECT min(from_ms) FROM stretch WHERE log = ?1) AND "
+                       "(SELECT max(to_ms) FROM stretch WHERE log = ?1)",
                        WITH(INT(store->saved_log_pass), INT(ROLE_BEGAN), INT(ROLE_ORPHAN)));
          sql_next(store->db, row);)
         outcome = (struct log_outcome){row_integer(row, 0), row_integer(row, 1)};

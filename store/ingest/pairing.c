@@ -348,13 +348,40 @@ static int fits_just_cut(const struct entry *entry, const struct numbered_event 
     return entry->session.outcome == OUTCOME_CUT ? fits_licence(entry, event) : 0;
 }
 
+/* A short line names no host. It is for the user's oldest hold on any host, of its size if it can.
+ */
+static struct entry *hold_on_any_host(const struct open_sessions *open,
+                                      const struct numbered_event *event)
+{
+    struct numbered_event on_host = *event;
+    struct entry *best = NULL;
+
+    /* 'A' is the character after '@'. */
+    for (sqlite3_stmt *row = sql_query(
+             open->db,
+             "SELECT host.id FROM terminal AS user CROSS JOIN terminal AS host WHERE "
+             "user.id = ? AND host.name > user.name || '@' AND host.name < user.name || 'A'",
+             WITH(INT(event->terminal)));
+         sql_next(open->db, row);) {
+        on_host.terminal = row_id(row, 0);
+
+        struct entry *entry = of_terminal(open, &on_host, KEY_HOLDING, fits_licence);
+        const int gain = entry && best ? fits_licence(entry, event) - fits_licence(best, event) : 0;
+        if (entry && (!best || gain > 0 ||
+                      (gain == 0 && entry->session.connected_ms < best->session.connected_ms)))
+            best = entry;
+    }
+    return best;
+}
+
 /* Licences may come back in other lots than they went out in. */
 static enum role check_in(struct open_sessions *open, const struct numbered_event *event)
 {
     struct numbered_event rest = *event;
     struct entry *entry;
 
-    while (rest.units > 0 && (entry = of_terminal(open, &rest, KEY_HOLDING, fits_licence))) {
+    while (rest.units > 0 && ((entry = of_terminal(open, &rest, KEY_HOLDING, fits_licence)) ||
+                              (entry = hold_on_any_host(open, &rest)))) {
         const uint32_t held = entry->session.units - entry->returned, taken = MIN(rest.units, held);
         rest.units -= taken;
         entry->returned += taken;

@@ -1,5 +1,7 @@
 #include "store/ingest/read_passes.h"
 
+#include "common/memory.h"
+
 struct pass pass_begin(struct db *db, int64_t log)
 {
     sql_run(db, "INSERT INTO pass DEFAULT VALUES", NULL);
@@ -10,7 +12,7 @@ struct pass pass_begin(struct db *db, int64_t log)
     return pass;
 }
 
-struct pass pass_load(struct db *db, int64_t id)
+static struct pass pass_load(struct db *db, int64_t id)
 {
     struct pass pass = {id, id, TURN_NONE, NO_TIME, NO_TIME, 0, 0};
     sqlite3_stmt *row =
@@ -26,6 +28,15 @@ struct pass pass_load(struct db *db, int64_t id)
                              row_id(row, 4),
                              row_id(row, 5)};
     return pass;
+}
+
+struct pass pass_of_log(struct db *db, int64_t log)
+{
+    const int64_t id =
+        sql_integer(db, "SELECT id FROM pass WHERE id >= ?1 AND log = ?1 ORDER BY id DESC LIMIT 1",
+                    WITH(INT(log)));
+
+    return pass_load(db, MAX(id, log));
 }
 
 void pass_save(struct db *db, const struct pass *pass)

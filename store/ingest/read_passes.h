@@ -3,7 +3,8 @@
  *
  * A pass is one reading of one file from its start, or all that a stream ever sends. Within a pass
  * every line counts, so identical lines stay apart. Only what another pass has stored can make a
- * line a repeat. A live feed keeps its pass over a restart, as it keeps its position.
+ * line a repeat. A live feed keeps its pass over a restart, as it keeps its position. A
+ * licence log that holds a copy of itself begins a new pass at the copy.
  */
 #ifndef PACXD_STORE_INGEST_READ_PASSES_H
 #define PACXD_STORE_INGEST_READ_PASSES_H
@@ -23,7 +24,7 @@ struct pass {
 /* Begins a pass of a log; with 0, of a new one. */
 struct pass pass_begin(struct db *db, int64_t log);
 
-struct pass pass_load(struct db *db, int64_t id);
+struct pass pass_of_log(struct db *db, int64_t log); /* its latest */
 void pass_save(struct db *db, const struct pass *pass);
 
 /* A live feed's pass, which is begun if it has none. */

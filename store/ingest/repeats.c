@@ -235,3 +235,12 @@ bool repeats_take(struct repeats *repeats, int64_t pass, const struct numbered_e
     return take(repeats, of_event(instant->key, event, event, class_row->id)) ||
            take(repeats, of_event(instant->key, event, &keyless, class_row->id));
 }
+
+bool repeats_log_has(const struct repeats *repeats, int64_t log, const struct numbered_event *event)
+{
+    return sql_integer(repeats->db,
+                       "SELECT 1 FROM event WHERE at_ms = ? AND kind = ? AND class = ? AND "
+                       "+terminal = ? AND (SELECT log FROM pass WHERE id = event.pass) = ? LIMIT 1",
+                       WITH(INT(event->at_ms), INT(event->kind), INT(event->class_row->id),
+                            INT(event->terminal), INT(log))) == 1;
+}

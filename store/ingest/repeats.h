@@ -28,6 +28,10 @@ struct repeats {
 bool repeats_take(struct repeats *repeats, int64_t pass, const struct numbered_event *event,
                   const struct session *whole);
 
+/* Whether a log has stored such an event already. All events must have been flushed. */
+bool repeats_log_has(const struct repeats *repeats, int64_t log,
+                     const struct numbered_event *event);
+
 void repeats_end_transaction(struct repeats *repeats, bool committed);
 
 /* Call when rows may have been deleted, or a transaction undone. */

@@ -18,7 +18,7 @@ struct store {
     uint32_t feed;
     struct pass pass;
     int64_t now_ms;
-    int64_t saved_log_pass; /* of the log that is being imported */
+    int64_t saved_log_pass; /* the first of the log that is being imported */
 
     bool loaded;          /* what follows agrees with the database */
     int64_t data_version; /* unless this has moved, when another process has written */

@@ -140,3 +140,16 @@ def test_dumps_of_the_table(site, header, row):
     assert (summary["format"], summary["rejects"]) == ("asterisk", 0)
     assert site.sessions("terminal, port, outcome, wait_s, hold_s") == [
         ("5550111", "SIP/7", "completed", 20, 90), (None, None, "abandoned", 33, None)]
+
+
+def test_a_table_may_have_the_wait_and_the_talk_time_in_columns_of_their_own(site):
+    summary = site.load("""
+        date_time,callid,queue_name,agent,event,param1,param2,param3,htime,ttime
+        1775548800,c1,desk,NONE,ENTERQUEUE,,5550142,1,0,0
+        1775548805,c2,desk,NONE,ENTERQUEUE,,5550143,2,0,0
+        1775548841,c1,desk,Agent/7,CONNECT,,c9,4,40,0
+        1775548855,c2,desk,NONE,ABANDON,5550143,,,0,0
+        1775548962,c1,desk,Agent/7,COMPLETEAGENT,5550142,,,40,120
+        """)
+    assert summary["rejects"] == 0
+    assert site.sessions() == [("completed", 40, 120), ("abandoned", 50, None)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sites import lines
+from sites import lines, real_log
 
 DATED = " 0:00:01 (lmgrd) TIMESTAMP 4/7/2026\n"
 ALL_IN_USE = "(Licensed number of users already reached. (-4,342))"
@@ -183,3 +183,56 @@ def test_datestamps_need_no_zone_and_no_timestamp_line(site):
 def test_the_shutdown_notice_has_no_time(site):
     summary = site.load(HELD + "Shut down FlexNet acme license server system on machine lic1\n")
     assert (summary["ignored"], summary["rejects"]) == (2, 0)
+
+
+def test_a_line_may_lack_its_quotes_or_its_host(site):
+    summary = site.load(minutely(
+        "OUT: draw al@ws9 [lab]", "IN: draw al@ws9 [lab]", 'OUT: "draw" jo@ws2',
+        'OUT: "draw" jo@ws1', 'OUT: "draw" jo@ws3  (2 licenses)', 'OUT: "draw" joe@ws1',
+        'IN: "draw" jo  (2 licenses)', 'IN: "draw" jo', 'IN: "draw" j', "OUT: draw", 'IN: "draw"',
+        'OUT: "draw" ki10:11:00 (lmgrd) hello'))
+    assert site.sessions("terminal, hold_s") == [
+        ("al@ws9", 60), ("jo@ws2", 300), ("jo@ws1", None), ("jo@ws3", 120), ("joe@ws1", None)]
+    assert (summary["orphans"], summary["rejects"]) == (1, 3)
+
+
+def three_days():
+    """Seats are taken in pairs of identical lines. Each day states its date only at noon."""
+    return [f"{hour}:{minute} {message}\n" for day in (7, 8, 9) for hour in range(8, 17)
+            for minute, message in [("00:00", f"(lmgrd) TIMESTAMP 4/{day}/2026")] * (hour == 12)
+            + [(f"10:0{day}", '(acme) OUT: "draw" jo@ws1')] * 2
+            + [(f"50:0{day}", '(acme) IN: "draw" jo@ws1')] * 2]
+
+
+@pytest.mark.parametrize("end, again", [(111, 0), (111, 16), (111, 70), (60, 50), (60, 55), (40, 9),
+                                        (80, 20)])
+def test_a_stretch_that_is_in_the_file_twice_counts_once(site, end, again):
+    log = three_days()
+    said = site.run("import", "--db", site.db,
+                    site.write("in.log", "".join(log[:end] + log[again:]))).stderr
+    assert said.count("counted once") == 1
+    assert site.sessions("requested_at, hold_s") == [
+        (f"2026-04-0{day}T{hour:02}:10:0{day}.000Z", 2400)
+        for day in (7, 8, 9) for hour in range(8, 17) for _ in range(2)]
+
+
+def test_a_followed_file_counts_a_dated_copy_once(daemon):
+    (daemon.folder / "site.log").write_text((DATED + "".join(three_days())) * 2)
+    daemon.use_source(file=str(daemon.folder / "site.log"), format="flexlm")
+    daemon.start().until(lambda: daemon.value("SELECT lines FROM feed") == 224)
+    assert daemon.count("sessions") == 54
+
+
+@pytest.mark.parametrize("last", ["", "12:00:00 (lmgrd) TIMESTAMP 4/9/2026\n"])
+def test_the_same_lines_on_another_day_are_no_copy(site, last):
+    site.load(DATED + '5:00:00 (acme) OUT: "draw" jo@ws1\n9:00:00 (acme) IN: "draw" jo@ws1\n' * 3
+              + last)
+    assert site.starts() == [f"2026-04-0{day}T05:00:00" for day in (7, 8, 9)]
+
+
+@pytest.mark.parametrize("name, zone, sessions", [("flexlm-autodesk.log", "Europe/Madrid", 1918),
+                                                  ("flexlm-ansys.log", "America/Detroit", 9038)])
+def test_a_real_log_that_is_pasted_twice(site, name, zone, sessions):
+    summary = site.load(real_log(name).read_bytes() * 2, "--timezone", zone)
+    assert (summary["sessions"], summary["orphans"]) == (sessions, 0)
+    assert len(site.sessions()) == sessions

@@ -153,3 +153,42 @@ def test_a_connection_may_be_logged_at_both_ends(site):
 
 def test_like_requests_on_one_connection_are_not_taken_for_steps(site):
     assert site.load(http("0/0/0/1/1") * 3)["sessions"] == 3
+
+
+def said_of(site, log, layout):
+    return site.run("import", "--db", site.db, "--log-format", layout,
+                    site.write("in.log", log)).stderr
+
+
+def test_a_stage_that_timed_out_leaves_the_hold_unknown(site):
+    said = said_of(site, "".join(
+        f"07/Apr/2026:08:00:0{i}.000 app {rest} 0/1\n" for i, rest in enumerate([
+            "20/1/-1/-1 sH--", "20/-1/-1/-1 sC--", "20/1/99/400 ----", "900/-1/-1/-1 sQ--"])),
+        "%tr %b %Tw/%Tc/%Tr/%Td %tsc %sq/%bq")
+    assert site.sessions() == [("cut", 0.02, None), ("cut", 0.02, None), ("completed", 0.02, 0.5),
+                               ("abandoned", 0.9, None)]
+    assert said.count("warning: a request timed out") == 1 and "add %Ta" in said
+
+
+@pytest.mark.parametrize("timer, asked", [("%Tt", True), ("%Ta", False)])
+def test_the_total_time_alone_asks_for_the_active_time(site, timer, asked):
+    said = said_of(site, "07/Apr/2026:08:00:00.000 app 0/1/9000\n", f"%t %b %Tw/%Tc/{timer}")
+    assert ("for HTTP add %Ta" in said) == asked and "lacks %ts" in said
+
+
+@pytest.mark.parametrize("variable, middle, timers", [
+    ("HTTP", '"GET / HTTP/1.1" 200', "0 2000 1 400 2500"), ("TCP", '"TCP " 000', "0 2000 1 2500 7")])
+def test_a_format_may_extend_the_common_log_format(site, variable, middle, timers):
+    site.load(f'192.0.2.1 - - [07/Apr/2026:08:00:01 +0000] {middle} 186 "" "" 40001 007 "web" "app" '
+              f'"a1" {timers} ---- 1 1 0 1 0 0 2 "" "" id=7\n',
+              "--log-format", f"${{HAPROXY_{variable}_CLF_LOG_FMT}} id=%ID")
+    assert site.sessions() == [("completed", 2, 0.5)]
+
+
+@pytest.mark.parametrize("line, pinned", [
+    (http(), False), (http(state="--NI"), False), (http(state="--DI"), False),
+    (http(state="--VN").replace("0/3", "0/0"), True), (tcp("9/1/20").replace("0/3", "2/0"), True),
+    (http("0/700/-1/-1/700", "sQVN"), True)])
+def test_a_request_for_one_server_is_marked(site, line, pinned):
+    shown = site.run("import", "--dry-run", site.write("in.log", line)).stdout
+    assert ("id=pinned" in shown) == pinned
