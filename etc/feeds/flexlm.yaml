@@ -16,6 +16,7 @@ feeds:
     format: flexlm
 switches:
   licences:                         # the feed's name
+    # licence_file: /opt/flexlm     # a file, or a folder of *.lic; it gives the counts below
     classes:                        # the log does not tell how many licences you own
       solver: {ports: 32}
       viewer: {ports: 10, target: 0.95}

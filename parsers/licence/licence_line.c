@@ -146,6 +146,8 @@ static void read_naming(struct licence_line *line, enum licence_naming naming, c
     line->names = line->count;
     if (*value)
         read_number(line, value, &line->names);
+    if (line->count != LICENCE_UNCOUNTED && line->names > line->count)
+        line->doubt = "more users or hosts may be named than may use it at once";
 }
 
 static bool read_attribute(struct licence_line *line, char *word, struct error *error)
@@ -184,6 +186,13 @@ static bool read_attribute(struct licence_line *line, char *word, struct error *
     return true;
 }
 
+static bool is_keyword(const char *word)
+{
+    const int32_t kind = text_find(licence_line_keywords, word);
+
+    return kind >= 0 && strcmp(word, licence_line_keywords[kind]) == 0;
+}
+
 /* The oldest form has no attributes. It ends with a key, a quoted string and perhaps a hostid. */
 static bool read_attributes(struct licence_line *line, char *rest, struct error *error)
 {
@@ -194,6 +203,8 @@ static bool read_attributes(struct licence_line *line, char *rest, struct error 
         char *word = next_word(&rest);
         if (place == 0 && line->kind == LICENCE_PACKAGE && !word[strspn(word, "0123456789.")])
             line->version = word;
+        else if (!quoted && is_keyword(word))
+            return error_set(error, "another licence begins within it; give each its own line");
         else if (place == 1 && quoted)
             oldest_form = true;
         else if (place == 2 && oldest_form && !strchr(word, '='))

@@ -8,6 +8,7 @@
  * If the trial has a question, an import stops with it. A feed cannot stop, so it reads the rows
  * that the question does not touch, and rejects the others.
  */
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,7 @@
 #include "common/memory.h"
 #include "parsers/format.h"
 #include "parsers/recent.h"
+#include "parsers/table/csv_calls.h"
 #include "parsers/table/csv_trial.h"
 
 #define SEPARATORS ",;\t|"
@@ -29,6 +31,7 @@ enum {
     MOST_TITLE_LINES = 20,
     SAMPLE_ROWS = 1000, /* enough to reach past a quiet night, when nobody waits */
     MASTER_COLUMNS = 16,
+    MASTER_CHANNEL = 6,   /* the caller's, which tells a call even where no id is logged */
     MOST_WORDS_TOLD = 10, /* unknown outcomes; a column of free text would fill the log */
 };
 
@@ -47,7 +50,8 @@ struct state {
     const char *header_fault;
 
     char *header_line, *header_text; /* whole, and cut into the sample's header */
-    size_t width;                    /* 0 if rows may have any number of cells */
+    bool master;
+    size_t width; /* 0 if rows may have any number of cells */
     struct csv_sample sample;
     char **row_texts;
     size_t text_count;
@@ -55,7 +59,9 @@ struct state {
     enum csv_finding finding;
     struct error question;
     char *remark;
-    bool mapping_told, sum_told;
+    bool mapping_told, warning_told, sum_told, unended_told, joining_told;
+    bool several_rows; /* in the sample */
+    struct csv_calls calls;
     struct recent words_told;
 };
 
@@ -109,6 +115,13 @@ static bool is_master_row(const struct cells *cells)
            text_all_digits(cells->text[13]);
 }
 
+/* It begins with a job's number, and has a time as Slurm writes them. */
+static bool is_sacct_row(const char *line)
+{
+    return text_is_digit(*line) && line[strspn(line, "0123456789_+")] == '|' &&
+           fnmatch("*|20[0-9][0-9]-*T*:*:[0-5][0-9]|*", line, 0) == 0;
+}
+
 struct header {
     enum csv_header_kind kind; /* CSV_NUMBERED_ROW also for a row of Master.csv */
     char separator;
@@ -145,6 +158,9 @@ static bool take_header(struct state *state, const char *line)
                               "columns: (--columns)";
     if (header.kind == CSV_HEADER_LACKING)
         state->header_fault = "the header lacks a column that columns: (--columns) names";
+    if (!header.separator && !state->header_fault && is_sacct_row(line))
+        state->header_fault =
+            "it looks like a row of sacct's with no header; run sacct without -n (--noheader)";
     if (!header.separator)
         return false;
     free(state->header_line);
@@ -159,7 +175,9 @@ static bool take_header(struct state *state, const char *line)
     if (state->width == 0 && !header.master)
         state->sample.header.count = 0;
     state->stage = STAGE_SAMPLING;
-    state->mapping_told = state->sum_told = false;
+    state->master = header.master;
+    state->mapping_told = state->warning_told = state->sum_told = false;
+    csv_calls_drop_gathered(&state->calls);
     return true;
 }
 
@@ -170,7 +188,10 @@ static void end_sampling(struct parser *parser)
     struct state *state = parser->state;
 
     state->finding = csv_trial_run(parser, &state->table, &state->sample, &state->question);
+    if (state->master && !state->layout.heading[CSV_CALL])
+        state->table.mapping.source[CSV_CALL] = (struct csv_source){.place = MASTER_CHANNEL};
     state->stage = STAGE_READING;
+    state->several_rows = state->sample.row_count > 1;
     drop_rows(state);
     parser->learnt = true;
 }
@@ -199,11 +220,12 @@ static enum verdict sample_row(struct parser *parser, const char *line)
 
 static bool guess(struct parser *parser)
 {
-    const bool sampling = state_of(parser)->stage == STAGE_SAMPLING;
+    struct state *state = state_of(parser);
 
-    if (sampling)
-        end_sampling(parser);
-    return sampling;
+    if (state->stage != STAGE_SAMPLING)
+        return csv_calls_close(&state->calls);
+    end_sampling(parser);
+    return true;
 }
 
 /* The rows. */
@@ -220,13 +242,30 @@ static void remark(struct parser *parser, char *text)
     parser->reading.remark = state->remark = both;
 }
 
+/* A warning comes with the second row if there is one, so that it has a line to itself. */
 static void tell_mapping(struct parser *parser)
 {
     struct state *state = parser->state;
+    const struct csv_mapping *mapping = &state->table.mapping;
 
     if (!state->mapping_told)
-        remark(parser, csv_mapping_describe(&state->table.mapping, &state->sample.header));
+        remark(parser, csv_mapping_describe(mapping, &state->sample.header));
+    if (!state->warning_told && (state->mapping_told || !state->several_rows)) {
+        char *warning =
+            csv_mapping_warn(mapping, &state->sample.header, &state->layout, parser->options);
+        if (warning)
+            remark(parser, warning);
+        state->warning_told = true;
+    }
     state->mapping_told = true;
+}
+
+static void tell_once(struct parser *parser, bool *told, const char *text)
+{
+    if (*told || parser->looking_ahead)
+        return;
+    remark(parser, mem_string(text));
+    *told = true;
 }
 
 static void tell_sum(struct parser *parser, const struct csv_sum *sum)
@@ -258,33 +297,73 @@ static void tell_assumed(struct parser *parser)
     recent_add(&state->words_told, recent_key(0, word));
 }
 
-static enum verdict read_row(struct parser *parser, char *line)
+/* sacct quotes nothing, and with -p its rows end in an empty cell that would hide a spare one. */
+static const char *fault_of_width(const struct state *state, const struct cells *cells)
+{
+    const bool from_sacct =
+        state->table.mapping.dialect == CSV_SLURM && *state->table.separator == '|';
+    const bool shifted = state->width > 0 && cells->count > state->width &&
+                         !*state->sample.header.text[state->width - 1];
+
+    if (from_sacct && (shifted || has_spare_cells(state, cells)))
+        return "more cells than the header has, as if a job's name had a '|'; leave JobName out of "
+               "sacct's -o, or give it --delimiter=$'\\t'";
+    return has_spare_cells(state, cells)
+               ? "more cells than the header has; quote any that hold the separator"
+               : NULL;
+}
+
+static enum verdict read_cells(struct parser *parser, const struct cells *cells)
 {
     struct state *state = parser->state;
-    struct cells cells;
+    const char *fault = fault_of_width(state, cells);
+    const struct csv_sorting sorting = state->table.sorting;
     struct csv_sum sum;
 
-    if (state->finding != CSV_SOUND && parser->origin == ORIGIN_SAVED)
-        return format_unsure(parser, state->question.text);
-    if (!parser->looking_ahead)
-        tell_mapping(parser);
-    cells_split(line, *state->table.separator, &cells);
-    if (has_spare_cells(state, &cells))
-        return format_reject(parser, "more cells than the header has; quote any that hold the "
-                                     "separator");
-    if (state->finding == CSV_MAY_BE_DAYS &&
-        csv_trial_may_be_days(&state->table.mapping, &cells, 1))
+    if (fault)
+        return format_reject(parser, fault);
+    if (state->finding == CSV_MAY_BE_DAYS && csv_trial_may_be_days(&state->table.mapping, cells, 1))
         return format_reject(parser,
                              "the lengths look like fractions of a day; set unit to d or s");
 
-    const enum verdict verdict = csv_row_read(parser, &state->table, &cells, &sum);
-    if (verdict != VERDICT_EVENTS || parser->looking_ahead)
+    enum verdict verdict = csv_row_read(parser, &state->table, cells, &sum);
+    if (verdict == VERDICT_UNSURE && !parser->looking_ahead)
+        csv_calls_drop_gathered(&state->calls);
+    if (verdict == VERDICT_CHATTER && state->table.unended)
+        tell_once(parser, &state->unended_told,
+                  "a row with no stop time is left out, until an export has its end");
+    if (verdict != VERDICT_EVENTS)
         return verdict;
     if (state->finding == CSV_DOES_NOT_ADD_UP && sum.verdict == CSV_DISAGREES)
         return format_reject(parser, "start, wait and hold do not reach the end; say which column "
                                      "is the hold, or the wait, under columns:");
-    tell_sum(parser, &sum);
-    tell_assumed(parser);
+    if (*state->table.call)
+        verdict = csv_calls_join(&state->calls, parser, state->table.call);
+    if (verdict == VERDICT_CHATTER)
+        tell_once(parser, &state->joining_told,
+                  "the rows of one call are joined into one request; --columns call=none keeps "
+                  "them apart");
+    if (verdict == VERDICT_UNSURE)
+        state->table.sorting = sorting; /* the row will come again */
+    if (verdict != VERDICT_UNSURE && !parser->looking_ahead) {
+        tell_sum(parser, &sum);
+        tell_assumed(parser);
+    }
+    return verdict;
+}
+
+static enum verdict read_row(struct parser *parser, char *line)
+{
+    struct state *state = parser->state;
+    struct cells cells;
+
+    if (state->finding != CSV_SOUND && parser->origin == ORIGIN_SAVED)
+        return format_unsure(parser, state->question.text);
+    cells_split(line, *state->table.separator, &cells);
+
+    const enum verdict verdict = read_cells(parser, &cells);
+    if (verdict != VERDICT_UNSURE && !parser->looking_ahead)
+        tell_mapping(parser);
     return verdict;
 }
 
@@ -351,7 +430,8 @@ static int64_t settings_mark(const struct parser *parser)
 
     for (enum csv_column column = 0; column < CSV_COLUMNS; column++) {
         const char *heading = state->layout.heading[column];
-        mark = mark * 31 + (heading ? text_hash(heading, strlen(heading)) : 0);
+        if (heading || column < CSV_FIRST_COLUMNS)
+            mark = mark * 31 + (heading ? text_hash(heading, strlen(heading)) : 0);
     }
     return (int64_t)((mark * 31 + state->layout.outcome_count) & (UINT64_MAX >> 8));
 }
@@ -367,6 +447,8 @@ static void save(const struct parser *parser, FILE *out)
     if (state->stage == STAGE_READING) {
         fprintf(out, "mapping %" PRId64 " %d ", settings_mark(parser), (int)state->finding);
         csv_mapping_save(&state->table.mapping, out);
+        fputs("calls", out);
+        csv_calls_save(&state->calls, out);
     }
 }
 
@@ -374,11 +456,14 @@ static void restore_mapping(struct parser *parser, char *line)
 {
     struct state *state = parser->state;
     int64_t values[2];
+    bool older;
 
     if (state->stage != STAGE_SAMPLING || !format_integers(&line, values, 2) ||
         values[0] != settings_mark(parser) || values[1] < 0 || values[1] > CSV_MAY_BE_DAYS ||
-        !csv_mapping_restore(&state->table.mapping, line))
+        !csv_mapping_restore(&state->table.mapping, line, &older))
         return;
+    if (older && (state->master || csv_header_has_newer(&state->sample.header)))
+        return; /* it is chosen again, with the newer columns */
     state->finding = (enum csv_finding)values[1];
     state->stage = STAGE_READING;
     error_set(&state->question, "the columns do not fit the rows; name them with --columns");
@@ -389,7 +474,9 @@ static void restore(struct parser *parser, char *line)
     struct state *state = state_of(parser);
     int64_t values[4];
 
-    if (text_starts(line, "mapping ")) {
+    if (text_starts(line, "calls ")) {
+        csv_calls_restore(&state->calls, line + strlen("calls "));
+    } else if (text_starts(line, "mapping ")) {
         restore_mapping(parser, line + strlen("mapping "));
     } else if (format_integers(&line, values, 4) && values[0] >= 0 && values[0] <= DECIMAL_COMMA &&
                format_is_time(values[1])) {
@@ -404,6 +491,7 @@ static void release(struct parser *parser)
     struct state *state = parser->state;
 
     drop_rows(state);
+    csv_calls_free(&state->calls);
     free(state->layout.outcomes);
     free(state->columns);
     free(state->outcomes);

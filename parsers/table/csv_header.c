@@ -67,6 +67,38 @@ static void take_by_name(struct draft *draft, const struct cells *cells, enum cs
     }
 }
 
+static void take_by_site(struct draft *draft, const struct cells *cells, enum csv_column column,
+                         const char *name)
+{
+    int64_t number;
+
+    if (!text_to_integer(name, &number))
+        take_by_name(draft, cells, column, name, CSV_BY_SITE);
+    else if (number > 0 && number <= (cells->count > 0 ? (int64_t)cells->count : CELLS_MOST))
+        take(draft, column, (size_t)number, CSV_BY_SITE);
+}
+
+/* In "Talk+Hold+Wrap" the first part is the hold, and the others are the two that add to it. */
+static void take_sum(struct draft *draft, const struct cells *cells, const char *sum)
+{
+    char *copy = mem_string(sum), *parts[3];
+    const size_t count = text_split(copy, '+', parts, COUNT_OF(parts));
+
+    for (size_t i = 0; i < count; i++) {
+        const struct csv_heading heading = csv_words_heading(parts[i]);
+        const bool on_hold = csv_words_rank(&heading, SENSE_HOLD_TIME) != CSV_NO_RANK;
+        const enum csv_column column =
+            i == 0                                                              ? CSV_HOLD
+            : wants(draft, CSV_ON_HOLD) && (on_hold || !wants(draft, CSV_WRAP)) ? CSV_ON_HOLD
+                                                                                : CSV_WRAP;
+        const bool vacant = i == 0 || wants(draft, column);
+        if (vacant)
+            take_by_site(draft, cells, column, text_trim(parts[i]));
+        draft->lacking |= !vacant || !has(draft, column);
+    }
+    free(copy);
+}
+
 static void take_named(struct draft *draft, const struct cells *cells)
 {
     draft->width = cells->count;
@@ -74,17 +106,15 @@ static void take_named(struct draft *draft, const struct cells *cells)
         draft->headings[i] = csv_words_heading(cells->text[i]);
     for (enum csv_column column = 0; column < CSV_COLUMNS; column++) {
         const char *name = draft->layout->heading[column];
-        int64_t number;
         if (!name)
             continue;
-        if (!text_to_integer(name, &number))
-            take_by_name(draft, cells, column, name, CSV_BY_SITE);
-        else if (number > 0 && number <= (cells->count > 0 ? (int64_t)cells->count : CELLS_MOST))
-            take(draft, column, (size_t)number, CSV_BY_SITE);
+        take_by_site(draft, cells, column, name);
         if (has(draft, column) || text_same(name, CSV_NO_HEADING))
             continue;
         if (column == CSV_WAIT && text_same(name, CSV_REST_HEADING))
             draft->mapping.wait_is_rest = true;
+        else if (column == CSV_HOLD && strchr(name, '+'))
+            take_sum(draft, cells, name);
         else
             draft->lacking = true;
     }
@@ -122,6 +152,24 @@ static bool has_date(const struct cells *cells)
     return false;
 }
 
+static bool has_length(const struct draft *draft)
+{
+    return has(draft, CSV_HOLD) || has(draft, CSV_TOTAL) ||
+           count_with_sense(draft, SENSE_TALK, SENSE_HOLD_TIME) > 0;
+}
+
+bool csv_header_has_newer(const struct cells *header)
+{
+    static const struct csv_layout nothing_named;
+    struct draft draft = {.layout = &nothing_named};
+
+    take_named(&draft, header);
+    return count_with_sense(&draft, SENSE_WRAP, SENSE_WRAP) +
+               count_with_sense(&draft, SENSE_JOB, SENSE_JOB) +
+               count_with_sense(&draft, SENSE_RADIUS, SENSE_CALL) >
+           0;
+}
+
 enum csv_header_kind csv_header_judge(const struct csv_layout *layout, const struct cells *cells)
 {
     struct draft draft = {.layout = layout};
@@ -130,11 +178,16 @@ enum csv_header_kind csv_header_judge(const struct csv_layout *layout, const str
         return CSV_NOT_HEADER;
     take_named(&draft, cells);
 
-    const bool starts = has(&draft, CSV_START) || has(&draft, CSV_CONNECTED);
+    const bool starts = has(&draft, CSV_START) || has(&draft, CSV_CONNECTED) ||
+                        (has(&draft, CSV_END) && (has(&draft, CSV_HOLD) || has(&draft, CSV_TOTAL)));
     const bool lasts = has(&draft, CSV_HOLD) || has(&draft, CSV_END) || has(&draft, CSV_TOTAL);
     /* A title such as "Start date,2026-04-01,End date,2026-04-30" is no header. */
     const bool worded = !has_date(cells) && count_with_sense(&draft, 0, SENSE_JOB) > 0;
-    if (!(starts || (worded && count_with_sense(&draft, SENSE_ARRIVAL, SENSE_TIME) > 0)) ||
+    const bool ends =
+        (has(&draft, CSV_END) || count_with_sense(&draft, SENSE_END, SENSE_END) > 0) &&
+        has_length(&draft);
+    if (!(starts ||
+          (worded && (ends || count_with_sense(&draft, SENSE_ELIGIBLE, SENSE_TIME) > 0))) ||
         !(lasts || (worded && count_with_sense(&draft, SENSE_END, SENSE_END) +
                                       count_with_sense(&draft, SENSE_TALK, SENSE_HOLD_TIME) >
                                   0)))
@@ -145,7 +198,8 @@ enum csv_header_kind csv_header_judge(const struct csv_layout *layout, const str
     if (draft.named || !starts || !lasts)
         return CSV_HEADER;
 
-    const size_t start = MAX(draft.mapping.source[CSV_START].place, 1);
+    const struct csv_source *source = draft.mapping.source;
+    const size_t start = MAX(source[has(&draft, CSV_START) ? CSV_START : CSV_END].place, 1);
     return worded && !strpbrk(cells->text[start - 1], "0123456789") ? CSV_HEADER : CSV_NUMBERED_ROW;
 }
 
@@ -317,7 +371,7 @@ static bool follows(const struct draft *draft, size_t later, size_t earlier)
         struct stamp a, b;
         if (!scan(draft, cell_at(&draft->sample->rows[i], earlier), &a) ||
             !scan(draft, cell_at(&draft->sample->rows[i], later), &b) || a.time_ms == NO_TIME ||
-            b.time_ms == NO_TIME)
+            b.time_ms == NO_TIME || (b.date.year <= 1970 && a.date.year > 1971 && b.date.year != 0))
             continue;
 
         const int64_t days_ms = a.date.year != 0 && b.date.year != 0
@@ -329,12 +383,44 @@ static bool follows(const struct draft *draft, size_t later, size_t earlier)
     return votes.yes >= votes.no;
 }
 
+/* Whether no column is or could be meant as the start, and an end and a length stand for it. */
+static bool has_only_end(const struct draft *draft)
+{
+    const struct csv_source *date = &draft->mapping.source[CSV_DATE];
+
+    for (enum sense sense = SENSE_ARRIVAL; sense <= SENSE_START; sense++)
+        if (sense != SENSE_CREATED && find(draft, sense, NULL) > 0)
+            return false;
+    return !has(draft, CSV_START) && !has(draft, CSV_CONNECTED) && has_length(draft) &&
+           (has(draft, CSV_END) || find(draft, SENSE_END, is_time) > 0) &&
+           poll(draft, date->place, is_time).yes == 0;
+}
+
+/* A job asks for ports from when it is eligible. Not every job has that time. */
+static void take_eligible(struct draft *draft)
+{
+    struct csv_source *source = draft->mapping.source;
+    const size_t start = source[CSV_START].place, eligible = find(draft, SENSE_ELIGIBLE, is_time);
+
+    if (start == 0 || !has(draft, CSV_CONNECTED))
+        return;
+    if (has_sense(draft, start, SENSE_ELIGIBLE, SENSE_ELIGIBLE)) {
+        take_usual(draft, CSV_SUBMITTED, SENSE_ARRIVAL, is_time);
+    } else if (eligible > 0 && source[CSV_START].naming != CSV_BY_SITE &&
+               wants(draft, CSV_SUBMITTED)) {
+        source[CSV_SUBMITTED] = source[CSV_START];
+        take(draft, CSV_START, eligible, CSV_BY_USAGE);
+    }
+}
+
 static void take_start(struct draft *draft)
 {
     struct csv_source *source = draft->mapping.source;
     const bool own = has(draft, CSV_START) && source[CSV_START].naming == CSV_BY_OWN_NAME;
     size_t arrival = find(draft, SENSE_ARRIVAL, is_time);
 
+    if (arrival == 0)
+        arrival = find(draft, SENSE_ELIGIBLE, is_time);
     if (arrival == 0 && !own)
         arrival = find(draft, SENSE_CREATED, is_time);
     if (source[CSV_CONNECTED].naming == CSV_BY_SITE && wants(draft, CSV_START))
@@ -353,6 +439,8 @@ static void take_start(struct draft *draft)
         take(draft, CSV_START, arrival, CSV_BY_USAGE);
     }
     take_usual(draft, CSV_START, SENSE_TIME, is_time);
+    if (has_only_end(draft))
+        return;
     if (wants(draft, CSV_START) && source[CSV_DATE].naming == CSV_BY_OWN_NAME &&
         !has(draft, CSV_CONNECTED)) {
         source[CSV_START] = source[CSV_DATE];
@@ -369,8 +457,11 @@ static void take_times(struct draft *draft)
     struct csv_source *source = draft->mapping.source;
 
     take_start(draft);
+    take_eligible(draft);
     take_usual(draft, CSV_END, SENSE_END, is_time);
-    if (poll(draft, source[CSV_START].place, is_dated).yes == 0)
+    if (poll(draft, source[csv_mapping_counts_back(&draft->mapping) ? CSV_END : CSV_START].place,
+             is_dated)
+            .yes == 0)
         take_usual(draft, CSV_DATE, SENSE_DATE, is_dated);
     if (has(draft, CSV_END) && poll(draft, source[CSV_END].place, is_dated).yes == 0)
         take_usual(draft, CSV_END_DATE, SENSE_END_DATE, is_dated);
@@ -405,6 +496,7 @@ static void take_labels(struct draft *draft)
         take_usual(draft, CSV_TERMINAL, SENSE_TERMINAL, NULL);
         take_usual(draft, CSV_PORT, SENSE_PORT, NULL);
         take_usual(draft, CSV_UNITS, SENSE_UNITS, is_count);
+        take_usual(draft, CSV_CALL, SENSE_CALL, NULL);
     }
     take_usual(draft, CSV_JOB, SENSE_JOB, NULL);
 
@@ -412,6 +504,20 @@ static void take_labels(struct draft *draft)
     draft->mapping.has_steps =
         count_with_sense(draft, SENSE_SLURM, SENSE_SLURM) > 0 &&
         poll(draft, draft->mapping.source[CSV_JOB].place, is_dotless).yes > 0;
+}
+
+static bool column_has_sense(const struct draft *draft, enum csv_column column, enum sense sense)
+{
+    return has(draft, column) &&
+           has_sense(draft, draft->mapping.source[column].place, sense, sense);
+}
+
+static enum csv_dialect dialect_of(const struct draft *draft)
+{
+    if (column_has_sense(draft, CSV_CLASS, SENSE_SLURM) ||
+        column_has_sense(draft, CSV_UNITS, SENSE_SLURM))
+        return CSV_SLURM;
+    return column_has_sense(draft, CSV_END, SENSE_RADIUS) ? CSV_RADIUS : CSV_PLAIN;
 }
 
 /* The lengths. */
@@ -467,7 +573,7 @@ static struct csv_mapping *offer(struct offers *offers, struct csv_source hold,
 
     *mapping = offers->draft->mapping;
     mapping->source[CSV_HOLD] = hold;
-    if (!named[CSV_ON_HOLD])
+    if (wants(offers->draft, CSV_ON_HOLD))
         mapping->source[CSV_ON_HOLD] = on_hold;
     if (!named[CSV_TOTAL])
         mapping->source[CSV_TOTAL] = total;
@@ -491,6 +597,8 @@ static void offer_talk(struct draft *draft, struct offers *offers, struct csv_so
         draft->mapping.source[CSV_WAIT] = held; /* callers who never talked have it too */
         held = none;
     }
+    if (wants(draft, CSV_WRAP) && !has_sense(draft, talk.place, SENSE_HANDLING, SENSE_HANDLING))
+        draft->mapping.source[CSV_WRAP] = find_length(draft, SENSE_WRAP);
     if (held.place > 0 && counts.shorter == 0)
         offer(offers, held, none, duration);
     if (!has(draft, CSV_OUTCOME) && !has(draft, CSV_CONNECTED))
@@ -521,7 +629,8 @@ static void offer_lengths(struct draft *draft, struct offers *offers)
     const struct csv_source *source = draft->mapping.source;
     const char *const *named = draft->layout->heading;
 
-    if (named[CSV_HOLD] || named[CSV_TOTAL] || (named[CSV_END] && !has(draft, CSV_HOLD))) {
+    if (named[CSV_HOLD] || named[CSV_TOTAL] ||
+        (named[CSV_END] && !has(draft, CSV_HOLD) && !csv_mapping_counts_back(&draft->mapping))) {
         offer(offers, named[CSV_HOLD] ? source[CSV_HOLD] : none, none,
               draft->mapping.wait_is_rest ? find_length(draft, SENSE_DURATION) : none);
         return;
@@ -557,13 +666,17 @@ size_t csv_header_map(const struct parser_options *options, const struct csv_lay
     take_usual(&draft, CSV_WAIT, SENSE_WAIT, is_length);
     take_outcome(&draft);
     take_labels(&draft);
-    for (size_t other = CSV_COLUMNS; other < CSV_SOURCES; other++)
-        source[other] = find_length(&draft, SENSE_OTHER_LENGTH);
+    draft.mapping.dialect = dialect_of(&draft);
     offer_lengths(&draft, &offers);
+    for (size_t other = CSV_COLUMNS; other < CSV_SOURCES; other++) {
+        const struct csv_source length = find_length(&draft, SENSE_OTHER_LENGTH);
+        for (size_t i = 0; i < offers.count; i++)
+            mappings[i].source[other] = length;
+    }
 
     /* Last, the start may be that of the service, with the wait before it. */
-    if (has(&draft, CSV_WAIT) && has(&draft, CSV_END) && wants(&draft, CSV_CONNECTED) &&
-        !layout->heading[CSV_START] && !layout->heading[CSV_HOLD]) {
+    if (has(&draft, CSV_WAIT) && has(&draft, CSV_START) && has(&draft, CSV_END) &&
+        wants(&draft, CSV_CONNECTED) && !layout->heading[CSV_START] && !layout->heading[CSV_HOLD]) {
         struct csv_mapping *mapping = &mappings[offers.count++];
         *mapping = mappings[0];
         mapping->source[CSV_CONNECTED] = source[CSV_START];

@@ -29,6 +29,9 @@ enum csv_header_kind {
 
 enum csv_header_kind csv_header_judge(const struct csv_layout *layout, const struct cells *cells);
 
+/* Whether a header has a usual heading for a column that 1.1.0 did not know. */
+bool csv_header_has_newer(const struct cells *header);
+
 enum {
     CSV_MOST_MAPPINGS = 8
 };

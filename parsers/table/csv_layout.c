@@ -5,8 +5,9 @@
 #include "common/memory.h"
 
 const char *const csv_column_names[CSV_COLUMNS + 1] = {
-    "start",   "date", "hold",   "end",       "wait",  "class",   "terminal", "units",
-    "outcome", "port", "switch", "connected", "total", "on_hold", "end_date", "job"};
+    "start",    "date",    "hold", "end",    "wait",      "class", "terminal",
+    "units",    "outcome", "port", "switch", "connected", "total", "on_hold",
+    "end_date", "job",     "wrap", "call",   "submitted"};
 const char *const csv_meaning_names[CSV_IGNORE + 2] = {"completed", "abandoned", "refused", "cut",
                                                        "ignore"};
 
@@ -32,8 +33,8 @@ bool csv_layout_add_columns(struct csv_layout *layout, char *text, struct error 
         if (column < 0)
             return error_set(error,
                              "'%s' is not known; before each '=' put start, date, connected, end, "
-                             "end_date, wait, hold, on_hold, total, outcome, class, terminal, "
-                             "port, units, switch or job",
+                             "end_date, wait, hold, on_hold, wrap, total, outcome, class, "
+                             "terminal, port, units, switch, job, submitted or call",
                              pair[0]);
         layout->heading[column] = pair[1];
     }

@@ -24,8 +24,12 @@ enum csv_column {
     CSV_TOTAL,     /* the wait and the hold together */
     CSV_ON_HOLD,   /* more of the hold, beside the talk time */
     CSV_END_DATE,
-    CSV_JOB, /* an id, by which a later export ends a job that is still running */
+    CSV_JOB,       /* an id, by which a later export ends a job that is still running */
+    CSV_WRAP,      /* more of the hold, which may come after the end */
+    CSV_CALL,      /* an id that the rows of one call share */
+    CSV_SUBMITTED, /* a job's start, if it has no time at which it became eligible */
     CSV_COLUMNS,
+    CSV_FIRST_COLUMNS = CSV_WRAP, /* those that 1.1.0 saved */
 };
 
 enum csv_meaning {

@@ -21,8 +21,9 @@ struct row {
     const char *cell[CSV_SOURCES];
 
     /* What it states. Lengths are NO_TIME where it does not. */
-    int64_t start_ms, wait_ms, hold_ms;
+    int64_t start_ms, wait_ms, hold_ms, wrap_ms;
     int64_t served_ms, whole_ms; /* since the start */
+    bool ended;                  /* it has a time of ending as well as a start */
 };
 
 static const struct csv_source *source_of(const struct row *row, size_t column)
@@ -160,6 +161,19 @@ static enum verdict read_start(struct row *row)
     return verdict;
 }
 
+/* In a table with no start, that is the end less the lengths. */
+static enum verdict count_back(struct row *row)
+{
+    const char *date = row->cell[*row->cell[CSV_END_DATE] ? CSV_END_DATE : CSV_DATE];
+    int64_t total_ms;
+    enum verdict verdict = read_length(row, CSV_TOTAL, &total_ms);
+
+    if (verdict == VERDICT_EVENTS)
+        verdict = read_moment(row, date, CSV_END, 0, &row->start_ms);
+    row->start_ms -= total_ms != NO_TIME ? total_ms : MAX(row->wait_ms, 0) + MAX(row->hold_ms, 0);
+    return verdict;
+}
+
 /* When the clock next shows this time, from the start on. */
 static int64_t next_clock_ms(const struct row *row, const struct stamp *stamp)
 {
@@ -202,7 +216,8 @@ static enum verdict read_later(const struct row *row, enum csv_column column, in
         verdict = read_moment(row, *own_date ? own_date : row->cell[CSV_DATE], column, 0, &at_ms);
     }
     parser->last_ms = last_ms;
-    if (verdict == VERDICT_EVENTS)
+    /* A time that was never set may be written as Unix time 0, in any zone. */
+    if (verdict == VERDICT_EVENTS && (at_ms >= DAY_MS || row->start_ms < DAY_MS))
         *since_ms = at_ms - row->start_ms;
     return verdict;
 }
@@ -210,22 +225,24 @@ static enum verdict read_later(const struct row *row, enum csv_column column, in
 /* All are read, since any may show the decimal mark or the date order. The first fault stands. */
 static enum verdict read_start_and_lengths(struct row *row)
 {
-    static const enum csv_column columns[] = {CSV_WAIT, CSV_HOLD, CSV_ON_HOLD, CSV_START};
+    static const enum csv_column columns[] = {CSV_WAIT, CSV_HOLD, CSV_ON_HOLD, CSV_WRAP, CSV_START};
     int64_t on_hold_ms = NO_TIME;
-    int64_t *const lengths_ms[] = {&row->wait_ms, &row->hold_ms, &on_hold_ms, NULL};
+    int64_t *const lengths_ms[] = {&row->wait_ms, &row->hold_ms, &on_hold_ms, &row->wrap_ms, NULL};
     enum verdict first = VERDICT_EVENTS;
     const char *reason = NULL;
 
     for (size_t i = 0; i < COUNT_OF(columns); i++) {
-        const enum verdict verdict =
-            lengths_ms[i] ? read_length(row, columns[i], lengths_ms[i]) : read_start(row);
+        const enum verdict verdict = lengths_ms[i] ? read_length(row, columns[i], lengths_ms[i])
+                                     : csv_mapping_counts_back(&row->table->mapping)
+                                         ? count_back(row)
+                                         : read_start(row);
+        if (columns[i] == CSV_ON_HOLD && row->hold_ms != NO_TIME)
+            row->hold_ms += MAX(on_hold_ms, 0);
         if (first == VERDICT_EVENTS) {
             first = verdict;
             reason = row->parser->reading.reason;
         }
     }
-    if (row->hold_ms != NO_TIME)
-        row->hold_ms += MAX(on_hold_ms, 0);
     row->parser->reading.reason = reason;
     return first;
 }
@@ -247,7 +264,10 @@ static enum verdict read_answer_and_end(struct row *row, enum csv_meaning meanin
         return verdict;
     if (row->served_ms != NO_TIME && row->served_ms < 0)
         return format_reject(row->parser, "it is served before it starts");
-    verdict = read_later(row, CSV_END, &row->whole_ms);
+    row->whole_ms = NO_TIME;
+    if (!csv_mapping_counts_back(&row->table->mapping))
+        verdict = read_later(row, CSV_END, &row->whole_ms);
+    row->ended = row->whole_ms != NO_TIME;
     if (verdict == VERDICT_EVENTS && row->whole_ms == NO_TIME)
         verdict = read_length(row, CSV_TOTAL, &row->whole_ms);
     if (needed && verdict == VERDICT_EVENTS && row->whole_ms != NO_TIME &&
@@ -289,6 +309,9 @@ static enum csv_meaning settled_meaning(const struct row *row, enum csv_meaning 
         return served ? CSV_COMPLETED : CSV_ABANDONED;
     case CSV_FAILED:
         return served || row->served_ms != NO_TIME ? CSV_COMPLETED : CSV_IGNORE;
+    case CSV_RUNNING: /* Slurm leaves some jobs in this state after they have ended */
+        return row->ended && row->served_ms != NO_TIME && *row->cell[CSV_JOB] ? CSV_COMPLETED
+                                                                              : CSV_RUNNING;
     case CSV_UNKNOWN:
         return served ? CSV_COMPLETED : CSV_UNKNOWN;
     case CSV_UNSTATED:
@@ -317,11 +340,11 @@ static int64_t slack_ms(const struct row *row)
 static struct csv_sum add_up(const struct row *row, int64_t wait_ms)
 {
     struct csv_sum sum = {CSV_UNCHECKED, NO_TIME, row->whole_ms};
-    int64_t others_ms = 0, length_ms;
+    int64_t others_ms = MAX(row->wrap_ms, 0), length_ms;
 
     if (row->hold_ms != NO_TIME)
         sum.parts_ms = wait_ms + row->hold_ms;
-    else if (has(row, CSV_END) && read_length(row, CSV_TOTAL, &length_ms) == VERDICT_EVENTS)
+    else if (row->ended && read_length(row, CSV_TOTAL, &length_ms) == VERDICT_EVENTS)
         sum.parts_ms = length_ms;
     if (sum.parts_ms == NO_TIME || sum.whole_ms == NO_TIME)
         return sum;
@@ -355,6 +378,7 @@ static enum verdict fill_lengths(const struct row *row, enum csv_meaning meaning
     if (row->hold_ms == NO_TIME && row->whole_ms == NO_TIME)
         return format_reject(row->parser, "no hold and no end");
     event->hold_ms = row->hold_ms != NO_TIME ? row->hold_ms : row->whole_ms - event->wait_ms;
+    event->hold_ms += MAX(row->wrap_ms, 0);
     *sum = add_up(row, event->wait_ms);
     return VERDICT_EVENTS;
 }
@@ -427,6 +451,19 @@ static void split_job(const struct row *row, struct log_event *event)
     end->hold_ms = hold_ms;
 }
 
+/* RADIUS writes a row when a session begins, and fills in its end later. */
+static bool is_unended(const struct row *row, enum csv_meaning meaning)
+{
+    return meaning == CSV_COMPLETED && row->table->mapping.dialect == CSV_RADIUS && !row->ended &&
+           has(row, CSV_START);
+}
+
+/* A spreadsheet rounds long numbers to the like of 1.77E+09, which many calls then share. */
+static bool is_call_id(const char *text)
+{
+    return !csv_words_absent(text) && strcmp(text, "0") != 0 && !strstr(text, "E+");
+}
+
 static enum verdict read_session(struct row *row, struct csv_sum *sum)
 {
     static const char unknown[] = "an unknown outcome; say what it means under outcomes: "
@@ -443,7 +480,8 @@ static enum verdict read_session(struct row *row, struct csv_sum *sum)
         (verdict = read_answer_and_end(row, meaning)) != VERDICT_EVENTS)
         return verdict;
     row->table->assumed = meaning == CSV_UNKNOWN ? row->cell[CSV_OUTCOME] : NULL;
-    if ((meaning = settled_meaning(row, meaning)) == CSV_IGNORE)
+    if ((meaning = settled_meaning(row, meaning)) == CSV_IGNORE ||
+        (row->table->unended = is_unended(row, meaning)))
         return VERDICT_CHATTER;
     if (meaning == CSV_UNKNOWN)
         return format_reject(parser, unknown);
@@ -462,7 +500,30 @@ static enum verdict read_session(struct row *row, struct csv_sum *sum)
     if (*row->cell[CSV_JOB] && event->at_ms >= 0 &&
         (meaning == CSV_RUNNING || (meaning == CSV_COMPLETED && has(row, CSV_CONNECTED))))
         split_job(row, event);
+    else if (*row->cell[CSV_JOB] || row->table->mapping.dialect == CSV_SLURM)
+        event->id = MARK_JOB;
+    else if (is_call_id(row->cell[CSV_CALL]))
+        row->table->call = row->cell[CSV_CALL];
     return VERDICT_EVENTS;
+}
+
+/* A job may have no time of being eligible, or one that is after it ran or was cancelled. */
+static enum verdict read_job_again(struct row *row, struct csv_sum *sum)
+{
+    static const enum csv_column others[] = {CSV_SUBMITTED, CSV_CONNECTED, CSV_END};
+    const size_t count =
+        row->table->mapping.dialect == CSV_SLURM && csv_words_absent(row->cell[CSV_START])
+            ? COUNT_OF(others)
+            : 1;
+
+    for (size_t i = 0; i < count; i++) {
+        if (csv_words_absent(row->cell[others[i]]))
+            continue;
+        row->cell[CSV_START] = row->cell[others[i]];
+        row->parser->reading.event_count = 0;
+        return read_session(row, sum);
+    }
+    return VERDICT_REJECT;
 }
 
 enum verdict csv_row_read(struct parser *parser, struct csv_table *table, const struct cells *cells,
@@ -471,16 +532,26 @@ enum verdict csv_row_read(struct parser *parser, struct csv_table *table, const 
     struct row row = {.parser = parser, .table = table};
 
     *sum = (struct csv_sum){CSV_UNCHECKED, NO_TIME, NO_TIME};
+    table->call = "";
+    table->unended = false;
     for (size_t column = 0; column < CSV_SOURCES; column++) {
         const struct csv_source *source = &table->mapping.source[column];
         const bool there = source->place <= cells->count - cells->unclosed;
         /* A spreadsheet may leave out the last cells of a row, if they are empty. */
         const bool spared = source->naming == CSV_BY_USAGE && !cells->unclosed &&
-                            (column >= CSV_COLUMNS || column == CSV_TERMINAL || column == CSV_PORT);
+                            (column >= CSV_COLUMNS || column == CSV_TERMINAL ||
+                             column == CSV_PORT || column == CSV_WRAP || column == CSV_CALL);
         if (!there && !spared)
             return format_reject(parser, cells->unclosed ? "a quote is not closed on this line"
                                                          : "fewer cells than the header has");
         row.cell[column] = source->place > 0 && there ? cells->text[source->place - 1] : "";
     }
-    return read_session(&row, sum);
+
+    /* A job that never ran lists all the partitions that it would take. The first has its demand.
+     */
+    if (table->mapping.dialect == CSV_SLURM && *row.cell[CSV_CLASS])
+        *strchrnul(cells->text[source_of(&row, CSV_CLASS)->place - 1], ',') = '\0';
+
+    const enum verdict verdict = read_session(&row, sum);
+    return verdict == VERDICT_REJECT && has(&row, CSV_START) ? read_job_again(&row, sum) : verdict;
 }

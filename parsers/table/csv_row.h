@@ -10,7 +10,7 @@ struct csv_sorting {
     int64_t by_end;           /* how many more times the starts have gone back than the ends */
 };
 
-/* All that a row is read by. Reading one changes the last three. */
+/* All that a row is read by. Reading one changes all from `decimal` on. */
 struct csv_table {
     const struct csv_layout *layout;
     struct csv_mapping mapping;
@@ -18,6 +18,8 @@ struct csv_table {
     enum decimal_mark decimal;
     struct csv_sorting sorting;
     const char *assumed; /* the last row's outcome, if it is unknown and was taken as completed */
+    const char *call;    /* its call id, or "" */
+    bool unended;        /* it was passed over, since its session had not ended */
 };
 
 /* Whether a row's wait and hold reach from its start to its end. */

@@ -5,11 +5,17 @@
 
 #include "common/memory.h"
 
+#define WRAP_WORDS                                                                                 \
+    "wrap wrapup wraptime wrapuptime wrapduration wrapupduration totalwraptime totalwrapuptime "   \
+    "acw acwtime acwduration totalacw aftercallwork aftercallworktime aftercallworkduration "      \
+    "aftercontactwork aftercontactworktime aftercontactworkduration worktime "
+
 /* Each list has the surest heading first, and a blank on both sides of every word. */
 static const struct {
     const char *words;
     enum csv_column column; /* that it is suggested for */
 } senses[SENSES] = {
+    [SENSE_ELIGIBLE] = {" eligible eligibletime timeeligible ", CSV_START},
     [SENSE_ARRIVAL] =
         {" submit submitted submittime submittedat submitdate submissiontime arrival arrived "
          "arrivaltime arrivedat offered offeredat offeredtime offertime calloffered queued "
@@ -64,10 +70,11 @@ static const struct {
     [SENSE_HOLD_TIME] = {" hold holdtime holdduration onhold onholdtime timeonhold totalholdtime "
                          "customerholdduration ",
                          CSV_HOLD},
+    [SENSE_WRAP] = {" " WRAP_WORDS, CSV_WRAP},
+    [SENSE_HANDLING] = {" handle handletime handlingtime holdingtime ", CSV_HOLD},
     [SENSE_OTHER_LENGTH] =
-        {" wrap wrapup wraptime wrapuptime wrapupduration acw acwtime aftercallwork "
-         "aftercallworktime aftercontactworkduration ring ringtime ringing ringingtime "
-         "ringduration ivr ivrtime ivrduration vrutime park parktime suspended ",
+        {" " WRAP_WORDS "ring ringtime ringing ringingtime ringduration ivr ivrtime ivrduration "
+         "vrutime park parktime suspended ",
          CSV_COLUMNS},
     [SENSE_OUTCOME] =
         {" outcome calloutcome disposition calldisposition status callstatus jobstatus "
@@ -95,12 +102,16 @@ static const struct {
          CSV_TERMINAL},
     [SENSE_PORT] = {" port agent agentname agentid answeredby operator ", CSV_PORT},
     [SENSE_UNITS] =
-        {" units alloccpus ncpus cpus reqcpus cores processors nprocs licenses licences tokens ",
+        {" units alloccpus allocatedcpus cpusalloc ncpus cpus numcpus cpucount numcoresalloc cores "
+         "numcores ncores corecount processors numprocessors allocatedprocessors nprocs numprocs "
+         "procs reqcpus cpusreq numcoresreq reqcores licenses licences tokens ",
          CSV_UNITS},
-    [SENSE_JOB] = {" jobid jobidraw ", CSV_JOB},
+    [SENSE_JOB] = {" jobid jobidraw jobnumber idjob ", CSV_JOB},
     [SENSE_SLURM] = {" partition alloccpus ncpus reqcpus alloctres nnodes elapsed elapsedraw "
                      "maxrss nodelist submit ",
                      CSV_COLUMNS},
+    [SENSE_RADIUS] = {" acctstoptime ", CSV_COLUMNS},
+    [SENSE_CALL] = {" linkedid uniqueid callid calluuid acctsessionid ", CSV_CALL},
 };
 
 static const char *const outcomes[CSV_UNSTATED] = {
@@ -229,6 +240,19 @@ enum csv_column csv_words_nearest(const struct csv_heading *heading)
         }
     }
     return nearest;
+}
+
+enum csv_column csv_words_hint(const struct csv_heading *heading)
+{
+    static const char *const counted[] = {"cpus",  "cores", "gpu",  "nodes",
+                                          "slots", "seats", "procs"};
+
+    if (strstr(heading->whole, "wrap") || strstr(heading->whole, "aftercall"))
+        return strstr(heading->whole, "code") ? CSV_COLUMNS : CSV_WRAP;
+    for (size_t i = 0; i < COUNT_OF(counted); i++)
+        if (strstr(heading->whole, counted[i]) && !strstr(heading->whole, "score"))
+            return CSV_UNITS;
+    return CSV_COLUMNS;
 }
 
 enum csv_meaning csv_words_outcome(const char *text)

@@ -6,6 +6,7 @@
 
 /* What a heading may stand for. Some have two senses: "Answer Time" is a time or a length. */
 enum sense {
+    SENSE_ELIGIBLE, /* when a job that was held or had to wait for another could have begun */
     SENSE_ARRIVAL,
     SENSE_CREATED, /* the arrival of a job, but in other tables only the making of the row */
     SENSE_START,   /* the arrival or, beside one, the start of service */
@@ -19,6 +20,8 @@ enum sense {
     SENSE_TALK,
     SENSE_DURATION,  /* with the wait or without it */
     SENSE_HOLD_TIME, /* the hold, the time on hold, or the wait */
+    SENSE_WRAP,
+    SENSE_HANDLING, /* a talk time that includes the wrap-up */
     SENSE_OTHER_LENGTH,
 
     SENSE_OUTCOME,
@@ -30,7 +33,9 @@ enum sense {
     SENSE_PORT,
     SENSE_UNITS,
     SENSE_JOB,
-    SENSE_SLURM, /* shows that the table is from sacct */
+    SENSE_SLURM,  /* shows that the table is from sacct */
+    SENSE_RADIUS, /* or from RADIUS accounting */
+    SENSE_CALL,
     SENSES,
 };
 
@@ -53,6 +58,9 @@ int32_t csv_words_rank(const struct csv_heading *heading, enum sense sense);
 
 /* The column whose usual heading this one is, or is a slip for; else CSV_COLUMNS. */
 enum csv_column csv_words_nearest(const struct csv_heading *heading);
+
+/* The column that a part of this heading suggests, as "cpu" does in "req_cpu_n"; or CSV_COLUMNS. */
+enum csv_column csv_words_hint(const struct csv_heading *heading);
 
 enum csv_meaning csv_words_outcome(const char *text);
 

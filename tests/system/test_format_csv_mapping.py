@@ -60,7 +60,7 @@ def test_usual_headings_and_words(site, header, words):
      ",@09:02:15,cancelled"),
     ("Start,Wait,Talk,Hold,End", "30,140,60,@09:03:50", "75,0,0,@09:02:15"),
     ("Start,Wait,Talk,Hold,End", "30,200,60,@09:03:50", "75,0,0,@09:02:15"),
-    ("Start,Wait,Talk,Wrap Up,End", "30,200,45,@09:04:35", "75,0,0,@09:02:15"),
+    ("Start,Wait,Talk,Wrap Up,End", "30,155,45,@09:03:50", "75,0,0,@09:02:15"),
     ("Start,Wait,Talk,End", "30000,200000,@09:03:50", "75000,0,@09:02:15"),
     ("Start,Wait,Talk,End", "0:30,3:20,@09:03:50", "1:15,0:00,@09:02:15"),
     ("Start,Wait (mm:ss),Talk (mm:ss)", "0:30,3:20", "1:15,0:00"),

@@ -3,6 +3,7 @@
 import pytest
 
 from licences import hold, log_of
+from live import get
 from traffic import HOUR
 
 LOG = log_of(hold(9 * HOUR, HOUR, "ana@a"))
@@ -51,7 +52,8 @@ def watching(daemon):
     (daemon.folder / "site.log").write_text(LOG)
     daemon.use_clock()
     daemon.use_source(file=str(daemon.folder / "site.log"), format="flexlm", switch="s")
-    daemon.start(switches={"s": {"licence_file": "licences"}}).await_count("sessions", 1)
+    daemon.start(switches={"s": {"licence_file": "licences"}},
+                 http={"listen": f"127.0.0.1:{daemon.port}"}).await_count("sessions", 1)
     return daemon
 
 
@@ -66,9 +68,8 @@ def test_the_daemon_notices_a_new_or_changed_file(watching):
                                                    ("a.lic", 7, 9)], 1):
         put(watching, name, seats(count))
         watching.await_log("reloaded /", change)
-        watching.run_now()
-        assert watching.value("SELECT headline FROM run ORDER BY id DESC").count(
-            f" {owned - 1} ") == 1
+        [switch] = get(watching.port, "/api/v1/report").json["switches"]
+        assert switch["classes"][0]["current_ports"] == owned
 
 
 def test_an_unfinished_edit_of_the_configuration_is_not_loaded_with_it(watching):

@@ -275,6 +275,7 @@ TEST(a_line_that_is_not_understood_is_named_and_the_rest_stand)
         {"FEATURE f v 1 permanent 5 SIGN=\"A\nFEATURE g v 1 permanent 5", "line 1: a quote"},
         {"increment f v 1.0 permanent 5 SIGN=A", "line 1: INCREMENT must be in capitals"},
         {"INCRMENT f v 1.0 1-jan-2027 5 SIGN=A", "line 1: 'INCRMENT' is not FEATURE"},
+        {"FEATURE f v 1 0 5 SN=1 FEATURE g v 1 0 5", "line 1: another licence begins"},
         {"PACKAGE p v 1.0 COMPONENTS=a:1:many", "line 1: 'many' is not a count"},
         {"#\nacme-f-00123-45678-901", "line 2: a licence in the decimal form"}};
 
