@@ -8,7 +8,6 @@
  * If the trial has a question, an import stops with it. A feed cannot stop, so it reads the rows
  * that the question does not touch, and rejects the others.
  */
-#include <fnmatch.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +18,7 @@
 #include "parsers/recent.h"
 #include "parsers/table/csv_calls.h"
 #include "parsers/table/csv_trial.h"
+#include "parsers/table/csv_words.h"
 
 #define SEPARATORS ",;\t|"
 
@@ -115,13 +115,6 @@ static bool is_master_row(const struct cells *cells)
            text_all_digits(cells->text[13]);
 }
 
-/* It begins with a job's number, and has a time as Slurm writes them. */
-static bool is_sacct_row(const char *line)
-{
-    return text_is_digit(*line) && line[strspn(line, "0123456789_+")] == '|' &&
-           fnmatch("*|20[0-9][0-9]-*T*:*:[0-5][0-9]|*", line, 0) == 0;
-}
-
 struct header {
     enum csv_header_kind kind; /* CSV_NUMBERED_ROW also for a row of Master.csv */
     char separator;
@@ -158,7 +151,7 @@ static bool take_header(struct state *state, const char *line)
                               "columns: (--columns)";
     if (header.kind == CSV_HEADER_LACKING)
         state->header_fault = "the header lacks a column that columns: (--columns) names";
-    if (!header.separator && !state->header_fault && is_sacct_row(line))
+    if (!header.separator && !state->header_fault && csv_words_is_sacct_row(line))
         state->header_fault =
             "it looks like a row of sacct's with no header; run sacct without -n (--noheader)";
     if (!header.separator)

@@ -1,5 +1,6 @@
 #include "parsers/table/csv_words.h"
 
+#include <fnmatch.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -286,4 +287,10 @@ bool csv_words_absent(const char *text)
     if (text_is_digit(*text))
         return strncmp(text, "0000-00-00", 10) == 0;
     return !*text || text_find(nothings, text) >= 0;
+}
+
+bool csv_words_is_sacct_row(const char *line)
+{
+    return text_is_digit(*line) && line[strspn(line, "0123456789_+")] == '|' &&
+           fnmatch("*|20[0-9][0-9]-*T*:*:[0-5][0-9]|*", line, 0) == 0;
 }

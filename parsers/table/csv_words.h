@@ -74,4 +74,7 @@ enum csv_answer csv_words_answer(const char *text);
 /* Whether a cell is empty, or says that it is. */
 bool csv_words_absent(const char *text);
 
+/* Whether a line begins with a job's number, and has a time as Slurm writes them. */
+bool csv_words_is_sacct_row(const char *line);
+
 #endif
