@@ -5,15 +5,12 @@
 #ifndef PACXD_CONFIG_LICENCES_H
 #define PACXD_CONFIG_LICENCES_H
 
-#include "config/config.h"
+#include "parsers/licence/licence_file.h"
 
 /* What cannot be opened or understood is noted in the result. It fails only past a limit. */
 bool licences_load(struct licence_file *licences, const char *path, struct error *error);
 
 /* A number that changes when a file at the path is written, replaced, added or taken away. */
 uint64_t licences_stamp(const char *path);
-
-/* Logs what was noted of every switch's licences. */
-void licences_warn(const struct config *config);
 
 #endif

@@ -11,12 +11,12 @@
 #include "common/memory.h"
 #include "common/stop.h"
 #include "config.h"
-#include "config/licences.h"
 #include "config/load.h"
 #include "daemon/alerts.h"
 #include "daemon/estimator.h"
 #include "daemon/full_alerts.h"
 #include "daemon/http/server.h"
+#include "daemon/licence_warnings.h"
 #include "daemon/licence_watch.h"
 #include "daemon/runner.h"
 #include "daemon/supervisor.h"
@@ -121,7 +121,7 @@ static bool configure(struct service *service, struct config *config, struct err
     full_alerts_configure(service->full_alerts, config);
     estimator_configure(service->estimator, config);
     licence_watch_configure(service->licence_watch, config);
-    licences_warn(config);
+    licence_warnings_log(config);
     service->upkeep.next_round_ms = 0;
     config_release(service->config);
     service->config = config_hold(config);

@@ -9,7 +9,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
-#include "config/licences.h"
+#include "daemon/licence_warnings.h"
 #include "daemon/schedule.h"
 
 /* These are no errors: a device may come later, and the daemon may be another user. */
@@ -38,7 +38,7 @@ static enum exit_status run(const struct arguments *arguments)
     if (!config)
         return EXIT_USAGE;
     warn_of_paths(config);
-    licences_warn(config);
+    licence_warnings_log(config);
     printf("%s is sound: %zu feed%s, %zu webhook%s, and the next run at %s %s.\n",
            site_config_path(arguments), config->feed_count,
            text_plural((int64_t)config->feed_count), config->webhook_count,

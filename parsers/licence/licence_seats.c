@@ -198,12 +198,12 @@ static bool add_lines(struct count *count, const char *name, const struct licenc
     const struct licence_line *first = NULL;
     bool any = false;
 
-    for (const struct licence_line *line = file->lines; line < file->lines + file->line_count;
-         line++) {
+    for (size_t place = 0; place < file->line_count; place++) {
+        const struct licence_line *line = &file->lines[place];
         if (line->kind == LICENCE_PACKAGE || !is_named(line, name))
             continue;
         count->seats.listed |= enables(line, package);
-        if (!stands(count, line))
+        if ((line->kind == LICENCE_INCREMENT && !enables(line, package)) || !stands(count, line))
             continue;
         if (line->doubt)
             doubt(count, line, line->doubt);
@@ -281,8 +281,8 @@ static void find_package(struct count *count, const char *name)
     const struct licence_file *file = count->file;
     const struct licence_line *unmatched = NULL;
 
-    for (const struct licence_line *line = file->lines; line < file->lines + file->line_count;
-         line++) {
+    for (size_t place = 0; place < file->line_count; place++) {
+        const struct licence_line *line = &file->lines[place];
         if (line->kind != LICENCE_PACKAGE || !is_named(line, name))
             continue;
         if (is_enabled(file, line, count->day_ms)) {
@@ -305,8 +305,8 @@ struct licence_seats licence_file_seats(const struct licence_file *file, const c
 
     find_package(&count, name);
     add_lines(&count, name, NULL, 1);
-    for (const struct licence_line *package = file->lines; package < file->lines + file->line_count;
-         package++) {
+    for (size_t place = 0; place < file->line_count; place++) {
+        const struct licence_line *package = &file->lines[place];
         const int64_t each = count_in(package, name);
         if (each > 0 && !is_named(package, name) && is_definition(&count, package) &&
             add_lines(&count, package->feature, package, each) &&
@@ -340,11 +340,12 @@ struct licence_parts licence_file_components(const struct licence_file *file, co
 {
     struct licence_parts parts = {0};
 
-    for (const struct licence_line *line = file->lines; line < file->lines + file->line_count;
-         line++)
+    for (size_t place = 0; place < file->line_count; place++) {
+        const struct licence_line *line = &file->lines[place];
         if (is_named(line, package) && is_enabled(file, line, day_ms))
             for (size_t i = 0; i < line->component_count; i++)
                 add_part(&parts, line, line->components[i].name);
+    }
     return parts;
 }
 
@@ -353,11 +354,12 @@ struct licence_parts licence_file_packages(const struct licence_file *file, cons
 {
     struct licence_parts parts = {0};
 
-    for (const struct licence_line *line = file->lines; line < file->lines + file->line_count;
-         line++)
+    for (size_t place = 0; place < file->line_count; place++) {
+        const struct licence_line *line = &file->lines[place];
         for (size_t i = 0; i < line->component_count; i++)
             if (strcasecmp(line->components[i].name, component) == 0 &&
                 is_enabled(file, line, day_ms))
                 add_part(&parts, line, line->components[i].name);
+    }
     return parts;
 }

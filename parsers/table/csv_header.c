@@ -527,7 +527,12 @@ struct comparison {
     size_t alone;                  /* rows in which the second is nothing, and the first is not */
 };
 
-/* Rows in which both are nothing are left out. */
+static bool is_unreadable(const char *text)
+{
+    return !csv_words_absent(text) && rough_length_ms(text, 0) == NO_TIME;
+}
+
+/* Rows in which both are nothing are left out, and so are those that will be rejected. */
 static struct comparison compare(const struct draft *draft, struct csv_source first,
                                  struct csv_source second)
 {
@@ -535,6 +540,9 @@ static struct comparison compare(const struct draft *draft, struct csv_source fi
 
     for (size_t i = 0; i < draft->sample->row_count; i++) {
         const struct cells *row = &draft->sample->rows[i];
+        if (is_unreadable(cell_at(row, first.place)) || is_unreadable(cell_at(row, second.place)))
+            continue;
+
         const int64_t a_ms = MAX(rough_length_ms(cell_at(row, first.place), first.unit_ms), 0);
         const int64_t b_ms = MAX(rough_length_ms(cell_at(row, second.place), second.unit_ms), 0);
         counts.shorter += a_ms < b_ms;

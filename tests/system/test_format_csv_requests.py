@@ -7,17 +7,8 @@ from contextlib import closing
 import pytest
 
 from sites import real_log
+from test_format_csv_mapping import DAY, load
 from times import iso, ms
-
-DAY = "2026-05-11"
-
-
-def load(site, table, *arguments):
-    """Imports a table with no reject, in which @ stands for the date. Returns what was said."""
-    done = site.run("import", "--db", site.db, *arguments,
-                    site.write("in.csv", table.replace("@", DAY + " ")))
-    assert site.reasons() == []
-    return done.stderr
 
 
 def cdr(channel, start, answer, end, disposition):
@@ -54,7 +45,8 @@ def test_calls_whose_rows_are_mixed_through_a_long_table(site):
         rows += [(call + chance.randrange(20), f"c{call},{iso(start)},{wait}," +
                   (f"90,Answered,p{phone}" if phone == answerer else "0,No answer,"))
                  for phone in range(phones)]
-    load(site, "Call ID,Start,Wait,Talk,Status,Agent\n" + "".join(f"{row}\n" for _, row in sorted(rows)))
+    load(site, "Call ID,Start,Wait,Talk,Status,Agent\n"
+         + "".join(f"{row}\n" for _, row in sorted(rows)))
     assert site.sessions("requested_ms, outcome, wait_s, hold_s, port") == calls
     apart = site.other()
     apart.load_files("--columns", "call=none", site.folder / "in.csv")
@@ -69,12 +61,14 @@ def test_a_followed_call_is_not_told_again_after_a_restart(daemon):
     daemon.stop()
     path.write_text("".join(GROUP))
     daemon.start().until(lambda: daemon.value("SELECT lines FROM feed") == len(GROUP))
-    assert daemon.rows("SELECT outcome, wait_s, hold_s FROM sessions ORDER BY requested_ms") == CALLS
+    assert CALLS == daemon.rows(
+        "SELECT outcome, wait_s, hold_s FROM sessions ORDER BY requested_ms")
 
 
 @pytest.mark.parametrize("header, row, columns, hold", [
     ("Talk,Hold,ACW", "100,20,45", None, 165), ("Talk,Wrap Up,End", "100,45,@09:01:40", None, 145),
-    ("Talk,Wrap (min),End", "100,1,@09:02:40", None, 160), ("Handle Time,Wrap", "145,45", None, 145),
+    ("Talk,Wrap (min),End", "100,1,@09:02:40", None, 160),
+    ("Handle Time,Wrap", "145,45", None, 145),
     ("Talk,Wrap", "100,45", "wrap=none", 100), ("Spoke,Notes", "100,45", "hold=Spoke+Notes", 145),
     ("A,B,C", "100,20,45", "hold=A + 3 + C", 165), ("A+B,A,B", "7,100,45", "hold=A+B", 7),
     ("Talk,Wrap,Hold", "100,45,20", "hold=Talk+Wrap+Hold", 165)])
@@ -85,7 +79,8 @@ def test_wrap_up_is_part_of_the_hold(site, header, row, columns, hold):
 
 @pytest.mark.parametrize("columns", ["hold=Talk+Warp", "hold=Talk+Wrap+Wrap+Wrap", "hold=Talk+"])
 def test_a_sum_of_columns_that_are_not_there(site, columns):
-    assert "lacks a column" in site.refuse(f"Start,Talk,Wrap\n{DAY} 09:00,1,2\n", "--columns", columns)
+    assert "lacks a column" in site.refuse(f"Start,Talk,Wrap\n{DAY} 09:00,1,2\n",
+                                           "--columns", columns)
 
 
 @pytest.mark.parametrize("heading, column", [
@@ -98,7 +93,8 @@ def test_an_unused_column_that_would_change_the_answer_is_a_warning(site, headin
         assert "warning" not in load(site.other(choice), table, "--columns", f"{column}={choice}")
 
 
-@pytest.mark.parametrize("never", ["1970-01-01T00:00:00", "1970-01-01 01:00:00", "1969-12-31T19:00:00"])
+@pytest.mark.parametrize("never", [
+    "1970-01-01T00:00:00", "1970-01-01 01:00:00", "1969-12-31T19:00:00"])
 def test_a_job_that_never_started_gave_up(site, never):
     load(site, f"""
         job_id,n_cores,submit_time,start_time,end_time
@@ -129,7 +125,8 @@ def test_a_job_waits_from_when_it_is_eligible(site, flags):
 
 
 def test_a_job_with_no_time_of_arrival_did_not_wait(site):
-    load(site, "JobID|Partition|Eligible|Start|End|State\n1|a|@06:00:00|@06:01:00|@06:02:00|FAILED\n"
+    load(site, "JobID|Partition|Eligible|Start|End|State\n"
+               "1|a|@06:00:00|@06:01:00|@06:02:00|FAILED\n"
                "2|a|Unknown|@06:03:00|@06:05:00|COMPLETED\n")
     assert site.sessions() == [("completed", 60, 60), ("completed", 0, 120)]
 
@@ -169,7 +166,8 @@ def test_radius_rows_without_a_stop_are_no_sessions(site):
     ("Time,Duration\n@00:01:00,200", "end=Time", 0), ("@00:01:00,200", "end=1,hold=2", 0)])
 def test_a_table_may_have_an_end_and_a_length(site, table, columns, wait):
     load(site, table + "\n", *["--columns", columns] * bool(columns))
-    assert site.sessions("connected_at, wait_s, hold_s") == [("2026-05-10T23:57:40.000Z", wait, 200)]
+    assert site.sessions("connected_at, wait_s, hold_s") == [
+        ("2026-05-10T23:57:40.000Z", wait, 200)]
 
 
 def test_ids_that_a_spreadsheet_has_rounded_join_nothing(site):
@@ -205,3 +203,8 @@ def test_a_mapping_that_release_1_1_saved(daemon, header, row, hold):
 def test_the_field_cases(site, name, sessions):
     assert site.load_files(real_log("").parent / "cases" / name)["rejects"] == 0
     assert site.sessions("class, units, outcome, wait_s, hold_s") == sessions
+
+
+def test_one_bad_cell_does_not_turn_time_on_hold_into_a_wait(site):
+    summary = site.load(f"Start,Talk,Hold\n{DAY} 09:00,#REF!,15\n{DAY} 09:01,60,15\n")
+    assert summary["rejects"] == 1 and site.sessions() == [("completed", 0, 75)]

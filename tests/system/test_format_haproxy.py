@@ -177,10 +177,11 @@ def test_the_total_time_alone_asks_for_the_active_time(site, timer, asked):
 
 
 @pytest.mark.parametrize("variable, middle, timers", [
-    ("HTTP", '"GET / HTTP/1.1" 200', "0 2000 1 400 2500"), ("TCP", '"TCP " 000', "0 2000 1 2500 7")])
+    ("HTTP", '"GET / HTTP/1.1" 200', "0 2000 1 400 2500"),
+    ("TCP", '"TCP " 000', "0 2000 1 2500 7")])
 def test_a_format_may_extend_the_common_log_format(site, variable, middle, timers):
-    site.load(f'192.0.2.1 - - [07/Apr/2026:08:00:01 +0000] {middle} 186 "" "" 40001 007 "web" "app" '
-              f'"a1" {timers} ---- 1 1 0 1 0 0 2 "" "" id=7\n',
+    site.load(f'192.0.2.1 - - [07/Apr/2026:08:00:01 +0000] {middle} 186 "" "" 40001 007 '
+              f'"web" "app" "a1" {timers} ---- 1 1 0 1 0 0 2 "" "" id=7\n',
               "--log-format", f"${{HAPROXY_{variable}_CLF_LOG_FMT}} id=%ID")
     assert site.sessions() == [("completed", 2, 0.5)]
 

@@ -1,5 +1,7 @@
 """A switch's licence_file on disk: a folder, a file that is missing or faulty, and a change."""
 
+import json
+
 import pytest
 
 from licences import hold, log_of
@@ -68,7 +70,7 @@ def test_the_daemon_notices_a_new_or_changed_file(watching):
                                                    ("a.lic", 7, 9)], 1):
         put(watching, name, seats(count))
         watching.await_log("reloaded /", change)
-        [switch] = get(watching.port, "/api/v1/report").json["switches"]
+        [switch] = json.loads(get(watching.port, "/api/v1/report").text)["switches"]
         assert switch["classes"][0]["current_ports"] == owned
 
 
