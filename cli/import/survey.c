@@ -7,6 +7,7 @@
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
 #include "parsers/detect.h"
+#include "parsers/table/csv_words.h"
 
 enum {
     SHOWN_BYTES = 100
@@ -25,8 +26,10 @@ static const char *advice_for(const char *text)
     if (strstr(text, "haproxy[") || strstr(text, "<NOSRV>"))
         return "If HAProxy has a log-format of your own, give that with --log-format";
     if (strncmp(text, "JobID ", 6) == 0 || strstr(text, " JobID "))
-        return "It looks like Slurm's; run sacct -P -o JobID,User,Partition,Submit,Start,End,"
-               "AllocCPUS,State";
+        return "It looks like Slurm's; run sacct -a -D -P -o JobID,User,Partition,Submit,Eligible,"
+               "Start,End,AllocCPUS,State";
+    if (csv_words_is_sacct_row(text))
+        return "It looks like Slurm's, with no header; run sacct without -n (--noheader)";
     return NULL;
 }
 

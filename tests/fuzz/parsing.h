@@ -180,8 +180,8 @@ static inline void check_parsing(enum format_id format, const uint8_t *input, si
     parsing_run(run, saved, bytes, size);
     free(saved);
 
-    /* A FlexLM stream takes its date from the clock again after a restart. */
-    run.restarts = format != FORMAT_FLEXLM || run.origin != ORIGIN_STREAM;
+    /* After a restart a FlexLM stream is dated by the clock again. An import never restarts. */
+    run.restarts = format != FORMAT_FLEXLM || run.origin == ORIGIN_FOLLOWED;
     CHECK(!run.restarts || parsing_run(run, NULL, bytes, size) == digest);
     free(first);
 }

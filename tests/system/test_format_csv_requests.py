@@ -141,6 +141,7 @@ def test_saccts_slips_get_saccts_remedies(site, end):
     rows = "".join(f"{job}|{name}|a|{DAY}T06:00:00|{DAY}T06:01:00|FAILED{end}\n"
                    for job, name in enumerate(["x", "y|z"]))
     assert "--noheader" in site.refuse(rows, "--format", "csv")
+    assert "--noheader" in site.refuse(rows)
     site.load(f"JobID|JobName|Partition|Start|End|State{end}\n" + rows)
     assert "--delimiter" in site.reasons()[-1] and len(site.sessions()) == 1
 

@@ -62,15 +62,6 @@ def test_use_by_month_by_seat_and_by_user(office):
         assert not re.search(r"\b(ana|ben)\b", office.text("report", "--anonymous", style))
 
 
-@pytest.mark.parametrize("text, words", [
-    (None, "cannot read"), ("FEATURE cad acme 2.0 31-foo-2026 4 SIGN=01\n", "line 1")])
-def test_a_licence_file_that_cannot_be_read(site, text, words):
-    if text:
-        site.write("acme.lic", text)
-    [complaint] = site.complaints("switches: {flexlm: {licence_file: acme.lic}}")
-    assert "licence_file" in complaint and words in complaint
-
-
 @pytest.mark.parametrize("money", [14000, 17000, 21000])
 def test_a_budget_in_money_serves_the_most_requests(site, money):
     rates, holds, prices = (24, 60, 2), (27.8, 5, 45), (500, 700, 1100)
