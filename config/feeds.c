@@ -59,6 +59,7 @@ static const struct setting own_settings[] = {
     {FEED("timezone", NODE, elsewhere)},
     {FEED("down_after", DURATION, feed.down_after_ms), "5m", .most = 366.0 * DAY_MS},
     {FEED("silent_after", DURATION, feed.silent_after_ms), "4d", .most = 366.0 * DAY_MS},
+    {FEED("trunks", FLAG, feed.parser.trunks)},
     {FEED("patterns", NODE, elsewhere)},
     {FEED("columns", NODE, elsewhere)},
     {FEED("outcomes", NODE, elsewhere)},
@@ -67,7 +68,7 @@ static const struct setting own_settings[] = {
 
 static bool read_keys(const struct config *config, const struct node *mapping, struct draft *draft)
 {
-    struct setting table[COUNT_OF(own_settings) + 16] = {{0}};
+    struct setting table[COUNT_OF(own_settings) + 32] = {{0}};
     size_t count = COUNT_OF(own_settings);
 
     memcpy(table, own_settings, sizeof own_settings);
@@ -147,10 +148,11 @@ static void read_format(const struct config *config, const struct node *mapping,
         const char *key;
         uint32_t formats;
     } homes[] = {{"patterns", 1 << FORMAT_PATTERN},
+                 {"trunks", 1 << FORMAT_PATTERN},
                  {"columns", 1 << FORMAT_CSV},
                  {"outcomes", 1 << FORMAT_CSV},
                  {"separator", 1 << FORMAT_CSV},
-                 {"unit", 1 << FORMAT_CSV},
+                 {"unit", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},
                  {"decimal", 1 << FORMAT_CSV},
                  {"log_format", 1 << FORMAT_HAPROXY},
                  {"class", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},

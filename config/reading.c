@@ -9,6 +9,7 @@
 #include "parsers/formats/haproxy_format.h"
 #include "parsers/formats/pattern.h"
 #include "parsers/table/csv_layout.h"
+#include "parsers/text/decoder.h"
 #include "parsers/text/unicode.h"
 
 static bool parse_time_format(const char *text, void *field, struct error *error)
@@ -83,7 +84,32 @@ static bool parse_log_format(const char *text, void *field, struct error *error)
     return sound;
 }
 
+static bool parse_encoding(const char *text, void *field, struct error *error)
+{
+    struct decoder *decoder = *text && !strchr(text, '/') ? decoder_new(text) : NULL;
+    const bool known = decoder != NULL;
+
+    *(const char **)field = text;
+    decoder_free(decoder);
+    return known ||
+           error_set(error, "'%s' is not known; 'iconv -l' lists the names, like cp866", text);
+}
+
 #define READING(key, kind, field) SETTING(key, kind, struct parser_options, field)
+
+#define DATE_ORDER_SETTING                                                                         \
+    READING("date_order", CHOICE, date_order), .help = "Of a date like 01/02/2026",                \
+                                               .choices = date_order_names
+#define DATE_SETTING                                                                               \
+    READING("date", CUSTOM, first_day_ms),                                                         \
+        .help = "Of the first line, if lines have no date or no year", .parse = parse_day,         \
+        .argument = "DATE"
+#define ENCODING_SETTING                                                                           \
+    READING("encoding", CUSTOM, encoding), .help = "Of the text, like cp866, if it is not UTF-8",  \
+                                           .parse = parse_encoding, .argument = "NAME"
+
+const struct setting learning_settings[] = {
+    {DATE_ORDER_SETTING}, {DATE_SETTING}, {ENCODING_SETTING}, {0}};
 
 const struct setting reading_settings[] = {
     {READING("format", CHOICE, format), .help = "Detected if not given", .choices = format_names},
@@ -95,13 +121,10 @@ const struct setting reading_settings[] = {
     {READING("time_format", CUSTOM, time_format),
      .help = "As for strptime(3), with %f for a fraction", .parse = parse_time_format,
      .argument = "FORMAT"},
-    {READING("date_order", CHOICE, date_order), .help = "Of a date like 01/02/2026",
-     .choices = date_order_names},
+    {DATE_ORDER_SETTING},
     {READING("decimal", CHOICE, decimal), .help = "The decimal mark",
      .choices = (const char *const[]){"auto", "point", "comma", NULL}},
-    {READING("date", CUSTOM, first_day_ms),
-     .help = "Of the first line, if lines have no date or no year", .parse = parse_day,
-     .argument = "DATE"},
+    {DATE_SETTING},
     {READING("columns", CUSTOM, columns), .help = "Of a table, like start=Offered,hold=Talk",
      .parse = parse_columns, .argument = "LIST"},
     {READING("outcomes", CUSTOM, outcomes), .help = "A table's words, like Lost=abandoned",
@@ -110,19 +133,18 @@ const struct setting reading_settings[] = {
      .parse = parse_unit, .argument = "UNIT"},
     {READING("log_format", CUSTOM, log_format), .help = "HAProxy's log-format, if it is your own",
      .parse = parse_log_format, .argument = "FORMAT"},
+    {ENCODING_SETTING},
     {0},
 };
 
 struct pattern_draft {
     const char *match;
-    enum event_kind kind;
+    enum pattern_kind kind;
 };
 
 static const struct setting pattern_settings[] = {
     {SETTING("match", TEXT, struct pattern_draft, match)},
-    {SETTING("event", CHOICE, struct pattern_draft, kind),
-     .choices = (const char *const[]){"connect", "queue", "disconnect", "abandon", "busy",
-                                      "restart", "ignore", NULL}},
+    {SETTING("event", CHOICE, struct pattern_draft, kind), .choices = pattern_kind_names},
     {0},
 };
 

@@ -1,9 +1,11 @@
-/* The part of a feed's configuration that says how its lines are read. Private to config/.
- */
+/* The part of a feed's configuration that says how its lines are read. */
 #ifndef PACXD_CONFIG_READING_H
 #define PACXD_CONFIG_READING_H
 
 #include "config/config.h"
+
+/* Those of reading_settings that bear on learning a layout. */
+extern const struct setting learning_settings[];
 
 /* Reads `patterns:`, and `columns:` with its companions, from the feed's mapping. */
 void config_read_patterns(const struct config *config, const struct node *mapping,

@@ -22,8 +22,8 @@ static void note_reading(void *context, const struct line *line, const struct re
         !*detection->rejected.text)
         error_set(&detection->rejected, "line %" PRIu64 ", '%.*s': %s", line->number,
                   (int)text_fit(line->text, 60), line->text, reading->reason);
-    if (detection->first_ms == NO_TIME && reading->event_count > 0)
-        detection->first_ms = reading->events[0].at_ms;
+    if (detection->first_ms == NO_TIME && reading->verdict == VERDICT_EVENTS)
+        detection->first_ms = reading->told.at_ms;
 }
 
 static void try_line(void *context, const struct line *line)
@@ -45,7 +45,7 @@ struct detection detect_fit(const struct parser_options *options, const uint8_t 
     /* As a followed file, so that lines without a time count too. */
     trial.parser = parser_new(&tried, ORIGIN_FOLLOWED, note_reading, &trial);
     parser_set_time(trial.parser, written_ms, written_ms);
-    lines_restart(lines, lines_sniff(head, size));
+    lines_restart(lines, lines_file_encoding(options->encoding, head, size));
     lines_push(lines, head, size);
     lines_flush(lines);
     lines_free(lines);

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "parsers/calls.h"
 #include "parsers/parser.h"
 #include "parsers/text/joiner.h"
 
@@ -43,6 +44,7 @@ struct parser {
     bool learnt;                /* a format sets this when it is no longer unsure */
     void *state;
     struct reading reading;
+    struct call_notes call; /* a format may set this for a line that tells one whole session */
 
     /* The parser's own. */
     const struct format *format;
@@ -54,6 +56,7 @@ struct parser {
     const char *doubt;
     bool may_hold;
     struct joiner joiner;
+    struct calls *calls;
     struct error *error; /* the caller's, until it has been filled in */
 };
 

@@ -37,6 +37,7 @@ struct parser *parser_new(const struct parser_options *options, enum origin orig
     parser->context = context;
     parser->scratch = mem_array(SCRATCH_BYTES, 1);
     parser->may_hold = true;
+    parser->calls = calls_new();
     parser->joiner = (struct joiner){.handler = take_line, .context = parser};
     return parser;
 }
@@ -53,6 +54,7 @@ void parser_free(struct parser *parser)
         parser->format->release(parser);
     drop_held(parser);
     joiner_forget(&parser->joiner);
+    calls_free(parser->calls);
     free(parser->state);
     free(parser->scratch);
     free(parser);
@@ -70,6 +72,8 @@ void parser_next_file(struct parser *parser)
     joiner_forget(&parser->joiner);
     parser->last_ms = NO_TIME;
     parser->reading.remark = NULL;
+    calls_free(parser->calls);
+    parser->calls = calls_new();
     parser->date_order = parser->options->date_order;
     if (parser->format->unfinished)
         return;
@@ -113,6 +117,7 @@ static enum verdict read_text(struct parser *parser, const char *text)
     parser->scratch[length] = '\0';
     parser->reading.event_count = 0;
     parser->reading.missing = 0;
+    parser->call = (struct call_notes){0};
 
     const enum verdict verdict = parser->format->read(parser, parser->scratch);
     return verdict == VERDICT_EVENTS ? check_events(parser) : verdict;
@@ -164,7 +169,7 @@ static enum verdict judge(struct parser *parser, const struct line *line)
         return format_reject(parser, "longer than the limit of 8192 bytes");
     if (line->end == LINE_UNENDED && parser->origin == ORIGIN_STREAM &&
         line->text[strspn(line->text, " \t")])
-        return format_reject(parser, "cut off before its line end");
+        return format_reject(parser, PARSER_CUT_OFF);
 
     char *inner = envelope_open(line->text, &sent);
     if (!inner && !by_pattern && envelope_is_docker(line->text))
@@ -184,8 +189,24 @@ static void hand_over(struct parser *parser, const struct line *line, enum verdi
     parser->reading.verdict = verdict == VERDICT_UNSURE ? VERDICT_REJECT : verdict;
     if (verdict != VERDICT_EVENTS)
         parser->reading.event_count = parser->reading.missing = 0;
+    parser->reading.is_call = parser->reading.joined = false;
+    if (verdict == VERDICT_EVENTS) {
+        parser->reading.told = parser->reading.events[0];
+        calls_take(parser->calls, parser->call, &parser->reading);
+    }
     parser->handler(parser->context, line, &parser->reading);
     parser->reading.remark = NULL;
+}
+
+void parser_release_calls(struct parser *parser, int64_t now_ms)
+{
+    static const struct line none = {.text = ""};
+    struct reading reading = {.verdict = VERDICT_EVENTS, .lineless = true};
+
+    for (; calls_release(parser->calls, now_ms, &reading); reading.event_count = 0) {
+        reading.told = reading.events[0];
+        parser->handler(parser->context, &none, &reading);
+    }
 }
 
 static void hold(struct parser *parser, const struct line *line)
@@ -297,6 +318,8 @@ bool parser_settle(struct parser *parser, struct error *error)
     parser->error = error;
     joiner_flush(&parser->joiner);
     settle(parser);
+    if (parser->error && parser->origin == ORIGIN_SAVED)
+        parser_release_calls(parser, END_OF_TIME);
     return parser->error != NULL;
 }
 
@@ -310,12 +333,18 @@ size_t parser_unfinished(const struct parser *parser)
     return parser->format->unfinished ? parser->format->unfinished(parser) : 0;
 }
 
+const char *parser_kind(const struct parser_options *options)
+{
+    return options->trunks ? PARSER_TRUNKS : format_names[options->format];
+}
+
 const char *parser_expectation(enum format_id format)
 {
     return formats[format]->expectation;
 }
 
-/* The first line is "FORMAT LAST_MS DATE_ORDER". The format's own follow. */
+/* The first line is "FORMAT LAST_MS DATE_ORDER". The ports' last calls follow, and then the
+ * format's own. */
 char *parser_save(const struct parser *parser)
 {
     char *text;
@@ -324,6 +353,7 @@ char *parser_save(const struct parser *parser)
 
     fprintf(out, "%s %" PRId64 " %s\n", format_names[parser->options->format],
             MAX(parser->last_ms, -1), date_order_names[parser->date_order]);
+    calls_save(parser->calls, out);
     if (parser->format->save)
         parser->format->save(parser, out);
     fclose(out);
@@ -341,8 +371,11 @@ void parser_restore(struct parser *parser, const char *saved)
         parser->last_ms = last_ms < 0 ? NO_TIME : last_ms;
         if (parser->date_order == ORDER_UNKNOWN)
             parser->date_order = (enum date_order)MAX(text_find(date_order_names, words[2]), 0);
-        while (rest && *rest && parser->format->restore)
-            parser->format->restore(parser, strsep(&rest, "\n"));
+        while (rest && *rest) {
+            char *line = strsep(&rest, "\n");
+            if (!calls_restore(parser->calls, line) && parser->format->restore)
+                parser->format->restore(parser, line);
+        }
     }
     free(copy);
 }

@@ -55,6 +55,8 @@ struct parser_options {
     const char *columns, *outcomes; /* added to the layout, as csv_layout.h reads them; or NULL */
     int64_t unit_ms;                /* of a bare length in a table; 0 if not stated */
     const char *log_format;         /* HAProxy's, if the site has its own */
+    const char *encoding;           /* iconv's name for it, for whoever makes the lines; or NULL */
+    bool trunks;                    /* the sessions of the patterns are calls on telephone trunks */
 };
 
 enum origin {
@@ -71,6 +73,12 @@ enum verdict {
     VERDICT_UNSURE, /* only between a format and the parser */
 };
 
+/* The reason for rejecting a line whose end never came. */
+#define PARSER_CUT_OFF "cut off before its line end"
+
+/* The name of a learnt feed, and so of its switch, unless the user gives another. */
+#define PARSER_TRUNKS_FEED "pbx"
+
 enum {
     READING_EVENTS = 8
 };
@@ -84,6 +92,16 @@ struct reading {
     size_t event_count;
     uint64_t missing;         /* how many lines the sequence number skipped */
     struct span missing_span; /* and between which times */
+
+    /*
+     * A call that may yet be transferred is kept back, so a line's `events` may be those of earlier
+     * lines, or none. With VERDICT_EVENTS, this is always the first thing that the line itself
+     * told.
+     */
+    struct log_event told;
+    bool is_call;  /* `told` is all that the line told, and `events` may differ from it */
+    bool joined;   /* the line is a further leg of a call */
+    bool lineless; /* it has calls that were kept back, and its line is an empty stand-in */
 };
 
 typedef void reading_handler(void *context, const struct line *line, const struct reading *reading);
@@ -100,15 +118,23 @@ void parser_set_time(struct parser *parser, int64_t now_ms, int64_t written_ms);
 /* Returns false, with the cause and the setting that settles it, if a saved log is ambiguous. */
 bool parser_read(struct parser *parser, const struct line *line, struct error *error);
 
-/* No more lines are to be had for now: decides about the held ones. Fails as parser_read(). */
+/* No more lines are to be had for now: decides about the held ones. A saved log's calls are all
+ * handed over too. Fails as parser_read(). */
 bool parser_settle(struct parser *parser, struct error *error);
 bool parser_is_holding(const struct parser *parser);
+
+/* Hands over the calls that were kept back and can have no further leg; all at END_OF_TIME. */
+void parser_release_calls(struct parser *parser, int64_t now_ms);
 
 /* The next line begins another saved log. Calls that span the two are kept. */
 void parser_next_file(struct parser *parser);
 
 /* How many sessions wait in the parser for their last line. */
 size_t parser_unfinished(const struct parser *parser);
+
+/* What the database keeps as a feed's format: the format's name, or PARSER_TRUNKS. */
+#define PARSER_TRUNKS "trunks"
+const char *parser_kind(const struct parser_options *options);
 
 /* What a line of a format looks like, as advice for when none was understood. */
 const char *parser_expectation(enum format_id format);

@@ -19,7 +19,7 @@ SUBFOLDERS: dict[str, Rows] = {
     "cli": [["."], ["commands"], ["demo"], ["import", "calc", "advise", "simulate"]],
     "daemon": [["."], ["feeds", "publish", "http"], ["writer"], ["runtime"]],
     "report": [["page"], ["render"], ["analysis"]],
-    "parsers": [["formats", "licence"], ["table"], ["."], ["text"]],
+    "parsers": [["learn"], ["formats", "licence"], ["table"], ["."], ["text"]],
     "store": [["upkeep"], ["history", "results"], ["ingest"], ["."]],
     "models": [["advice", "plan", "companions"], ["forecast"], ["demand"], ["replay"],
                ["queueing"], ["log"], ["."]],

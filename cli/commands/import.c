@@ -1,20 +1,24 @@
 #include <stdlib.h>
 
 #include "cli/commands/commands.h"
+#include "cli/commands/reading_option.h"
 #include "cli/commands/site.h"
 #include "cli/import/importer.h"
+#include "cli/import/rejects.h"
 #include "cli/import/survey.h"
 #include "common/log.h"
 #include "common/memory.h"
 
 struct flags {
     const char *feed;
-    bool dry_run, keep_repeats, json;
+    bool rejects, dry_run, keep_repeats, json;
 };
 
 static const struct setting import_settings[] = {
     {SETTING("feed", TEXT, struct flags, feed),
      .help = "Read as this feed of the configuration does", .argument = "NAME"},
+    {SETTING("rejects", FLAG, struct flags, rejects),
+     .help = "In place of logs, read again the lines that the feed has rejected"},
     {SETTING("dry_run", FLAG, struct flags, dry_run),
      .help = "Show how each line is read, and store nothing"},
     {SETTING("keep_repeats", FLAG, struct flags, keep_repeats),
@@ -46,7 +50,7 @@ static enum exit_status read_all(struct saved_file *files, size_t count,
     for (struct saved_file *file = files; whole && file < files + count; file++) {
         if (file->empty)
             continue;
-        whole = (file->input.stream || input_open(&file->input, file->path, &error)) &&
+        whole = (file->input.head || input_open(&file->input, file->path, &error)) &&
                 importer_read(importer, &file->input, &file->reading, &error);
         input_close(&file->input);
     }
@@ -85,32 +89,38 @@ static enum exit_status import_files(const struct arguments *arguments,
     const enum exit_status status =
         sound ? read_all(files, count, options, json) : cli_fail(&error);
     for (size_t i = 0; i < count; i++)
-        input_close(&files[i].input);
+        survey_end(&files[i]);
     free(files);
+    return status;
+}
+
+static enum exit_status import_rejects(const struct parser_options *reading,
+                                       const struct import_options *options, bool json)
+{
+    struct saved_file file = {.reading = *reading};
+    struct error error;
+
+    file.reading.encoding = NULL; /* they were decoded as they came */
+    if (!rejects_open(&file.input, options->config->database, options->feed, &error))
+        return cli_fail(&error);
+
+    const enum exit_status status = read_all(&file, 1, options, json);
+    survey_end(&file);
     return status;
 }
 
 static enum exit_status import_as_configured(const struct arguments *arguments,
                                              struct config *config, const struct flags *flags)
 {
-    struct parser_options reading = {
-        .format = FORMATS, .zone = config->zone, .first_day_ms = NO_TIME};
-    const struct feed_config *feed = flags->feed ? config_feed(config, flags->feed) : NULL;
+    struct parser_options reading;
 
-    if (flags->feed && !feed)
-        return cli_misuse(
-            arguments,
-            "--feed: no feed is named '%s'; give the configuration that has it with -c FILE",
-            flags->feed);
-    if (feed)
-        reading = feed->parser;
-    if (!cli_apply(arguments, reading_settings, &reading))
+    if (!reading_option(arguments, config, flags->feed, reading_settings, &reading))
         return EXIT_USAGE;
     if (reading.format == FORMAT_PATTERN && !reading.patterns)
         return cli_misuse(
             arguments,
             "the format 'pattern' takes its patterns from a feed; give -c FILE --feed NAME");
-    if (!config->database && !flags->dry_run)
+    if (!config->database && (!flags->dry_run || flags->rejects))
         return site_ask_for_database(arguments);
 
     const struct import_options options = {
@@ -120,7 +130,8 @@ static enum exit_status import_as_configured(const struct arguments *arguments,
         .readings = flags->dry_run && !flags->json ? stdout : NULL,
         .keep_repeats = flags->keep_repeats,
         .zone_is_set = config->zone_is_set || reading.zone != config->zone};
-    return import_files(arguments, &reading, &options, flags->json);
+    return flags->rejects ? import_rejects(&reading, &options, flags->json)
+                          : import_files(arguments, &reading, &options, flags->json);
 }
 
 static enum exit_status run(const struct arguments *arguments)
@@ -128,9 +139,13 @@ static enum exit_status run(const struct arguments *arguments)
     struct flags flags = {0};
     struct config *config;
 
-    if (arguments->word_count == 0)
+    if (!cli_read(arguments, import_settings, &flags))
+        return EXIT_USAGE;
+    if (flags.rejects && (!flags.feed || arguments->word_count > 0))
+        return cli_misuse(arguments, "--rejects takes no logs, and needs -c FILE --feed NAME");
+    if (!flags.rejects && arguments->word_count == 0)
         return cli_misuse(arguments, "name the logs to import, or - for standard input");
-    if (!cli_read(arguments, import_settings, &flags) || !(config = site_configure(arguments)))
+    if (!(config = site_configure(arguments)))
         return EXIT_USAGE;
 
     const enum exit_status status = import_as_configured(arguments, config, &flags);

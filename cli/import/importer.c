@@ -30,7 +30,9 @@ static const struct ingest_config bulk_limits = {.commit_interval_ms = 500,
 struct log {
     const struct input *input;
     struct saved_log before, now; /* `before` has no lines if the log is new */
-    bool identified;
+    bool identified, told_of_encoding;
+    int64_t *understood; /* the ids of the rejects that are rejects no longer */
+    size_t understood_count;
     int64_t event_lines, known_lines, rejects;
     struct log_outcome outcome;
     struct error first_reject;
@@ -118,6 +120,19 @@ static bool check_same_times(struct log *log, const struct log_event *first)
                      log->before.zone, log->now.zone, log->before.zone);
 }
 
+static void take_kept_calls(struct importer *importer, const struct line *none,
+                            const struct reading *reading)
+{
+    const struct feed_counts counts = importer->batch.counts;
+
+    if (importer->log.failed)
+        return;
+    summary_add(importer->summary, importer->log.input->name, none, reading);
+    if (importer->batch.writer)
+        batch_add(&importer->batch, none, reading);
+    importer->batch.counts = counts;
+}
+
 static void take_reading(void *context, const struct line *line, const struct reading *reading)
 {
     static const struct reading skipped = {.verdict = VERDICT_BLANK};
@@ -126,12 +141,21 @@ static void take_reading(void *context, const struct line *line, const struct re
         .reason = "this line was imported before, when it was only half written"};
     struct importer *importer = context;
     struct log *log = &importer->log;
+    const bool tells = reading->verdict == VERDICT_EVENTS;
 
+    if (reading->lineless) {
+        take_kept_calls(importer, line, reading);
+        return;
+    }
+    if (line->not_utf8 && !log->told_of_encoding) {
+        log->told_of_encoding = true;
+        log_warning("%s: line %" PRIu64 " " LINES_NOT_UTF8, log->input->name, line->number);
+    }
     if (reading->remark)
         log_info("%s: %s", log->input->name, reading->remark);
-    if (reading->event_count > 0 && !log->identified) {
-        identify(importer, line, reading->events);
-        log->failed = log->failed || !check_same_times(log, reading->events);
+    if (tells && !log->identified) {
+        identify(importer, line, &reading->told);
+        log->failed = log->failed || !check_same_times(log, &reading->told);
         if (log->before.first_ms != log->now.first_ms)
             log->before = (struct saved_log){0};
     }
@@ -139,14 +163,18 @@ static void take_reading(void *context, const struct line *line, const struct re
         return;
 
     if ((int64_t)line->number == log->before.lines && log->before.unended_hash != 0 &&
-        log->before.unended_hash != hash_of(line->text) && reading->event_count > 0)
+        log->before.unended_hash != hash_of(line->text) && tells && !reading->is_call)
         reading = &grown;
 
-    const bool seen = (int64_t)line->number <= log->before.lines && reading != &grown;
+    const bool seen =
+        log->input->reject_ids || ((int64_t)line->number <= log->before.lines && reading != &grown);
+    if (log->input->reject_ids && reading->verdict != VERDICT_REJECT)
+        *MEM_APPEND(log->understood, log->understood_count) =
+            log->input->reject_ids[line->number - 1];
     log->now.lines = (int64_t)line->number;
     log->now.unended_hash =
         line->end == LINE_UNENDED && reading->event_count > 0 ? hash_of(line->text) : 0;
-    log->event_lines += reading->event_count > 0;
+    log->event_lines += reading->verdict == VERDICT_EVENTS;
     log->known_lines += reading->verdict == VERDICT_CHATTER;
     if (reading->verdict == VERDICT_REJECT && log->rejects++ == 0)
         error_set(&log->first_reject, "line %" PRIu64 ", '%.*s': %s", line->number,
@@ -193,7 +221,8 @@ static bool read_lines(struct importer *importer, struct input *input, struct er
     uint8_t *bytes = mem_array(CHUNK_BYTES, 1);
     ssize_t size = 0;
 
-    lines_restart(lines, lines_sniff(input->head, input->head_size));
+    lines_restart(lines,
+                  lines_file_encoding(importer->reading.encoding, input->head, input->head_size));
     while (!log->failed && (size = input_read(input, bytes, CHUNK_BYTES, error)) > 0) {
         lines_push(lines, bytes, (size_t)size);
         progress_show(&progress, input_progress(input), log->now.lines);
@@ -217,7 +246,9 @@ static bool check_understood(const struct importer *importer, struct error *erro
 {
     const struct log *log = &importer->log;
     const enum format_id format = importer->reading.format;
-    const char *noise = garbled_diagnosis(log->input->head, log->input->head_size);
+    const char *noise = importer->reading.encoding
+                            ? NULL
+                            : garbled_diagnosis(log->input->head, log->input->head_size);
 
     if (log->event_lines > 0 || (log->known_lines > 0 && log->rejects == 0))
         return true;
@@ -237,6 +268,8 @@ struct ending {
     struct saved_log log;
     bool zone_is_set;
     const char *feed, *format;
+    const int64_t *understood;
+    size_t understood_count;
 };
 
 static void end_log(struct store *store, void *data)
@@ -246,6 +279,8 @@ static void end_log(struct store *store, void *data)
     store_end_log(store);
     feeds_save_log(store_db(store), &ending->log);
     feeds_set_format(store_db(store), ending->feed, ending->format);
+    for (size_t i = 0; i < ending->understood_count; i++)
+        feeds_drop_reject(store_db(store), ending->understood[i]);
     if (ending->zone_is_set)
         history_set_zone(store_db(store), ending->log.zone);
 }
@@ -257,11 +292,11 @@ static void prepare_parser(struct importer *importer, const struct parser_option
         parser_free(importer->parser);
         importer->parser = NULL;
     }
+
+    const char *name = reading->trunks ? PARSER_TRUNKS_FEED : format_names[reading->format];
     importer->reading = *reading;
-    importer->batch.feed =
-        importer->options.feed ? importer->options.feed : format_names[reading->format];
-    importer->batch.source.unnamed_switch =
-        reading->switch_name ? NULL : format_names[reading->format];
+    importer->batch.feed = importer->options.feed ? importer->options.feed : name;
+    importer->batch.source.unnamed_switch = reading->switch_name ? NULL : name;
     if (!reading->switch_name)
         importer->reading.switch_name = importer->batch.feed;
     if (!importer->parser)
@@ -303,6 +338,7 @@ bool importer_read(struct importer *importer, struct input *input,
 
     prepare_parser(importer, reading);
     parser_set_time(importer->parser, clock_wall_ms(), input->written_ms);
+    free(log->understood);
     importer->log = (struct log){.input = input};
     importer->summary->files++;
     importer->summary->format = format_names[reading->format];
@@ -311,8 +347,12 @@ bool importer_read(struct importer *importer, struct input *input,
         writer_call(writer, begin_log, "", 1);
 
     const bool read = read_lines(importer, input, error);
-    const struct ending ending = {log->now, importer->options.zone_is_set, importer->batch.feed,
-                                  format_names[reading->format]};
+    const struct ending ending = {log->now,
+                                  importer->options.zone_is_set,
+                                  importer->batch.feed,
+                                  parser_kind(reading),
+                                  log->understood,
+                                  read ? log->understood_count : 0};
     if (writer)
         batch_submit(&importer->batch);
     if (writer && log->event_lines > 0)
@@ -331,6 +371,7 @@ bool importer_finish(struct importer *importer, struct error *error)
         importer->summary->unfinished += (int64_t)parser_unfinished(importer->parser);
         parser_free(importer->parser);
     }
+    free(importer->log.understood);
     batch_free(&importer->batch);
     free(importer);
     return committed;

@@ -17,9 +17,11 @@ enum {
 
 static ssize_t read_stream(struct input *input, uint8_t *bytes, size_t most, struct error *error)
 {
+    if (!input->stream)
+        return 0;
+
     const int size = gzread(input->stream, bytes, (unsigned)most);
     int code;
-
     gzerror(input->stream, &code);
     if (size > 0 || code == Z_OK)
         return size;
@@ -80,8 +82,24 @@ void input_close(struct input *input)
     if (input->stream)
         gzclose(input->stream);
     free((uint8_t *)input->head);
+    free(input->reject_ids);
+    input->reject_ids = NULL;
     input->stream = NULL;
     input->head = NULL;
+}
+
+bool input_read_ahead(struct input *input, size_t size, struct error *error)
+{
+    if (size <= input->head_size)
+        return true;
+
+    uint8_t *head = mem_resize((uint8_t *)input->head, size + 1, 1);
+    const ssize_t more =
+        read_stream(input, head + input->head_size, size - input->head_size, error);
+    input->head = head;
+    input->head_size += (size_t)MAX(more, 0);
+    head[input->head_size] = '\0';
+    return more >= 0;
 }
 
 ssize_t input_read(struct input *input, uint8_t *bytes, size_t most, struct error *error)
@@ -97,5 +115,5 @@ ssize_t input_read(struct input *input, uint8_t *bytes, size_t most, struct erro
 
 int64_t input_progress(const struct input *input)
 {
-    return gzoffset(input->stream);
+    return input->stream ? gzoffset(input->stream) : (int64_t)input->head_used;
 }

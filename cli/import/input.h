@@ -15,13 +15,18 @@ struct input {
     int64_t written_ms; /* when it was last changed, or now */
     int64_t size;       /* on disk; 0 for a pipe */
 
-    struct gzFile_s *stream;
+    int64_t *reject_ids; /* if its lines are rejects from the database, the row of each */
+
+    struct gzFile_s *stream; /* NULL if the head is all of it */
     size_t head_used;
 };
 
 /* The path "-" is standard input. */
 bool input_open(struct input *input, const char *path, struct error *error);
 void input_close(struct input *input);
+
+/* Before any input_read(): makes the head this long, or the whole log. */
+bool input_read_ahead(struct input *input, size_t size, struct error *error);
 
 /* From the start, the head included. Returns 0 at the end, and -1 on failure. */
 ssize_t input_read(struct input *input, uint8_t *bytes, size_t most, struct error *error);

@@ -10,7 +10,8 @@ void summary_add(struct summary *summary, const char *file, const struct line *l
 {
     size_t place = 0;
 
-    summary->lines++;
+    summary->lines += !reading->lineless;
+    summary->legs += reading->joined;
     summary->ignored += reading->verdict == VERDICT_BLANK || reading->verdict == VERDICT_CHATTER;
     summary->missing += (int64_t)MIN(reading->missing, UINT32_MAX);
     for (const struct log_event *event = reading->events;
@@ -62,6 +63,8 @@ void summary_print(const struct summary *summary, FILE *out)
     if (summary->unfinished > 0)
         print_count("unfinished", summary->unfinished,
                     "calls that go on past the end; import the next log with this one", out);
+    if (summary->legs > 0)
+        print_count("transfers", summary->legs, "records that are joined to their calls", out);
     print_count("ignored", summary->ignored, "lines that are not about a request", out);
     print_count("rejects", summary->rejects + events[STORE_REFUSED], "", out);
     for (const struct reject_summary *r = summary->reasons;
@@ -130,10 +133,15 @@ static void print_event(const struct log_event *event, FILE *out)
 void summary_print_reading(const struct line *line, const struct reading *reading, FILE *out)
 {
     fprintf(out, "%6" PRIu64 "  %.*s\n", line->number, (int)text_fit(line->text, 400), line->text);
-    for (size_t i = 0; i < reading->event_count; i++)
+    if (reading->joined)
+        fprintf(out, "%8s-> a transfer: %.13gs more of the last call on port %s\n", "",
+                civil_seconds(reading->told.hold_ms), reading->told.port);
+    else if (reading->is_call)
+        print_event(&reading->told, out);
+    for (size_t i = 0; !reading->is_call && i < reading->event_count; i++)
         print_event(&reading->events[i], out);
     if (reading->verdict == VERDICT_REJECT)
         fprintf(out, "%8s-> rejected: %s\n", "", reading->reason);
-    else if (reading->event_count == 0 && line->length > 0)
+    else if (reading->verdict != VERDICT_EVENTS && line->length > 0)
         fprintf(out, "%8s-> ignored\n", "");
 }

@@ -16,6 +16,7 @@ struct summary {
     int64_t files, lines, ignored, rejects, missing;
     int64_t events; /* read; `stored` has what became of them */
     int64_t unfinished;
+    int64_t legs;     /* lines that were joined to the call that they were transferred from */
     struct span span; /* NO_TIME at both ends without events */
     struct reject_summary *reasons;
     size_t reason_count;

@@ -41,13 +41,14 @@ static void look_at(void *context, const struct line *line)
         look->advice = advice_for(text);
 }
 
-static bool explain_misfit(const struct input *input, const char *nearest, struct error *error)
+static bool explain_misfit(const struct input *input, const char *encoding, const char *nearest,
+                           struct error *error)
 {
-    const char *noise = garbled_diagnosis(input->head, input->head_size);
+    const char *noise = encoding ? NULL : garbled_diagnosis(input->head, input->head_size);
     struct look look = {0};
     struct lines *lines = lines_new(LIMIT_LINE_BYTES, look_at, &look);
 
-    lines_restart(lines, lines_sniff(input->head, input->head_size));
+    lines_restart(lines, lines_file_encoding(encoding, input->head, input->head_size));
     lines_push(lines, input->head, input->head_size);
     lines_flush(lines);
     lines_free(lines);
@@ -60,10 +61,39 @@ static bool explain_misfit(const struct input *input, const char *nearest, struc
         error_set(error, "%s", nearest);
     else
         error_set(error, "it begins '%s'. %s", look.first,
-                  look.advice ? look.advice
-                              : "Name the format with --format to see why, or describe the log in "
-                                "a feed with 'format: pattern'");
+                  look.advice
+                      ? look.advice
+                      : "Name the format with --format to see why, or for a telephone switch's "
+                        "records run 'pacxd learn', or describe the log in a feed with 'format: "
+                        "pattern'");
     return error_prefix(error, "%s: no line is understood in any format", input->name);
+}
+
+/* `nearest` is how the closest format failed, for a file that has no records of calls either. */
+static bool learn_format(struct saved_file *file, const char *nearest, struct error *error)
+{
+    struct input *input = &file->input;
+
+    if (!input_read_ahead(input, LEARN_BYTES, error))
+        return false;
+    if (learn(&file->learnt, &file->reading, (struct learn_answers){0}, input->head,
+              input->head_size, input->written_ms, error)) {
+        file->reading = file->learnt.options;
+        log_info("%s: learnt a telephone switch's layout: %s", input->name,
+                 file->learnt.description);
+        return true;
+    }
+    if (!file->learnt.has_records)
+        return explain_misfit(input, file->reading.encoding, nearest, error);
+    if (file->learnt.has_cells) {
+        const struct error cause = *error;
+        error_set(error,
+                  "%s. If it is another table, name its columns, like --columns start=1,hold=4",
+                  cause.text);
+    }
+    return error_prefix(
+        error, "%s: no line is understood in any format, and as a telephone switch's records",
+        input->name);
 }
 
 static bool choose_format(struct saved_file *file, struct error *error)
@@ -77,7 +107,7 @@ static bool choose_format(struct saved_file *file, struct error *error)
                                           : detect_format(reading, input->head, input->head_size,
                                                           input->written_ms, &nearest);
     if (reading->format == FORMATS)
-        return explain_misfit(input, nearest.text, error);
+        return learn_format(file, nearest.text, error);
     log_info("%s: the format is %s", input->name, format_names[reading->format]);
     return true;
 }
@@ -97,4 +127,10 @@ bool survey_file(struct saved_file *file, struct error *error)
     if (input->size > 0 && strcmp(file->path, "-") != 0)
         input_close(input);
     return true;
+}
+
+void survey_end(struct saved_file *file)
+{
+    input_close(&file->input);
+    learnt_free(&file->learnt);
 }

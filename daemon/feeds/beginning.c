@@ -53,7 +53,7 @@ int64_t beginning_ms(const char *path, const struct parser_options *options)
          (size = logfile_read(&file, bytes, sizeof bytes, (uint64_t)offset)) > 0;
          offset += size) {
         if (offset == 0)
-            lines_restart(lines, lines_sniff(bytes, (size_t)size));
+            lines_restart(lines, lines_file_encoding(options->encoding, bytes, (size_t)size));
         lines_push(lines, bytes, (size_t)size);
     }
     parser_settle(sample.parser, &ignored);

@@ -70,7 +70,8 @@ static ssize_t read_some(struct connection *connection)
     if (size <= 0)
         return size;
     connection->heard_ms = clock_wall_ms();
-    listen_for_noise(connection, bytes, (size_t)size);
+    if (!connection->intake->config->parser.encoding)
+        listen_for_noise(connection, bytes, (size_t)size);
     intake_begin(connection->intake, connection->heard_ms);
     if (is_serial(connection))
         lines_push(connection->lines, bytes, (size_t)size);
@@ -119,8 +120,11 @@ struct connection *connection_open(struct event_base *base, struct intake *intak
         .context = context,
         .opened_ms = clock_wall_ms(),
         .heard_ms = clock_wall_ms()};
-    if (!is_serial(connection))
+    lines_restart(connection->lines, intake->config->parser.encoding);
+    if (!is_serial(connection)) {
+        lines_drop_telnet(connection->lines);
         socket_keep_alive(fd);
+    }
     connection_resume(connection);
     return connection;
 }

@@ -106,6 +106,7 @@ static void restart_parser(struct follow *follow, const struct logfile *next)
     struct error never; /* only a saved log can fail */
 
     parser_settle(follow->intake->parser, &never);
+    parser_release_calls(follow->intake->parser, END_OF_TIME);
     if (options->format == FORMAT_CSV ||
         (options->first_day_ms != NO_TIME && (uint64_t)next->status.st_size < follow->done.offset))
         return;
@@ -155,7 +156,8 @@ static enum follow_progress enter(struct follow *follow, struct logfile file, bo
     follow->leave_us = 0;
     logfile_read(&file, follow->bytes, mark_bytes(follow->seen.offset),
                  follow->seen.offset - mark_bytes(follow->seen.offset));
-    lines_restart(follow->lines, lines_sniff(head, (size_t)MAX(head_size, 0)));
+    lines_restart(follow->lines,
+                  lines_file_encoding(config->parser.encoding, head, (size_t)MAX(head_size, 0)));
     submit(follow);
     intake_up(follow->intake, clock_wall_ms(), "following %s", config->path);
     return FOLLOW_MOVED;
@@ -222,7 +224,8 @@ static enum follow_progress take(struct follow *follow, size_t size)
     fstat(follow->file.fd, &status);
     note_written(follow, &status);
     if (follow->seen.offset == 0)
-        lines_restart(follow->lines, lines_sniff(fresh, size));
+        lines_restart(follow->lines,
+                      lines_file_encoding(follow->intake->config->parser.encoding, fresh, size));
     intake_begin(follow->intake, logfile_written_ns(&status) / 1000000);
     lines_push(follow->lines, fresh, size);
     follow->seen = mark_at(follow->seen.offset + size, end);
@@ -242,6 +245,7 @@ static enum follow_progress rest(struct follow *follow)
         parser_settle(follow->intake->parser, &never);
         submit(follow);
     }
+    intake_rest(follow->intake);
     return FOLLOW_AT_END;
 }
 

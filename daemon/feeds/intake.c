@@ -11,6 +11,25 @@
 
 #define COMPLAINT_INTERVAL_MS (10 * MINUTE_MS)
 
+enum {
+    /* A switch that empties its buffer of old records does not pause for this long. */
+    QUIET_US = 2000000,
+    /* After this many rejects and no event, the feed's format is wrong and not its line noisy. */
+    REJECTS_BEFORE_ADVICE = 10,
+};
+
+static void advise_learning(struct intake *intake)
+{
+    const struct feed_config *config = intake->config;
+
+    if (intake->event_lines == 0 && config->source != SOURCE_FILE &&
+        ++intake->rejects_before_any_event == REJECTS_BEFORE_ADVICE)
+        log_warning("feed %s: no line is understood, but all are kept; if they are a telephone "
+                    "switch's records, run 'pacxd learn -c FILE --feed %s --rejects' once there "
+                    "are some dozens",
+                    config->name, config->name);
+}
+
 static void take_reading(void *context, const struct line *line, const struct reading *reading)
 {
     struct intake *intake = context;
@@ -21,9 +40,18 @@ static void take_reading(void *context, const struct line *line, const struct re
         intake->reject_reason = reading->reason;
         intake_complain(intake, "rejected '%.*s': %s; the view rejects has all such lines",
                         (int)text_fit(line->text, 100), line->text, reading->reason);
+        advise_learning(intake);
     }
-    intake->event_lines += reading->event_count > 0;
+    if (line->not_utf8 && reading->verdict == VERDICT_EVENTS && !intake->told_of_encoding) {
+        intake->told_of_encoding = true;
+        log_warning("feed %s: a line " LINES_NOT_UTF8, intake->config->name);
+    }
+    intake->event_lines += reading->verdict == VERDICT_EVENTS;
+
+    const struct feed_counts counts = intake->batch.counts;
     batch_add(&intake->batch, line, reading);
+    if (reading->lineless)
+        intake->batch.counts = counts;
 }
 
 void intake_start(struct intake *intake, const struct feed_config *config, struct writer *writer,
@@ -65,8 +93,21 @@ static void record_drops(struct intake *intake)
     intake->dropped = 0;
 }
 
+void intake_rest(struct intake *intake)
+{
+    if (clock_real_us() - intake->heard_us < QUIET_US || parser_is_holding(intake->parser))
+        return;
+    parser_release_calls(intake->parser, clock_wall_ms());
+    intake_submit(intake, "");
+}
+
 void intake_end(struct intake *intake)
 {
+    /* A file's next leg will still be there after a restart, and a stream's will not. */
+    if (intake->config->source != SOURCE_FILE) {
+        parser_release_calls(intake->parser, END_OF_TIME);
+        intake_submit(intake, "");
+    }
     if (intake->dropped > 0) {
         record_drops(intake);
         intake_submit(intake, "");
@@ -85,6 +126,7 @@ void intake_begin(struct intake *intake, int64_t written_ms)
                        : SIZE_MAX;
     if (intake->dropped > 0 && intake->room > 0)
         record_drops(intake);
+    intake->heard_us = clock_real_us();
     parser_set_time(intake->parser, clock_wall_ms(), written_ms);
 }
 
@@ -99,8 +141,7 @@ void intake_drop(struct intake *intake, int64_t lines, int64_t since_ms)
 
 void intake_take_line(void *context, const struct line *line)
 {
-    static const struct reading fragment = {.verdict = VERDICT_REJECT,
-                                            .reason = "cut off before its line end"};
+    static const struct reading fragment = {.verdict = VERDICT_REJECT, .reason = PARSER_CUT_OFF};
     struct intake *intake = context;
     struct error never; /* only a saved log can fail */
 
@@ -120,7 +161,7 @@ void intake_submit(struct intake *intake, const char *position)
     const struct feed_counts *counts = &intake->batch.counts;
     struct bookmark *bookmark = intake->bookmark;
 
-    if (counts->lines == 0 && counts->dropped == 0 && !*position)
+    if (counts->lines == 0 && counts->dropped == 0 && intake->batch.size == 0 && !*position)
         return;
     pthread_mutex_lock(&intake->mutex);
     intake->health.lines += counts->lines;

@@ -32,6 +32,9 @@ struct intake {
 
     /* The intake's own. */
     size_t room;
+    int64_t heard_us; /* the last line, by the real clock */
+    int64_t rejects_before_any_event;
+    bool told_of_encoding;
     int64_t dropped, dropping_since_ms;
     struct complaint {
         const char *format;
@@ -53,6 +56,9 @@ void intake_end(struct intake *intake);
 void intake_begin(struct intake *intake, int64_t written_ms);
 void intake_take_line(void *intake, const struct line *line);
 void intake_submit(struct intake *intake, const char *position);
+
+/* Call now and then. Once the feed is quiet, it stores the calls that can have no further leg. */
+void intake_rest(struct intake *intake);
 
 /* Counts lines that were lost since a time. They become a gap when the buffer next has room. */
 void intake_drop(struct intake *intake, int64_t lines, int64_t since_ms);

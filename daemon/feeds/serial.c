@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -14,12 +15,17 @@ static bool set_line(int fd, const struct serial_config *serial)
 
     if (tcgetattr(fd, &line) != 0)
         return false;
-    cfmakeraw(&line);
-    line.c_cflag &= ~(tcflag_t)(CSIZE | PARENB | PARODD | CSTOPB | CRTSCTS);
-    line.c_cflag |= CLOCAL | CREAD | (framing.data_bits == 7 ? CS7 : CS8) |
-                    (framing.stop_bits == 2 ? CSTOPB : 0) | (framing.parity != 'N' ? PARENB : 0) |
-                    (framing.parity == 'O' ? PARODD : 0) |
-                    (serial->flow == FLOW_RTSCTS ? CRTSCTS : 0);
+    /* Every flag is set anew, so that nothing is left of what the last program wanted. */
+    line.c_oflag = line.c_lflag = 0;
+    line.c_line = N_TTY;
+    memset(line.c_cc, _POSIX_VDISABLE, sizeof line.c_cc);
+    line.c_cc[VMIN] = 1;
+    line.c_cc[VSTART] = CSTART;
+    line.c_cc[VSTOP] = CSTOP;
+    line.c_cflag = HUPCL | CLOCAL | CREAD | (framing.data_bits == 7 ? CS7 : CS8) |
+                   (framing.stop_bits == 2 ? CSTOPB : 0) | (framing.parity != 'N' ? PARENB : 0) |
+                   (framing.parity == 'O' ? PARODD : 0) |
+                   (serial->flow == FLOW_RTSCTS ? CRTSCTS : 0);
     /* Parity is not checked: a bad byte would arrive as NUL, which would vanish as padding. */
     line.c_iflag =
         IGNBRK | (framing.data_bits == 7 ? ISTRIP : 0) | (serial->flow == FLOW_XONXOFF ? IXOFF : 0);

@@ -144,7 +144,7 @@ static void declare(struct store *store, const struct feed_config *config, enum 
         .baud = serial ? config->serial.baud : 0,
         .character_bits = serial ? serial_line_character_bits(config->serial.framing) : 0};
 
-    feeds_set_format(store_db(store), config->name, format_names[config->parser.format]);
+    feeds_set_format(store_db(store), config->name, parser_kind(&config->parser));
     feeds_declare(store_db(store), &record, standing == STANDING_NEW && !file, now_ms);
     free(record.source);
 
@@ -290,6 +290,8 @@ void feed_set_tend(struct feed_set *set, const struct writer_status *writer)
 
         if (source->tend)
             source->tend(feed->own, writer);
+        if (feed->config->source != SOURCE_FILE) /* whose own thread does it */
+            intake_rest(&feed->intake);
         if (feed->intake.dropped >
             0) { /* a gap of dropped lines ends with the room, not with the next line */
             intake_begin(&feed->intake, clock_wall_ms());

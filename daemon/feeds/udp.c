@@ -42,10 +42,9 @@ static bool receive_one(struct receiver *receiver)
         return false;
     if (!intake_allows(receiver->intake, (const struct sockaddr *)&peer))
         return true;
-    lines_restart(receiver->lines, ENCODING_BYTES);
+    lines_restart(receiver->lines, receiver->intake->config->parser.encoding);
     lines_push(receiver->lines, bytes, (size_t)size);
-    if (lines_pending_bytes(receiver->lines) > 0)
-        lines_push(receiver->lines, (const uint8_t *)"\n", 1);
+    lines_end(receiver->lines);
     return true;
 }
 

@@ -57,10 +57,11 @@ static void join(struct joiner *joiner)
 
     for (size_t i = 1; i < joiner->parts.count; i++)
         end = stpcpy(stpcpy(end, " "), parts[i].text);
-    joiner->handler(joiner->context,
-                    &(struct line){text, joiner->bytes - 1, parts[0].number, LINE_WHOLE});
+    joiner->handler(joiner->context, &(struct line){text, joiner->bytes - 1, parts[0].number,
+                                                    LINE_WHOLE, parts[0].not_utf8});
     for (size_t i = 1; i < joiner->parts.count; i++)
-        joiner->handler(joiner->context, &(struct line){"", 0, parts[i].number, parts[i].end});
+        joiner->handler(joiner->context,
+                        &(struct line){"", 0, parts[i].number, parts[i].end, false});
     free(text);
     joiner_forget(joiner);
 }

@@ -4,31 +4,14 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/text.h"
+#include "parsers/text/decoder.h"
+#include "parsers/text/telnet.h"
 #include "parsers/text/unicode.h"
 
-/* RFC 854. */
-enum {
-    TELNET_SE = 0xf0,
-    TELNET_SB = 0xfa,
-    TELNET_WILL = 0xfb,
-    TELNET_IAC = 0xff,
-    TELNET_LONGEST_SUB = 256, /* line noise can look like the start of one */
-};
-
-enum telnet_state {
-    IN_TEXT,
-    IN_COMMAND,
-    IN_OPTION,
-    IN_SUB,
-    IN_SUB_COMMAND,
-};
-
 struct progress {
-    enum encoding encoding;
-    enum telnet_state telnet;
-    uint32_t sub_bytes;
-    uint32_t unit, unit_bytes, high_surrogate; /* UTF-16 */
-    uint8_t ended_by;                          /* CR or LF, if that was the last character */
+    struct telnet telnet;
+    uint8_t ended_by; /* CR or LF, if that was the last character */
     bool too_long, needs_cleaning;
     size_t length;
     uint64_t number, pending_bytes;
@@ -39,6 +22,8 @@ struct lines {
     void *context;
     size_t longest;
     char *raw, *clean;
+    struct decoder *decoder; /* NULL if no encoding is named */
+    bool has_telnet;
     struct progress now;
 };
 
@@ -56,40 +41,57 @@ struct lines *lines_new(size_t longest, line_handler *handler, void *context)
 
 void lines_free(struct lines *lines)
 {
+    decoder_free(lines->decoder);
     free(lines->raw);
     free(lines->clean);
     free(lines);
 }
 
-enum encoding lines_sniff(const uint8_t *head, size_t size)
+const char *lines_sniff(const uint8_t *head, size_t size)
 {
     size_t zeros[2] = {0};
 
     if (size >= 2 && head[0] == 0xff && head[1] == 0xfe)
-        return ENCODING_UTF16_LE;
+        return "UTF-16LE";
     if (size >= 2 && head[0] == 0xfe && head[1] == 0xff)
-        return ENCODING_UTF16_BE;
+        return "UTF-16BE";
     size = MIN(size, 32);
     for (size_t i = 0; i < size; i++)
         zeros[i % 2] += head[i] == 0;
     if (size < 8 || (zeros[0] > 0) == (zeros[1] > 0) || zeros[0] + zeros[1] < size / 3)
-        return ENCODING_BYTES;
-    return zeros[1] > 0 ? ENCODING_UTF16_LE : ENCODING_UTF16_BE;
+        return NULL;
+    return zeros[1] > 0 ? "UTF-16LE" : "UTF-16BE";
 }
 
-void lines_restart(struct lines *lines, enum encoding encoding)
+const char *lines_file_encoding(const char *named, const uint8_t *head, size_t size)
 {
-    lines->now = (struct progress){.encoding = encoding};
+    /* A file is taken up again in its middle, where iconv would not see the byte order mark. */
+    return named && !text_same(named, "utf-16") ? named : lines_sniff(head, size);
+}
+
+void lines_restart(struct lines *lines, const char *encoding)
+{
+    lines->now = (struct progress){0};
+    decoder_free(lines->decoder);
+    lines->decoder = encoding ? decoder_new(encoding) : NULL;
+}
+
+void lines_drop_telnet(struct lines *lines)
+{
+    lines->has_telnet = true;
 }
 
 static void hand_over(struct lines *lines, enum line_end end)
 {
     struct progress *now = &lines->now;
-    struct line line = {lines->raw, now->length, ++now->number,
-                        now->too_long ? LINE_TOO_LONG : end};
+    struct line line = {.text = lines->raw,
+                        .length = now->length,
+                        .number = ++now->number,
+                        .end = now->too_long ? LINE_TOO_LONG : end};
 
     lines->raw[now->length] = '\0';
     if (now->needs_cleaning) {
+        line.not_utf8 = line.end == LINE_WHOLE && !unicode_valid(lines->raw, now->length);
         line.length = unicode_clean(lines->raw, now->length, lines->clean);
         line.text = lines->clean;
     }
@@ -138,67 +140,6 @@ static void take_text(struct lines *lines, uint8_t byte)
     }
 }
 
-static enum telnet_state take_command(struct lines *lines, uint8_t byte)
-{
-    lines->now.sub_bytes = 0;
-    if (byte == TELNET_IAC || byte < TELNET_SE)
-        take_text(lines, TELNET_IAC);
-    if (byte < TELNET_SE)
-        take_text(lines, byte);
-    if (byte == TELNET_SB)
-        return IN_SUB;
-    return byte >= TELNET_WILL && byte != TELNET_IAC ? IN_OPTION : IN_TEXT;
-}
-
-static enum telnet_state take_byte(struct lines *lines, uint8_t byte)
-{
-    switch (lines->now.telnet) {
-    case IN_TEXT:
-        if (byte == TELNET_IAC)
-            return IN_COMMAND;
-        take_text(lines, byte);
-        break;
-    case IN_COMMAND:
-        return take_command(lines, byte);
-    case IN_OPTION:
-        break;
-    case IN_SUB:
-        if (++lines->now.sub_bytes < TELNET_LONGEST_SUB)
-            return byte == TELNET_IAC ? IN_SUB_COMMAND : IN_SUB;
-        break;
-    case IN_SUB_COMMAND:
-        return byte == TELNET_SE ? IN_TEXT : IN_SUB;
-    }
-    return IN_TEXT;
-}
-
-static void take_utf16(struct lines *lines, uint32_t byte)
-{
-    struct progress *now = &lines->now;
-    const bool first = now->unit_bytes++ % 2 == 0;
-
-    byte <<= first == (now->encoding == ENCODING_UTF16_BE) ? 8 : 0;
-    now->unit = first ? byte : now->unit | byte;
-    if (first)
-        return;
-
-    uint32_t code = now->unit;
-    if ((code & 0xfc00) == 0xd800) {
-        now->high_surrogate = code;
-        return;
-    }
-    if ((code & 0xfc00) == 0xdc00)
-        code = now->high_surrogate
-                   ? 0x10000 + ((now->high_surrogate & 0x3ff) << 10) + (code & 0x3ff)
-                   : UNICODE_REPLACEMENT;
-    now->high_surrogate = 0;
-
-    char encoded[4];
-    const size_t size = unicode_encode(code, encoded);
-    for (size_t i = 0; i < size; i++)
-        take_text(lines, (uint8_t)encoded[i]);
-}
-
 /* Nearly all input is printable ASCII, which is found eight bytes at a time. */
 static size_t printable_run(const uint8_t *bytes, size_t size)
 {
@@ -215,28 +156,56 @@ static size_t printable_run(const uint8_t *bytes, size_t size)
     return run;
 }
 
-void lines_push(struct lines *lines, const uint8_t *bytes, size_t size)
+/* Takes UTF-8. `weight` is how many bytes of the input each of its bytes stands for. */
+static void take_utf8(struct lines *lines, const uint8_t *bytes, size_t size, size_t weight)
 {
-    struct progress *now = &lines->now;
-
     for (size_t at = 0, run; at < size; at += MAX(run, 1)) {
-        const bool plain = now->encoding == ENCODING_BYTES && now->telnet == IN_TEXT;
-        run = plain ? printable_run(bytes + at, size - at) : 0;
-        now->pending_bytes += MAX(run, 1);
+        run = printable_run(bytes + at, size - at);
+        lines->now.pending_bytes += weight * MAX(run, 1);
         if (run > 0)
             append(lines, bytes + at, run);
-        else if (now->encoding == ENCODING_BYTES)
-            now->telnet = take_byte(lines, bytes[at]);
         else
-            take_utf16(lines, bytes[at]);
+            take_text(lines, bytes[at]);
     }
+}
+
+static void take_encoded(struct lines *lines, const uint8_t *bytes, size_t size)
+{
+    if (!lines->decoder)
+        take_utf8(lines, bytes, size, 1);
+    for (size_t at = 0; lines->decoder && at < size;) {
+        const struct decoded_piece piece = decoder_take(lines->decoder, bytes + at, size - at);
+        at += piece.taken;
+        lines->now.pending_bytes += piece.taken;
+        take_utf8(lines, piece.text, piece.length, 0);
+    }
+}
+
+void lines_push(struct lines *lines, const uint8_t *bytes, size_t size)
+{
+    if (!lines->has_telnet)
+        take_encoded(lines, bytes, size);
+    for (size_t at = 0, run; lines->has_telnet && at < size; at += MAX(run, 1)) {
+        uint8_t text[TELNET_MOST_TEXT];
+        run = telnet_text_run(&lines->now.telnet, bytes + at, size - at);
+        if (run > 0)
+            take_encoded(lines, bytes + at, run);
+        else
+            take_encoded(lines, text, telnet_take(&lines->now.telnet, bytes[at], text));
+    }
+}
+
+void lines_end(struct lines *lines)
+{
+    if (lines->now.pending_bytes > 0)
+        take_text(lines, '\n');
 }
 
 void lines_flush(struct lines *lines)
 {
     if (lines->now.length > 0)
         hand_over(lines, LINE_UNENDED);
-    lines->now.telnet = IN_TEXT;
+    lines->now.telnet = (struct telnet){0};
 }
 
 uint64_t lines_pending_bytes(const struct lines *lines)

@@ -1,9 +1,9 @@
 /*
  * Bytes to lines of clean UTF-8, however the bytes are split.
  *
- * A line ends at LF, CR LF, LF CR or CR. Telnet commands, padding, flow control characters and
- * byte order marks vanish. A byte that is not UTF-8 is read as Windows-1252. Control characters
- * become visible symbols, so nothing downstream has to fear a label.
+ * A line ends at LF, CR LF, LF CR or CR. Padding, flow control characters and byte order marks
+ * vanish. Unless an encoding is named, a byte that is not UTF-8 is read as Windows-1252. Control
+ * characters become visible symbols, so nothing downstream has to fear a label.
  */
 #ifndef PACXD_PARSERS_TEXT_LINES_H
 #define PACXD_PARSERS_TEXT_LINES_H
@@ -11,12 +11,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-enum encoding {
-    ENCODING_BYTES,
-    ENCODING_UTF16_LE,
-    ENCODING_UTF16_BE,
-};
 
 enum line_end {
     LINE_WHOLE,
@@ -29,6 +23,7 @@ struct line {
     size_t length;
     uint64_t number; /* from 1 */
     enum line_end end;
+    bool not_utf8; /* some of it was read as Windows-1252 */
 };
 
 /* Lines that are kept beyond their call. Start it zeroed. */
@@ -49,13 +44,27 @@ struct lines;
 struct lines *lines_new(size_t longest, line_handler *handler, void *context);
 void lines_free(struct lines *lines);
 
-/* What the first bytes of a file say of its encoding. Streams are always ENCODING_BYTES. */
-enum encoding lines_sniff(const uint8_t *head, size_t size);
+/* What to tell the user of a line that is not UTF-8. */
+#define LINES_NOT_UTF8                                                                             \
+    "is not UTF-8, so it is read as Windows-1252; if it is in another code page, name that with "  \
+    "--encoding or the feed's encoding, like cp1251"
 
-/* Forgets any unfinished line, and starts on a new input. */
-void lines_restart(struct lines *lines, enum encoding encoding);
+/* The encoding of a file whose first bytes are UTF-16, and otherwise NULL. */
+const char *lines_sniff(const uint8_t *head, size_t size);
+
+/* The encoding that the user named, or if that is NULL, lines_sniff(). */
+const char *lines_file_encoding(const char *named, const uint8_t *head, size_t size);
+
+/* Forgets any unfinished line, and starts on a new input in an encoding of iconv's, or NULL. */
+void lines_restart(struct lines *lines, const char *encoding);
+
+/* From now on telnet commands vanish, as they must from a terminal server's connection. */
+void lines_drop_telnet(struct lines *lines);
 
 void lines_push(struct lines *lines, const uint8_t *bytes, size_t size);
+
+/* Hands over any unfinished line as a whole one, as at the end of a datagram. */
+void lines_end(struct lines *lines);
 
 /* Hands over any unfinished line. */
 void lines_flush(struct lines *lines);

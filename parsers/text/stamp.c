@@ -236,8 +236,11 @@ static const char *read_offset(const char *at, struct stamp *stamp)
 
 static const char *read_time(const char *at, struct stamp *stamp)
 {
+    const char *start = at;
+
     if (!(at = stamp_scan_clock(at, &stamp->time_ms)))
         return NULL;
+    stamp->to_the_minute = (size_t)(at - start) <= strlen("HH:MM");
 
     const char *am = skip_word(at, "am"), *pm = skip_word(at, "pm");
     if (am || pm) {
@@ -387,6 +390,7 @@ const char *stamp_scan_format(const char *text, const char *format, struct stamp
     if (fields.tm_hour >= 0)
         stamp->time_ms = fields.tm_hour * HOUR_MS + fields.tm_min * MINUTE_MS +
                          fields.tm_sec * SECOND_MS + part_ms;
+    stamp->to_the_minute = !has_field(format, "STrcX");
     if (fields.tm_gmtoff != UNSET)
         stamp->offset_ms = fields.tm_gmtoff * SECOND_MS;
     if ((has_year && stamp->date.year == 0) ||

@@ -20,6 +20,7 @@ struct stamp {
     struct date date;       /* 0 for each part that the text left out */
     int64_t time_ms;        /* since midnight; NO_TIME for a date alone */
     int64_t offset_ms;      /* NO_TIME for a local time */
+    bool to_the_minute;     /* the time has no seconds */
     bool ambiguous;         /* day and month could be either way round */
     enum date_order proves; /* the only order that the date can be in, if there was a choice */
 };

@@ -8,18 +8,21 @@
 #include "store/ingest/feeds.h"
 
 const struct vocabulary vocabulary_plain = {FORMATS,   "port",     "class", "switch",
-                                            "request", "terminal", true};
+                                            "request", "terminal", true,    false};
+
+static const struct vocabulary of_trunks = {FORMAT_PATTERN, "trunk",     "group", "switch",
+                                            "call",         "extension", true,    false};
 
 static const struct vocabulary of_formats[] = {
-    {FORMAT_FLEXLM, "licence", "feature", "server", "request", "user", false},
-    {FORMAT_HAPROXY, "slot", "backend", "proxy", "request", "client", false},
-    {FORMAT_ASTERISK, "agent", "queue", "site", "call", "caller", false},
-    {FORMAT_IPOFFICE, "trunk", "line", "site", "call", "caller", true}};
+    {FORMAT_FLEXLM, "licence", "feature", "server", "request", "user", false, false},
+    {FORMAT_HAPROXY, "slot", "backend", "proxy", "request", "client", false, false},
+    {FORMAT_ASTERISK, "agent", "queue", "site", "call", "caller", false, false},
+    {FORMAT_IPOFFICE, "trunk", "line", "site", "call", "caller", true, false}};
 
 struct format_search {
     const struct config *config;
     enum format_id format;
-    size_t feeds;
+    size_t feeds, trunk_feeds;
 };
 
 /* A database of format 1 kept none, but an import is named for its format unless it is a feed's. */
@@ -28,10 +31,13 @@ static void note_format(void *context, const char *feed, const char *kept)
     struct format_search *search = context;
     const struct feed_config *configured = config_feed(search->config, feed);
     const int32_t named = text_find(format_names, kept ? kept : feed);
-    const enum format_id format = !kept && configured ? configured->parser.format
-                                  : named >= 0        ? (enum format_id)named
-                                                      : FORMATS;
+    const bool trunks = kept && strcmp(kept, PARSER_TRUNKS) == 0;
+    const enum format_id format = trunks                ? FORMAT_PATTERN
+                                  : !kept && configured ? configured->parser.format
+                                  : named >= 0          ? (enum format_id)named
+                                                        : FORMATS;
 
+    search->trunk_feeds += trunks;
     search->format = search->feeds++ == 0 || search->format == format ? format : FORMATS;
 }
 
@@ -40,15 +46,20 @@ struct vocabulary vocabulary_of(struct db *db, const struct config *config,
 {
     const struct switch_config *settings = config_switch(config, any_class->switch_name);
     const char *noun = settings ? settings->noun : NULL;
-    struct format_search search = {config, FORMATS, 0};
+    struct format_search search = {config, FORMATS, 0, 0};
     struct vocabulary vocabulary = vocabulary_plain;
 
     feeds_visit_formats(db, any_class->switch_id, note_format, &search);
+
+    const bool trunks = search.feeds > 0 && search.trunk_feeds == search.feeds;
+    if (trunks || (noun && strcmp(noun, of_trunks.port) == 0))
+        vocabulary = of_trunks;
     for (const struct vocabulary *own = of_formats; own < of_formats + COUNT_OF(of_formats); own++)
         if (own->format == search.format ||
             (vocabulary.format == FORMATS && noun && strcmp(own->port, noun) == 0))
             vocabulary = *own;
     vocabulary.format = search.format;
+    vocabulary.has_no_queue = trunks;
     if (noun) {
         vocabulary.ports_add_up &= strcmp(noun, vocabulary.port) == 0;
         vocabulary.port = noun;

@@ -9,6 +9,7 @@ struct vocabulary {
     enum format_id format; /* FORMATS if it is not known, or there are several */
     const char *port, *class_word, *switch_word, *request, *terminal;
     bool ports_add_up; /* one class's port could serve another, so a total means something */
+    bool has_no_queue; /* a request that finds every port taken is lost, as on trunks */
 };
 
 extern const struct vocabulary vocabulary_plain;

@@ -110,6 +110,25 @@ void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line
         sql_run(db, "DELETE FROM reject WHERE id = ?", WITH(INT(id - LIMIT_REJECTS_KEPT)));
 }
 
+void feeds_visit_rejects(struct db *db, const char *feed,
+                         void (*visit)(void *context, const struct kept_reject *reject),
+                         void *context)
+{
+    sqlite3_stmt *row = sql_query(db,
+                                  "SELECT id, received_ms, line, reason FROM reject "
+                                  "WHERE feed = (SELECT id FROM feed WHERE name = ?) ORDER BY id",
+                                  WITH(TEXT(feed)));
+
+    while (sql_next(db, row))
+        visit(context, &(struct kept_reject){row_integer(row, 0), row_integer(row, 1),
+                                             row_text(row, 2), row_text(row, 3)});
+}
+
+void feeds_drop_reject(struct db *db, int64_t id)
+{
+    sql_run(db, "DELETE FROM reject WHERE id = ?", WITH(INT(id)));
+}
+
 void feeds_set_bookmark(struct db *db, uint32_t feed, const char *position,
                         const char *parser_state, int64_t now_ms)
 {

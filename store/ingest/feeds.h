@@ -39,7 +39,7 @@ void feeds_declare(struct db *db, const struct feed_record *feed, bool loses_lin
 void feeds_retire(struct db *db, uint32_t feed, int64_t now_ms); /* and ends its gap */
 void feeds_alive(struct db *db, int64_t now_ms);
 
-/* The format that a feed or an import was last read in. */
+/* The format that a feed or an import was last read in, by parser_kind(). */
 void feeds_set_format(struct db *db, const char *feed, const char *format);
 
 /* Calls `visit` for each feed that a switch has events from; `format` is NULL if none is kept. */
@@ -55,6 +55,17 @@ void feeds_add_gap(struct db *db, uint32_t feed, struct span span, const char *r
 void feeds_count(struct db *db, uint32_t feed, const struct feed_counts *more, int64_t now_ms);
 void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line,
                   const char *reason);
+
+struct kept_reject {
+    int64_t id, received_ms;
+    const char *line, *reason;
+};
+
+/* Calls `visit` for each of a feed's rejects that is kept, oldest first. */
+void feeds_visit_rejects(struct db *db, const char *feed,
+                         void (*visit)(void *context, const struct kept_reject *reject),
+                         void *context);
+void feeds_drop_reject(struct db *db, int64_t id);
 
 /* Where a live feed has got to. Both texts are opaque here. */
 struct bookmark {
