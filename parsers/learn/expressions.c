@@ -135,7 +135,7 @@ static struct brief port_characters(const struct writing *writing, struct column
 static void write_fixed_piece(const struct writing *writing, const struct piece *piece, bool first,
                               bool may_end)
 {
-    const size_t width = piece->columns.to - piece->columns.from;
+    const size_t width = piece->columns.to - MAX(piece->columns.from, 1);
     const char *name = group_names[piece->role];
     FILE *out = writing->out;
 
@@ -154,7 +154,8 @@ static void write_fixed_piece(const struct writing *writing, const struct piece 
         fputs("))", out);
     } else {
         fprintf(out, "%s(?<%s>", piece->role >= ROLE_HOLD ? "(?:" : "", name);
-        write_shape(piece->shape, first && piece->role < ROLE_HOLD, out);
+        write_shape(piece->shape, piece->columns.from == 0 || (first && piece->role < ROLE_HOLD),
+                    out);
         fputc(')', out);
         /* Ringing may stand among the digits that other calls have dialled. */
         if (piece->role == ROLE_RING)
@@ -183,11 +184,9 @@ static void write_fixed(struct writing *writing)
         const bool guarded = piece->role <= ROLE_HOLD || piece->role == ROLE_PORT;
         if (piece->columns.from > column)
             fprintf(out, stamps_left == 0 ? ".{0,%zu}+" : ".{%zu}", piece->columns.from - column);
-        if (guarded && piece > writing->pieces && is_blank(writing, piece->columns.from - 1))
+        if (guarded && is_blank(writing, MAX(piece->columns.from, 1) - 1))
             fputs(stamps_left == 0 ? "(?:(?<!\\d)|$)" : "(?<!\\d)", out);
-        write_fixed_piece(writing, piece,
-                          piece == writing->pieces &&
-                              (writing->layout->date || piece->columns.from == 0),
+        write_fixed_piece(writing, piece, piece == writing->pieces && writing->layout->date,
                           stamps_left == 0);
         if (guarded && is_blank(writing, piece->columns.to))
             fputs("(?!\\d)", out);

@@ -19,6 +19,7 @@
 #define SHORTEST_MEAN_CALL_MS (8 * SECOND_MS)
 
 enum {
+    LEAST_RECORDS = 3,    /* fewer lines may have two times in the same places by chance */
     LEAP_YEAR = 2000,     /* stands in where dates have none */
     IMPOSSIBLE_COST = 2,  /* of a date that cannot be, where a leap costs 1 */
     DECISIVE_COST = 2,    /* one leap may be a switch that was unplugged for a month */
@@ -327,9 +328,12 @@ bool timing_find(struct layout *layout, struct error *error)
     find_lengths(layout);
     if (layout->length || layout->end)
         read_records(layout);
-    if ((!layout->length && !layout->end) || layout->count == 0) {
+    if ((!layout->length && !layout->end) || layout->count < LEAST_RECORDS) {
         layout->count = 0;
-        return error_set(error, "its lines have a time, but no length like 00:02:19 in one place");
+        return error_set(error,
+                         "fewer than %d of its lines have both a time and a length like 00:02:19, "
+                         "in the same places",
+                         LEAST_RECORDS);
     }
     for (size_t i = 0; i < layout->count; i++)
         total_ms += layout->records[i].length_ms;

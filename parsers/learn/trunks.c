@@ -178,7 +178,7 @@ static bool is_dense(const struct candidate *candidate)
 /* The signs that `a` is the trunk and `b` the extension. */
 static int32_t signs_for(const struct candidate *a, const struct candidate *b)
 {
-    const bool lower = a->most < 100 && (a->most < b->least || b->most >= 100);
+    const bool lower = a->most < 100 && ((a->least < 10 && a->most < b->least) || b->most >= 100);
 
     return CLEAR_LEAD * (lower + is_refuted(b)) + (a->distinct < b->distinct) + is_dense(a) +
            a->high;
@@ -203,6 +203,12 @@ static void list_candidates(const struct layout *layout, struct candidates *cand
     }
 }
 
+/* Dialled numbers are long, and of many lengths. */
+static bool is_dialled(const struct candidate *candidate)
+{
+    return candidate->most >= 100000 && candidate->most / 10 > candidate->least;
+}
+
 /* Leaves out what is mostly blank, never changes, or never repeats, as a serial number does not. */
 static void keep_names(const struct layout *layout, struct candidates *candidates)
 {
@@ -212,7 +218,7 @@ static void keep_names(const struct layout *layout, struct candidates *candidate
     for (const struct candidate *each = candidates->list;
          each < candidates->list + candidates->count; each++) {
         after_time |= each->after_time;
-        if (2 * each->filled > layout->count && each->distinct > 1 &&
+        if (!is_dialled(each) && 2 * each->filled > layout->count && each->distinct > 1 &&
             !nearly_all(each->distinct, each->filled)) {
             candidates->list[kept] = *each;
             candidates->list[kept++].after_time = after_time;

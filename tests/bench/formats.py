@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from exchange import Layout, calls
+from harness import pacxd
 from live import query
 from times import iso
 from tools import MILLION, import_peak_mb, import_s, medians, pacx_log, show
@@ -94,3 +96,16 @@ def formats(work: Path) -> None:
              "0.5 or more", own >= pacx / 2)
     peak = max(import_peak_mb(db, path, *options) for path, options in inputs.values())
     show("MB resident to import any of them", f"{peak:.0f}", "under 64", peak < 64)
+
+
+def learn(work: Path) -> None:
+    capture = work / "capture.txt"
+    capture.write_text(Layout().text(calls(1, 10, 120)[:10_000]))
+
+    def seconds() -> float:
+        began = time.perf_counter()
+        pacxd("learn", capture)
+        return time.perf_counter() - began
+
+    taken, = medians(seconds)
+    show("s to learn a layout from 10,000 records", f"{taken:.2f}", "under 1", taken < 1)

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from busy import busy, shapes
 from closed_loop import closed_loop
-from formats import formats
+from formats import formats, learn
 from harness import PACXD
 from history import footprint, growth, latency, migration, report
 from ingest import erlang, ingest
 
 BENCHMARKS = {each.__name__: each for each in (
     ingest, erlang, report, busy, shapes, growth, migration, footprint, latency, formats,
-    closed_loop)}
+    learn, closed_loop)}
 
 
 def main(names: list[str]) -> int:

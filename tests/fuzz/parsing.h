@@ -49,10 +49,10 @@ static inline void parsing_take_reading(void *context, const struct line *line,
 {
     struct parsing *run = context;
 
-    CHECK(line->number == ++run->verdicts);
+    CHECK(reading->lineless || line->number == ++run->verdicts);
     CHECK(line->length == strlen(line->text) && check_is_clean(line->text));
     CHECK(reading->verdict != VERDICT_UNSURE);
-    CHECK((reading->verdict == VERDICT_EVENTS) == (reading->event_count > 0));
+    CHECK((reading->verdict == VERDICT_EVENTS) == (reading->event_count > 0 || reading->is_call));
     CHECK(reading->verdict != VERDICT_REJECT || (reading->reason && *reading->reason));
     CHECK(!reading->remark || check_is_clean(reading->remark));
     CHECK(reading->missing == 0 || reading->missing_span.from_ms <= reading->missing_span.to_ms);
@@ -108,13 +108,19 @@ static inline const struct patterns *parsing_patterns(void)
 {
     static const struct {
         const char *expression;
-        enum event_kind kind;
+        enum pattern_kind kind;
     } list[] = {
-        {"^(?<time>.*) on (?<terminal>\\S+) (?<class>\\S+)(?: (?<port>\\S+))?$", EVENT_CONNECT},
-        {"^(?<time>.*) off (?<terminal>\\S*)(?: (?<port>.+))?$", EVENT_DISCONNECT},
-        {"^wait (?<id>\\S+) (?<class>.*) x(?<units>\\S*)$", EVENT_QUEUE},
-        {"^(?<time>.{15})(?<switch>.{4})RESET", EVENT_RESTART},
-        {"^PAGE", EVENT_KINDS}};
+        {"^(?<time>.*) on (?<terminal>\\S+) (?<class>\\S+)(?: (?<port>\\S+))?$", PATTERN_CONNECT},
+        {"^(?<time>.*) off (?<terminal>\\S*)(?: (?<port>.+))?$", PATTERN_DISCONNECT},
+        {"^wait (?<id>\\S+) (?<class>.*) x(?<units>\\S*)$", PATTERN_QUEUE},
+        {"^(?<time>.{15})(?<switch>.{4})RESET", PATTERN_RESTART},
+        {"^(?:(?<date>\\S+) )?(?<time>\\S+) call (?<port>\\S*) (?<terminal>\\S*) "
+         "(?<hold>\\S*)(?<transfer> TR)?$",
+         PATTERN_SESSION},
+        {"^(?<time>[^,]*),(?<end>[^,]*),(?<wait>[^,]*),(?<ring>[^,]*),(?<hold>[^,]*),(?<port>.*)$",
+         PATTERN_SESSION},
+        {"^DAY (?<date>.*)", PATTERN_DATE},
+        {"^PAGE", PATTERN_IGNORE}};
     static struct patterns *patterns;
     struct error error;
 

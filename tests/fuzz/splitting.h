@@ -48,7 +48,9 @@ static inline uint64_t splitting_run(const uint8_t *bytes, size_t size, size_t s
     struct syslog_framing framing = {0};
     struct lines *lines = lines_new(SPLITTING_LONGEST, splitting_take, &seen);
 
-    lines_restart(lines, framed ? ENCODING_BYTES : lines_sniff(bytes, size));
+    lines_restart(lines, framed ? NULL : lines_sniff(bytes, size));
+    if (framed)
+        lines_drop_telnet(lines);
     for (size_t at = 0; at < size; at += step) {
         if (framed)
             syslog_unframe(&framing, bytes + at, MIN(step, size - at), splitting_push, lines);

@@ -84,3 +84,75 @@ def test_pm_after_a_fraction_is_kept(site):
 ])
 def test_a_faulty_pattern_is_explained(site, pattern, complaint):
     assert complaint in site.refuse("x\n", *feed(site, pattern), status=2)
+
+
+def session(match):
+    return {"match": match, "event": "session"}
+
+
+@pytest.mark.parametrize("length, seconds", [
+    ("00:02'01", 121), ("00:01'02\"", 62), ("00:03:06.0", 186), ("0:08:24", 504), ("02:19", 139),
+    ("0'09", 9), ("0:10.30", 630), ("139", 139), ("2m", 120)])
+def test_a_session_from_its_end_and_its_length(site, length, seconds):
+    site.load(f"2026-04-07 08:30:00 {length}\n",
+              *feed(site, session(r"(?<date>\S+) (?<end>\S+) (?<hold>\S+)")))
+    assert site.sessions("class, ended_at, hold_s") == [
+        ("all", "2026-04-07T08:30:00.000Z", seconds)]
+
+
+def test_ringing_holds_the_port_and_waiting_does_not(site):
+    site.load("""
+        2026-04-07 08:00:00,5,10,60
+        2026-04-07 08:01:00,,10,
+        2026-04-07 08:02:00,5,,
+        2026-04-07 08:03:00,,,
+        2026-04-07 08:04:00,,,99:59:59
+        2026-04-07 08:05:00,,,1:75
+        """, *feed(site, session("(?<time>.*),(?<wait>.*),(?<ring>.*),(?<hold>.*)")))
+    assert site.sessions() == [("completed", 5, 70), ("completed", 0, 10), ("abandoned", 5, None)]
+    assert [reason[:16] for reason in site.reasons()] == ["an absurd length", "a length cannot "]
+
+
+def test_a_session_from_its_start_and_its_end(site):
+    site.load("11/ 5/02 23:59:30 00:01:00\n",
+              *feed(site, session(r"(?<date>.{8}) (?<time>\S+) (?<end>\S+)"), date_order="mdy"))
+    assert site.sessions("requested_at, hold_s") == [("2002-11-05T23:59:30.000Z", 90)]
+
+
+HEADING = {"match": r"^REPORT (?<date>\S+)", "event": "date"}
+
+
+def test_the_date_stands_only_in_page_headings(site):
+    site.load("""
+        REPORT 02/03/26
+        09:00:00 60
+        23:59:30 60
+        07:00:00 60
+        REPORT 16/03/26
+        10:00:00 60
+        """, *feed(site, HEADING, session(r"^(?<time>\S+) (?<hold>\d+)$")))
+    assert site.starts() == ["2026-03-02T09:00:00", "2026-03-02T23:59:30", "2026-03-03T07:00:00",
+                             "2026-03-16T10:00:00"]
+
+
+def test_a_later_heading_gives_the_year_of_the_lines_before_it(site):
+    site.load("12:31 09:00:00 60\nREPORT 01/01/04\n01:02 09:00:00 60\n",
+              *feed(site, HEADING, session(r"^(?<date>\S+) (?<time>\S+) (?<hold>\d+)$")))
+    assert site.starts() == ["2003-12-31T09:00:00", "2004-01-02T09:00:00"]
+
+
+@pytest.mark.parametrize("pattern, complaint", [
+    (session("(?<time>.*)"), "needs a group hold"),
+    (session("(?<hold>.*)(?<transfer>)"), "(?<port>"),
+    (session("(?<hold>.*) (?<date>.*)"), "no time"),
+    ({"match": "x", "event": "date"}, "captures no date"),
+    ({"match": "(?<hold>.*)", "event": "restart"}, "only for 'event: session'")])
+def test_a_faulty_session_pattern_is_explained(site, pattern, complaint):
+    assert complaint in site.refuse("x\n", *feed(site, pattern), status=2)
+
+
+def test_the_noun_trunk_brings_no_lines_with_it(site):
+    site.load("start,hold,class\n2026-04-07 08:00:00,60,a\n2026-04-07 08:00:00,60,b\n",
+              "--switch", "0")
+    text = site.configure(switches={"0": {"noun": "trunk"}}).text("report")
+    assert "Every group met" in text and "1 trunk for a" in text and "Every line" not in text

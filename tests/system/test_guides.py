@@ -7,6 +7,7 @@ import pytest
 
 import call_centre
 import design_office
+import exchange
 from harness import ROOT
 
 
@@ -30,7 +31,7 @@ def follow(site, guide):
 
 
 @pytest.mark.parametrize("name, log, maker", [
-    ("switch", None, None), ("licences", "lmgrd.log", design_office),
+    ("switch", "capture.txt", exchange), ("licences", "lmgrd.log", design_office),
     ("call-centre", "calls.csv", call_centre)])
 def test_a_guide(site, name, log, maker):
     guide = (ROOT / "docs" / "guides" / f"{name}.md").read_text()

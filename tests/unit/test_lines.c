@@ -21,6 +21,8 @@ static char *split(const char *input, size_t size, size_t longest, size_t first,
     struct lines *lines = lines_new(longest, write_line, out);
 
     lines_restart(lines, lines_sniff(bytes, size));
+    if (!lines_sniff(bytes, size))
+        lines_drop_telnet(lines);
     lines_push(lines, bytes, first);
     for (size_t at = first; at < size; at += step)
         lines_push(lines, bytes + at, MIN(step, size - at));
@@ -133,7 +135,7 @@ TEST(an_unfinished_line_is_counted_and_never_joined_to_the_next_input)
 
     lines_push(lines, (const uint8_t *)"one\r\nha\x11lf", 10);
     assert_int_equal(lines_pending_bytes(lines), 5);
-    lines_restart(lines, ENCODING_BYTES);
+    lines_restart(lines, NULL);
     lines_push(lines, (const uint8_t *)"two\r\n", 5);
     assert_int_equal(lines_pending_bytes(lines), 0);
     lines_free(lines);
