@@ -334,9 +334,7 @@ static enum verdict read_session(struct parser *parser, const struct pattern *pa
     if (take_labels(parser, text, event) != VERDICT_EVENTS)
         return VERDICT_REJECT;
     if (!*event->class_name)
-        event->class_name = options->class_name ? options->class_name
-                            : options->trunks   ? "trunks"
-                                                : "all";
+        event->class_name = options->class_name ? options->class_name : "all";
     if (time.to_the_minute && (*text[GROUP_HOLD] || *text[GROUP_RING]))
         parser->call.precision = from_start ? CALL_START_TO_THE_MINUTE : CALL_END_TO_THE_MINUTE;
     if (options->patterns->have_transfers)

@@ -19,6 +19,7 @@
 
 /* Titles, rules and messages have no time. A line of bare numbers may be a spoilt record. */
 #define LINE_WITHOUT_TIME "^(?!.*\\d[:']\\d\\d)(?:\\D*$|.*\\pL{3})"
+#define LINE_WITHOUT_DIGITS "^\\D*$"
 
 enum role {
     ROLE_DATE,
@@ -216,6 +217,9 @@ static void write_cells(const struct writing *writing)
             write_transfer(writing);
         else if (piece->role == ROLE_PORT && *writing->layout->trunk_letters)
             write_lettered_port(writing);
+        else if (piece->role == ROLE_PORT &&
+                 (piece + 1 == end || sheet_cell_of(sheet, piece[1].columns.to - 1) > cell))
+            fprintf(out, "(?<port>[^\\d%s]*+\\d[^%s]*+)?+", mark, mark);
         else if (piece + 1 < end && sheet_cell_of(sheet, piece[1].columns.to - 1) == cell)
             fprintf(out, " *(?<%s>[^ %s]*)", group_names[piece->role], mark);
         else
@@ -257,12 +261,17 @@ size_t expressions_write(const struct layout *layout, struct expression list[MOS
     const bool swaps = strlen(layout->trunk_letters) > 1 && layout->extension;
     size_t count = 0;
 
+    /* Titles have as many cells as records do, so they must be taken out first. */
+    if (layout->sheet->separator)
+        list[count++] = (struct expression){
+            mem_string(layout->has_year ? LINE_WITHOUT_TIME : LINE_WITHOUT_DIGITS), PATTERN_IGNORE};
     list[count++] = record_expression(layout, layout->trunk, layout->extension, swaps);
     if (swaps)
         list[count++] = record_expression(layout, layout->extension, layout->trunk, false);
     list[count++] = layout->has_year
                         ? (struct expression){mem_string(IGNORED_HEADING), PATTERN_IGNORE}
                         : (struct expression){mem_string(DATED_HEADING), PATTERN_DATE};
-    list[count++] = (struct expression){mem_string(LINE_WITHOUT_TIME), PATTERN_IGNORE};
+    if (!layout->sheet->separator || !layout->has_year)
+        list[count++] = (struct expression){mem_string(LINE_WITHOUT_TIME), PATTERN_IGNORE};
     return count;
 }

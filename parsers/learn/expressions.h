@@ -11,7 +11,7 @@ struct expression {
 };
 
 enum {
-    MOST_EXPRESSIONS = 4 /* two for records and two for headings */
+    MOST_EXPRESSIONS = 5 /* two for records and three for headings */
 };
 
 /* Returns how many it wrote. */

@@ -187,8 +187,7 @@ static void read_records(struct layout *layout)
     for (size_t row = 0; row < layout->sheet->count; row++) {
         const int64_t time_ms = clock_ms(layout, layout->time, row);
         int64_t lasted_ms = layout->length ? length_ms(layout, layout->length, row)
-                            : layout->end  ? clock_ms(layout, layout->end, row)
-                                           : 0;
+                                           : clock_ms(layout, layout->end, row);
         if (time_ms == NO_TIME || lasted_ms == NO_TIME)
             continue;
         if (layout->end)
@@ -245,31 +244,39 @@ static struct tally tally_of(const struct layout *layout, const struct field *fi
     return tally;
 }
 
-/* The time of day runs on from call to call, while lengths go up and down at random. */
+/* How often a field, read as a time of day, changes by over a tenth from one row to the next. */
+static size_t count_jumps(const struct layout *layout, const struct field *field)
+{
+    int64_t last_ms = 0;
+    size_t count = 0;
+
+    for (size_t row = 0; row < layout->sheet->count; row++) {
+        const int64_t time_ms = clock_ms(layout, field, row);
+        count += 10 * llabs(MAX(time_ms, 0) - last_ms) >= time_ms;
+        last_ms = MAX(time_ms, 0);
+    }
+    return count;
+}
+
+/* The time of day creeps on from call to call, while lengths jump up and down. */
 static void find_time(struct layout *layout)
 {
     const struct field *best = NULL;
-    size_t least_disorder = SIZE_MAX;
+    size_t least_jumps = SIZE_MAX;
     int64_t latest_ms = 0;
 
     for (const struct field *field = layout->fields.list;
          field < layout->fields.list + layout->fields.count; field++) {
-        layout->time = NULL;
-
         const struct tally tally = tally_of(layout, field);
         if (tally.clocks == 0 || !nearly_all(tally.clocks, layout->sheet->count))
             continue;
-        layout->time = field;
-        read_records(layout);
 
         /* A mean time within the first hour of the day is far more likely a length. */
-        const size_t disorder =
-            timing_disorder(layout, MOMENT_END) +
-            (tally.clock_sum_ms / (int64_t)tally.clocks < HOUR_MS ? layout->count : 0);
-        if (disorder < least_disorder ||
-            (disorder == least_disorder && tally.clock_sum_ms > latest_ms)) {
+        const bool early = tally.clock_sum_ms < (int64_t)tally.clocks * HOUR_MS;
+        const size_t jumps = count_jumps(layout, field) + (early ? layout->sheet->count : 0);
+        if (jumps < least_jumps || (jumps == least_jumps && tally.clock_sum_ms > latest_ms)) {
             best = field;
-            least_disorder = disorder;
+            least_jumps = jumps;
             latest_ms = tally.clock_sum_ms;
         }
     }

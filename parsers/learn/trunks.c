@@ -1,5 +1,6 @@
 #include "parsers/learn/trunks.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,11 +11,12 @@ enum {
     MOST_PREFIX = 3,       /* as in DN2001 */
     MOST_DIGITS = 7,       /* more are a telephone number */
     OVERLAP_ONE_IN = 12,   /* of a trunk's records, noise and repeats may make so many overlap */
+    MANY_RECORDS = 40,     /* among so many, some extensions must have made several calls */
     CLEAR_LEAD = 2,        /* in signs of a trunk, of which any single weak one can mislead */
     SHUFFLE_STRIDE = 7919, /* a prime, so it visits every record unless their count is a multiple */
 };
 
-/* Calls that merely follow one another are about as often this far apart as they are end to end. */
+/* Gaps between calls up to this long show how many would be end to end by chance. */
 #define CHANCE_GAP_MS (12 * SECOND_MS)
 
 static const char *const trunk_titles[] = {"co", "trk", "tk",  "trunk", "line",
@@ -209,7 +211,14 @@ static bool is_dialled(const struct candidate *candidate)
     return candidate->most >= 100000 && candidate->most / 10 > candidate->least;
 }
 
-/* Leaves out what is mostly blank, never changes, or never repeats, as a serial number does not. */
+/* A record's own number never repeats, and leaves few numbers out. */
+static bool is_serial(const struct candidate *candidate)
+{
+    return nearly_all(candidate->distinct, candidate->filled) &&
+           (candidate->filled >= MANY_RECORDS || is_dense(candidate));
+}
+
+/* Leaves out those, and what is mostly blank or never changes. */
 static void keep_names(const struct layout *layout, struct candidates *candidates)
 {
     bool after_time = false;
@@ -219,7 +228,7 @@ static void keep_names(const struct layout *layout, struct candidates *candidate
          each < candidates->list + candidates->count; each++) {
         after_time |= each->after_time;
         if (!is_dialled(each) && 2 * each->filled > layout->count && each->distinct > 1 &&
-            !nearly_all(each->distinct, each->filled)) {
+            !is_serial(each)) {
             candidates->list[kept] = *each;
             candidates->list[kept++].after_time = after_time;
             after_time = false;
@@ -426,6 +435,16 @@ static void find_mark(struct layout *layout, const struct entry *entries)
     }
 }
 
+/* Of gaps of 0 to 12 whole seconds, chance puts 3 in 13 end to end. Ask for three standard errors.
+ */
+static bool is_beyond_chance(size_t meeting, size_t near)
+{
+    const double share = (double)(CALLS_LEG_GAP_MS + SECOND_MS) / (CHANCE_GAP_MS + SECOND_MS);
+    const double count = (double)(meeting + near);
+
+    return (double)meeting > count * share + 3 * sqrt(count * share * (1 - share));
+}
+
 void trunks_find_transfers(struct layout *layout)
 {
     size_t meeting = 0, near = 0;
@@ -440,7 +459,8 @@ void trunks_find_transfers(struct layout *layout)
         meeting += apart_ms <= CALLS_LEG_GAP_MS;
         near += apart_ms > CALLS_LEG_GAP_MS && apart_ms <= CHANCE_GAP_MS;
     }
-    if (layout->transfers == TRANSFERS_NONE && layout->step_ms == 0 && meeting > near + 1)
+    if (layout->transfers == TRANSFERS_NONE && layout->step_ms == 0 &&
+        is_beyond_chance(meeting, near))
         layout->transfers = TRANSFERS_BY_TIME;
     free(entries);
 }

@@ -76,7 +76,7 @@ def test_a_random_layout_is_read_as_it_was_written(site, seed):
     made = calls(seed, draw.choice([0.5, 2]), draw.choice([20, 60]), draw.choice([4, 8, 23]),
                  rings="ring" in layout.order)
     print(layout)
-    site.load(layout.text(made).encode(), "--timezone", "UTC")
+    assert site.load(layout.text(made).encode(), "--timezone", "UTC")["rejects"] == 0
     assert_true_to(site, made, layout)
 
 
@@ -89,7 +89,7 @@ def test_full_trunks_with_times_to_the_minute(site, at_end):
     made, layout = calls(3, 14, 160), Layout(at_end=at_end)
     site.load(layout.text(made).encode(), "--timezone", "UTC")
     assert_true_to(site, made, layout)
-    trunks = site.classes("--queue=false")["trunks"]
+    trunks = site.classes()["all"]
     assert trunks["peak_in_use"] == 8 and "8 trunks" in trunks["text"]
     assert abs(trunks["recommended"] - need) <= 0.15 * need
 
@@ -113,6 +113,14 @@ def test_a_transfer_is_one_call_and_only_an_absurd_length_is_a_reject(site):
         ("201", "1", 20), ("202", "2", 450), ("201", "1", 10), ("208", "1", 60)]
     [(line, reason)] = site.query("SELECT line, reason FROM rejects")
     assert "99:59'59" in line and "absurd length" in reason
+
+
+def test_records_with_no_date_take_their_heading_s(site):
+    made = calls(1, 0.3, 60)
+    layout = Layout(order=("extension", "trunk", "time", "length"), time="%H:%M:%S", at_end=False,
+                    length="{m:02}:{s:02}")
+    site.load(layout.text(made).replace("-" * 60, "DATE 16/03/26").encode(), "--timezone", "UTC")
+    assert_true_to(site, made, layout)
 
 
 def test_a_trunk_that_changes_place_with_the_extension(site):
@@ -198,7 +206,7 @@ def test_a_capture_played_at_9600_baud_gives_its_import_and_a_webhook(
     assert len(site.sessions()) > 15 and all_sessions(daemon.db) == all_sessions(site.db)
     assert daemon.value("SELECT lines FROM feed") == capture.count(b"\n")
     daemon.run_now()
-    assert "trunk" in receiver.post(1).body.decode()
+    assert "trunk" in receiver.post(0).body.decode()
 
 
 def test_a_call_that_is_kept_back_survives_a_crash(site, daemon):
