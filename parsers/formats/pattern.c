@@ -309,7 +309,7 @@ static enum verdict read_session(struct parser *parser, const struct pattern *pa
     const struct parser_options *options = parser->options;
     const bool from_start = *text[GROUP_TIME];
     const bool served = *text[GROUP_HOLD] || *text[GROUP_RING] || (from_start && *text[GROUP_END]);
-    int64_t wait_ms, hold_ms;
+    int64_t wait_ms = 0, hold_ms = 0;
     struct line_time time;
 
     /* The line only notes that a call rings or is answered, or it is of a call between extensions.

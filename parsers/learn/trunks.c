@@ -456,6 +456,11 @@ void trunks_find_transfers(struct layout *layout)
     find_mark(layout, entries);
     for (const struct entry *entry = entries; entry->value != 0; entry++) {
         const int64_t apart_ms = llabs(gap_ms(layout, entries, entry));
+        /* One extension's calls in a row are redials, which come closer together than chance. */
+        if (entry > entries && layout->extension &&
+            strcmp(value_of(layout, layout->extension, entry->record).text,
+                   value_of(layout, layout->extension, entry[-1].record).text) == 0)
+            continue;
         meeting += apart_ms <= CALLS_LEG_GAP_MS;
         near += apart_ms > CALLS_LEG_GAP_MS && apart_ms <= CHANCE_GAP_MS;
     }

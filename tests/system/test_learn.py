@@ -62,9 +62,9 @@ def test_a_real_capture(site, name):
     assert site.load(capture, *flags)["events"] == 0
 
     feed, talk = learnt(site, capture, *flags), site.other()
-    match = feed["patterns"][0]["match"]
-    assert f"(?<{moment}>" in match
-    feed["patterns"][0]["match"] = match.replace("(?<ring>", "(?:")
+    [pattern] = [each for each in feed["patterns"] if each["event"] == "session"]
+    assert f"(?<{moment}>" in pattern["match"]
+    pattern["match"] = pattern["match"].replace("(?<ring>", "(?:")
     talk.load(capture, *talk.feed(**{**feed, "name": "main"}))
     assert talk.query("SELECT sum(hold_s) FROM sessions") == [talked]
 
@@ -113,6 +113,16 @@ def test_a_transfer_is_one_call_and_only_an_absurd_length_is_a_reject(site):
         ("201", "1", 20), ("202", "2", 450), ("201", "1", 10), ("208", "1", 60)]
     [(line, reason)] = site.query("SELECT line, reason FROM rejects")
     assert "99:59'59" in line and "absurd length" in reason
+
+
+def test_legs_that_meet_to_the_second_need_no_mark(site):
+    made, layout = calls(1, 0.5, 20), Layout(time="%H:%M:%S", gap="|", titles=False)
+    legs = [leg for call in made for leg in (
+        [call._replace(talk=20), call._replace(start=call.start + 20, talk=call.talk - 20,
+                                               extension=499)] if call.talk > 400 else [call])]
+    site.load(layout.text(sorted(legs, key=lambda leg: leg.end)).encode(), "--timezone", "UTC")
+    assert len(legs) > len(made) + 5
+    assert_true_to(site, made, layout)
 
 
 def test_records_with_no_date_take_their_heading_s(site):
