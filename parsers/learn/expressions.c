@@ -206,24 +206,27 @@ static void write_cells(const struct writing *writing)
                                                  : ",";
     FILE *out = writing->out;
     size_t cell = 0;
+    char stops[8];
 
+    snprintf(stops, sizeof stops, "%s%s", mark, sheet->quoted ? "\"" : "");
     fputc('^', out);
     for (const struct piece *piece = writing->pieces; piece < end; piece++) {
         const size_t own = sheet_cell_of(sheet, piece->columns.to - (piece->role != ROLE_TRANSFER));
         if (own > cell)
             fprintf(out, "(?:[^%s]*%s){%zu}", mark, mark, own - cell);
         cell = own;
+        fputs(sheet->quoted ? "\"?+" : "", out);
         if (piece->role == ROLE_TRANSFER)
             write_transfer(writing);
         else if (piece->role == ROLE_PORT && *writing->layout->trunk_letters)
             write_lettered_port(writing);
         else if (piece->role == ROLE_PORT &&
                  (piece + 1 == end || sheet_cell_of(sheet, piece[1].columns.to - 1) > cell))
-            fprintf(out, "(?<port>[^\\d%s]*+\\d[^%s]*+)?+", mark, mark);
+            fprintf(out, "(?<port>[^\\d%s]*+\\d[^%s]*+)?+", stops, stops);
         else if (piece + 1 < end && sheet_cell_of(sheet, piece[1].columns.to - 1) == cell)
-            fprintf(out, " *(?<%s>[^ %s]*)", group_names[piece->role], mark);
+            fprintf(out, " *(?<%s>[^ %s]*)", group_names[piece->role], stops);
         else
-            fprintf(out, "(?<%s>[^%s]*+)", group_names[piece->role], mark);
+            fprintf(out, "(?<%s>[^%s]*+)", group_names[piece->role], stops);
     }
 }
 

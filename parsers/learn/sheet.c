@@ -76,6 +76,7 @@ static void measure_cells(struct sheet *sheet, const char *const *records, size_
         for (size_t cell = 0; cell < SHEET_COLUMNS && *at; cell++) {
             const size_t bytes = (size_t)(strchrnul(at, sheet->separator) - at);
             widths[cell] = MAX(widths[cell], characters_in(at, bytes));
+            sheet->quoted |= *at == '"';
             cells = MAX(cells, cell + 1);
             at += bytes + (at[bytes] != '\0');
         }
@@ -98,6 +99,8 @@ static void set_out(const struct sheet *sheet, const char *text, char *row)
         put(row, sheet->cell_starts[cell + 1] - 1 - characters_in(text, bytes), text, bytes);
         text += bytes + (text[bytes] != '\0');
     }
+    for (char *quote = row; sheet->quoted && (quote = strchr(quote, '"'));)
+        *quote = ' ';
 }
 
 static void keep_aligned_rows(struct sheet *sheet)
@@ -198,7 +201,7 @@ static struct columns columns_of(const struct sheet *sheet, const char *line, co
 
 struct columns sheet_title(const struct sheet *sheet, const char *const *words)
 {
-    static const char gaps[] = " \t|;,.#_/:-";
+    static const char gaps[] = " \t|;,.#_/:-\"";
 
     for (size_t i = 0; i < sheet->other_count; i++) {
         const char *line = sheet->others[i];

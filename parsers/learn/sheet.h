@@ -21,6 +21,7 @@ struct sheet {
 
     /* If the records have cells, the rows have each one padded on the left to its widest. */
     char separator; /* 0 if they have none */
+    bool quoted;    /* some cells are in double quotes, which the rows leave out */
     size_t cell_starts[SHEET_COLUMNS], cell_count;
 
     const char **others; /* the lines with no time on them, such as headings */

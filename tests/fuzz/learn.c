@@ -23,7 +23,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     if (learn(&learnt, &options, answers, bytes + 1, size - 1, NOW_MS, &error))
         CHECK(learnt.records > 0 && learnt.example_count > 0 && check_is_clean(learnt.description));
     else
-        CHECK(*error.text && !strstr(error.text, "at character"));
+        CHECK(*error.text);
+
+    struct patterns *patterns = patterns_new();
+    for (size_t i = 0; i < learnt.expression_count; i++)
+        CHECK(patterns_add(patterns, learnt.expressions[i].match, learnt.expressions[i].kind, true,
+                           &error));
+    patterns_free(patterns);
     for (size_t i = 0; i < learnt.expression_count; i++)
         for (const char *at = learnt.expressions[i].match; *at; at++)
             CHECK(*at >= ' ' && *at <= '~');

@@ -125,6 +125,13 @@ def test_legs_that_meet_to_the_second_need_no_mark(site):
     assert_true_to(site, made, layout)
 
 
+def test_cells_in_quotes(site):
+    made, layout = calls(1, 0.3, 60), Layout(gap=";", length="{h}:{m:02}:{s:02}", titles=False)
+    site.load("".join('"' + line.replace(";", '";"') + '"\n'
+                      for line in layout.text(made).splitlines()), "--timezone", "UTC")
+    assert_true_to(site, made, layout)
+
+
 def test_records_with_no_date_take_their_heading_s(site):
     made = calls(1, 0.3, 60)
     layout = Layout(order=("extension", "trunk", "time", "length"), time="%H:%M:%S", at_end=False,
