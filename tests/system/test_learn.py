@@ -117,6 +117,9 @@ def test_a_transfer_is_one_call_and_only_an_absurd_length_is_a_reject(site):
 
 def test_legs_that_meet_to_the_second_need_no_mark(site):
     made, layout = calls(1, 0.5, 20), Layout(time="%H:%M:%S", gap="|", titles=False)
+    # Two calls on a trunk within 2 s cannot be told from a transfer, so there are none.
+    made = [call for call in made if not any(
+        other.trunk == call.trunk and 0 <= call.start - other.end <= 2 for other in made)]
     legs = [leg for call in made for leg in (
         [call._replace(talk=20), call._replace(start=call.start + 20, talk=call.talk - 20,
                                                extension=499)] if call.talk > 400 else [call])]
