@@ -442,7 +442,10 @@ static bool is_beyond_chance(size_t meeting, size_t near)
     const double share = (double)(CALLS_LEG_GAP_MS + SECOND_MS) / (CHANCE_GAP_MS + SECOND_MS);
     const double count = (double)(meeting + near);
 
-    return (double)meeting > count * share + 3 * sqrt(count * share * (1 - share));
+    /* On busy trunks the shortest gaps are somewhat the commonest, so the excess must be large too.
+     */
+    return meeting > near &&
+           (double)meeting > count * share + 3 * sqrt(count * share * (1 - share));
 }
 
 void trunks_find_transfers(struct layout *layout)

@@ -91,9 +91,10 @@ static void hand_over(struct lines *lines, enum line_end end)
 
     lines->raw[now->length] = '\0';
     if (now->needs_cleaning) {
-        line.not_utf8 = line.end == LINE_WHOLE && !unicode_valid(lines->raw, now->length);
         line.length = unicode_clean(lines->raw, now->length, lines->clean);
         line.text = lines->clean;
+        line.not_utf8 = line.end != LINE_TOO_LONG && strcmp(lines->clean, lines->raw) != 0 &&
+                        !unicode_valid(lines->raw, now->length);
     }
     now->length = 0;
     now->pending_bytes = 0;

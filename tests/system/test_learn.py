@@ -122,9 +122,15 @@ def test_legs_that_meet_to_the_second_need_no_mark(site):
         other.trunk == call.trunk and 0 <= call.start - other.end <= 2 for other in made)]
     legs = [leg for call in made for leg in (
         [call._replace(talk=20), call._replace(start=call.start + 20, talk=call.talk - 20,
-                                               extension=499)] if call.talk > 400 else [call])]
+                                               extension=499)] if call.talk > 200 else [call])]
     site.load(layout.text(sorted(legs, key=lambda leg: leg.end)).encode(), "--timezone", "UTC")
     assert len(legs) > len(made) + 5
+    assert_true_to(site, made, layout)
+
+
+def test_busy_trunks_are_not_taken_for_transfers(site):
+    made, layout = calls(1, 2, 250), Layout(time="%H:%M:%S")
+    site.load(layout.text(made).encode(), "--timezone", "UTC")
     assert_true_to(site, made, layout)
 
 
