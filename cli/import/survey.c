@@ -69,31 +69,41 @@ static bool explain_misfit(const struct input *input, const char *encoding, cons
     return error_prefix(error, "%s: no line is understood in any format", input->name);
 }
 
-/* `nearest` is how the closest format failed, for a file that has no records of calls either. */
-static bool learn_format(struct saved_file *file, const char *nearest, struct error *error)
+static bool learn_format(struct saved_file *file, struct error *error)
 {
-    struct input *input = &file->input;
+    const struct input *input = &file->input;
 
-    if (!input_read_ahead(input, LEARN_BYTES, error))
+    if (!learn(&file->learnt, &file->reading, (struct learn_answers){0}, input->head,
+               input->head_size, input->written_ms, error))
         return false;
-    if (learn(&file->learnt, &file->reading, (struct learn_answers){0}, input->head,
-              input->head_size, input->written_ms, error)) {
-        file->reading = file->learnt.options;
-        log_info("%s: learnt a telephone switch's layout: %s", input->name,
-                 file->learnt.description);
-        return true;
-    }
+    file->reading = file->learnt.options;
+    log_info("%s: learnt a telephone switch's layout: %s", input->name, file->learnt.description);
+    return true;
+}
+
+/* `error` has the learner's reason, and `nearest` how the closest format failed. */
+static bool refuse(const struct saved_file *file, const char *nearest, struct error *error)
+{
+    const struct error cause = *error;
+
     if (!file->learnt.has_records)
-        return explain_misfit(input, file->reading.encoding, nearest, error);
-    if (file->learnt.has_cells) {
-        const struct error cause = *error;
-        error_set(error,
-                  "%s. If it is another table, name its columns, like --columns start=1,hold=4",
-                  cause.text);
-    }
-    return error_prefix(
-        error, "%s: no line is understood in any format, and as a telephone switch's records",
-        input->name);
+        return explain_misfit(&file->input, file->reading.encoding, nearest, error);
+    return error_set(
+        error, "%s: no line is understood in any format. As a telephone switch's records: %s%s",
+        file->input.name, cause.text,
+        file->learnt.has_cells
+            ? ". If it is another table, name its columns, like --columns start=1,hold=4"
+            : "");
+}
+
+/* Asterisk's log may have any event between its bars, so a switch's records can pass for those. */
+static bool is_doubtful(const struct saved_file *file)
+{
+    const struct input *input = &file->input;
+
+    return file->reading.format == FORMAT_ASTERISK &&
+           detect_fit(&file->reading, input->head, input->head_size, input->written_ms)
+                   .event_lines == 0;
 }
 
 static bool choose_format(struct saved_file *file, struct error *error)
@@ -106,8 +116,14 @@ static bool choose_format(struct saved_file *file, struct error *error)
                       : reading->columns  ? FORMAT_CSV
                                           : detect_format(reading, input->head, input->head_size,
                                                           input->written_ms, &nearest);
-    if (reading->format == FORMATS)
-        return learn_format(file, nearest.text, error);
+    if (reading->format == FORMATS || is_doubtful(file)) {
+        if (!input_read_ahead(&file->input, LEARN_BYTES, error))
+            return false;
+        if (learn_format(file, error))
+            return true;
+        if (reading->format == FORMATS)
+            return refuse(file, nearest.text, error);
+    }
     log_info("%s: the format is %s", input->name, format_names[reading->format]);
     return true;
 }

@@ -134,6 +134,14 @@ def test_busy_trunks_are_not_taken_for_transfers(site):
     assert_true_to(site, made, layout)
 
 
+def test_records_between_bars_are_not_taken_for_asterisk_s(site):
+    made = calls(1, 0.3, 60)
+    layout = Layout(order=("date", "time", "kind", "extension", "trunk", "length"), date="%m:%d",
+                    gap="|", trunk="T{}", first_trunk=101)
+    site.load(layout.text(made).encode(), "--timezone", "UTC")
+    assert_true_to(site, made, layout)
+
+
 def test_cells_in_quotes(site):
     made, layout = calls(1, 0.3, 60), Layout(gap=";", length="{h}:{m:02}:{s:02}", titles=False)
     site.load("".join('"' + line.replace(";", '";"') + '"\n'
@@ -187,7 +195,11 @@ def test_two_readings_that_fit_alike_are_a_question(site):
 
 def test_extensions_do_not_pass_for_trunks(site):
     layout = Layout(order=("extension", "kind", "date", "time", "length"), titles=False)
-    assert "--trunk none" in refusal(site, layout.text(calls(1, 1, 60)).encode())
+    made = calls(1, 1, 60)
+    capture = layout.text(made).encode()
+    assert "--trunk none" in refusal(site, capture)
+    site.load(capture, *site.feed(**{**learnt(site, capture, "--trunk", "none"), "name": "main"}))
+    assert sorted(site.sessions("hold_s, port")) == sorted((call.talk, None) for call in made)
 
 
 def test_records_out_of_order_are_refused(site):
