@@ -44,13 +44,14 @@ static void look_at(void *context, const struct line *line)
         look->advice = advice_for(text);
 }
 
-static bool explain_misfit(const struct input *input, const char *nearest, struct error *error)
+static bool explain_misfit(const struct input *input, const char *encoding, const char *nearest,
+                           struct error *error)
 {
-    const char *noise = garbled_diagnosis(input->head, input->head_size);
+    const char *noise = encoding ? NULL : garbled_diagnosis(input->head, input->head_size);
     struct look look = {0};
     struct lines *lines = lines_new(LIMIT_LINE_BYTES, look_at, &look);
 
-    lines_restart(lines, lines_sniff(input->head, input->head_size));
+    lines_restart(lines, lines_file_encoding(encoding, input->head, input->head_size));
     lines_push(lines, input->head, input->head_size);
     lines_flush(lines);
     lines_free(lines);
@@ -63,10 +64,49 @@ static bool explain_misfit(const struct input *input, const char *nearest, struc
         error_set(error, "%s", nearest);
     else
         error_set(error, "it begins '%s'. %s", look.first,
-                  look.advice ? look.advice
-                              : "Name the format with --format to see why, or describe the log in "
-                                "a feed with 'format: pattern'");
+                  look.advice
+                      ? look.advice
+                      : "Name the format with --format to see why, or for a telephone switch's "
+                        "records run 'pacxd learn', or describe the log in a feed with 'format: "
+                        "pattern'");
     return error_prefix(error, "%s: no line is understood in any format", input->name);
+}
+
+static bool learn_format(struct saved_file *file, struct error *error)
+{
+    const struct input *input = &file->input;
+
+    if (!learn(&file->learnt, &file->reading, (struct learn_answers){0}, input->head,
+               input->head_size, input->written_ms, error))
+        return false;
+    file->reading = file->learnt.options;
+    log_info("%s: learnt a telephone switch's layout: %s", input->name, file->learnt.description);
+    return true;
+}
+
+/* `error` has the learner's reason, and `nearest` how the closest format failed. */
+static bool refuse(const struct saved_file *file, const char *nearest, struct error *error)
+{
+    const struct error cause = *error;
+
+    if (!file->learnt.has_records)
+        return explain_misfit(&file->input, file->reading.encoding, nearest, error);
+    return error_set(
+        error, "%s: no line is understood in any format. As a telephone switch's records: %s%s",
+        file->input.name, cause.text,
+        file->learnt.has_cells
+            ? ". If it is another table, name its columns, like --columns start=1,hold=4"
+            : "");
+}
+
+/* Asterisk's log may have any event between its bars, so a switch's records can pass for those. */
+static bool is_doubtful(const struct saved_file *file)
+{
+    const struct input *input = &file->input;
+
+    return file->reading.format == FORMAT_ASTERISK &&
+           detect_fit(&file->reading, input->head, input->head_size, input->written_ms)
+                   .event_lines == 0;
 }
 
 static bool choose_format(struct saved_file *file, struct error *error)
@@ -79,8 +119,14 @@ static bool choose_format(struct saved_file *file, struct error *error)
                       : reading->columns  ? FORMAT_CSV
                                           : detect_format(reading, input->head, input->head_size,
                                                           input->written_ms, &nearest);
-    if (reading->format == FORMATS)
-        return explain_misfit(input, nearest.text, error);
+    if (reading->format == FORMATS || is_doubtful(file)) {
+        if (!input_read_ahead(&file->input, LEARN_BYTES, error))
+            return false;
+        if (learn_format(file, error))
+            return true;
+        if (reading->format == FORMATS)
+            return refuse(file, nearest.text, error);
+    }
     log_info("%s: the format is %s", input->name, format_names[reading->format]);
     return true;
 }
@@ -100,4 +146,10 @@ bool survey_file(struct saved_file *file, struct error *error)
     if (input->size > 0 && strcmp(file->path, "-") != 0)
         input_close(input);
     return true;
+}
+
+void survey_end(struct saved_file *file)
+{
+    input_close(&file->input);
+    learnt_free(&file->learnt);
 }
