@@ -21,7 +21,7 @@ SUBFOLDERS: dict[str, Rows] = {
     "report": [["page"], ["render"], ["analysis"]],
     "parsers": [["learn"], ["formats", "licence"], ["table"], ["."], ["text"]],
     "store": [["upkeep"], ["history", "results"], ["ingest"], ["."]],
-    "models": [["advice", "plan", "companions"], ["forecast"], ["demand"], ["replay"],
+    "models": [["advice", "plan", "companions"], ["forecast"], ["replay"], ["rules"], ["demand"],
                ["queueing"], ["log"], ["."]],
 }
 

@@ -162,9 +162,9 @@ static void advise_switch(struct db *db, const struct config *config, const stru
                           const struct class_record *records, size_t count,
                           struct findings *findings)
 {
-    struct class_sources sources =
-        pools_list(config_switch(config, records->switch_name), records, count, NULL, 0, NO_TIME);
     struct view view = view_of(db, config, scope, records);
+    struct class_sources sources = pools_list(
+        &(struct switch_classes){db, config, records, count, (view.end - 1) * DAY_MS}, NULL, 0);
 
     for (size_t i = 0; i < sources.count; i++)
         if (config->model.queue && sources.list[i].config.queue)

@@ -40,7 +40,7 @@ static int by_age(const void *left, const void *right)
 static enum exit_status read_all(struct saved_file *files, size_t count,
                                  const struct import_options *options, bool json)
 {
-    struct summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
+    struct import_summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
     struct error error, last_error;
     struct importer *importer = importer_start(options, &summary, &error);
     bool whole = true;
@@ -57,9 +57,9 @@ static enum exit_status read_all(struct saved_file *files, size_t count,
     if (!importer_finish(importer, whole ? &error : &last_error))
         whole = false;
     if (json && (whole || summary.events > 0))
-        summary_print_json(&summary, stdout);
+        import_summary_print_json(&summary, stdout);
     else if (whole || summary.events > 0)
-        summary_print(&summary, stdout);
+        import_summary_print(&summary, stdout);
     if (whole && summary.events == 0)
         log_warning("the log is of the format %s, but tells of no request", summary.format);
     free(summary.reasons);

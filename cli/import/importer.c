@@ -42,15 +42,15 @@ struct log {
 
 struct importer {
     struct import_options options;
-    struct summary *summary;
+    struct import_summary *summary;
     struct batch batch; /* it has no writer in a dry run */
     struct parser_options reading;
     struct parser *parser;
     struct log log;
 };
 
-struct importer *importer_start(const struct import_options *options, struct summary *summary,
-                                struct error *error)
+struct importer *importer_start(const struct import_options *options,
+                                struct import_summary *summary, struct error *error)
 {
     struct store *store =
         options->database ? store_open(options->database, WRITER_COMMAND, error) : NULL;
@@ -127,7 +127,7 @@ static void take_kept_calls(struct importer *importer, const struct line *none,
 
     if (importer->log.failed)
         return;
-    summary_add(importer->summary, importer->log.input->name, none, reading);
+    import_summary_add(importer->summary, importer->log.input->name, none, reading);
     if (importer->batch.writer)
         batch_add(&importer->batch, none, reading);
     importer->batch.counts = counts;
@@ -179,9 +179,9 @@ static void take_reading(void *context, const struct line *line, const struct re
     if (reading->verdict == VERDICT_REJECT && log->rejects++ == 0)
         error_set(&log->first_reject, "line %" PRIu64 ", '%.*s': %s", line->number,
                   (int)text_fit(line->text, 80), line->text, reading->reason);
-    summary_add(importer->summary, log->input->name, line, reading);
+    import_summary_add(importer->summary, log->input->name, line, reading);
     if (importer->options.readings)
-        summary_print_reading(line, reading, importer->options.readings);
+        import_summary_print_reading(line, reading, importer->options.readings);
     if (importer->batch.writer)
         batch_add(&importer->batch, line,
                   seen && reading->verdict == VERDICT_REJECT ? &skipped : reading);

@@ -21,8 +21,8 @@ struct import_options {
 
 struct importer;
 
-struct importer *importer_start(const struct import_options *options, struct summary *summary,
-                                struct error *error);
+struct importer *importer_start(const struct import_options *options,
+                                struct import_summary *summary, struct error *error);
 
 /* Fails if the log cannot be read to its end, or if no line of it is understood. */
 bool importer_read(struct importer *importer, struct input *input,

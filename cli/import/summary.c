@@ -5,8 +5,8 @@
 #include "common/memory.h"
 #include "report/render/json.h"
 
-void summary_add(struct summary *summary, const char *file, const struct line *line,
-                 const struct reading *reading)
+void import_summary_add(struct import_summary *summary, const char *file, const struct line *line,
+                        const struct reading *reading)
 {
     size_t place = 0;
 
@@ -32,7 +32,7 @@ void summary_add(struct summary *summary, const char *file, const struct line *l
     summary->rejects++;
 }
 
-static int64_t new_events(const struct summary *summary)
+static int64_t new_events(const struct import_summary *summary)
 {
     return summary->dry_run ? summary->events : batch_new_events(&summary->stored);
 }
@@ -43,7 +43,7 @@ static void print_count(const char *name, int64_t count, const char *meaning, FI
             count > 0 && *meaning ? "  " : "", count > 0 ? meaning : "");
 }
 
-void summary_print(const struct summary *summary, FILE *out)
+void import_summary_print(const struct import_summary *summary, FILE *out)
 {
     const int64_t *events = summary->stored.events;
 
@@ -79,7 +79,7 @@ void summary_print(const struct summary *summary, FILE *out)
                 text_duration(civil_seconds(summary->span.to_ms - summary->span.from_ms)).text);
 }
 
-void summary_print_json(const struct summary *summary, FILE *out)
+void import_summary_print_json(const struct import_summary *summary, FILE *out)
 {
     const int64_t *events = summary->stored.events;
     json_t *reasons = json_object();
@@ -130,7 +130,7 @@ static void print_event(const struct log_event *event, FILE *out)
     fputc('\n', out);
 }
 
-void summary_print_reading(const struct line *line, const struct reading *reading, FILE *out)
+void import_summary_print_reading(const struct line *line, const struct reading *reading, FILE *out)
 {
     fprintf(out, "%6" PRIu64 "  %.*s\n", line->number, (int)text_fit(line->text, 400), line->text);
     if (reading->joined)

@@ -12,7 +12,7 @@ struct reject_summary {
     int64_t count;
 };
 
-struct summary {
+struct import_summary {
     int64_t files, lines, ignored, rejects, missing;
     int64_t events; /* read; `stored` has what became of them */
     int64_t unfinished;
@@ -25,12 +25,13 @@ struct summary {
     bool dry_run;
 };
 
-void summary_add(struct summary *summary, const char *file, const struct line *line,
-                 const struct reading *reading);
-void summary_print(const struct summary *summary, FILE *out);
-void summary_print_json(const struct summary *summary, FILE *out);
+void import_summary_add(struct import_summary *summary, const char *file, const struct line *line,
+                        const struct reading *reading);
+void import_summary_print(const struct import_summary *summary, FILE *out);
+void import_summary_print_json(const struct import_summary *summary, FILE *out);
 
 /* How one line was read, for --dry-run. */
-void summary_print_reading(const struct line *line, const struct reading *reading, FILE *out);
+void import_summary_print_reading(const struct line *line, const struct reading *reading,
+                                  FILE *out);
 
 #endif

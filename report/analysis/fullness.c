@@ -254,12 +254,13 @@ static bool is_unobserved(struct db *db, uint32_t switch_id, int64_t now_ms)
 static void look_at_switch(struct look look, const struct class_record *records, size_t same,
                            struct fullness **list, size_t *count)
 {
-    const struct switch_config *settings = config_switch(look.config, records->switch_name);
     const struct vocabulary words = vocabulary_of(look.db, look.config, records);
     const bool unobserved = is_unobserved(look.db, records->switch_id, look.now_ms);
-    struct class_sources sources =
-        pools_list(settings, records, same, NULL, 0,
-                   civil_floor(zone_local_ms(look.config->zone, look.now_ms), DAY_MS));
+    struct class_sources sources = pools_list(
+        &(struct switch_classes){
+            look.db, look.config, records, same,
+            civil_floor(zone_local_ms(look.config->zone, look.now_ms), DAY_MS)},
+        NULL, 0);
 
     look.now_ms = MAX(look.now_ms, records->last_ms); /* its clock may be ahead */
     feeds_visit_formats(look.db, records->switch_id, note_feed, &look);

@@ -57,9 +57,8 @@ static void estimate_switch(struct live *live, const struct history_request *req
                             size_t count, struct estimate *estimates)
 {
     struct view view = view_of(request->db, request->config, scope, records);
-    struct class_sources sources =
-        pools_list_apart(config_switch(request->config, records->switch_name), records, count,
-                         (view.end - 1) * DAY_MS);
+    struct class_sources sources = pools_list_apart(&(struct switch_classes){
+        request->db, request->config, records, count, (view.end - 1) * DAY_MS});
     struct version version = {0, history_class_deletions(request->db), view.observed.window};
 
     for (const struct class_record *record = records;

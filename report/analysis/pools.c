@@ -6,6 +6,7 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "report/analysis/vocabulary.h"
 
 const char *pools_label_on(const char *name, const char *switch_name)
 {
@@ -172,31 +173,38 @@ static void free_source(struct class_source *source)
 }
 
 /* Leaves room for `spare` more. */
-static struct class_sources list_with_licences(const struct switch_config *settings,
-                                               const struct class_record *records,
-                                               size_t record_count, size_t spare, int64_t day_ms)
+static struct class_sources list_with_licences(const struct switch_classes *from, size_t spare)
 {
-    const size_t licence_lines = settings && day_ms != NO_TIME ? settings->licences.line_count : 0;
+    const struct switch_config *settings = config_switch(from->config, from->records->switch_name);
+    const size_t licence_lines = settings ? settings->licences.line_count : 0;
     struct class_sources sources =
-        list_classes(settings, records, record_count, spare + licence_lines);
+        list_classes(settings, from->records, from->count, spare + licence_lines);
 
     if (licence_lines > 0)
-        add_licences(&sources, &settings->licences, day_ms);
+        add_licences(&sources, &settings->licences, from->day_ms);
     return sources;
 }
 
-struct class_sources pools_list_apart(const struct switch_config *settings,
-                                      const struct class_record *records, size_t record_count,
-                                      int64_t day_ms)
+/* A caller who finds no trunk gets a busy tone, whatever the configuration says. */
+static struct class_sources with_queues(const struct switch_classes *from,
+                                        struct class_sources sources)
 {
-    const struct class_sources sources =
-        list_with_licences(settings, records, record_count, 0, day_ms);
+    const bool has_no_queue = vocabulary_of(from->db, from->config, from->records).has_no_queue;
+
+    for (size_t i = 0; i < sources.count; i++)
+        sources.list[i].config.queue &= !has_no_queue;
+    return sources;
+}
+
+struct class_sources pools_list_apart(const struct switch_classes *from)
+{
+    const struct class_sources sources = list_with_licences(from, 0);
 
     for (struct class_source *source = sources.list; source < sources.list + sources.count;
          source++)
         if (source->own)
             add_record(source, source);
-    return sources;
+    return with_queues(from, sources);
 }
 
 const struct class_source *pools_find(const struct class_sources *sources, const char *label)
@@ -204,12 +212,10 @@ const struct class_source *pools_find(const struct class_sources *sources, const
     return find(sources, label);
 }
 
-struct class_sources pools_list(const struct switch_config *settings,
-                                const struct class_record *records, size_t record_count,
-                                const struct pool_spec *specs, size_t spec_count, int64_t day_ms)
+struct class_sources pools_list(const struct switch_classes *from, const struct pool_spec *specs,
+                                size_t spec_count)
 {
-    struct class_sources sources =
-        list_with_licences(settings, records, record_count, spec_count, day_ms);
+    struct class_sources sources = list_with_licences(from, spec_count);
 
     for (size_t i = 0; i < spec_count; i++)
         add_spec(&sources, &specs[i]);
@@ -248,7 +254,7 @@ struct class_sources pools_list(const struct switch_config *settings,
     sources.count = kept;
     free(member_ports);
     free(homes);
-    return sources;
+    return with_queues(from, sources);
 }
 
 void pools_free(struct class_sources *sources)

@@ -30,15 +30,21 @@ struct class_sources {
     size_t count;
 };
 
-/* A licence file is read as of the date `day_ms`; NO_TIME leaves it out. */
-struct class_sources pools_list(const struct switch_config *settings,
-                                const struct class_record *records, size_t record_count,
-                                const struct pool_spec *specs, size_t spec_count, int64_t day_ms);
+/* One switch, and the date as of which its licence file is read. */
+struct switch_classes {
+    struct db *db;
+    const struct config *config;
+    const struct class_record *records;
+    size_t count;
+    int64_t day_ms;
+};
+
+struct class_sources pools_list(const struct switch_classes *from, const struct pool_spec *specs,
+                                size_t spec_count);
 
 /* The same classes, with every pool taken apart. */
-struct class_sources pools_list_apart(const struct switch_config *settings,
-                                      const struct class_record *records, size_t record_count,
-                                      int64_t day_ms);
+struct class_sources pools_list_apart(const struct switch_classes *from);
+
 const struct class_source *pools_find(const struct class_sources *sources, const char *label);
 void pools_free(struct class_sources *sources);
 

@@ -209,11 +209,12 @@ static bool is_wanted(const struct plan_request *request, const struct class_sou
 static void add_switch(struct site_plan *site, struct switch_work work, const struct scope *scope,
                        const struct class_record *records, size_t count)
 {
-    const struct switch_config *settings = config_switch(work.config, records->switch_name);
-    struct class_sources sources = pools_list(settings, records, count, site->request.pools,
-                                              site->request.pool_count, NO_TIME);
-
     work.view = view_of(work.db, work.config, scope, records);
+
+    struct class_sources sources =
+        pools_list(&(struct switch_classes){work.db, work.config, records, count,
+                                            (work.view.end - 1) * DAY_MS},
+                   site->request.pools, site->request.pool_count);
     work.past = past_periods(site, &work.view.observed);
     work.words = vocabulary_of(work.db, work.config, records);
     for (size_t i = 0; i < sources.count && work.past.count > 0; i++)

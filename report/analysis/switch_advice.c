@@ -98,9 +98,10 @@ struct switch_advice switch_advice_of(const struct advice_request *request,
     for (size_t d = 0; d < count; d++) {
         struct dated_advice *date = &all.dates[d];
         date->view = view_of(request->history.db, config, &scopes[d], request->records);
-        date->sources =
-            pools_list(settings, request->records, request->record_count, request->pools,
-                       request->pool_count, (date->view.end - 1) * DAY_MS);
+        date->sources = pools_list(&(struct switch_classes){request->history.db, config,
+                                                            request->records, request->record_count,
+                                                            (date->view.end - 1) * DAY_MS},
+                                   request->pools, request->pool_count);
         all.class_count = all.dates[0].sources.count;
         date->classes = mem_array(all.class_count, sizeof *date->classes);
         read.from_ms = MIN(read.from_ms, date->view.whole.window.from_ms);

@@ -19,8 +19,8 @@ static void write_happened(const struct site_totals *totals, FILE *out)
               vocabulary_count(llround(totals->all.requests), totals->words.request).text);
     html_figure(out, totals->allows_wait ? "Served in time" : "Served at once",
                 text_percent(totals->all.in_time / totals->all.requests).text, of_requests.text);
-    write_lost(all, "Refused", totals->all.refused, out);
-    write_lost(all, "Gave up", totals->all.abandoned, out);
+    write_lost(totals, "Refused", totals->all.refused, out);
+    write_lost(totals, "Gave up", totals->all.abandoned, out);
     if (totals->classes == 1)
         return;
     words_say(&title, "%s under target", page_plural_title(totals->words.class_word).text);
