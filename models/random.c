@@ -4,9 +4,9 @@
 
 #include "common/civil.h"
 
-struct random random_for(int64_t time_ms, uint64_t place)
+struct random random_for(int64_t time_ms, uint64_t number)
 {
-    struct random mixer = {place << 32 ^ (uint64_t)(time_ms - civil_floor(time_ms, HOUR_MS))};
+    struct random mixer = {number << 32 ^ (uint64_t)(time_ms - civil_floor(time_ms, HOUR_MS))};
 
     return (struct random){random_next(&mixer)};
 }

@@ -10,10 +10,10 @@ struct random {
 };
 
 /*
- * A generator for the draws about one event, from its time and its place in a list. Only the time
+ * A generator for the draws about one event, from its time and one more number. Only the time
  * within the hour counts, so a history that is moved by whole weeks gets the same draws.
  */
-struct random random_for(int64_t time_ms, uint64_t place);
+struct random random_for(int64_t time_ms, uint64_t number);
 
 uint64_t random_next(struct random *random);
 

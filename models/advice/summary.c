@@ -104,6 +104,8 @@ struct summary summary_of(const struct piece *piece)
         try_guesses(&summary, piece, &use);
     if (piece->detail != SUMMARY_RATES) {
         rules_apply(&piece->rules, log, &demand);
+        if (piece->fresh_start)
+            demand_drop_lead_in(&demand, log->window.from_ms, true);
         summary.days = days_replay(&demand, log->zone, class_log_ports_at(log, END_OF_TIME));
         in_use_start_at(&use, log->window.from_ms);
         summary.peak = use.peak;

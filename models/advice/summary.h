@@ -37,6 +37,7 @@ struct piece {
     int64_t busiest_from_ms; /* the busiest half hour may not begin before this */
     enum summary_detail detail;
     bool with_chart;
+    bool fresh_start; /* the lead-in is not replayed, so it leaves no queue */
 };
 
 struct summary {

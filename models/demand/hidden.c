@@ -319,14 +319,17 @@ struct drawing {
 
 /*
  * Draws a batch of requests, and keeps those that would not have fitted. Without `first`, the batch
- * was begun by a logged request, and only its further requests are drawn.
+ * was begun by a logged request, and only its further requests are drawn. No more are kept than
+ * would fill the pool again, since the log cannot have shown a larger batch.
  */
 static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uint32_t terminal,
                        bool first)
 {
     const struct class_log *log = drawing->pool.log;
+    const size_t most =
+        MIN(drawing->most, drawing->count + drawing->rates.ceiling / drawing->rates.units);
 
-    for (; drawing->count < drawing->most &&
+    for (; drawing->count < most &&
            (first || random_uniform(&drawing->random) < drawing->rates.further);
          first = false) {
         const struct session *like = holds_draw(drawing->holds, terminal, at_ms, &drawing->random);
@@ -340,12 +343,13 @@ static void draw_batch(struct drawing *drawing, size_t place, int64_t at_ms, uin
     }
 }
 
+/* The draws depend on the spell alone, so they stay the same as the window moves on. */
 static void draw_full_spell(struct drawing *drawing, size_t place)
 {
     const struct class_log *log = drawing->pool.log;
     const struct span span = in_use_span(drawing->pool.use, place);
 
-    drawing->random = random_for(span.from_ms, place);
+    drawing->random = random_for(span.from_ms, (uint64_t)(span.to_ms - span.from_ms));
     if (log->sessions[drawing->latest].requested_ms == span.from_ms)
         draw_batch(drawing, place, span.from_ms, log->sessions[drawing->latest].terminal, false);
     for (int64_t at_ms = span.from_ms, end_ms; at_ms < span.to_ms; at_ms = end_ms) {

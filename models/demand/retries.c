@@ -121,23 +121,35 @@ static double variance_of(const struct returns *returns, double share)
 }
 
 /*
- * Requests fail in the busy hours, when everyone comes back sooner. So each failure is compared
- * with the last request that was served before it, and not with the requests of the whole day.
+ * Requests fail in the busy hours, when everyone comes back sooner. So each failure is compared not
+ * with the requests of the whole day, but with the last of another terminal's to be served before
+ * it. This gives the place of that request for each session.
  */
+static uint32_t *controls_of(const struct class_log *log)
+{
+    uint32_t *controls = mem_array(log->count, sizeof *controls);
+
+    for (uint32_t i = 0, last = 0, other = 0; i < log->count; i++) {
+        const struct session *session = &log->sessions[i];
+        const bool same = log->sessions[last].terminal == session->terminal;
+        controls[i] = same ? other : last;
+        if (!retries_failed(session) && class_log_is_personal(log, session->terminal)) {
+            other = controls[i];
+            last = i;
+        }
+    }
+    return controls;
+}
+
 static void count_returns(const struct class_log *log, struct returns *failed,
                           struct returns *served)
 {
     size_t count;
     struct attempt *attempts = attempts_of(log, EVERY_TERMINAL, &count);
     int64_t *gaps_ms = mem_array(log->count, sizeof *gaps_ms);
-    uint32_t *controls = mem_array(log->count, sizeof *controls);
+    uint32_t *controls = controls_of(log);
     uint32_t *weights = mem_array(log->count, sizeof *weights);
 
-    for (uint32_t i = 1; i < log->count; i++)
-        controls[i] = retries_failed(&log->sessions[i]) ||
-                              !class_log_is_personal(log, log->sessions[i].terminal)
-                          ? controls[i - 1]
-                          : i;
     for (size_t i = 0, place = 0; i < count; i++) {
         const bool again = i + 1 < count && attempts[i + 1].terminal == attempts[i].terminal;
         const int64_t gap_ms =

@@ -16,26 +16,24 @@ enum {
 
 int64_t forecast_memory(double horizon)
 {
-    return MAX(getenv("MEM") ? atoi(getenv("MEM")) : USUAL_MEMORY, (int64_t)(2 * horizon));
+    return MAX(USUAL_MEMORY, (int64_t)(2 * horizon));
 }
 
-static struct level level_of_needs(const struct days *days, int64_t end, const uint32_t *freed)
+/* A date's demand is the mean number of ports that its requests needed. It may come in parts. */
+static struct level_day *dates_of(const struct days *days, const uint32_t *freed, size_t *count)
 {
-    struct level_day *series = NULL;
-    size_t count = 0;
+    struct level_day *dates = mem_array(days->count, sizeof *dates);
 
-    for (const struct day *day = days->list; day < days->list + days->count; day++) {
-        if (count == 0 || series[count - 1].date != day->date)
-            MEM_APPEND(series, count)->date = day->date;
-        series[count - 1].base = series[count - 1].requests += day->curve.requests;
-        series[count - 1].amount +=
-            MAX(day->needs - day->curve.requests * (freed ? freed[day - days->list] : 0),
-                day->curve.requests);
+    *count = 0;
+    for (size_t i = 0; i < days->count; i++) {
+        const struct day *day = &days->list[i];
+        const double requests = day->curve.requests;
+        if (*count == 0 || dates[*count - 1].date != day->date)
+            dates[(*count)++].date = day->date;
+        dates[*count - 1].base = dates[*count - 1].requests += requests;
+        dates[*count - 1].amount += MAX(day->needs - requests * (freed ? freed[i] : 0), requests);
     }
-
-    const struct level level = level_of(series, count, end);
-    free(series);
-    return level;
+    return dates;
 }
 
 /* In one replay a further port can do harm, by letting a large request in. That is only chance. */
@@ -49,25 +47,32 @@ static void make_monotone(struct curve *curve)
 
 struct forecast forecast_of(const struct days *days, const struct forecast_question *question)
 {
+    size_t count;
+    struct level_day *dates = dates_of(days, question->freed, &count);
     struct forecast forecast = {.step = question->step,
-                                .level = level_of_needs(days, question->end, question->freed),
+                                .horizon = question->horizon,
+                                .level = level_of(dates, count, question->end),
                                 .history = (double)(question->end - days->list[0].date)};
+    double *scales = level_scales(&forecast.level, dates, count, question->end, question->horizon);
     struct curve_term *terms = mem_array(days->count, sizeof *terms);
     double raised = 0;
 
-    for (size_t i = 0; i < days->count; i++) {
+    for (size_t i = 0, date = 0; i < days->count; i++) {
         const struct day *day = &days->list[i];
         const double age = (double)(question->end - 1 - day->date);
+        date += dates[date].date != day->date;
         terms[i] =
             (struct curve_term){&day->curve, level_weight(&forecast.level, age, question->horizon),
-                                level_rise(&forecast.level, age, question->horizon),
-                                question->freed ? question->freed[i] : 0};
-        raised += terms[i].weight * day->curve.requests * (terms[i].scale - 1);
+                                scales[date], question->freed ? question->freed[i] : 0};
+        raised += terms[i].weight * day->curve.requests *
+                  (level_rise(&forecast.level, age, question->horizon) - 1);
     }
     forecast.sum = curve_sum(terms, days->count);
     forecast.rise = raised / forecast.sum.requests;
     make_monotone(&forecast.sum);
     free(terms);
+    free(scales);
+    free(dates);
     return forecast;
 }
 
@@ -79,13 +84,16 @@ void forecast_free(struct forecast *forecast)
 
 static struct misses misses_with_doubt(const struct forecast *forecast, uint32_t ports)
 {
-    const double doubt = level_doubt(&forecast->level);
     struct misses sum = {0}, mean = {0};
     double total = 0;
 
     for (int32_t i = -Z_STEPS; i <= Z_STEPS; i++) {
         const double z = i * Z_STEP, density = exp(-z * z / 2);
-        misses_add(&sum, curve_between(&forecast->sum, ports * exp(-doubt * z)), density);
+        const double like = ports * exp(-level_surprise(&forecast->level, z, forecast->horizon));
+
+        /* However demand grows, the first port still serves whoever comes alone. */
+        misses_add(&sum, curve_between(&forecast->sum, MAX(like, MIN(ports, forecast->step))),
+                   density);
         total += density;
     }
     misses_add(&mean, sum, 1 / total);

@@ -2,8 +2,8 @@
  * One curve for a class: the share of the coming requests that each count of ports will serve.
  *
  * 1. Each past day has its own curve (day_curves.h).
- * 2. The days are added up, with weights that fall with their age. If demand has a trend, each day
- *    is first scaled to the coming level. level.h gives the weights and the trend.
+ * 2. The days are scaled to the coming level, and added up with weights that fall with their age.
+ *    level.h gives both.
  * 3. The sum is averaged over demand scaled by exp(d z), where z is a standard normal variable and
  *    d is the doubt about the coming level.
  *
@@ -27,6 +27,7 @@ struct forecast_question {
 struct forecast {
     struct curve sum; /* of step 2 */
     uint32_t step;
+    double horizon;
     struct level level;
     double rise;    /* the mean factor by which the trend scaled the days, less 1 */
     double history; /* in days */

@@ -54,7 +54,10 @@ static uint32_t percentile_of(const struct need_counts *counts, double share)
     return ports;
 }
 
-/* The test window is read in hindsight, with the habits of the training window too. */
+/*
+ * The test window is read in hindsight, and its habits are learnt from the training window too. It
+ * starts with the sessions in progress, since no queue from before the advice is held against it.
+ */
 static struct curve sequel_of(const struct trial *trial, const struct sized_class *sized)
 {
     const struct history_request *history = &trial->advice.history;
@@ -65,6 +68,7 @@ static struct curve sequel_of(const struct trial *trial, const struct sized_clas
                 trial->advice.records);
 
     view.learn_from_ms = MAX(training.from_ms, view.whole.window.from_ms);
+    view.fresh_start = true;
     view.as_of_ms = END_OF_TIME;
 
     struct class_past past =

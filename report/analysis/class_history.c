@@ -113,9 +113,10 @@ static uint64_t key_of(const struct walk *walk, const struct piece *piece,
 {
     const struct span read = {span->start_ms, span->window.to_ms};
     const struct class_hours hours = class_hours_in(&walk->history->hours, read);
-    uint64_t hash = HASH_WITH(walk->settings, span->start_ms, span->window.from_ms,
-                              span->window.to_ms, span->next_start_ms, piece->detail,
-                              piece->busiest_from_ms, piece->seeming_ports, piece->with_chart);
+    uint64_t hash =
+        HASH_WITH(walk->settings, span->start_ms, span->window.from_ms, span->window.to_ms,
+                  span->next_start_ms, piece->detail, piece->busiest_from_ms, piece->seeming_ports,
+                  piece->with_chart, piece->fresh_start);
 
     hash = hash_bytes(hash, hours.list, hours.count * sizeof *hours.list);
     hash = hash_spans(hash, &walk->view->whole.hours, read);
@@ -289,6 +290,7 @@ static void add_piece(struct walk *walk, const struct log_span *span, enum summa
                                                               : history->own_cache};
 
     job.piece.detail = detail;
+    job.piece.fresh_start = walk->view->fresh_start && span->window.from_ms == window_from_ms;
     job.piece.busiest_from_ms = span->window.from_ms - BUSIEST_MS;
     if (span->window.from_ms >= window_from_ms)
         job.piece.busiest_from_ms = MAX(job.piece.busiest_from_ms, window_from_ms);

@@ -48,6 +48,7 @@ struct view {
     int64_t learn_from_ms;         /* habits are learnt from here on; usually the window's start */
     int64_t as_of_ms;              /* nothing from then on is known; usually the window's end */
     int64_t end;                   /* by scope_end_date() */
+    bool fresh_start; /* the window starts with the requests in progress, and with no queue */
 };
 
 struct view view_of(struct db *db, const struct config *config, const struct scope *scope,

@@ -4,6 +4,7 @@ LOGS is the folder of the real logs, with traces/ beside it. docs/backtest.md na
 """
 
 import json
+import math
 import statistics
 import subprocess
 import sys
@@ -38,7 +39,8 @@ class Score(NamedTuple):
     off: float
 
     def __str__(self) -> str:
-        return f"{100 * self.served:.1f}%, {self.ports:.2f}, {100 * self.off:.1f}"
+        return f"{100 * self.served:.1f}%, {self.ports:.2f}" + (
+            "" if math.isnan(self.off) else f", {100 * self.off:.1f}")
 
 
 def run(*arguments: object) -> Any:
@@ -57,10 +59,13 @@ def score(result: Any, basis: str) -> Score:
     return Score(found["served_at_once"], found["ports_ratio"], found["off"])
 
 
+def peak_score(result: Any) -> Score:
+    return Score(result["peak"]["served_at_once"], result["peak"]["ports_ratio"], math.nan)
+
+
 def weekly(database: Path, *flags: str) -> Any:
     """Trains on four weeks, or on what there is: the first test week is the third."""
-    return run("backtest", "--db", database, "--train", "28d", "--min-history", "14d",
-               "--folds", 20, *flags)
+    return run("backtest", "--db", database, "--folds", 20, *flags)
 
 
 def overall(scores: list[Score]) -> Score:
@@ -77,11 +82,11 @@ def main(logs: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         databases = {trace.name: load(trace, logs, Path(folder)) for trace in TRACES}
         columns: list[list[Score]] = [[], [], [], []]
-        row("Trace", "Weeks", "`average`", "`replay`", "`forecast`", "`forecast`, all demand")
+        row("Trace", "Weeks", "`average`", "`replay`", "Peak of four weeks", "`forecast`")
         for name, database in databases.items():
-            result = weekly(database, "--completed-only")
-            scores = [*(score(result, basis) for basis in ("average", "replay", "forecast")),
-                      score(weekly(database), "forecast")]
+            result = weekly(database)
+            scores = [score(result, "average"), score(result, "replay"), peak_score(result),
+                      score(result, "forecast")]
             for column, each in zip(columns, scores):
                 column.append(each)
             row(name, result["folds"], *scores)
@@ -90,7 +95,7 @@ def main(logs: Path) -> None:
         row("Trace", "Years tried", "`replay` of the year before", "`forecast`")
         for name in LONG_ENOUGH_FOR_A_YEAR:
             result = run("backtest", "--db", databases[name], "--horizon", "1y", "--train", "1y",
-                         "--min-history", "182d", "--step", "91d", "--completed-only")
+                         "--min-history", "182d", "--step", "91d")
             row(name, result["folds"], score(result, "replay"), score(result, "forecast"))
 
 

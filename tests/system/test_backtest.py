@@ -66,17 +66,36 @@ def test_the_forecast_holds_on_synthetic_traffic(site, shape, burst, seed):
     assert result["bases"]["forecast"]["ports_ratio"] <= 1.4
 
 
-# The shares and ratios of `average` and `replay` come from a separate implementation.
-@pytest.mark.parametrize("log, zone, average, replay", [
-    ("bank-calls.tsv", "Asia/Jerusalem", (0.947, 0.77), (0.995, 0.98)),
-    ("flexlm-autodesk.log", "Europe/Madrid", (0.796, 0.66), (0.956, 1.08)),
-    ("flexlm-ansys.log", "America/Detroit", (0.552, 0.72), (0.914, 1.12))])
-def test_the_forecast_holds_on_real_logs(site, log, zone, average, replay):
-    bases = site.load_real(log, zone).json("backtest", "--completed-only")["bases"]
+REAL_LOGS = [("bank-calls.tsv", "Asia/Jerusalem"), ("flexlm-autodesk.log", "Europe/Madrid"),
+             ("flexlm-ansys.log", "America/Detroit")]
+
+
+@pytest.mark.parametrize("log, zone", REAL_LOGS)
+def test_the_forecast_holds_on_real_logs(site, log, zone):
+    result = site.load_real(log, zone).json("backtest")
+    forecast = result["bases"]["forecast"]
+    assert forecast["served_at_once"] >= 0.99
+    assert 1 <= forecast["ports_ratio"] < result["bases"]["busiest"]["ports_ratio"]
+
+
+# The shares and ratios come from a separate implementation.
+@pytest.mark.parametrize("log, average, replay", zip(
+    REAL_LOGS, [(0.947, 0.77), (0.796, 0.66), (0.552, 0.72)],
+    [(0.995, 0.98), (0.956, 1.08), (0.914, 1.12)]), ids=[log for log, _ in REAL_LOGS])
+def test_the_other_bases_score_on_real_logs_as_worked_out_apart(site, log, average, replay):
+    bases = site.load_real(*log).json("backtest", "--train", "14d", "--completed-only")["bases"]
     for basis, (share, ratio) in {"average": average, "replay": replay}.items():
         assert bases[basis]["served_at_once"] == approx(share, abs=0.015)
         assert bases[basis]["ports_ratio"] == approx(ratio, abs=0.025)
     assert bases["busiest"]["ports_ratio"] > 2
+
+
+def test_the_peak_of_the_window_is_scored_beside_the_bases(site):
+    # Three at once in the first two weeks, and then four: the fourth of each group would wait.
+    site.load_calls(Call(hour * 3600 + i, 600) for hour in range(21 * 24)
+                    for i in range(3 if hour < 14 * 24 else 4))
+    assert site.json("backtest")["peak"] == {"ports": 3, "ports_ratio": 0.75,
+                                             "served_at_once": 0.75}
 
 
 def test_refusals_are_scored_unless_they_are_left_out(site):

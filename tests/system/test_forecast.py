@@ -33,9 +33,8 @@ def chances(found):
     return {row["ports"]: row["forecast"]["chance"] for row in found["table"]}
 
 
-# Eight weeks give a load of 30 to within 0.4%, which alone is 1.3 points just above that load.
-@pytest.mark.parametrize("load, hold, slack", [(3, 300, 0.02), (10, 600, 0.02), (30, 1200, 0.04)])
-def test_on_steady_traffic_the_chances_are_true_at_every_count(site, load, hold, slack):
+@pytest.mark.parametrize("load, hold", [(3, 300), (10, 600), (30, 300)])
+def test_on_steady_traffic_the_chances_are_true_at_every_count(site, load, hold):
     site.load_calls(poisson(load * HOUR / hold, hold, 8 * WEEK, seed=load))
     curves = []
     for target in 0.8, 0.95, 0.99:
@@ -44,8 +43,7 @@ def test_on_steady_traffic_the_chances_are_true_at_every_count(site, load, hold,
         assert found["recommended"] == min(ports for ports in curve if curve[ports] >= target)
         assert found["recommended"] == approx(need(load, target), abs=1)
         for ports in (ports for ports in curve if ports > load):
-            truth = 1 - erlang_c(load, ports)
-            assert curve[ports] == approx(truth, abs=0.02 if truth >= 0.8 else slack)
+            assert curve[ports] == approx(1 - erlang_c(load, ports), abs=0.02)
     assert all(curve[ports] == curves[2][ports] for curve in curves for ports in curve)
 
 
@@ -110,7 +108,9 @@ def test_an_odd_day_is_named_with_the_advice_without_it(site, target):
 
 
 def test_an_odd_day_does_not_set_the_advice_for_months(site):
-    site.load_calls(phases((4, 2 * WEEK), (16, DAY), (4, 6 * WEEK)))
+    # The odd day needed 27 ports, and the others 10. It stays in the doubt for twelve weeks.
+    site.load_calls(phases((4, 2 * WEEK), (16, DAY), (4, 13 * WEEK)))
+    assert site.only_class("--to", when(8 * WEEK + DAY))["recommended"] <= need(4) + 2
     assert site.only_class()["recommended"] <= need(4) + 1
 
 
@@ -164,8 +164,7 @@ def test_a_class_whose_requests_are_older_than_the_forecasts_memory(tmp_path):
 
 
 def test_the_eight_real_traces(tmp_path):
-    scores = [forecast.score(forecast.weekly(forecast.load(trace, real_log(""), tmp_path),
-                                             "--completed-only"), "forecast")
-              for trace in forecast.TRACES]
+    scores = [forecast.score(forecast.weekly(forecast.load(trace, real_log(""), tmp_path)),
+                             "forecast") for trace in forecast.TRACES]
     total = forecast.overall(scores)
-    assert total.served >= 0.99 and total.ports <= 1.3 and total.off <= 0.04, scores
+    assert total.served >= 0.99 and total.ports <= 1.3 and total.off <= 0.03, scores

@@ -52,6 +52,17 @@ def served(calls, ports):
     return result
 
 
+def lost_when_full(calls, ports):
+    """The calls that find a port, where there is no queue."""
+    ends, kept = [], []
+    for call in calls:
+        ends = [end for end in ends if end > call.start]
+        if len(ends) < ports:
+            ends.append(call.start + call.hold)
+            kept.append(call)
+    return kept
+
+
 def erlang_b(load, ports):
     terms = [load ** n / math.factorial(n) for n in range(ports + 1)]
     return terms[-1] / sum(terms)

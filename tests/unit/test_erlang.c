@@ -34,14 +34,14 @@ TEST(erlang_a_is_poisson_where_patience_equals_the_hold)
     assert_near(point.p_lost, (1 + 5 * exp(-3)) / 3, 1e-12);
 }
 
-static double share_within(const struct sample *sample, int64_t within_ms)
+static double share_within(const struct class_log *log, int64_t within_ms)
 {
     double count = 0;
 
-    for (size_t i = 0; i < sample->count; i++)
-        count += sample->sessions[i].connected_ms != NO_TIME &&
-                 session_wait_ms(&sample->sessions[i]) <= within_ms;
-    return count / (double)sample->count;
+    for (size_t i = 0; i < log->count; i++)
+        count += log->sessions[i].connected_ms != NO_TIME &&
+                 session_wait_ms(&log->sessions[i]) <= within_ms;
+    return count / (double)log->count;
 }
 
 /* Five ports and a hold of a minute. */
@@ -69,7 +69,7 @@ static void check_against_simulation(struct simulated_class of, uint64_t seed)
         lost.values[run] =
             (double)(traffic.outcomes[OUTCOME_ABANDONED] + traffic.outcomes[OUTCOME_REFUSED]) /
             (double)traffic.requests;
-        within.values[run] = share_within(&recording->sample, 20 * SECOND_MS);
+        within.values[run] = share_within(&recording->log, 20 * SECOND_MS);
         recording_free(recording);
     }
     assert_simulated(point.p_no_wait, no_wait, 0.02);

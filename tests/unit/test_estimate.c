@@ -93,7 +93,7 @@ TEST(the_busiest_window_is_that_of_brute_force)
             earliest = within > most ? first : earliest;
             most = MAX(most, within);
         }
-        assert_int_equal(estimate_busiest(arrivals_ms, count, END_OF_TIME, &start_ms), most);
+        assert_int_equal(estimate_busiest(arrivals_ms, count, &start_ms), most);
         assert_int_equal(start_ms, arrivals_ms[earliest]);
     }
 }

@@ -5,6 +5,11 @@
 #include "models/random.h"
 #include "models/replay/day_curves.h"
 
+#define REQUEST(at, hold, ports)                                                                   \
+    {                                                                                              \
+        .at_ms = (at), .hold_ms = (hold), .units = (ports)                                         \
+    }
+
 static struct demand demand_from(struct request *requests, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -50,23 +55,36 @@ TEST(replay_gives_exactly_the_simulators_waits)
 TEST(requests_of_several_units_keep_their_order)
 {
     struct request requests[] = {
-        {0, 10, 3, true, false, 0}, {1, 10, 2, true, false, 0}, /* waits for the first */
-        {2, 5, 1, true, false, 0},  /* a port is free, but it is behind */
-        {3, 1, 5, true, false, 0},  /* never fits, and blocks nobody */
-        {15, 1, 2, true, false, 0}, /* takes a port freed at that instant */
+        REQUEST(0, 10, 3), REQUEST(1, 10, 2), /* waits for the first */
+        REQUEST(2, 5, 1),                     /* a port is free, but it is behind */
+        REQUEST(3, 1, 5),                     /* never fits, and blocks nobody */
+        REQUEST(15, 1, 2),                    /* takes a port freed at that instant */
     };
     const int64_t expected_ms[] = {0, 9, 8, NO_TIME, 0};
     const struct demand demand = demand_from(requests, COUNT_OF(requests));
     int64_t waits_ms[COUNT_OF(requests)];
-    const struct replay replay = replay_run(&demand, 4, waits_ms);
 
+    assert_true(isinf(replay_run(&demand, 4, waits_ms)));
     assert_memory_equal(waits_ms, expected_ms, sizeof waits_ms);
-    assert_int_equal(replay.at_once, 2);
-    assert_true(isinf(replay.mean_wait_s));
     /* With 5 ports they start at 0, 1, 10, 15 and 16. */
-    assert_near(replay_run(&demand, 5, NULL).mean_wait_s, (8 + 12 + 1) / 5e3, 1e-12);
-    assert_near(replay_wait_quantile_s(&demand, 4, 0.8), 0.009, 1e-12);
-    assert_true(isinf(replay_wait_quantile_s(&demand, 4, 0.95)));
+    assert_near(replay_run(&demand, 5, NULL), (8 + 12 + 1) / 5e3, 1e-12);
+}
+
+TEST(a_small_request_passes_only_if_it_delays_nobody)
+{
+    struct request requests[] = {
+        REQUEST(0, 10, 3), REQUEST(1, 10, 4), /* is booked for 10 */
+        REQUEST(2, 8, 1),                     /* is over by then, so it passes */
+        REQUEST(3, 5, 1),                     /* finds that gap taken, and follows at 20 */
+        REQUEST(4, 1, 3),                     /* fits beside it */
+    };
+    const int64_t expected_ms[] = {0, 9, 0, 17, 16};
+    struct demand demand = demand_from(requests, COUNT_OF(requests));
+    int64_t waits_ms[COUNT_OF(requests)];
+
+    demand.passing = true;
+    replay_run(&demand, 4, waits_ms);
+    assert_memory_equal(waits_ms, expected_ms, sizeof waits_ms);
 }
 
 TEST(sessions_that_did_not_complete_are_demand_too)
@@ -105,27 +123,67 @@ static struct demand draw_demand(struct random *random, struct request *requests
     return demand_from(requests, count);
 }
 
+static struct misses misses_of(const struct demand *demand, uint32_t ports)
+{
+    int64_t waits_ms[200];
+    struct misses misses = {.waited_s =
+                                replay_run(demand, ports, waits_ms) * (double)demand->count};
+
+    for (size_t i = 0; i < demand->count; i++) {
+        misses.held_up += waits_ms[i] != 0;
+        misses.late += waits_ms[i] == NO_TIME || waits_ms[i] > demand->within_ms;
+    }
+    return misses;
+}
+
 TEST(the_least_ports_are_those_of_a_scan)
 {
     struct random random = {unit_seed(22)};
     struct request requests[50];
+    struct error error;
+    struct zone *zone = zone_load("UTC", &error);
 
     for (uint32_t trial = 0; trial < 600; trial++) {
         const struct demand demand = draw_demand(&random, requests, 50, 1 + trial % 6);
-        const int64_t wanted = 25 + (int64_t)random_below(&random, 25);
+        const double wanted = 25 + (double)random_below(&random, 25);
+        struct days days = days_replay(&demand, zone, 0);
         uint32_t ports = 1;
-        while (replay_run(&demand, ports, NULL).at_once < wanted)
+        while (50 - misses_of(&demand, ports).late < wanted)
             ports++;
-        assert_int_equal(replay_ports_for(&demand, (double)wanted / 50), ports);
+        assert_int_equal(curve_ports_for(&days.list[0].curve, wanted / 50), ports);
+        days_free(&days);
+    }
+    zone_free(zone);
+}
+
+TEST(passing_is_that_of_a_timetable_filled_by_brute_force)
+{
+    struct random random = {unit_seed(25)};
+    struct request requests[50];
+    int64_t waits_ms[50];
+
+    for (uint32_t trial = 0; trial < 300; trial++) {
+        struct demand demand = draw_demand(&random, requests, 50, 6);
+        uint32_t in_use[1500] = {0};
+        for (size_t i = 0; i < demand.count; i++)
+            requests[i].hold_ms++;
+        demand.passing = true;
+        replay_run(&demand, 8, waits_ms);
+        for (size_t i = 0; i < demand.count; i++) {
+            int64_t start = requests[i].at_ms;
+            for (int64_t t = start; t < start + requests[i].hold_ms; t++)
+                start = in_use[t] + requests[i].units > 8 ? t + 1 : start;
+            for (int64_t t = start; t < start + requests[i].hold_ms; t++)
+                in_use[t] += requests[i].units;
+            assert_int_equal(waits_ms[i], start - requests[i].at_ms);
+        }
     }
 }
 
 TEST(short_sessions_pass_long_ones_without_interrupting)
 {
-    struct request requests[] = {{0, 10000, 1, true, false, 0},
-                                 {1000, 8000, 1, true, false, 0},
-                                 {2000, 2000, 1, true, false, 0},
-                                 {3000, 1000, 1, true, false, 0}};
+    struct request requests[] = {REQUEST(0, 10000, 1), REQUEST(1000, 8000, 1),
+                                 REQUEST(2000, 2000, 1), REQUEST(3000, 1000, 1)};
     const struct demand demand = demand_from(requests, COUNT_OF(requests));
     const struct short_first result = short_first_replay(&demand, 1, 2000);
 
@@ -144,7 +202,7 @@ TEST(one_priority_is_first_come_first_served)
     for (uint32_t trial = 0; trial < 200; trial++) {
         const struct demand demand = draw_demand(&random, requests, 50, 1 + trial % 5);
         assert_near(short_first_replay(&demand, 5, END_OF_TIME).mean_wait_s,
-                    replay_run(&demand, 5, NULL).mean_wait_s, 1e-12);
+                    replay_run(&demand, 5, NULL), 1e-12);
     }
 }
 
@@ -166,19 +224,20 @@ TEST(the_days_add_up_to_a_plain_replay_at_every_count)
             requests[i].patience_ms = (int64_t)random_below(&random, 3) * HOUR_MS;
         }
         demand.within_ms = HOUR_MS;
+        demand.passing = trial % 7 < 3;
 
         struct days days = days_replay(&demand, zone, 0);
         assert_true(days.count > 2);
+
+        const struct curve sum = days_sum(&days, NULL);
         for (uint32_t ports = 0; ports < 70; ports++) {
-            const struct replay plain = replay_run(&demand, ports, NULL);
-            struct misses total = {0};
-            for (size_t i = 0; i < days.count; i++)
-                misses_add(&total, day_misses(&days.list[i], ports), 1);
-            assert_near(total.held_up, (double)(plain.scored - plain.at_once), 0);
-            assert_near(total.late, (double)(plain.scored - plain.in_time), 0);
-            if (isfinite(plain.mean_wait_s))
-                assert_near(total.waited_s / (double)plain.scored, plain.mean_wait_s, 1e-6);
+            const struct misses plain = misses_of(&demand, ports), total = curve_at(&sum, ports);
+            assert_near(total.held_up, plain.held_up, 0);
+            assert_near(total.late, plain.late, 0);
+            if (isfinite(plain.waited_s))
+                assert_near(total.waited_s, plain.waited_s, 1e-4);
         }
+        free(sum.points);
         days_free(&days);
     }
     zone_free(zone);
@@ -190,6 +249,8 @@ int main(void)
         cmocka_unit_test(replay_gives_exactly_the_simulators_waits),
         cmocka_unit_test(requests_of_several_units_keep_their_order),
         cmocka_unit_test(sessions_that_did_not_complete_are_demand_too),
+        cmocka_unit_test(a_small_request_passes_only_if_it_delays_nobody),
+        cmocka_unit_test(passing_is_that_of_a_timetable_filled_by_brute_force),
         cmocka_unit_test(the_least_ports_are_those_of_a_scan),
         cmocka_unit_test(short_sessions_pass_long_ones_without_interrupting),
         cmocka_unit_test(one_priority_is_first_come_first_served),

@@ -26,8 +26,12 @@ static inline struct recording *recording_of(struct session *sessions, size_t co
     recording->sessions = sessions;
     recording->zone = zone_load("UTC", &error);
     spans_add(&recording->hours, window);
-    recording->log =
-        (struct class_log){sessions, count, window, &recording->hours, .zone = recording->zone};
+    recording->log = (struct class_log){.sessions = sessions,
+                                        .count = count,
+                                        .window = window,
+                                        .open_until_ms = length_ms,
+                                        .hours = &recording->hours,
+                                        .zone = recording->zone};
     return recording;
 }
 
@@ -43,9 +47,9 @@ static inline void recording_free(struct recording *recording)
 static inline struct demand demand_in(const struct recording *recording)
 {
     const struct in_use use = in_use_of(&recording->log);
-    struct demand_facts facts;
-    const struct demand demand =
-        demand_of(&recording->log, &use, &(struct demand_rules){0}, &facts);
+    struct demand_facts facts = {0};
+    const struct demand demand = demand_of(&recording->log, &use, &(struct demand_settings){0},
+                                           &(struct habits){0}, GUESS_LIKELY, &facts);
 
     free(use.list);
     return demand;
@@ -54,7 +58,7 @@ static inline struct demand demand_in(const struct recording *recording)
 static inline struct traffic traffic_in(const struct recording *recording)
 {
     const struct demand demand = demand_in(recording);
-    const struct traffic_sums sums = estimate_sums(&recording->log, &demand);
+    const struct traffic_sums sums = estimate_sums(&recording->log, &demand, 0);
 
     free(demand.requests);
     return estimate_traffic(&sums, civil_seconds(recording->log.window.to_ms));
