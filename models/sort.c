@@ -8,10 +8,27 @@
 enum {
     DIGIT_BITS = 10,
     DIGITS = 1 << DIGIT_BITS,
+    FEW_VALUES = 100, /* are sorted by insertion before the digits could be counted */
 };
+
+static void sort_by_insertion(uint64_t *values, size_t count, uint32_t low_bit)
+{
+    for (size_t i = 1; i < count; i++) {
+        const uint64_t value = values[i];
+        size_t place = i;
+        for (; place > 0 && values[place - 1] >> low_bit > value >> low_bit; place--)
+            values[place] = values[place - 1];
+        values[place] = value;
+    }
+}
 
 void sort_by_bits(uint64_t *values, size_t count, uint32_t low_bit)
 {
+    if (count <= FEW_VALUES) {
+        sort_by_insertion(values, count, low_bit);
+        return;
+    }
+
     uint64_t *const spare = mem_resize(NULL, count + 1, sizeof *spare);
     uint64_t *from = values, *to = spare, differing = 0;
 

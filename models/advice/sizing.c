@@ -120,8 +120,7 @@ struct sizing sizing_of(const struct class_past *past, const struct traffic *tra
         sizing.forecast = forecast_from(&sizing, &days, NULL);
         sizing.need[BASIS_FORECAST] = forecast_ports_for(&sizing.forecast, rules->target);
     }
-    for (size_t i = 0; i < days.count; i++)
-        sizing.most_needed = MAX(sizing.most_needed, days.list[i].most_needed);
+    sizing.most_needed = days_most_needed(&days);
     sizing.bounded = sizing.need[BASIS_FORECAST] > sizing.bound;
     for (enum basis basis = BASIS_REPLAY; basis < BASES; basis++) {
         sizing.need[basis] = MIN(sizing.need[basis], sizing.bound);

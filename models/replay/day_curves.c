@@ -221,3 +221,12 @@ struct curve days_sum(const struct days *days, const uint32_t *freed)
     free(terms);
     return sum;
 }
+
+uint32_t days_most_needed(const struct days *days)
+{
+    uint32_t most = 0;
+
+    for (size_t i = 0; i < days->count; i++)
+        most = MAX(most, days->list[i].most_needed);
+    return most;
+}

@@ -34,6 +34,9 @@ void days_free(struct days *days);
 /* Those from one date up to another. The result points into `days`, and is not to be freed. */
 struct days days_between(const struct days *days, int64_t from, int64_t to);
 
+/* The peak of the demand: the most ports that any request needed to be served at once. */
+uint32_t days_most_needed(const struct days *days);
+
 /* One curve for all of them. `freed`, if given, has that field of curve_term for each day. */
 struct curve days_sum(const struct days *days, const uint32_t *freed);
 

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/limits.h"
 #include "common/memory.h"
 #include "report/analysis/switch_advice.h"
 
@@ -110,11 +109,12 @@ static void try_class(void *context, const struct sized_class *sized)
 
     struct backtest_scores *scores = &trial->scores[sized->place];
     struct sizing *sizing = &made->advice.sizing;
+    const uint32_t peak = days_most_needed(&sized->past->window.days);
     scores->trials++;
     scores->requests += llround(made->sequel.requests);
     scores->hindsight_ports += curve_ports_for(&made->sequel, sizing->rules.target);
-    scores->peak.ports += made->advice.peak;
-    scores->peak.served += served_by(&made->sequel, (uint32_t)MIN(made->advice.peak, LIMIT_PORTS));
+    scores->peak.ports += peak;
+    scores->peak.served += served_by(&made->sequel, peak);
     class_history_visit(sized->history, made->source, &sized->all->dates[sized->date].view,
                         count_needs, &counts);
     for (size_t p = 0; p < BACKTEST_PROBES; p++) {
@@ -127,16 +127,21 @@ static void try_class(void *context, const struct sized_class *sized)
     free(counts.by_ports);
 }
 
-static void score_advice(const struct trial *trial, const struct switch_advice *all, size_t fold,
-                         enum basis basis)
+static void score_group(void *context, const struct switch_advice *all)
 {
-    switch_advice_settle(all, fold, basis);
-    for (size_t i = 0; i < all->class_count; i++) {
-        const struct class_advice *made = all->dates[fold].classes[i];
-        if (!made || made->sequel.requests == 0)
-            continue;
-        trial->scores[i].by[basis].ports += made->advice.given.ports;
-        trial->scores[i].by[basis].served += served_by(&made->sequel, made->advice.given.ports);
+    const struct trial *trial = context;
+
+    for (size_t turn = 0; turn < trial->folds * BASES; turn++) {
+        const size_t fold = turn / BASES;
+        const enum basis basis = (enum basis)(turn % BASES);
+        switch_advice_settle(all, fold, basis);
+        for (size_t i = all->first; i < all->end; i++) {
+            const struct class_advice *made = all->dates[fold].classes[i];
+            if (!made || made->sequel.requests == 0)
+                continue;
+            trial->scores[i].by[basis].ports += made->advice.given.ports;
+            trial->scores[i].by[basis].served += served_by(&made->sequel, made->advice.given.ports);
+        }
     }
 }
 
@@ -203,9 +208,6 @@ static void try_folds(struct trial *trial, struct backtest *result)
     trial->advice.context = trial;
 
     struct switch_advice all = switch_advice_of(&trial->advice, trial->trainings, trial->folds);
-    for (size_t fold = 0; trial->scores && fold < trial->folds; fold++)
-        for (enum basis basis = 0; basis < BASES; basis++)
-            score_advice(trial, &all, fold, basis);
     for (size_t i = 0; trial->scores && i < all.class_count; i++)
         if (trial->scores[i].trials > 0)
             add_class(result, &all.dates[0].sources.list[i], trial->scores[i]);
@@ -252,7 +254,8 @@ bool backtest_run(struct db *db, const struct config *config,
                                          .pool_count = request->pool_count,
                                          .budget = NO_PORTS,
                                          .wanted = has_enough,
-                                         .visit = try_class}};
+                                         .visit = try_class,
+                                         .finish = score_group}};
         lay_out_folds(&trial, scope.window.to_ms);
         if (trial.folds > 0)
             try_folds(&trial, result);

@@ -33,7 +33,7 @@ struct backtest_scores {
     int64_t trials;            /* pairs of a class and a test window */
     int64_t requests, hindsight_ports;
     struct backtest_score by[BASES];
-    struct backtest_score peak; /* of buying the most that the training window had in use */
+    struct backtest_score peak; /* of buying for the peak of the training window's demand */
 };
 
 struct backtest {

@@ -25,8 +25,13 @@ struct builder {
     struct scope scope;
     size_t charts_left;
 
-    struct switch_report *switch_report; /* the one in hand */
-    struct curve sequels[MOST_DATES];    /* of the class in hand, for the record */
+    struct history_request history;
+
+    /* Of the switch in hand. */
+    struct switch_report *switch_report;
+    size_t advised_count; /* of its classes */
+    struct budget_totals advised;
+    struct curve sequels[MOST_DATES]; /* of the class in hand, for the record */
 };
 
 /* Gives today's scope, and then one for each date of the record, as `--to` would make it. */
@@ -115,40 +120,48 @@ static void visit_class(void *context, const struct sized_class *sized)
     }
 }
 
-static void share_each_basis(const struct switch_advice *all, struct switch_report *switch_report)
+static void share_each_basis(const struct switch_advice *all, struct switch_report *switch_report,
+                             struct class_report *classes)
 {
     size_t count;
     struct advice **listed = switch_advice_listed(all, TODAY, &count);
     uint32_t *ports = mem_array(count, sizeof *ports);
 
     for (enum basis basis = 0; basis < BASES; basis++) {
-        switch_report->totals[basis] =
+        switch_report->totals[basis] +=
             budget_share_needs(&all->budget, listed, count, basis, ports).ports;
         for (size_t i = 0; i < count; i++)
             if (listed[i]->sized)
-                switch_report->classes[i].by[basis] =
+                classes[i].by[basis] =
                     (struct allotment){ports[i], sizing_at(&listed[i]->sizing, basis, ports[i])};
     }
     free(ports);
     free(listed);
 }
 
-static void advise_switch(const struct builder *builder, const struct history_request *history,
-                          const struct switch_advice *all)
+static void advise_group(void *context, const struct switch_advice *all)
 {
+    struct builder *builder = context;
     const struct report *report = builder->report;
     struct switch_report *switch_report = builder->switch_report;
-    struct class_report *class_report = switch_report->classes;
+
+    if (builder->advised_count == switch_report->class_count)
+        return;
+
     const struct budget_totals advised =
         switch_advice_settle(all, TODAY, report->config->model.basis);
-
-    share_each_basis(all, switch_report);
+    builder->advised.ports += advised.ports;
+    builder->advised.cost += advised.cost;
+    builder->advised.greedy |= advised.greedy;
+    share_each_basis(all, switch_report, &switch_report->classes[builder->advised_count]);
     for (size_t d = 1; d < all->date_count; d++)
         switch_advice_settle(all, d, BASIS_FORECAST);
-    for (size_t i = 0; i < all->class_count && !stop_is_requested(); i++) {
+    for (size_t i = all->first; i < all->end && !stop_is_requested(); i++) {
         struct class_advice *made = all->dates[TODAY].classes[i];
         if (!made)
             continue;
+
+        struct class_report *class_report = &switch_report->classes[builder->advised_count++];
         measure_advice(report, switch_report, class_report, &made->advice);
         for (size_t d = all->date_count; d-- > 1;)
             if (all->dates[d].classes[i])
@@ -156,11 +169,9 @@ static void advise_switch(const struct builder *builder, const struct history_re
                                  &all->dates[d].classes[i]->sequel);
         if (class_report->sized)
             evidence_weigh(report, switch_report, class_report, &made->advice.sizing,
-                           &(struct evidence_source){history, &all->dates[TODAY].view});
-        class_warnings_find(report, switch_report, class_report++);
+                           &(struct evidence_source){&builder->history, &all->dates[TODAY].view});
+        class_warnings_find(report, switch_report, class_report);
     }
-    totals_of_switch(switch_report, &advised);
-    switch_warnings_find(report, switch_report);
 }
 
 static void analyse_switch(struct builder *builder, const struct class_record *records,
@@ -168,11 +179,7 @@ static void analyse_switch(struct builder *builder, const struct class_record *r
 {
     const struct report_request *asked = &builder->report->request;
     struct switch_report *switch_report = builder->switch_report;
-    const struct advice_request request = {.history = {builder->db,
-                                                       builder->report->config,
-                                                       {asked->growth, 0},
-                                                       SESSIONS_ALL,
-                                                       asked->cache},
+    const struct advice_request request = {.history = builder->history,
                                            .records = records,
                                            .record_count = count,
                                            .pools = asked->pools,
@@ -182,6 +189,7 @@ static void analyse_switch(struct builder *builder, const struct class_record *r
                                            .most_charts = builder->charts_left,
                                            .wanted = is_wanted,
                                            .visit = visit_class,
+                                           .finish = advise_group,
                                            .context = builder};
     struct scope scopes[MOST_DATES];
     struct switch_advice all =
@@ -191,8 +199,9 @@ static void analyse_switch(struct builder *builder, const struct class_record *r
     switch_report->budget = all.budget.ports;
     switch_report->max_cost = all.budget.max_cost;
     switch_report->words.ports_add_up |= all.budget.ports != NO_PORTS;
-    if (switch_report->class_count > 0 && !stop_is_requested())
-        advise_switch(builder, &request.history, &all);
+    totals_of_switch(switch_report, &builder->advised);
+    if (switch_report->class_count > 0)
+        switch_warnings_find(builder->report, switch_report);
     switch_report->sources = all.dates[TODAY].sources; /* the class reports point into them */
     all.dates[TODAY].sources = (struct class_sources){0};
     switch_advice_free(&all);
@@ -227,6 +236,8 @@ static void add_switch(struct builder *builder, const struct class_record *recor
     if (count < report->record_count)
         warn_of_same_log(builder, records);
     builder->switch_report = &switch_report;
+    builder->advised_count = 0;
+    builder->advised = (struct budget_totals){0};
     analyse_switch(builder, records, count);
     builder->switch_report = NULL;
     if (switch_report.class_count > 0) {
@@ -256,7 +267,9 @@ struct report *report_build(struct db *db, struct config *config,
                             const struct report_request *request, struct error *error)
 {
     struct report *report = mem_array(1, sizeof *report);
-    struct builder builder = {db, report, .charts_left = request->charts ? REPORT_MOST_CHARTS : 0};
+    struct builder builder = {
+        db, report, .charts_left = request->charts ? REPORT_MOST_CHARTS : 0,
+        .history = {db, config, {request->growth, 0}, SESSIONS_ALL, request->cache}};
 
     *report = (struct report){
         .config = config_hold(config), .request = *request, .shown = {NO_TIME, NO_TIME}};

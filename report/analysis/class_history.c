@@ -13,7 +13,8 @@ enum {
     /* A piece with fewer sessions is not worth a thread, or room in the daemon's memory. */
     BUSY_SESSIONS = 5000,
 
-    PIECES_IN_HAND = 2, /* summarised on threads, while the next is read */
+    MOST_HELD_SESSIONS = 100000, /* which take 3 MB */
+    PIECES_IN_HAND = 2,          /* summarised on threads, while the next is read */
 
     /* So many sessions show a class's curve well, and the days before them are not read. */
     ENOUGH_FOR_A_FORECAST = 1000000,
@@ -55,6 +56,8 @@ struct class_history class_history_open(const struct history_request *request,
                                     .deletions = history_class_deletions(request->db),
                                     .whole_from_ms = END_OF_TIME};
 
+    history.held.span =
+        (struct span){class_hours_reach_ms(&history.hours, span, MOST_HELD_SESSIONS), span.to_ms};
     for (size_t r = 0; r < source->record_count; r++)
         if (source->records[r]->revision == 0) /* a file of format 1 has no revisions */
             history.request.cache = NULL;
@@ -64,6 +67,7 @@ struct class_history class_history_open(const struct history_request *request,
 void class_history_close(struct class_history *history)
 {
     free(history->hours.list);
+    held_sessions_free(&history->held);
     summary_cache_free(history->own_cache);
 }
 
@@ -144,6 +148,7 @@ static struct walk start_walk(struct class_history *history, const struct class_
 {
     const struct config *config = history->request.config;
     const struct log_reader reader = {.db = history->request.db,
+                                      .held = &history->held,
                                       .zone = config->zone,
                                       .observed = &view->whole,
                                       .reserved_port = history->reserved_port,

@@ -29,6 +29,7 @@ struct history_request {
 struct class_history {
     struct history_request request;
     struct class_hours hours;
+    struct held_sessions held;
     struct summary_cache *own_cache; /* for the other pieces, from one reading to the next */
     uint32_t reserved_port;
     int64_t deletions;

@@ -95,7 +95,8 @@ static void read_sessions(const struct log_reader *reader, struct class_log *log
     for (size_t r = 0; r < reader->record_count; r++) {
         const uint32_t id = reader->records[r]->id;
         const size_t first = sessions->count;
-        sessions_read(reader->db, id, (struct span){log->start_ms, log->window.to_ms}, sessions);
+        held_sessions_read(reader->held, reader->db, id,
+                           (struct span){log->start_ms, log->window.to_ms}, sessions);
         if (sessions->count == first)
             continue;
         merge_from(sessions, first);

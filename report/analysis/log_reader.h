@@ -2,8 +2,8 @@
 #ifndef PACXD_REPORT_ANALYSIS_LOG_READER_H
 #define PACXD_REPORT_ANALYSIS_LOG_READER_H
 
+#include "report/analysis/held_sessions.h"
 #include "report/analysis/scope.h"
-#include "store/history/sessions.h"
 
 enum session_choice {
     SESSIONS_ALL,
@@ -13,6 +13,7 @@ enum session_choice {
 /* The logs point into `observed` and `ports`. */
 struct log_reader {
     struct db *db;
+    struct held_sessions *held;
     const struct zone *zone;
     const struct class_record *const *records;
     size_t record_count;

@@ -7,10 +7,16 @@
 #include "common/stop.h"
 #include "report/analysis/class_settings.h"
 
-static struct class_advice *size_class(const struct history_request *request,
-                                       const struct class_source *source, const struct view *view,
-                                       struct class_past *past)
+static bool shares_terminals(const struct model_config *model)
 {
+    return model->population == POPULATION_FINITE && model->reapportion != REAPPORTION_NONE;
+}
+
+static struct class_advice *size_class(const struct history_request *request,
+                                       const struct class_source *source,
+                                       const struct dated_advice *date, struct class_past *past)
+{
+    const struct view *view = &date->view;
     const struct model_config *model = &request->config->model;
     const struct class_config *own = &source->config;
     struct class_advice *made = mem_array(1, sizeof *made);
@@ -21,7 +27,7 @@ static struct class_advice *size_class(const struct history_request *request,
     rules.end = view->end;
     if (model->population == POPULATION_FINITE)
         rules.population = (double)terminals_asking(&past->window.terminals);
-    if (model->population == POPULATION_FINITE && model->reapportion != REAPPORTION_NONE)
+    if (shares_terminals(model))
         terminals_add(&made->terminals, &past->window.terminals);
     made->source = source;
     made->advice = (struct advice){
@@ -29,17 +35,17 @@ static struct class_advice *size_class(const struct history_request *request,
         .min = own->min,
         .max = own->max,
         .price = own->price,
-        .watch = {view->observed.total_s, observed_watched_ms(&view->observed), false}};
+        .watch = {view->observed.total_s, observed_watched_ms(&view->observed), date->in_use}};
     advice_start(&made->advice, past, &rules);
     return made;
 }
 
 /* Returns whether the class got chart data. */
 static bool advise_class(const struct advice_request *request, struct switch_advice *all,
-                         size_t place, struct span read, bool with_chart, bool *in_use)
+                         size_t place, struct span read, bool with_chart)
 {
     const struct class_source *latest = &all->dates[0].sources.list[place];
-    const bool shares = all->budget.ports != NO_PORTS || !isnan(all->budget.max_cost);
+    const bool shares = all->end - all->first > 1;
     struct class_history history = class_history_open(&request->history, latest, read);
 
     history.with_chart = with_chart;
@@ -50,15 +56,13 @@ static bool advise_class(const struct advice_request *request, struct switch_adv
         struct dated_advice *date = &all->dates[d];
         const struct class_source *source = pools_find(&date->sources, latest->config.label);
         struct sized_class sized = {all, d, place, .history = &history};
-        in_use[d] |= class_hours_sessions(&history.hours, date->view.observed.window) > 0;
         if (!source || !(request->wanted(request->context, &sized) || shares))
             continue;
 
         struct class_past past = class_history_read(&history, source, &date->view, HISTORY_ALL);
         with_chart &= d > 0 || past.window.sessions > 0;
         if (past.window.sessions > 0 || source->configured)
-            sized.made = date->classes[place] =
-                size_class(&request->history, source, &date->view, &past);
+            sized.made = date->classes[place] = size_class(&request->history, source, date, &past);
         sized.past = &past;
         request->visit(request->context, &sized);
         class_past_free(&past);
@@ -82,6 +86,35 @@ static void share_terminals(const struct dated_advice *date, size_t count, enum 
     free(populations);
 }
 
+static void find_dates_in_use(struct db *db, struct switch_advice *all, struct span read)
+{
+    for (size_t i = 0, found = 0; i < all->class_count && found < all->date_count; i++) {
+        const struct class_hours hours = class_hours_read(db, &all->dates[0].sources.list[i], read);
+        found = 0;
+        for (struct dated_advice *date = all->dates; date < all->dates + all->date_count; date++) {
+            date->in_use |= class_hours_in(&hours, date->view.observed.window).count > 0;
+            found += date->in_use;
+        }
+        free(hours.list);
+    }
+}
+
+static void free_group(const struct switch_advice *all)
+{
+    for (struct dated_advice *date = all->dates; date < all->dates + all->date_count; date++) {
+        for (size_t i = all->first; i < all->end; i++) {
+            struct class_advice *made = date->classes[i];
+            if (!made)
+                continue;
+            sizing_free(&made->advice.sizing);
+            terminals_free(&made->terminals);
+            free(made->sequel.points);
+            free(made);
+            date->classes[i] = NULL;
+        }
+    }
+}
+
 struct switch_advice switch_advice_of(const struct advice_request *request,
                                       const struct scope *scopes, size_t count)
 {
@@ -93,7 +126,6 @@ struct switch_advice switch_advice_of(const struct advice_request *request,
         .dates = mem_array(count, sizeof *all.dates),
         .date_count = count};
     struct span read = {END_OF_TIME, request->read_to_ms};
-    bool *in_use = mem_array(count, sizeof *in_use);
 
     for (size_t d = 0; d < count; d++) {
         struct dated_advice *date = &all.dates[d];
@@ -107,32 +139,27 @@ struct switch_advice switch_advice_of(const struct advice_request *request,
         read.from_ms = MIN(read.from_ms, date->view.whole.window.from_ms);
         read.to_ms = MAX(read.to_ms, date->view.whole.window.to_ms);
     }
-    for (size_t i = 0, charts = 0; i < all.class_count && !stop_is_requested(); i++)
-        charts += advise_class(request, &all, i, read, charts < request->most_charts, in_use);
-    for (size_t d = 0; d < count; d++) {
-        for (size_t i = 0; i < all.class_count; i++)
-            if (all.dates[d].classes[i])
-                all.dates[d].classes[i]->advice.watch.switch_in_use = in_use[d];
-        if (config->model.population == POPULATION_FINITE &&
-            config->model.reapportion != REAPPORTION_NONE)
+    find_dates_in_use(request->history.db, &all, read);
+
+    const bool together = all.budget.ports != NO_PORTS || !isnan(all.budget.max_cost) ||
+                          shares_terminals(&config->model);
+    for (size_t charts = 0; all.end < all.class_count && !stop_is_requested();
+         all.first = all.end) {
+        all.end = together ? all.class_count : all.first + 1;
+        for (size_t i = all.first; i < all.end && !stop_is_requested(); i++)
+            charts += advise_class(request, &all, i, read, charts < request->most_charts);
+        for (size_t d = 0; d < count && shares_terminals(&config->model); d++)
             share_terminals(&all.dates[d], all.class_count, config->model.reapportion);
+        if (!stop_is_requested())
+            request->finish(request->context, &all);
+        free_group(&all);
     }
-    free(in_use);
     return all;
 }
 
 void switch_advice_free(struct switch_advice *all)
 {
     for (struct dated_advice *date = all->dates; date < all->dates + all->date_count; date++) {
-        for (size_t i = 0; i < all->class_count; i++) {
-            struct class_advice *made = date->classes[i];
-            if (!made)
-                continue;
-            sizing_free(&made->advice.sizing);
-            terminals_free(&made->terminals);
-            free(made->sequel.points);
-            free(made);
-        }
         free(date->classes);
         pools_free(&date->sources);
         view_free(&date->view);
@@ -142,10 +169,10 @@ void switch_advice_free(struct switch_advice *all)
 
 struct advice **switch_advice_listed(const struct switch_advice *all, size_t date, size_t *count)
 {
-    struct advice **listed = mem_array(all->class_count, sizeof *listed);
+    struct advice **listed = mem_array(all->end - all->first, sizeof *listed);
 
     *count = 0;
-    for (size_t i = 0; i < all->class_count; i++)
+    for (size_t i = all->first; i < all->end; i++)
         if (all->dates[date].classes[i])
             listed[(*count)++] = &all->dates[date].classes[i]->advice;
     return listed;

@@ -3,7 +3,8 @@
  * its record for the weeks before, and the backtest for each of its windows.
  *
  * Several dates are worked out together, one class after another, so that they can share the
- * summaries of that class's history.
+ * summaries of that class's history. Classes that share a budget or their terminals are one group,
+ * and otherwise each is a group of its own. Only the group in hand is kept in memory.
  */
 #ifndef PACXD_REPORT_ANALYSIS_SWITCH_ADVICE_H
 #define PACXD_REPORT_ANALYSIS_SWITCH_ADVICE_H
@@ -22,7 +23,10 @@ struct dated_advice {
     struct view view;
     struct class_sources sources;
 
-    /* One for each source of the first date; NULL if it has no session and is not configured. */
+    bool in_use; /* some class has a session in the window */
+
+    /* One for each source of the first date. It is NULL outside the group in hand, and for a class
+     * that has no session and is not configured. */
     struct class_advice **classes;
 };
 
@@ -47,9 +51,10 @@ struct advice_request {
     int64_t read_to_ms; /* if `visit` reads beyond the last of the dates */
     size_t most_charts; /* classes that get chart data */
 
-    /* Both are given `context`. A class that is not `wanted` is sized only to share a budget. */
+    /* All are given `context`. A class that is not `wanted` is sized only for its group's sake. */
     bool (*wanted)(void *context, const struct sized_class *coming);
     void (*visit)(void *context, const struct sized_class *sized);
+    void (*finish)(void *context, const struct switch_advice *all); /* the group in hand */
     void *context;
 };
 
@@ -57,6 +62,7 @@ struct switch_advice {
     struct budget budget;
     struct dated_advice *dates;
     size_t date_count, class_count;
+    size_t first, end; /* the places of the group in hand */
 };
 
 /* There is one date for each scope. The first should be the latest. */
@@ -64,10 +70,10 @@ struct switch_advice switch_advice_of(const struct advice_request *request,
                                       const struct scope *scopes, size_t count);
 void switch_advice_free(struct switch_advice *all);
 
-/* A date's listed classes, for budget.h. The array is the caller's. */
+/* The group's listed classes as of a date, for budget.h. The array is the caller's. */
 struct advice **switch_advice_listed(const struct switch_advice *all, size_t date, size_t *count);
 
-/* Decides what each class is given on a basis. It may be called again for another. */
+/* Decides what each class of the group is given on a basis. It may be called again for another. */
 struct budget_totals switch_advice_settle(const struct switch_advice *all, size_t date,
                                           enum basis basis);
 

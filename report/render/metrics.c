@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <string.h>
 
+#include "common/limits.h"
 #include "common/memory.h"
 #include "config.h"
 #include "report/render/story.h"
@@ -11,6 +12,11 @@
 /* Names and values in turn. */
 #define LABELS(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define OF_CLASS(record) "switch", (record)->switch_name, "class", (record)->name
+
+enum {
+    NUMBER_BYTES = 32,
+    LINE_BYTES = 8 * LIMIT_LABEL_BYTES, /* three labels, each perhaps doubled, and the names */
+};
 
 static void family(FILE *out, const char *name, const char *help)
 {
@@ -21,22 +27,42 @@ static void family(FILE *out, const char *name, const char *help)
     fprintf(out, "# HELP pacxd_%s %s\n# TYPE pacxd_%s %s\n", name, help, name, type);
 }
 
+static char *put_label(char *at, const char *name, const char *value)
+{
+    at = stpcpy(stpcpy(at, name), "=\"");
+    for (const char *end = value + strnlen(value, LIMIT_LABEL_BYTES); value < end; value++) {
+        if (*value == '"' || *value == '\\' || *value == '\n')
+            *at++ = '\\';
+        *at++ = (char)(*value == '\n' ? 'n' : *value);
+    }
+    return stpcpy(at, "\"");
+}
+
+/* Most values are counts, for which printf() would take most of a large site's scrape. */
+static char *put_value(char *at, double value)
+{
+    char digits[NUMBER_BYTES], *first = digits + sizeof digits;
+
+    if (value < 0 || value >= 1e15 || value != floor(value))
+        return at + snprintf(at, NUMBER_BYTES, "%.15g", value);
+    for (uint64_t rest = (uint64_t)value; rest > 0 || first == digits + sizeof digits; rest /= 10)
+        *--first = (char)('0' + rest % 10);
+    return mempcpy(at, first, (size_t)(digits + sizeof digits - first));
+}
+
 /* A value that does not exist has no sample. */
 static void sample(FILE *out, const char *name, const char *const *labels, double value)
 {
+    char line[LINE_BYTES];
+
     if (!isfinite(value))
         return;
-    fprintf(out, "pacxd_%s", name);
-    for (size_t i = 0; labels && labels[i]; i += 2) {
-        fprintf(out, "%c%s=\"", i == 0 ? '{' : ',', labels[i]);
-        for (const char *c = labels[i + 1]; *c; c++) {
-            if (*c == '"' || *c == '\\' || *c == '\n')
-                fputc('\\', out);
-            fputc(*c == '\n' ? 'n' : *c, out);
-        }
-        fputc('"', out);
-    }
-    fprintf(out, "%s %.15g\n", labels ? "}" : "", value);
+
+    char *at = stpcpy(stpcpy(line, "pacxd_"), name);
+    for (size_t i = 0; labels && labels[i]; i += 2)
+        at = put_label(stpcpy(at, i == 0 ? "{" : ","), labels[i], labels[i + 1]);
+    at = stpcpy(put_value(stpcpy(at, labels ? "} " : " "), value), "\n");
+    fwrite_unlocked(line, 1, (size_t)(at - line), out);
 }
 
 static void single(FILE *out, const char *name, const char *help, double value)
@@ -63,21 +89,27 @@ static void print_sessions(const struct status *status, FILE *out)
                    (double)status->tallies[i].slot[TALLY_OUTCOME + outcome]);
 }
 
-static void print_waits(const struct class_record *record, const struct tally *tally, FILE *out)
+static void print_waits(const struct status *status, FILE *out)
 {
-    int64_t count = 0;
+    struct brief bounds[TALLY_BOUNDS + 1] = {[TALLY_BOUNDS] = {"+Inf"}};
 
-    for (size_t i = 0; i <= TALLY_BOUNDS; i++) {
-        char bound[32] = "+Inf";
+    for (size_t i = 0; i < TALLY_BOUNDS; i++)
+        snprintf(bounds[i].text, sizeof bounds[i].text, "%g", civil_seconds(tally_bounds_ms[i]));
+    family(out, "wait_seconds", "Waits that are over.");
+    for (size_t c = 0; c < status->class_count; c++) {
+        const struct class_record *record = &status->classes[c];
+        const struct tally *tally = &status->tallies[c];
+        int64_t count = 0;
 
-        if (i < TALLY_BOUNDS)
-            snprintf(bound, sizeof bound, "%g", civil_seconds(tally_bounds_ms[i]));
-        count += tally->slot[TALLY_WAIT + i];
-        sample(out, "wait_seconds_bucket", LABELS(OF_CLASS(record), "le", bound), (double)count);
+        for (size_t i = 0; i <= TALLY_BOUNDS; i++) {
+            count += tally->slot[TALLY_WAIT + i];
+            sample(out, "wait_seconds_bucket", LABELS(OF_CLASS(record), "le", bounds[i].text),
+                   (double)count);
+        }
+        sample(out, "wait_seconds_sum", LABELS(OF_CLASS(record)),
+               civil_seconds(tally->slot[TALLY_WAIT_SUM_MS]));
+        sample(out, "wait_seconds_count", LABELS(OF_CLASS(record)), (double)count);
     }
-    sample(out, "wait_seconds_sum", LABELS(OF_CLASS(record)),
-           civil_seconds(tally->slot[TALLY_WAIT_SUM_MS]));
-    sample(out, "wait_seconds_count", LABELS(OF_CLASS(record)), (double)count);
 }
 
 static void print_live(const struct status *status, FILE *out)
@@ -102,9 +134,7 @@ static void print_live(const struct status *status, FILE *out)
             sample(out, gauges[g][0], LABELS(OF_CLASS(record)), values[g]);
         }
     }
-    family(out, "wait_seconds", "Waits that are over.");
-    for (size_t i = 0; i < status->class_count; i++)
-        print_waits(&status->classes[i], &status->tallies[i], out);
+    print_waits(status, out);
 }
 
 static double ports_or_nan(uint32_t ports)

@@ -42,6 +42,11 @@ def show_ratio(what: str, own: float, other: float, most: float) -> None:
          own <= most * other)
 
 
+def show_resident(daemon: Daemon) -> None:
+    peak = int(Path(f"/proc/{daemon.process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+    show("MB resident in the daemon, at most", f"{peak * 1024 / 1e6:.0f}", "100", peak < 1e8 / 1024)
+
+
 def serve(work: Path, db: Path, report_s: float) -> None:
     daemon, web = Daemon(work), free_port()
     daemon.db, daemon.feed["switch"] = db, "csv"
@@ -61,8 +66,7 @@ def serve(work: Path, db: Path, report_s: float) -> None:
     timed(PACXD, "import", "--db", db, proxy_log(work / "day.csv", range(28, 29), SESSIONS / 28))
     show_ratio("seconds for a run after one more day, and report", seconds(daemon.run_now),
                report_s, 0.2)
-    peak = int(Path(f"/proc/{daemon.process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
-    show("MB resident in the daemon, at most", f"{peak * 1024 / 1e6:.0f}", "100", peak < 1e8 / 1024)
+    show_resident(daemon)
     daemon.stop()
 
 
@@ -103,4 +107,26 @@ def shapes(work: Path) -> None:
     import_s(db, log)
     show("seconds for --class with 50,000 sessions open at once",
          f"{timed(PACXD, 'report', '--db', db, '--class', 'c'):.1f}")
+    fresh(db)
+
+
+def classes(work: Path) -> None:
+    """A daemon with 5,000 classes, which have 40 sessions each in four weeks."""
+    db, log, draw = work / "classes.db", work / "classes.csv", random.Random(1)
+    times = sorted(FIRST_MS // 1000 + draw.randrange(28 * 86400) for _ in range(200_000))
+    log.write_text("start,hold,class,terminal\n" + "".join(
+        f"{at},3600,c{draw.randrange(5000)},u{draw.randrange(500)}\n" for at in times))
+    import_s(db, log)
+    daemon, web = Daemon(work), free_port()
+    daemon.db, daemon.feed["switch"] = db, "csv"
+    daemon.start(database=str(db), ingest=None, http={"listen": web})
+    daemon.until(lambda: daemon.count("estimates"))
+    show("seconds for a run on 5,000 classes", f"{seconds(daemon.run_now):.1f}")
+    scrapes = [seconds(lambda: get(web, "/metrics")) for _ in range(20)]
+    show("ms to scrape them: p50, most",
+         f"{statistics.median(scrapes) * 1e3:.0f}, {max(scrapes) * 1e3:.0f}", "100",
+         statistics.median(scrapes) <= 0.1)
+    show("seconds for their page", f"{seconds(lambda: get(web, '/')):.2f}")
+    show_resident(daemon)
+    daemon.stop()
     fresh(db)
