@@ -7,6 +7,7 @@
 #include "config/serial_line.h"
 #include "config/setting.h"
 #include "models/advice/sizing.h"
+#include "models/log/holders.h"
 #include "models/queueing/allocate.h"
 #include "models/queueing/population.h"
 #include "parsers/licence/licence_file.h"
@@ -65,6 +66,8 @@ struct class_config {
     int64_t patience_ms;   /* or MODELS_OWN_MS */
     int64_t full_after_ms; /* until an alert; 0 is never; or SITES_OWN_MS */
     bool queue;
+    enum count_by count_by;
+    const char *const *members;  /* the named ports that it is made of; ends with NULL */
     double price;                /* of a port for a year; 0 if not given */
     const char *const *includes; /* of a pool: its classes, or "*" alone; ends with NULL */
 };
@@ -89,6 +92,7 @@ struct model_config {
     int64_t window_ms, horizon_ms;
     int64_t retry_gap_ms; /* or RETRY_GAP_LEARNT_MS */
     bool hidden_demand;
+    enum count_by count_by;
     struct hours hours;
     struct goal goal;
     enum population_kind population;

@@ -76,6 +76,8 @@ const struct setting model_settings[] = {
      .argument = "DURATION"},
     {MODEL("hidden_demand", FLAG, hidden_demand), "true",
      "With --hidden-demand=false, nothing is put back for full spells"},
+    {MODEL("count_by", CHOICE, count_by), "auto",
+     "Checkouts that overlap share a seat if they have the same", .choices = count_by_names},
     {MODEL("hours", CUSTOM, hours), "all", "Count only these, like 'Mon-Fri 08:00-17:00'",
      .parse = parse_hours, .argument = "HOURS"},
     {MODEL("target", CUSTOM, goal), "0.99", "The share to serve at once, or '80% within 20s'",

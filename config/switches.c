@@ -7,6 +7,7 @@
 #include "common/memory.h"
 #include "config/licences.h"
 #include "config/model.h"
+#include "config/port_ranges.h"
 #include "config/sections.h"
 #include "config/values.h"
 
@@ -15,7 +16,7 @@
 
 struct class_draft {
     struct class_config config;
-    const struct node *includes;
+    const struct node *includes, *members;
 };
 
 #define CLASS(key, kind, field) SETTING(key, kind, struct class_draft, config.field)
@@ -29,10 +30,12 @@ static const struct setting class_settings[] = {
     {CLASS("within", DURATION, goal.within_ms), .most = DAY_MS},
     {CLASS("patience", CUSTOM, patience_ms), .parse = model_parse_patience},
     {CLASS("queue", FLAG, queue)},
+    {CLASS("count_by", CHOICE, count_by), .choices = count_by_names},
     {CLASS("full_after", DURATION, full_after_ms), .most = DAY_MS},
     {CLASS("transit", TEXT, transit)},
     {CLASS("price", MONEY, price), .most = MOST_PRICE},
     {SETTING("includes", NODE, struct class_draft, includes)},
+    {SETTING("members", NODE, struct class_draft, members)},
     {0},
 };
 
@@ -108,6 +111,24 @@ static const char *const *read_includes(const struct config *config, const struc
     return labels;
 }
 
+static const char *const *read_members(const struct config *config, const struct node *node)
+{
+    const size_t count =
+        node->type == NODE_SCALAR ? 1 : config_list_length(config, node, "members", LIMIT_CLASSES);
+    const char **entries = config_array(config, count + 1, sizeof *entries);
+
+    for (size_t i = 0; i < count; i++) {
+        const struct node *item = node->type == NODE_SCALAR ? node : node->item[i];
+        entries[i] = item->text;
+        if (!*item->text || strchr(item->text, ',') || port_range_is_backward(item->text))
+            document_problem(config->document, item,
+                             "members must list ports and rising ranges, like [\"01-08\", \"12\"]");
+    }
+    if (count == 0 && node->type == NODE_LIST)
+        document_problem(config->document, node, "members must name a port");
+    return entries;
+}
+
 static int by_member(const void *left, const void *right)
 {
     return strcmp(*(const char *const *)left, *(const char *const *)right);
@@ -144,12 +165,16 @@ static void read_class(const struct config *config, const struct switch_config *
                        const struct node *label, const struct node *mapping,
                        struct class_config *out)
 {
-    struct class_draft draft = {class_defaults, NULL};
+    struct class_draft draft = {.config = class_defaults};
 
     settings_read(class_settings, config->document, mapping, "a class", &draft);
     *out = draft.config;
     out->label = label_plain(label->text);
     out->includes = draft.includes ? read_includes(config, draft.includes) : NULL;
+    out->members = draft.members ? read_members(config, draft.members) : NULL;
+    if (out->includes && out->members)
+        document_problem(config->document, draft.members,
+                         "class %s has both members and includes; give only one", out->label);
     config_check_label(config, node_get(mapping, "name"), LIMIT_LABEL_BYTES);
     config_check_label(config, node_get(mapping, "transit"), LIMIT_LABEL_BYTES);
     if (out->min > out->max)

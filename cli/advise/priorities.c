@@ -171,7 +171,7 @@ static void advise_switch(struct db *db, const struct config *config, const stru
             advise_class(&(struct history_request){db, config, .choice = SESSIONS_ALL},
                          &sources.list[i], &view, findings);
     view_free(&view);
-    pools_free(&sources);
+    class_sources_free(&sources);
 }
 
 void advise_priorities(struct db *db, const struct config *config, const struct scope *scope,

@@ -58,10 +58,12 @@ bool pool_option_check(const struct pool_option *option, struct db *db, const st
     for (size_t i = 0; i < option->count; i++) {
         for (const char *const *member = option->list[i].includes; *member; member++) {
             bool known = strcmp(*member, "*") == 0;
-            for (size_t r = 0; r < count && !known; r++)
-                known = strcmp(records[r].name, *member) == 0 ||
-                        config_class(config_switch(config, records[r].switch_name), *member) !=
+            for (size_t r = 0; r < count && !known; r++) {
+                const char *label = pools_label_on(*member, records[r].switch_name);
+                known = strcmp(records[r].name, label) == 0 ||
+                        config_class(config_switch(config, records[r].switch_name), label) !=
                             &class_defaults;
+            }
             missing = known ? missing : *member;
         }
     }

@@ -60,9 +60,11 @@ void advice_start(struct advice *advice, const struct class_past *past,
     const struct summary *window = &past->window;
     const struct traffic traffic = estimate_traffic(&window->sums, watch->observed_s);
 
-    advice->sized = traffic.outcomes[OUTCOME_COMPLETED] > 0;
+    advice->sized = !advice->unsold && traffic.outcomes[OUTCOME_COMPLETED] > 0;
     advice->sizing = advice->sized ? sizing_of(past, &traffic, rules)
                                    : (struct sizing){.rules = *rules, .traffic = traffic};
+    if (advice->sized && advice->names != NO_PORTS)
+        sizing_set_names(&advice->sizing, advice->names);
     advice->observed = shares_of(past, watch->observed_s, rules->target);
     advice->refused_idle = (double)window->facts.refused_idle >
                            (1 - rules->target) * (double)window->facts.all.requests;
@@ -189,14 +191,30 @@ static void find_range(struct advice *advice, enum basis basis)
     advice->high = (uint32_t)MIN(MAX(MAX(high, need), advice->wanted), LIMIT_PORTS);
 }
 
+/* Those who use it seldom may not have shown up in a short watch. */
+static void decide_named(struct advice *advice)
+{
+    if (advice->today != NO_PORTS && advice->names < advice->today &&
+        advice->watch.watched_ms < LONG_WATCH_MS)
+        decide(advice, REASON_THIN, advice->today);
+    else
+        decide(advice, REASON_NAMED, advice->names);
+    advice->thin = advice->reason == REASON_THIN;
+    advice->low = advice->high = advice->wanted;
+}
+
 void advice_decide(struct advice *advice, enum basis basis)
 {
     judge_data(advice);
     advice->low = advice->high = NO_PORTS;
-    if (!advice->sized) {
+    if (advice->unsold) {
+        decide(advice, REASON_UNSOLD, 0);
+    } else if (!advice->sized) {
         decide_unsized(advice);
-        return;
+    } else if (advice->names != NO_PORTS) {
+        decide_named(advice);
+    } else {
+        decide_sized(advice, basis);
+        find_range(advice, basis);
     }
-    decide_sized(advice, basis);
-    find_range(advice, basis);
 }

@@ -21,6 +21,8 @@ enum reason {
     REASON_UNUSED, /* cut to the most that it was seen to use */
     REASON_FEW,    /* no more than its few requests ever needed */
     REASON_USERS,  /* no more than its terminals can hold between them */
+    REASON_NAMED,  /* a seat for each user or host that has asked */
+    REASON_UNSOLD, /* it gets no advice, since it cannot be bought or freed alone */
     REASON_GROWTH, /* more, although it has met its target, because demand is growing */
     REASON_BUSIER, /* the same, because the forecast expects more of its busiest days */
 };
@@ -53,6 +55,8 @@ struct advice {
     uint32_t today; /* its ports, or NO_PORTS */
     uint32_t min, max;
     double price;
+    bool unsold;
+    uint32_t names; /* that need a seat each, if seats are assigned by name; otherwise NO_PORTS */
     struct watch watch;
 
     /* What advice_start() finds. */

@@ -32,6 +32,8 @@ static uint32_t bounded(const struct advice *advice, int64_t ports)
 
 static struct claim claim_of(const struct advice *advice, enum basis basis, enum claiming claiming)
 {
+    if (advice->unsold)
+        return (struct claim){0};
     if (!advice->sized) {
         const uint32_t ports =
             bounded(advice, claiming == CLAIM_FIRMLY ? advice->wanted : advice->peak);
@@ -73,8 +75,9 @@ static void fit(struct sharing *sharing, struct claim *claims, int64_t budget)
         claims[i].rows = rows_of(sharing->classes[i], sharing->basis, &claims[i]);
     sharing->totals.greedy |= allocate(claims, sharing->count, budget, allocator) != allocator;
     for (size_t i = 0; i < sharing->count; i++) {
+        const struct sizing *sizing = &sharing->classes[i]->sizing;
         const uint32_t step =
-            sharing->basis >= BASIS_REPLAY ? MAX(sharing->classes[i]->sizing.replay.step, 1) : 1;
+            MAX(MAX(sharing->basis >= BASIS_REPLAY ? sizing->replay.step : 1, sizing->servers), 1);
         free((struct claim_row *)claims[i].rows);
         claims[i].rows = NULL;
         if (claims[i].ports < claims[i].most)
@@ -149,7 +152,8 @@ struct budget_totals budget_advise(const struct budget *budget, struct advice *c
         advice->given =
             advice->sized
                 ? (struct allotment){ports, sizing_at(&advice->sizing, basis, ports)}
-                : (struct allotment){advice->today == NO_PORTS ? NO_PORTS : ports, {NAN, NAN, NAN}};
+                : (struct allotment){advice->today == NO_PORTS || advice->unsold ? NO_PORTS : ports,
+                                     {NAN, NAN, NAN}};
     }
     free(sharing.claims);
     return sharing.totals;

@@ -32,6 +32,11 @@ uint32_t class_past_bound(const struct class_past *past, double growth_factor)
                          LIMIT_PORTS);
 }
 
+static uint32_t settable(const struct sizing *sizing, uint32_t ports)
+{
+    return MIN((ports + sizing->servers - 1) / sizing->servers * sizing->servers, LIMIT_PORTS);
+}
+
 /* Requests of several units count as that many requests, which is approximate. */
 static void size_steady(struct sizing *sizing, enum basis basis, const struct traffic *measured,
                         double rate)
@@ -61,7 +66,8 @@ static void size_steady(struct sizing *sizing, enum basis basis, const struct tr
         least = MIN(least, steady_ports_for(&traffic, rules->criterion, rules->target, 1));
     sizing->steady[basis] = steady_start(&traffic);
     sizing->least[basis] = least;
-    sizing->need[basis] = steady_ports_for(&traffic, rules->criterion, rules->target, least);
+    sizing->need[basis] =
+        settable(sizing, steady_ports_for(&traffic, rules->criterion, rules->target, least));
 }
 
 void sizing_set_population(struct sizing *sizing, double population)
@@ -88,7 +94,7 @@ uint32_t sizing_forecast_need(const struct sizing *sizing, const struct days *da
     const uint32_t need = forecast_ports_for(&forecast, sizing->rules.target);
 
     forecast_free(&forecast);
-    return MIN(need, sizing->bound);
+    return settable(sizing, MIN(need, sizing->bound));
 }
 
 /* A window may be longer than the forecast's memory. It is all used if nothing came since. */
@@ -108,6 +114,7 @@ struct sizing sizing_of(const struct class_past *past, const struct traffic *tra
         isnan(traffic->rate) ? 0 : traffic->rate * rules->growth * traffic->mean_work_s;
     struct sizing sizing = {.rules = *rules,
                             .traffic = *traffic,
+                            .servers = MAX(past->servers, 1),
                             .replay = days_sum(&past->window.days, NULL),
                             .bound = class_past_bound(past, rules->growth),
                             .misfits_wait = !past->window.refuses && !past->some_leave};
@@ -120,13 +127,20 @@ struct sizing sizing_of(const struct class_past *past, const struct traffic *tra
         sizing.forecast = forecast_from(&sizing, &days, NULL);
         sizing.need[BASIS_FORECAST] = forecast_ports_for(&sizing.forecast, rules->target);
     }
-    sizing.most_needed = days_most_needed(&days);
+    sizing.most_needed = settable(&sizing, days_most_needed(&days));
     sizing.bounded = sizing.need[BASIS_FORECAST] > sizing.bound;
     for (enum basis basis = BASIS_REPLAY; basis < BASES; basis++) {
-        sizing.need[basis] = MIN(sizing.need[basis], sizing.bound);
+        sizing.need[basis] = settable(&sizing, MIN(sizing.need[basis], sizing.bound));
         sizing.least[basis] = (uint32_t)MIN((floor(load / step) + 1) * step, sizing.need[basis]);
     }
     return sizing;
+}
+
+void sizing_set_names(struct sizing *sizing, uint32_t names)
+{
+    sizing->bound = names;
+    for (enum basis basis = 0; basis < BASES; basis++)
+        sizing->least[basis] = sizing->need[basis] = names;
 }
 
 void sizing_free(struct sizing *sizing)

@@ -31,7 +31,10 @@ struct class_past {
     int64_t earlier_peak;
 
     int64_t retry_gap_ms;
-    bool some_leave; /* after waiting for a while */
+    bool some_leave;       /* after waiting for a while */
+    uint32_t servers;      /* of a proxy, which share its ports equally; otherwise 0 */
+    bool server_queues;    /* each of them has a queue of its own */
+    const char *component; /* of a licence package: the one whose past this is */
     bool has_ports;
     int64_t seeming_ports;      /* by in_use_seeming_ports(), or the ceiling that hid demand */
     struct ports_change change; /* the last in the window, with the ports before it; or NO_TIME */
@@ -68,6 +71,7 @@ struct sizing {
     struct steady steady[BASIS_REPLAY];
     struct curve replay;      /* of the window */
     struct forecast forecast; /* it has no points if the history has no request */
+    uint32_t servers;         /* every count is a multiple of this, which is at least 1 */
     uint32_t most_needed;     /* by any request in the history */
     uint32_t bound;           /* by class_past_bound() */
     bool bounded;             /* the forecast would have asked for more than that */
@@ -79,12 +83,15 @@ struct sizing sizing_of(const struct class_past *past, const struct traffic *tra
                         const struct sizing_rules *rules);
 void sizing_free(struct sizing *sizing);
 
+/* For seats that are assigned by name: it needs one for each name, whatever the traffic. */
+void sizing_set_names(struct sizing *sizing, uint32_t names);
+
 /* Solves the steady models again for a finite population, which may depend on the other classes. */
 void sizing_set_population(struct sizing *sizing, double population);
 
 struct outlook sizing_at(struct sizing *sizing, enum basis basis, uint32_t ports);
 
-/* The wait that a share of the requests stay within, by a basis other than replay. */
+/* The wait that a share of the requests stay within. For replay it is an approximation. */
 double sizing_wait_quantile_s(struct sizing *sizing, enum basis basis, uint32_t ports,
                               double share);
 

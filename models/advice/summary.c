@@ -5,6 +5,7 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "models/replay/server_queues.h"
 #include "models/sort.h"
 
 /* If less of the demand than this was guessed, no other guess would change the need. */
@@ -106,7 +107,11 @@ struct summary summary_of(const struct piece *piece)
         rules_apply(&piece->rules, log, &demand);
         if (piece->fresh_start)
             demand_drop_lead_in(&demand, log->window.from_ms, true);
-        summary.days = days_replay(&demand, log->zone, class_log_ports_at(log, END_OF_TIME));
+
+        const uint32_t today = class_log_ports_at(log, END_OF_TIME);
+        summary.days = piece->server_queues > 0
+                           ? server_queues_replay(&demand, log->zone, piece->server_queues, today)
+                           : days_replay(&demand, log->zone, today);
         in_use_start_at(&use, log->window.from_ms);
         summary.peak = use.peak;
         summary.peak_ms = use.peak_ms;

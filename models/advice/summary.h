@@ -35,6 +35,7 @@ struct piece {
     double target;
     int64_t seeming_ports;   /* they stand in where the log has none */
     int64_t busiest_from_ms; /* the busiest half hour may not begin before this */
+    uint32_t server_queues;  /* the servers, if each has a queue of its own; otherwise 0 */
     enum summary_detail detail;
     bool with_chart;
     bool fresh_start; /* the lead-in is not replayed, so it leaves no queue */

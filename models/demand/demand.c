@@ -104,10 +104,12 @@ static void make_requests(struct maker *maker, const struct folded *folded, stru
         struct request *request = &demand->requests[i];
         if (maker->patience.known || tries.last->outcome != OUTCOME_COMPLETED)
             maker->random = random_for(at_ms, i);
-        *request = (struct request){.at_ms = MAX(at_ms, log->start_ms),
-                                    .hold_ms = hold_ms(maker, &tries, folded[i].back_ms),
-                                    .units = tries.last->units,
-                                    .scored = class_log_scores(log, at_ms)};
+        *request =
+            (struct request){.at_ms = MAX(at_ms, log->start_ms),
+                             .hold_ms = hold_ms(maker, &tries, folded[i].back_ms),
+                             .units = tries.last->units,
+                             .port = tries.last->connected_ms != NO_TIME ? tries.last->port : 0,
+                             .scored = class_log_scores(log, at_ms)};
         give_patience(maker, &tries, request);
         if (request->scored)
             count_facts(maker, &tries, facts);

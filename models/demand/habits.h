@@ -16,7 +16,8 @@ struct demand_settings {
     int64_t retry_gap_ms; /* or RETRY_GAP_LEARNT_MS */
     int64_t within_ms;
     bool finds_hidden;
-    bool no_queue; /* whatever the log shows */
+    bool has_servers; /* its named ports are the servers of a proxy */
+    bool no_queue;    /* whatever the log shows */
 };
 
 /* If nobody was held up then nothing is known, and people are taken to wait without end. */

@@ -20,6 +20,7 @@ struct request {
     bool leaves;    /* if it is not served within its patience */
     uint8_t growth; /* enum growth_mark */
     int64_t patience_ms;
+    uint32_t port; /* the number of the named port that served it, or 0 */
 };
 
 struct demand {

@@ -65,9 +65,9 @@ static void draw_use(struct chart_data *chart_data, const struct zone *zone,
         const int64_t end_ms =
             MIN(step_start_ms(chart_data->window, step_of(chart_data->window, span.from_ms) + 1),
                 civil_floor(span.from_ms, HOUR_MS / 4) + HOUR_MS / 4);
-        int64_t most = use->list[i++].in_use;
+        int64_t most = use->list[i++].most;
         for (; i < use->count && use->list[i + 1].from_ms <= end_ms; i++) {
-            most = MAX(most, use->list[i].in_use);
+            most = MAX(most, use->list[i].most);
             span.to_ms = use->list[i + 1].from_ms;
         }
         draw_steps(chart_data, span, most);

@@ -11,7 +11,8 @@
 #define OVERLAP_MS SECOND_MS
 
 enum {
-    CHANGE_BITS = 21,        /* hold the ports taken or freed, up to LIMIT_UNITS either way */
+    CHANGE_BITS = 22,        /* hold the ports taken or freed, up to LIMIT_UNITS either way */
+    INSTANT = LIMIT_UNITS,   /* is added to the ports of a session that ends as it begins */
     HELD_UP_FOR_A_LEVEL = 5, /* fewer may have found the same number in use by chance */
 };
 
@@ -27,8 +28,8 @@ static void find_peaks(struct in_use *use)
     use->peak_ms = NO_TIME;
     for (size_t i = 0; i < use->count; i++) {
         const struct span span = in_use_span(use, i);
-        if (use->list[i].in_use > use->peak) {
-            use->peak = use->list[i].in_use;
+        if (use->list[i].most > use->peak) {
+            use->peak = use->list[i].most;
             use->peak_ms = span.from_ms;
         }
         if (span.to_ms - span.from_ms > OVERLAP_MS)
@@ -48,6 +49,10 @@ struct in_use in_use_of(const struct class_log *log)
         use.least_units = MIN(use.least_units, units);
         if (session->connected_ms == NO_TIME || session->connected_ms >= log->window.to_ms)
             continue;
+        if (session->ended_ms == session->connected_ms) {
+            steps[count++] = pack(log, session->connected_ms, INSTANT + (int64_t)units);
+            continue;
+        }
         steps[count++] = pack(log, session->connected_ms, units);
         if (session->ended_ms != NO_TIME && session->ended_ms < log->window.to_ms)
             steps[count++] = pack(log, session->ended_ms, -(int64_t)units);
@@ -55,16 +60,22 @@ struct in_use in_use_of(const struct class_log *log)
     sort_by_bits(steps, count, CHANGE_BITS);
 
     struct in_use_step *last = use.list = mem_resize(NULL, count + 2, sizeof *use.list);
-    *last = (struct in_use_step){log->start_ms, 0};
-    for (size_t i = 0; i < count; i++) {
-        const int64_t time_ms = log->start_ms + (int64_t)(steps[i] >> CHANGE_BITS);
-        if (time_ms > last->from_ms) {
-            last[1] = (struct in_use_step){time_ms, last->in_use};
-            last++;
+    *last = (struct in_use_step){log->start_ms, 0, 0};
+    for (size_t i = 0; i < count;) {
+        const uint64_t moment = steps[i] >> CHANGE_BITS;
+        int64_t continuing = last->in_use, begun = 0, instant = 0;
+        for (; i < count && steps[i] >> CHANGE_BITS == moment; i++) {
+            const int64_t change = (int64_t)(steps[i] % (1U << CHANGE_BITS)) - LIMIT_UNITS;
+            if (change > INSTANT)
+                instant = MAX(instant, change - INSTANT);
+            else
+                *(change < 0 ? &continuing : &begun) += change;
         }
-        last->in_use += (int64_t)(steps[i] % (1U << CHANGE_BITS)) - LIMIT_UNITS;
+        last += moment > 0;
+        *last = (struct in_use_step){log->start_ms + (int64_t)moment, continuing + begun,
+                                     continuing + MAX(begun, instant)};
     }
-    last[1] = (struct in_use_step){log->window.to_ms, 0};
+    last[1] = (struct in_use_step){log->window.to_ms, 0, 0};
     use.count = (size_t)(last - use.list) + 1;
     use.least_units = log->count > 0 ? use.least_units : 1;
     free(steps);
@@ -79,7 +90,8 @@ void in_use_start_at(struct in_use *use, int64_t from_ms)
     in_use_at(use, &first, from_ms);
     use->count -= first;
     memmove(use->list, use->list + first, (use->count + 1) * sizeof *use->list);
-    use->list[0].from_ms = from_ms;
+    if (use->list[0].from_ms < from_ms)
+        use->list[0] = (struct in_use_step){from_ms, use->list[0].in_use, use->list[0].in_use};
     find_peaks(use);
 }
 

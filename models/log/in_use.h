@@ -7,6 +7,7 @@
 /* A step lasts until the next one begins. */
 struct in_use_step {
     int64_t from_ms, in_use;
+    int64_t most; /* at its first instant, with a session that was over within that instant */
 };
 
 struct in_use {

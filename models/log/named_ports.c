@@ -1,6 +1,7 @@
 #include "models/log/named_ports.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "common/memory.h"
 
@@ -81,4 +82,27 @@ double signs_slowdown(const struct signs *signs)
 
     return xy * sqrt(signs->n / xx / yy) > SURE_DEVIATIONS && slowdown >= LEAST_SLOWDOWN ? slowdown
                                                                                          : 0;
+}
+
+enum {
+    BLOCKS = 9, /* of the latest sessions; the median of their counts is taken */
+    LEAST_IN_BLOCK = 50,
+    MOST_IN_BLOCK = 2000, /* enough to meet each of a few hundred servers */
+};
+
+uint32_t signs_serving_together(const struct class_log *log)
+{
+    const size_t length = MIN(MAX(log->count / BLOCKS, LEAST_IN_BLOCK), MOST_IN_BLOCK);
+    int64_t counts[BLOCKS];
+    size_t blocks = 0;
+
+    for (size_t end = log->count; blocks < BLOCKS && (blocks == 0 || end >= length);) {
+        struct signs block = {.port_count = 0};
+        for (size_t i = 0; i < length && end > 0; i++)
+            if (log->sessions[--end].port != 0 && log->sessions[end].connected_ms != NO_TIME)
+                note_port(&block, log->sessions[end].port);
+        counts[blocks++] = (int64_t)block.port_count;
+    }
+    qsort(counts, blocks, sizeof *counts, mem_compare_int64);
+    return counts[blocks / 2] < SIGNS_MOST_PORTS ? (uint32_t)counts[blocks / 2] : 0;
 }

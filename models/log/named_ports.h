@@ -25,4 +25,10 @@ void signs_add(struct signs *total, const struct signs *more);
  */
 double signs_slowdown(const struct signs *signs);
 
+/*
+ * How many named ports serve together lately, such as a proxy's servers. Names that a deploy has
+ * replaced do not add to it, nor does a backup that stood in for a while. 0 if none is named.
+ */
+uint32_t signs_serving_together(const struct class_log *log);
+
 #endif

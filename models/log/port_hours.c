@@ -29,7 +29,7 @@ struct port_hours port_hours_of(const struct in_use *use, const struct zone *zon
         port_hours.port_ms += (double)in_use * (double)(span.to_ms - span.from_ms);
         for (;; month_end_ms = start_month(&port_hours, zone, month_end_ms)) {
             int64_t *peak = &port_hours.months[port_hours.month_count - 1].peak;
-            *peak = span.from_ms < month_end_ms ? MAX(*peak, in_use) : *peak;
+            *peak = span.from_ms < month_end_ms ? MAX(*peak, use->list[i].most) : *peak;
             if (span.to_ms <= month_end_ms)
                 break;
         }

@@ -42,6 +42,7 @@ static int64_t end_ms(const struct class_log *log, const struct session *session
 struct holding {
     struct heap ends;
     uint32_t ports;
+    bool overlap;
 };
 
 static void add_session(struct terminal_use *use, struct holding *holding,
@@ -54,6 +55,7 @@ static void add_session(struct terminal_use *use, struct holding *holding,
     while (holding->ends.count > 0 && holding->ends.items[0].key <= session->requested_ms)
         holding->ports -= heap_pop(&holding->ends).value;
     use->peak = MAX(use->peak, holding->ports + session->units);
+    holding->overlap |= holding->ports > 0;
     use->requests += scored;
     if (session->connected_ms == NO_TIME)
         return;
@@ -115,6 +117,7 @@ struct terminals terminals_of(const struct class_log *log)
         }
         add_session(&terminals.uses[terminals.count - 1], &holding, log, session);
     }
+    terminals.overlap = holding.overlap;
     if (terminals.uses)
         mark_askers(&terminals);
     keep_heaviest(&terminals, MOST_USES);
@@ -154,6 +157,7 @@ void terminals_add(struct terminals *total, const struct terminals *more)
 
     add_uses(total, more);
     keep_heaviest(total, MOST_ADDED_USES);
+    total->overlap |= more->overlap;
     total->incomplete |= more->incomplete;
     if (words > total->words) {
         total->asked = mem_resize(total->asked, words, sizeof *total->asked);

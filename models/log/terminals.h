@@ -15,6 +15,7 @@ struct terminal_use {
 struct terminals {
     struct terminal_use *uses; /* sorted by terminal; only the heaviest, if there are thousands */
     size_t count;
+    bool overlap;    /* some terminal asked for a port while it held another */
     bool incomplete; /* some were left out, or some session names no terminal */
 
     /* A bit for every terminal that asked, starting with terminal 64 * first_word. */

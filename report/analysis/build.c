@@ -80,6 +80,23 @@ static void clear_sequels(struct builder *builder)
     memset(builder->sequels, 0, sizeof builder->sequels);
 }
 
+/* Only a licence server has holders, and they matter only if some terminal's checkouts overlap. */
+static uint32_t need_by_holder(const struct builder *builder, const struct sized_class *sized)
+{
+    const enum basis basis = builder->report->config->model.basis;
+    struct class_source by_holder = *sized->made->source;
+
+    if (!sized->made->advice.sized)
+        return NO_PORTS;
+    if (by_holder.holders.count_by == COUNT_BY_USER_HOST || by_holder.component_count > 0 ||
+        (by_holder.holders.count_by <= COUNT_BY_CHECKOUT && !sized->past->window.terminals.overlap))
+        return sized->made->advice.sizing.need[basis];
+    if (builder->switch_report->words.format != FORMAT_FLEXLM)
+        return NO_PORTS;
+    by_holder.holders = (struct holders){.count_by = COUNT_BY_USER_HOST};
+    return switch_advice_need_as(sized, &by_holder, basis);
+}
+
 static void add_class(struct builder *builder, const struct sized_class *sized)
 {
     struct switch_report *switch_report = builder->switch_report;
@@ -88,7 +105,9 @@ static void add_class(struct builder *builder, const struct sized_class *sized)
     clear_sequels(builder);
     if (!sized->made) {
         const struct class_record *own = dates[TODAY].sources.list[sized->place].own;
-        switch_report->classes_before += sized->past->earlier_peak > 0 || own->longest_ms > 0;
+        switch_report->classes_before +=
+            sized->past->earlier_peak > 0 ||
+            (own && own->longest_ms > 0 && !dates[TODAY].sources.list[sized->place].filter.numbers);
         return;
     }
     if (!switch_report->classes)
@@ -97,6 +116,9 @@ static void add_class(struct builder *builder, const struct sized_class *sized)
     struct class_report *class_report = &switch_report->classes[switch_report->class_count++];
     measure_history(builder->db, builder->report, switch_report, class_report, sized->made,
                     sized->past);
+    class_report->names =
+        switch_advice_names(&builder->history, class_report->source, &dates[TODAY].view);
+    class_report->ports_by_holder = need_by_holder(builder, sized);
     if (class_report->chart_data) {
         builder->charts_left--;
         add_past_advice(builder->db, class_report);
@@ -162,7 +184,7 @@ static void advise_group(void *context, const struct switch_advice *all)
             continue;
 
         struct class_report *class_report = &switch_report->classes[builder->advised_count++];
-        measure_advice(report, switch_report, class_report, &made->advice);
+        measure_advice(report, class_report, &made->advice);
         for (size_t d = all->date_count; d-- > 1;)
             if (all->dates[d].classes[i])
                 track_record_add(&class_report->forecast.record, &all->dates[d].classes[i]->advice,
@@ -245,10 +267,11 @@ static void add_switch(struct builder *builder, const struct class_record *recor
         report->shown.from_ms = MIN(report->shown.from_ms, switch_report.observed.window.from_ms);
         return;
     }
-    WARN(&report->warnings, WARNING_EMPTY_SWITCH, SEVERITY_WARNING,
-         LABEL("switch", switch_report.label));
+    if (switch_report.sources.count > 0) /* or all its classes are in pools of other switches */
+        WARN(&report->warnings, WARNING_EMPTY_SWITCH, SEVERITY_WARNING,
+             LABEL("switch", switch_report.label));
     observed_time_free(&switch_report.observed);
-    pools_free(&switch_report.sources);
+    class_sources_free(&switch_report.sources);
 }
 
 static void warn_of_unseen_switches(struct report *report)
@@ -274,7 +297,7 @@ struct report *report_build(struct db *db, struct config *config,
     *report = (struct report){
         .config = config_hold(config), .request = *request, .shown = {NO_TIME, NO_TIME}};
     if (scope_find(db, &config->model, request->asked, &builder.scope)) {
-        report->records = history_classes(db, &report->record_count);
+        report->records = class_sources_counted(db, config, &report->record_count);
         report->shown.from_ms = report->shown.to_ms =
             builder.scope.window.to_ms - builder.scope.closed;
         for (size_t i = 0, count; i < report->record_count; i += count)

@@ -4,8 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/limits.h"
 #include "common/memory.h"
 #include "common/stop.h"
+#include "models/advice/bundles.h"
 #include "report/analysis/class_settings.h"
 #include "report/analysis/lessons.h"
 
@@ -88,6 +90,12 @@ static uint64_t hash_settings(const struct walk *walk)
                               walk->history->request.choice, piece->settings.no_queue,
                               piece->settings.within_ms, piece->rules.growth_slot_ms);
 
+    const struct port_filter *filter = walk->lessons.readers->filter;
+
+    hash = HASH_WITH(hash, walk->lessons.readers->holders->count_by, piece->server_queues,
+                     filter->all_but);
+    if (filter->numbers)
+        hash = hash_bytes(hash, filter->numbers, filter->count * sizeof *filter->numbers);
     hash = HASH_OF(double, hash, piece->target, piece->rules.growth);
     for (size_t i = 0; i < piece->count; i++) {
         const struct log_reader *reader = &walk->lessons.readers[i];
@@ -160,11 +168,13 @@ static struct walk start_walk(struct class_history *history, const struct class_
                                   .target = class_goal(config, &source->config).share}};
 
     walk.piece.settings.finds_hidden &= reader.choice != SESSIONS_COMPLETED;
+    walk.piece.settings.has_servers = source->has_servers;
     walk.lessons = lessons_learn(&reader, source, &history->hours,
                                  (struct span){view->learn_from_ms, view->observed.window.to_ms},
                                  &walk.piece.settings);
     walk.piece.habits = walk.lessons.habits;
     walk.piece.count = walk.lessons.count;
+    walk.piece.server_queues = walk.lessons.server_queues ? walk.lessons.servers : 0;
     walk.settings = hash_settings(&walk);
     return walk;
 }
@@ -353,9 +363,9 @@ static struct span earlier_span(const struct walk *walk)
         window.from_ms};
 }
 
-struct class_past class_history_read(struct class_history *history,
-                                     const struct class_source *source, const struct view *view,
-                                     enum history_part part)
+static struct class_past read_class(struct class_history *history,
+                                    const struct class_source *source, const struct view *view,
+                                    enum history_part part)
 {
     const struct span window = view->observed.window;
     struct walk walk = start_walk(history, source, view);
@@ -385,11 +395,72 @@ struct class_past class_history_read(struct class_history *history,
     return past;
 }
 
+static uint32_t need_of(const struct class_past *past, const struct view *view,
+                        const struct config *config, double target)
+{
+    if (past->days.count == 0)
+        return 0;
+
+    struct forecast forecast =
+        forecast_of(&past->days,
+                    &(struct forecast_question){view->end, scope_horizon(&config->model), 1, NULL});
+    const uint32_t need = forecast_ports_for(&forecast, target);
+    forecast_free(&forecast);
+    return need;
+}
+
+/* A package needs what its neediest component does, among those that the window saw in use. */
+static struct class_past read_package(struct class_history *history,
+                                      const struct class_source *package, const struct view *view,
+                                      enum history_part part)
+{
+    const struct config *config = history->request.config;
+    struct class_past best = {0};
+    double most = -1;
+
+    for (const struct component *each = package->components;
+         each < package->components + package->component_count; each++) {
+        struct class_source source = {.switch_name = package->switch_name,
+                                      .config = package->config,
+                                      .records = &(const struct class_record *){each->record},
+                                      .record_ports = &(uint32_t){NO_PORTS},
+                                      .record_count = 1,
+                                      .holders = each->holders};
+        source.config.label = each->record->name;
+        if (package->config.ports != NO_PORTS)
+            source.config.ports = (uint32_t)MIN(
+                (uint64_t)package->config.ports * each->each + each->others, LIMIT_PORTS);
+
+        struct class_past past = read_class(history, &source, view, part);
+        bundles_restate(&past, each->each, each->others);
+        past.component = each->record->name;
+
+        const double need =
+            (past.window.sums.outcomes[OUTCOME_COMPLETED] > 0 ? LIMIT_PORTS : 0) +
+            need_of(&past, view, config, class_goal(config, &package->config).share) +
+            (double)past.window.peak / LIMIT_PORTS;
+        class_past_free(need > most ? &best : &past);
+        best = need > most ? past : best;
+        most = MAX(most, need);
+    }
+    return best;
+}
+
+struct class_past class_history_read(struct class_history *history,
+                                     const struct class_source *source, const struct view *view,
+                                     enum history_part part)
+{
+    return source->component_count > 0 ? read_package(history, source, view, part)
+                                       : read_class(history, source, view, part);
+}
+
 void class_history_visit(struct class_history *history, const struct class_source *source,
                          const struct view *view, demand_visitor *visit, void *context)
 {
-    struct walk walk = start_walk(history, source, view);
+    if (source->component_count > 0)
+        return;
 
+    struct walk walk = start_walk(history, source, view);
     for (struct span rest = view->observed.window;
          rest.from_ms < rest.to_ms && !stop_is_requested();) {
         const struct log_span span = next_span(&walk, rest);

@@ -58,7 +58,7 @@ struct class_past class_history_read(struct class_history *history,
 /* Gets a piece's window, and its requests with those of its lead-in. It may change the requests. */
 typedef void demand_visitor(void *context, struct span window, struct demand *demand);
 
-/* Visits the window's demand, after the rules, one piece after another. */
+/* Visits the window's demand, after the rules, one piece after another. A package has none. */
 void class_history_visit(struct class_history *history, const struct class_source *source,
                          const struct view *view, demand_visitor *visit, void *context);
 

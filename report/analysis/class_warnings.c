@@ -1,10 +1,11 @@
 #include "report/analysis/class_warnings.h"
 
 #include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "report/analysis/licensed.h"
 
 #define FAR_ABOVE 1.5         /* advice this many times the peak needs its reason beside it */
 #define GRAVE_SURGE 1.2       /* times the need without it */
@@ -13,6 +14,7 @@
 #define GRAVE_CUT 0.05        /* and to be worth a warning */
 #define BURSTY 2              /* times the variance of random arrivals */
 #define MOSTLY_AT_ONCE 0.95   /* with fewer served at once, the waits should show the ports */
+#define FAR_FEWER_HOLDERS 0.8 /* of the need, if checkouts share seats */
 #define OVERSTATED 1.25       /* times the forecast's need */
 #define FAR_FROM_SEEN 0.1     /* in the share served; a good replay is within a few points */
 #define LONG_SILENCE_MS (2 * WEEK_MS) /* longer than a holiday week and its weekends */
@@ -68,30 +70,38 @@ static void warn_of_odd_day(const struct subject *subject)
             AMOUNT("ports", need));
 }
 
+struct name_list {
+    char text[HOLDERS_NAMED * (NAME_BYTES + sizeof ", ")];
+};
+
+static size_t how_many_named(const struct subject *subject, size_t count)
+{
+    return subject->report->request.anonymous ? 0 : MIN(count, HOLDERS_NAMED);
+}
+
+static void add_name(struct name_list *names, const char *name)
+{
+    const size_t used = strlen(names->text);
+
+    snprintf(names->text + used, sizeof names->text - used, "%s%.*s", used == 0 ? "" : ", ",
+             (int)text_fit(name, NAME_BYTES), name);
+}
+
 static void warn_of_never_free(const struct subject *subject)
 {
     const struct class_report *c = subject->class_report;
-    const size_t count = c->never_free.holder_count;
-    const size_t named = subject->report->request.anonymous ? 0 : MIN(count, HOLDERS_NAMED);
+    const size_t count = c->never_free.holder_count, named = how_many_named(subject, count);
     const int64_t saved =
         (c->sized ? c->need[subject->basis] : c->peak_in_use) - c->never_free.need_without;
-    char *names;
-    size_t length;
+    struct name_list names = {""};
 
-    if (count == 0)
-        return;
-
-    FILE *out = mem_stream(&names, &length);
-    for (size_t i = 0; i < named; i++) {
-        const char *name = c->never_free.holders[i].name;
-        fprintf(out, "%s%.*s", i == 0 ? "" : ", ", (int)text_fit(name, NAME_BYTES), name);
-    }
-    fclose(out);
-    ADD(WARNING_NEVER_FREE, grave_if(saved > 0), AMOUNT("always", c->never_free.ports),
-        AMOUNT("lately", c->never_free.lately), AMOUNT("holders", count), LABEL("names", names),
-        AMOUNT("unnamed", count - named), AMOUNT("saved", saved),
-        AMOUNT("ports_without", c->never_free.need_without));
-    free(names);
+    for (size_t i = 0; i < named; i++)
+        add_name(&names, c->never_free.holders[i].name);
+    if (count > 0)
+        ADD(WARNING_NEVER_FREE, grave_if(saved > 0), AMOUNT("always", c->never_free.ports),
+            AMOUNT("lately", c->never_free.lately), AMOUNT("holders", count),
+            LABEL("names", names.text), AMOUNT("unnamed", count - named), AMOUNT("saved", saved),
+            AMOUNT("ports_without", c->never_free.need_without));
 }
 
 static void warn_of_idle_ports(const struct subject *subject)
@@ -186,11 +196,53 @@ static void warn_of_thin_data(const struct subject *subject)
             outcome);
     else if (c->thin && completed < ENOUGH_SESSIONS)
         ADD(WARNING_FEW_SESSIONS, SEVERITY_GRAVE, AMOUNT("count", completed), outcome);
-    else if (c->thin)
+    else if (c->thin && c->names.active == NO_PORTS)
         ADD(WARNING_UNDER_A_DAY, SEVERITY_GRAVE,
             AMOUNT("watched_s",
                    civil_seconds(observed_watched_ms(&subject->switch_report->observed))),
             outcome);
+}
+
+static void warn_of_shared_seats(const struct subject *subject)
+{
+    const struct class_report *c = subject->class_report;
+    const uint32_t need = c->need[subject->basis];
+
+    if (!c->source->holders_settled && c->ports_by_holder <= FAR_FEWER_HOLDERS * need)
+        ADD(WARNING_SHARED_SEATS, SEVERITY_GRAVE, AMOUNT("ports_by_holder", c->ports_by_holder),
+            AMOUNT("ports", need));
+}
+
+static void warn_of_names(const struct subject *subject)
+{
+    const struct class_report *c = subject->class_report;
+    const size_t count = c->names.stopped_count, named = how_many_named(subject, count);
+    struct name_list names = {""};
+
+    for (size_t i = 0; i < named; i++)
+        add_name(&names, c->names.stopped[i]);
+    if (count > 0)
+        ADD(WARNING_NAMES_STOPPED, SEVERITY_WARNING, AMOUNT("count", count),
+            LABEL("kind", count_by_names[licensed_named_by(&c->source->licence)]),
+            LABEL("names", names.text), AMOUNT("unnamed", count - named));
+}
+
+static void warn_of_kinds_of_seat(const struct subject *subject)
+{
+    const struct class_source *source = subject->class_report->source;
+    const struct licence_seats *licence = &source->licence;
+
+    if (licence->sharing.approximated && source->holders.count_by == licensed_count_by(licence))
+        ADD(WARNING_SHARING_APPROXIMATED, SEVERITY_WARNING, AMOUNT("line", licence->sharing.line),
+            LABEL("file", licence->sharing.file),
+            LABEL("count_by", count_by_names[source->holders.count_by]));
+    if (licence->named > 0 && licence->floating > 0)
+        ADD(WARNING_SOME_NAMED, SEVERITY_WARNING, AMOUNT("named", licence->named));
+    if (licence->seats > 0 && licence->locked > 0)
+        ADD(WARNING_SOME_LOCKED, SEVERITY_NOTE, NO_FIGURES);
+    if (licence->older > 0)
+        ADD(WARNING_OLDER_VERSIONS, warning_if(subject->class_report->demand.refused_idle > 0),
+            AMOUNT("older", licence->older), AMOUNT("ports", licence->seats));
 }
 
 static void warn_of_licence(const struct subject *subject)
@@ -200,20 +252,21 @@ static void warn_of_licence(const struct subject *subject)
     const struct switch_config *settings =
         config_switch(subject->report->config, subject->switch_report->label);
 
-    if (!settings || !settings->licence_file)
+    if (!settings || settings->licences.line_count == 0)
         return;
     if (licence->doubt)
         ADD(WARNING_LICENCE_DOUBT, SEVERITY_WARNING, LABEL("why", licence->doubt),
-            AMOUNT("line", licence->doubt_line));
-    if (licence->shared)
-        ADD(WARNING_LICENCE_SUITE, SEVERITY_WARNING, NO_FIGURES);
-    if (licence->listed && licence->seats == 0 && !licence->uncounted)
+            AMOUNT("line", licence->doubt_line), LABEL("file", licence->doubt_file));
+    if (licence->listed && licence->seats == 0 && !licence->uncounted && licence->locked == 0 &&
+        !licence->locked_uncounted)
         ADD(WARNING_LICENCE_NOT_IN_FORCE, SEVERITY_WARNING, NO_FIGURES);
     else if (!licence->listed && !c->config->includes && c->current.ports == NO_PORTS)
         ADD(WARNING_LICENCE_NOT_LISTED, SEVERITY_WARNING, NO_FIGURES);
     if (c->expires_ms != NO_TIME && licence->expiring < licence->seats)
         ADD(WARNING_LICENCE_PART_EXPIRES, SEVERITY_NOTE, AMOUNT("expiring", licence->expiring),
             AMOUNT("ports", licence->seats), LABEL("date", date_of(licence->last_day_ms).text));
+    warn_of_kinds_of_seat(subject);
+    warn_of_names(subject);
 }
 
 static void warn_of_log(const struct subject *subject)
@@ -223,8 +276,10 @@ static void warn_of_log(const struct subject *subject)
                  total = (double)c->traffic.requests;
 
     if (c->source->missing)
-        ADD(WARNING_MEMBER_MISSING, SEVERITY_WARNING, LABEL("class", c->source->missing));
-    if (c->overuse > 0 && c->current.ports != NO_PORTS)
+        ADD(WARNING_MEMBER_MISSING, SEVERITY_WARNING, LABEL("class", c->source->missing),
+            LABEL("of", c->config->members ? "members" : "pool"));
+    if (c->overuse > c->current.ports + c->source->licence.overdraft + c->source->licence.locked &&
+        !c->source->licence.locked_uncounted)
         ADD(WARNING_OVERUSE, SEVERITY_WARNING, AMOUNT("peak", c->overuse),
             AMOUNT("ports", c->current.ports));
     if (cut > 0 && cut >= NOTABLE_CUT * total)
@@ -260,8 +315,8 @@ static void warn_of_ports(const struct subject *subject)
 
     if (c->slowdown > 0 && subject->switch_report->words.format == FORMAT_HAPROXY)
         ADD(WARNING_SLOWDOWN, SEVERITY_GRAVE, AMOUNT("longer", c->slowdown));
-    if (c->seeming_ports == 0 && c->observed.at_once < MOSTLY_AT_ONCE && !c->thin && !c->rare &&
-        !c->refuses)
+    if (c->seeming_ports == 0 && !c->server_queues && c->observed.at_once < MOSTLY_AT_ONCE &&
+        !c->thin && !c->rare && !c->refuses)
         ADD(WARNING_PORTS_VARY, SEVERITY_WARNING, NO_FIGURES);
     else if (fabs(replayed - observed) > FAR_FROM_SEEN && !c->config->includes &&
              c->observed.requests >= REQUESTS_TO_CHECK_REPLAY && c->former_ports == NO_PORTS &&
@@ -306,9 +361,13 @@ void class_warnings_find(const struct report *report, const struct switch_report
 
     class_report->warnings = class_report->notes =
         (struct warnings){.words = switch_report->words, .currency = report->config->currency};
+    if (class_report->reason == REASON_UNSOLD)
+        return;
+    if (class_report->sized)
+        warn_of_shared_seats(&subject);
     warn_of_idle_ports(&subject);
     warn_of_never_free(&subject);
-    if (class_report->sized) {
+    if (class_report->sized && class_report->names.active == NO_PORTS) {
         warn_of_silence(&subject);
         warn_of_odd_day(&subject);
         warn_of_distance(&subject);

@@ -104,7 +104,10 @@ static void weigh_what_if(struct class_report *class_report, struct sizing *sizi
                           enum basis basis, uint32_t ports, const struct evidence_source *source)
 {
     const double replayed_s =
-        ports >= sizing->bound ? 0 : replayed_long_wait_s(source, class_report->source, ports);
+        ports >= sizing->bound ? 0
+        : class_report->server_queues || class_report->component
+            ? sizing_wait_quantile_s(sizing, BASIS_REPLAY, ports, LONG_WAIT_SHARE)
+            : replayed_long_wait_s(source, class_report->source, ports);
 
     class_report->what_if.ports = ports;
     class_report->what_if.outlook = sizing_at(sizing, basis, ports);

@@ -104,12 +104,16 @@ static void add_shortages(struct look *look, const struct class_record *record)
                 look->refusals[i].at_ms, 0, 0, (int32_t)MAX(look->refusals[i].units, 1)};
 }
 
-static void add_use(struct look *look, const struct class_record *record)
+static void add_use(struct look *look, const struct class_record *record,
+                    const struct holders *holders)
 {
     struct session_list sessions = {0};
 
     sessions_read_in_progress(look->db, record, look->span.from_ms, &sessions);
     sessions_read(look->db, record->id, look->span, &sessions);
+    if (sessions.list) /* each begins with its arrival */
+        qsort(sessions.list, sessions.count, sizeof *sessions.list, mem_compare_int64);
+    sessions.count = holders_join(holders, sessions.list, sessions.count);
     for (size_t i = 0; i < sessions.count; i++)
         if (sessions.list[i].connected_ms != NO_TIME)
             add_steps(look, (struct span){sessions.list[i].connected_ms, sessions.list[i].ended_ms},
@@ -220,7 +224,7 @@ static void look_at_class(struct look *look, const struct class_source *source,
     if (!look->steps)
         return;
     for (size_t i = 0; i < source->record_count && !look->whole_sessions; i++)
-        add_use(look, source->records[i]);
+        add_use(look, source->records[i], &source->holders);
     qsort(look->steps, look->step_count, sizeof *look->steps, by_time);
 
     struct spans spans = find_short_spans(look, fullness);
@@ -268,7 +272,8 @@ static void look_at_switch(struct look look, const struct class_record *records,
         const struct class_source *source = &sources.list[i];
         const int64_t after_ms = after_ms_of(look.config, &source->config);
 
-        if (after_ms == 0)
+        /* A package is full when a component is, and groups of trunks log no refusals. */
+        if (after_ms == 0 || source->component_count > 0 || source->config.members)
             continue;
 
         struct fullness *fullness = MEM_APPEND(*list, *count);
@@ -281,7 +286,7 @@ static void look_at_switch(struct look look, const struct class_record *records,
         if (!unobserved)
             look_at_class(&look, source, fullness);
     }
-    pools_free(&sources);
+    class_sources_free(&sources);
 }
 
 struct fullness *fullness_read(struct db *db, const struct config *config, int64_t now_ms,

@@ -4,6 +4,13 @@
 
 #include "common/memory.h"
 #include "store/history/class_ports.h"
+#include "store/marks.h"
+
+/*
+ * Without cookies, only a request that had to queue shows that it was tied to its server. So a
+ * small share of such requests is enough to take them all for tied.
+ */
+#define LEAST_PINNED_SHARE 0.02
 
 enum {
     SESSIONS_TO_LEARN_FROM = 50000 /* more would take longer, and tell nothing new */
@@ -56,12 +63,22 @@ static void learn_of_log(struct lessons *lessons, size_t place, struct span span
                                            &carried, &unused_ms);
     const struct in_use use = in_use_of(&log);
 
+    struct demand_settings own = *settings;
+
+    /* Two jobs of one user are never one request. */
+    for (size_t r = 0; r < reader->record_count && own.retry_gap_ms == RETRY_GAP_LEARNT_MS; r++)
+        if (marks_has_jobs(reader->db, reader->records[r]->id, span))
+            own.retry_gap_ms = 0;
     correct_ports(reader, &log, &use);
     if (place > 0 || lessons->count == 1)
-        lessons->habits[place] = habits_learn(&log, &use, settings);
+        lessons->habits[place] = habits_learn(&log, &use, &own);
     if (place == 0) {
         const uint32_t ceiling = lessons->habits[0].hidden.ceiling;
         lessons->seeming_ports = ceiling > 0 ? ceiling : in_use_seeming_ports(&use, &log);
+        lessons->servers = settings->has_servers ? signs_serving_together(&log) : 0;
+        lessons->server_queues =
+            lessons->servers > 1 &&
+            marks_pinned_share(reader->db, reader->records[0]->id, span) >= LEAST_PINNED_SHARE;
         lessons->stuck = stuck_find(&log, &lessons->stuck_count);
     }
     free(use.list);
@@ -93,7 +110,9 @@ struct lessons lessons_learn(const struct log_reader *like, const struct class_s
         *reader = *like;
         reader->records = i == 0 ? source->records : &source->records[i - 1];
         reader->record_count = i == 0 ? source->record_count : 1;
-        load_ports(reader, source->switch_name,
+        reader->filter = &source->filter;
+        reader->holders = &source->holders;
+        load_ports(reader, i == 0 ? source->switch_name : source->records[i - 1]->switch_name,
                    i == 0 ? source->config.label : source->records[i - 1]->name,
                    i == 0 ? source->config.ports : source->record_ports[i - 1]);
         learn_of_log(&lessons, i, (struct span){from_ms, window.to_ms}, settings);
@@ -115,6 +134,8 @@ struct class_past lessons_as_past(const struct lessons *lessons, struct span win
     const struct log_reader *whole = lessons->readers;
     const size_t count = whole->ports_count;
     struct class_past past = {
+        .servers = lessons->servers,
+        .server_queues = lessons->server_queues,
         .has_ports = count > 0,
         .seeming_ports = lessons->seeming_ports,
         .change = {NO_TIME, NO_PORTS},

@@ -13,6 +13,8 @@ struct lessons {
     size_t count;
 
     int64_t seeming_ports;
+    uint32_t servers;   /* of a proxy; otherwise 0 */
+    bool server_queues; /* each of them has a queue of its own */
     struct stuck *stuck;
     size_t stuck_count;
 };

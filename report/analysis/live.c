@@ -57,8 +57,14 @@ static void estimate_switch(struct live *live, const struct history_request *req
                             size_t count, struct estimate *estimates)
 {
     struct view view = view_of(request->db, request->config, scope, records);
-    struct class_sources sources = pools_list_apart(&(struct switch_classes){
+    struct class_sources sources = class_sources_list(&(struct switch_classes){
         request->db, request->config, records, count, (view.end - 1) * DAY_MS});
+
+    /* The estimates are for the classes as they are logged, whatever `members` makes of them. */
+    for (size_t i = 0; i < sources.count; i++)
+        sources.list[i].filter.count =
+            sources.list[i].filter.all_but ? 0 : sources.list[i].filter.count;
+
     struct version version = {0, history_class_deletions(request->db), view.observed.window};
 
     for (const struct class_record *record = records;
@@ -69,8 +75,8 @@ static void estimate_switch(struct live *live, const struct history_request *req
         struct known *known = &live->by_id[record->id];
         version.revision = record->revision;
         if (memcmp(&known->version, &version, sizeof version) != 0)
-            *known = (struct known){version,
-                                    read_sums(request, pools_find(&sources, record->name), &view)};
+            *known = (struct known){
+                version, read_sums(request, class_sources_find(&sources, record->name), &view)};
 
         const struct traffic traffic = estimate_traffic(&known->sums, view.observed.total_s);
         estimates[record - records] = (struct estimate){
@@ -78,14 +84,14 @@ static void estimate_switch(struct live *live, const struct history_request *req
             traffic.mean_hold_s, (double)traffic.busiest_requests * HOUR_MS / BUSIEST_MS,
             record->in_use,      record->waiting};
     }
-    pools_free(&sources);
+    class_sources_free(&sources);
     view_free(&view);
 }
 
 struct estimate *live_update(struct live *live, struct db *db, const struct config *config,
                              size_t *count)
 {
-    struct class_record *records = history_classes(db, count);
+    struct class_record *records = class_sources_counted(db, config, count);
     struct estimate *estimates = mem_array(*count, sizeof *estimates);
     const struct history_request request = {db, config, .cache = live->cache};
     struct scope scope;

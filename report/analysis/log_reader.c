@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "models/sort.h"
+#include "report/analysis/members.h"
 #include "store/history/sessions.h"
 
 /* A withheld number stands for many callers, and a client's address for all behind it. */
@@ -146,6 +147,8 @@ struct class_log log_reader_read(const struct log_reader *reader, const struct l
     sessions_settle_ties(carried->list, carried->count);
     sessions_as_of(sessions, log.count, reader->as_of_ms);
     sessions_settle_ties(sessions, log.count);
+    log.count = members_filter(reader->filter, sessions, log.count);
+    log.count = holders_join(reader->holders, sessions, log.count);
     log.sessions = sessions;
     find_shared(reader->db, &log);
     if (reader->choice == SESSIONS_COMPLETED)

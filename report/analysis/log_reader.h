@@ -2,6 +2,7 @@
 #ifndef PACXD_REPORT_ANALYSIS_LOG_READER_H
 #define PACXD_REPORT_ANALYSIS_LOG_READER_H
 
+#include "report/analysis/class_source.h"
 #include "report/analysis/held_sessions.h"
 #include "report/analysis/scope.h"
 
@@ -17,6 +18,8 @@ struct log_reader {
     const struct zone *zone;
     const struct class_record *const *records;
     size_t record_count;
+    const struct port_filter *filter;
+    const struct holders *holders;
     const struct observed_time *observed;
     struct ports_change *ports;
     size_t ports_count;

@@ -15,6 +15,9 @@ static void note_window(struct class_report *class_report, struct class_past *pa
     class_report->demand = window->facts;
     class_report->retries = class_report->traffic.requests - window->facts.all.requests;
     class_report->retry_gap_ms = past->retry_gap_ms;
+    class_report->component = past->component;
+    class_report->servers = past->servers;
+    class_report->server_queues = past->server_queues;
     class_report->refuses = window->refuses;
     class_report->terminals = terminals_asking(&window->terminals);
     class_report->could_hold = terminals_could_hold(&window->terminals);
@@ -124,7 +127,8 @@ void measure_history(struct db *db, const struct report *report,
         .what_if.ports = NO_PORTS};
     note_window(class_report, past);
     for (size_t i = 0; i < source->record_count; i++) {
-        class_report->in_use += source->records[i]->in_use;
+        class_report->in_use =
+            class_in_use(source, i, class_report->in_use, source->records[i]->in_use);
         class_report->waiting += source->records[i]->waiting;
         class_report->orphans +=
             history_orphans(db, source->records[i]->id, switch_report->observed.window);
@@ -158,10 +162,10 @@ static double cost_of(const struct class_report *class_report, uint32_t ports)
     return price > 0 && ports != NO_PORTS ? price * ports : NAN;
 }
 
-void measure_advice(const struct report *report, const struct switch_report *switch_report,
-                    struct class_report *class_report, struct advice *advice)
+void measure_advice(const struct report *report, struct class_report *class_report,
+                    struct advice *advice)
 {
-    const size_t servers = class_report->named_ports;
+    const uint32_t servers = class_report->servers;
 
     class_report->rules = advice->sizing.rules;
     memcpy(class_report->need, advice->sizing.need, sizeof class_report->need);
@@ -173,7 +177,9 @@ void measure_advice(const struct report *report, const struct switch_report *swi
     class_report->ports_high = advice->high;
     class_report->advised = advice->given;
     class_report->price = cost_of(class_report, 1);
-    class_report->cost_now = cost_of(class_report, advice->today);
+    class_report->cost_now = class_report->source->parts_cost > 0
+                                 ? class_report->source->parts_cost
+                                 : cost_of(class_report, advice->today);
     class_report->cost_advised = cost_of(class_report, advice->given.ports);
     class_report->cost_change = class_report->cost_advised - class_report->cost_now;
     if (!advice->sized)
@@ -184,6 +190,6 @@ void measure_advice(const struct report *report, const struct switch_report *swi
             sizing_at(&advice->sizing, report->config->model.basis, advice->today);
     if (advice->sizing.forecast.sum.points)
         explain_forecast(class_report, advice);
-    if (switch_report->words.format == FORMAT_HAPROXY && servers > 0 && servers < SIGNS_MOST_PORTS)
-        class_report->maxconn = (uint32_t)((advice->given.ports + servers - 1) / servers);
+    if (servers > 0)
+        class_report->maxconn = (advice->given.ports + servers - 1) / servers;
 }

@@ -10,7 +10,7 @@ void measure_history(struct db *db, const struct report *report,
                      const struct class_advice *made, struct class_past *past);
 
 /* Call this once the switch's budget has been shared out. */
-void measure_advice(const struct report *report, const struct switch_report *switch_report,
-                    struct class_report *class_report, struct advice *advice);
+void measure_advice(const struct report *report, struct class_report *class_report,
+                    struct advice *advice);
 
 #endif

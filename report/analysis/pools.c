@@ -2,264 +2,282 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "report/analysis/vocabulary.h"
+#include "models/sort.h"
+#include "report/analysis/scope.h"
 
-const char *pools_label_on(const char *name, const char *switch_name)
+static bool is_on(const char *name, const char *switch_name)
 {
     const size_t length = strlen(switch_name);
 
-    return label_plain(
-        strncmp(name, switch_name, length) == 0 && name[length] == '/' ? name + length + 1 : name);
+    return strncmp(name, switch_name, length) == 0 && name[length] == '/';
 }
 
-static int by_label(const void *left, const void *right)
+const char *pools_label_on(const char *name, const char *switch_name)
 {
-    return label_compare(((const struct class_source *)left)->config.label,
-                         ((const struct class_source *)right)->config.label);
+    return label_plain(is_on(name, switch_name) ? name + strlen(switch_name) + 1 : name);
 }
 
-static struct class_source *find(const struct class_sources *sources, const char *label)
+struct pooling {
+    const struct switch_classes *from;
+    const char *switch_name;
+    struct class_sources sources;
+};
+
+static struct class_source *find(const struct pooling *pooling, const char *name)
 {
-    return bsearch(&(struct class_source){.config.label = label}, sources->list, sources->count,
-                   sizeof *sources->list, by_label);
+    return class_sources_find(&pooling->sources, pools_label_on(name, pooling->switch_name));
 }
 
-/* Leaves room for `spare` more. */
-static struct class_sources list_classes(const struct switch_config *settings,
-                                         const struct class_record *records, size_t count,
-                                         size_t spare)
+/* The first class of the switch that a name like SWITCH/CLASS is on, or NULL. */
+static const struct class_record *switch_of(struct pooling *pooling, const char *name)
 {
-    const size_t configured = settings ? settings->class_count : 0;
-    struct class_sources sources = {mem_array(count + configured + spare, sizeof *sources.list), 0};
+    struct class_sources *sources = &pooling->sources;
 
-    for (size_t r = 0, c = 0; r < count || c < configured;) {
-        const int order = r == count ? 1
-                          : c == configured
-                              ? -1
-                              : label_compare(records[r].name, settings->classes[c].label);
-        struct class_source *source = &sources.list[sources.count++];
-        *source =
-            (struct class_source){.switch_name = records->switch_name,
-                                  .own = order <= 0 ? &records[r++] : NULL,
-                                  .config = order >= 0 ? settings->classes[c++] : class_defaults,
-                                  .configured = order >= 0};
-        if (source->own)
-            source->config.label = source->own->name;
-    }
-    return sources;
+    if (!strchr(name, '/'))
+        return NULL;
+    if (!sources->all_records)
+        sources->all_records = history_classes(pooling->from->db, &sources->all_count);
+    for (size_t i = 0; i < sources->all_count; i++)
+        if (is_on(name, sources->all_records[i].switch_name))
+            return &sources->all_records[i];
+    return NULL;
 }
 
-/* A package's own name is logged only if it is a suite, so its absence says nothing. */
-static bool may_go_unused(const struct licence_file *file, const char *feature)
+/* Whether a spec names the switches of its classes, and the first of them is not this one. */
+static bool is_elsewhere(struct pooling *pooling, const struct pool_spec *spec)
 {
-    for (size_t i = 0; i < file->line_count; i++)
-        if (file->lines[i].kind == LICENCE_PACKAGE &&
-            strcasecmp(file->lines[i].feature, feature) == 0)
-            return false;
-    return true;
+    const struct class_record *home = switch_of(pooling, spec->name);
+
+    for (const char *const *member = spec->includes; !home && *member; member++)
+        home = switch_of(pooling, *member);
+    return home && strcmp(home->switch_name, pooling->switch_name) != 0;
 }
 
-static void add_licences(struct class_sources *sources, const struct licence_file *file,
-                         int64_t day_ms)
+static void give_away(struct pooling *pooling, const char *const *includes)
 {
-    const size_t known = sources->count;
+    struct class_sources *sources = &pooling->sources;
 
-    for (const struct licence_line *line = file->lines; line < file->lines + file->line_count;
-         line++) {
-        size_t place = 0;
-        while (place < sources->count &&
-               strcasecmp(sources->list[place].config.label, line->feature) != 0)
-            place++;
-        if (place < sources->count || !may_go_unused(file, line->feature) ||
-            licence_file_seats(file, line->feature, day_ms).seats == 0)
+    for (; includes && *includes; includes++) {
+        struct class_source *member = find(pooling, *includes);
+        if (!member || !is_on(*includes, pooling->switch_name))
             continue;
-        sources->list[place] = (struct class_source){.switch_name = sources->list[0].switch_name,
-                                                     .config = class_defaults};
-        sources->list[sources->count++].config.label = line->feature;
+        class_source_free(member);
+        sources->count--;
+        memmove(member, member + 1,
+                (size_t)(sources->list + sources->count - member) * sizeof *member);
     }
-    for (struct class_source *source = sources->list; source < sources->list + sources->count;
-         source++) {
-        source->licence = licence_file_seats(file, source->config.label, day_ms);
-        source->configured |= source->licence.seats > 0;
-        if (source->config.ports == NO_PORTS && source->licence.listed &&
-            !source->licence.uncounted)
-            source->config.ports = (uint32_t)MIN(source->licence.seats, LIMIT_PORTS);
+}
+
+/* Drops the classes that are in the pool of another switch. */
+static void give_away_all(struct pooling *pooling, const struct pool_spec *specs, size_t spec_count)
+{
+    const struct config *config = pooling->from->config;
+
+    for (size_t i = 0; i < spec_count; i++)
+        if (is_elsewhere(pooling, &specs[i]))
+            give_away(pooling, specs[i].includes);
+    for (const struct switch_config *other = config->switches;
+         other < config->switches + config->switch_count; other++)
+        for (size_t i = 0; i < other->class_count; i++)
+            if (strcmp(other->label, pooling->switch_name) != 0)
+                give_away(pooling, other->classes[i].includes);
+}
+
+/* Adds a class of another switch under the name SWITCH/CLASS, with its own ports and price. */
+static void bring_in(struct pooling *pooling, const char *name)
+{
+    const struct class_record *records = find(pooling, name) ? NULL : switch_of(pooling, name);
+    struct class_sources *sources = &pooling->sources;
+    struct switch_classes there = *pooling->from;
+
+    if (!records)
+        return;
+    there.records = records;
+    there.count =
+        classes_of_switch(records, (size_t)(sources->all_records + sources->all_count - records));
+
+    struct class_sources others = class_sources_list(&there);
+    const struct class_source *member =
+        class_sources_find(&others, pools_label_on(name, records->switch_name));
+    if (member && member->own) {
+        struct class_source *added = class_sources_add(sources, pooling->switch_name, name);
+        added->config.ports = member->config.ports;
+        added->config.price = member->config.price;
+        added->holders = class_sources_holders(sources, there.db, member->holders.count_by);
+        class_source_add_record(added, member->own, member->config.ports);
     }
-    if (sources->count > known)
-        qsort(sources->list, sources->count, sizeof *sources->list, by_label);
+    class_sources_free(&others);
 }
 
 /* A spec is for the switches that have one of its classes. */
-static void add_spec(struct class_sources *sources, const struct pool_spec *spec)
+static void add_spec(struct pooling *pooling, const struct pool_spec *spec)
 {
-    const char *switch_name = sources->list[0].switch_name,
-               *label = pools_label_on(spec->name, switch_name);
-    struct class_source *pool = find(sources, label);
+    const char *label = pools_label_on(spec->name, pooling->switch_name);
+    struct class_source *pool = find(pooling, spec->name);
     bool applies = false;
 
     for (const char *const *member = spec->includes; *member; member++)
-        applies |= strcmp(*member, "*") == 0 || find(sources, *member);
-    if (!applies || (!pool && strchr(label, '/')))
+        applies |= strcmp(*member, "*") == 0 || find(pooling, *member);
+    if (!applies || is_elsewhere(pooling, spec) || (!pool && strchr(label, '/')))
         return;
-    if (!pool) {
-        pool = &sources->list[sources->count++];
-        *pool = (struct class_source){.switch_name = switch_name, .config = class_defaults};
-        pool->config.label = label;
-    }
+    if (!pool)
+        pool = class_sources_add(&pooling->sources, pooling->switch_name, label);
     if (!pool->config.includes && pool->own && pool->config.ports != NO_PORTS) {
         pool->own_ports = pool->config.ports;
         pool->config.ports = NO_PORTS;
     }
     pool->config.includes = spec->includes;
     pool->configured = true;
-    qsort(sources->list, sources->count, sizeof *sources->list, by_label);
+    pool->has_servers = false;
+}
+
+static void bring_in_all(struct pooling *pooling)
+{
+    const char **names = NULL;
+    size_t count = 0;
+
+    for (size_t i = 0; i < pooling->sources.count; i++)
+        for (const char *const *member = pooling->sources.list[i].config.includes;
+             member && *member; member++)
+            *MEM_APPEND(names, count) = *member;
+    for (size_t i = 0; i < count; i++)
+        bring_in(pooling, names[i]);
+    free(names);
 }
 
 /* homes[i] is the pool that has class i, or NULL. */
-static void claim_members(const struct class_sources *sources, struct class_source *pool,
-                          bool by_star, struct class_source **homes)
+static void claim_members(const struct pooling *pooling, struct class_source *pool, bool by_star,
+                          struct class_source **homes)
 {
     const char *const *includes = pool->config.includes;
 
     if (!includes || !*includes || by_star != (strcmp(*includes, "*") == 0))
         return;
-    for (size_t i = 0; by_star && i < sources->count; i++)
+    for (size_t i = 0; by_star && i < pooling->sources.count; i++)
         homes[i] = homes[i] ? homes[i] : pool;
     for (; !by_star && *includes; includes++) {
-        const struct class_source *member = find(sources, *includes);
+        const struct class_source *member = find(pooling, *includes);
         if (!member)
             pool->missing = *includes;
-        else if (!homes[member - sources->list])
-            homes[member - sources->list] = pool;
+        else if (!homes[member - pooling->sources.list])
+            homes[member - pooling->sources.list] = pool;
     }
 }
 
 /* The command line's pools choose first, and within each kind those that name their classes. */
-static struct class_source **find_homes(const struct class_sources *sources,
+static struct class_source **find_homes(const struct pooling *pooling,
                                         const struct pool_spec *specs, size_t spec_count)
 {
+    const struct class_sources *sources = &pooling->sources;
     struct class_source **homes = mem_array(sources->count, sizeof *homes);
 
     for (size_t i = 0; i < 2 * spec_count; i++) {
         const struct pool_spec *spec = &specs[i % spec_count];
-        struct class_source *pool =
-            find(sources, pools_label_on(spec->name, sources->list[0].switch_name));
+        struct class_source *pool = find(pooling, spec->name);
         if (pool && pool->config.includes == spec->includes)
-            claim_members(sources, pool, i >= spec_count, homes);
+            claim_members(pooling, pool, i >= spec_count, homes);
     }
     for (size_t i = 0; i < 2 * sources->count; i++)
-        claim_members(sources, &sources->list[i % sources->count], i >= sources->count, homes);
+        claim_members(pooling, &sources->list[i % sources->count], i >= sources->count, homes);
     return homes;
 }
 
-static void add_record(struct class_source *home, const struct class_source *member)
+static bool has_record(const struct class_source *pool, const struct class_record *record)
 {
-    size_t count = home->record_count;
-
-    *MEM_APPEND(home->record_ports, count) = member->own_ports > 0     ? member->own_ports
-                                             : member->config.includes ? NO_PORTS
-                                                                       : member->config.ports;
-    *MEM_APPEND(home->records, home->record_count) = member->own;
+    for (size_t r = 0; r < pool->record_count; r++)
+        if (pool->records[r] == record)
+            return true;
+    return false;
 }
 
-static void free_source(struct class_source *source)
+/* Classes that are made of named ports share their records, so a pool of them joins their ports. */
+static void join_filters(struct class_source *pool, const struct class_source *member)
 {
-    free(source->records);
-    free(source->record_ports);
+    struct port_filter *filter = &pool->filter;
+
+    if (!member->config.members)
+        return;
+    if (filter->all_but) {
+        free(filter->numbers);
+        *filter = (struct port_filter){0};
+    }
+    for (size_t i = 0; i < member->filter.count; i++)
+        *MEM_APPEND(filter->numbers, filter->count) = member->filter.numbers[i];
+    if (filter->numbers)
+        qsort(filter->numbers, filter->count, sizeof *filter->numbers, sort_compare_uint32);
 }
 
-/* Leaves room for `spare` more. */
-static struct class_sources list_with_licences(const struct switch_classes *from, size_t spare)
+/* `ports` is the sum of the members' ports so far, or -1 once one has none. */
+static void join(struct class_source *pool, struct class_source *member, int64_t *ports)
 {
-    const struct switch_config *settings = config_switch(from->config, from->records->switch_name);
-    const size_t licence_lines = settings ? settings->licences.line_count : 0;
-    struct class_sources sources =
-        list_classes(settings, from->records, from->count, spare + licence_lines);
+    const struct class_config *own = &member->config;
 
-    if (licence_lines > 0)
-        add_licences(&sources, &settings->licences, from->day_ms);
-    return sources;
+    for (size_t r = 0; r < member->record_count; r++)
+        if (!has_record(pool, member->records[r]))
+            class_source_add_record(pool, member->records[r], member->record_ports[r]);
+    member->record_count = 0;
+    join_filters(pool, member);
+    if (!pool->holders_settled) {
+        pool->holders = member->holders;
+        pool->holders_settled = member->holders_settled;
+    }
+    pool->config.queue &= own->queue || own->includes;
+    if (!pool->priced)
+        pool->config.price = MAX(pool->config.price, own->price);
+    if (own->includes)
+        return;
+    *ports = *ports < 0 || own->ports == NO_PORTS ? -1 : *ports + own->ports;
+    pool->parts_cost += *ports < 0 ? 0 : own->price * own->ports;
 }
 
-/* A caller who finds no trunk gets a busy tone, whatever the configuration says. */
-static struct class_sources with_queues(const struct switch_classes *from,
-                                        struct class_sources sources)
+static void join_members(struct class_sources *sources, struct class_source *const *homes)
 {
-    const bool has_no_queue = vocabulary_of(from->db, from->config, from->records).has_no_queue;
+    int64_t *ports = mem_array(sources->count, sizeof *ports);
+    size_t kept = 0;
 
-    for (size_t i = 0; i < sources.count; i++)
-        sources.list[i].config.queue &= !has_no_queue;
-    return sources;
-}
+    for (size_t i = 0; i < sources->count; i++) {
+        struct class_source *source = &sources->list[i];
+        source->priced = source->config.price > 0;
+        source->parts_cost = source->config.price * source->own_ports;
+        ports[i] = source->own_ports;
+    }
+    for (size_t i = 0; i < sources->count; i++)
+        if (homes[i] && homes[i] != &sources->list[i] &&
+            (!sources->list[i].config.includes || sources->list[i].own))
+            join(homes[i], &sources->list[i], &ports[homes[i] - sources->list]);
+    for (size_t i = 0; i < sources->count; i++) {
+        struct class_source *source = &sources->list[i];
+        if (source->config.ports == NO_PORTS && ports[i] > 0)
+            source->config.ports = (uint32_t)MIN(ports[i], LIMIT_PORTS);
+        else
+            source->parts_cost = 0;
 
-struct class_sources pools_list_apart(const struct switch_classes *from)
-{
-    const struct class_sources sources = list_with_licences(from, 0);
-
-    for (struct class_source *source = sources.list; source < sources.list + sources.count;
-         source++)
-        if (source->own)
-            add_record(source, source);
-    return with_queues(from, sources);
-}
-
-const struct class_source *pools_find(const struct class_sources *sources, const char *label)
-{
-    return find(sources, label);
+        /* A pool that lost all its classes to another has nothing left to size. */
+        if (!homes[i] || homes[i] == source ||
+            (source->config.includes && source->record_count > 0))
+            sources->list[kept++] = *source;
+        else
+            class_source_free(source);
+    }
+    sources->count = kept;
+    free(ports);
 }
 
 struct class_sources pools_list(const struct switch_classes *from, const struct pool_spec *specs,
                                 size_t spec_count)
 {
-    struct class_sources sources = list_with_licences(from, spec_count);
+    struct pooling pooling = {from, from->records->switch_name, class_sources_list(from)};
 
+    give_away_all(&pooling, specs, spec_count);
     for (size_t i = 0; i < spec_count; i++)
-        add_spec(&sources, &specs[i]);
+        add_spec(&pooling, &specs[i]);
+    bring_in_all(&pooling);
 
-    struct class_source **homes = find_homes(&sources, specs, spec_count);
-    int64_t *member_ports =
-        mem_array(sources.count, sizeof *member_ports); /* -1 once one has none */
-    size_t kept = 0;
-    for (size_t i = 0; i < sources.count; i++) {
-        sources.list[i].priced = sources.list[i].config.price > 0;
-        member_ports[i] = sources.list[i].own_ports;
-    }
-    for (size_t i = 0; i < sources.count; i++) {
-        const struct class_source *source = &sources.list[i];
-        struct class_source *home = homes[i] ? homes[i] : &sources.list[i];
-        int64_t *ports = &member_ports[home - sources.list];
-        if (source->own)
-            add_record(home, source);
-        if (home != source && !home->priced)
-            home->config.price = MAX(home->config.price, source->config.price);
-        if (home != source && !source->config.includes)
-            *ports =
-                *ports < 0 || source->config.ports == NO_PORTS ? -1 : *ports + source->config.ports;
-    }
-    for (size_t i = 0; i < sources.count; i++) {
-        struct class_source *source = &sources.list[i];
-        if (source->config.ports == NO_PORTS && member_ports[i] > 0)
-            source->config.ports = (uint32_t)MIN(member_ports[i], LIMIT_PORTS);
-        /* A pool that lost all its classes to another has nothing left to size. */
-        if (!homes[i] || homes[i] == source ||
-            (source->config.includes && source->record_count > 0))
-            sources.list[kept++] = *source;
-        else
-            free_source(source);
-    }
-    sources.count = kept;
-    free(member_ports);
+    struct class_source **homes = find_homes(&pooling, specs, spec_count);
+    join_members(&pooling.sources, homes);
     free(homes);
-    return with_queues(from, sources);
-}
-
-void pools_free(struct class_sources *sources)
-{
-    for (size_t i = 0; i < sources->count; i++)
-        free_source(&sources->list[i]);
-    free(sources->list);
+    return pooling.sources;
 }

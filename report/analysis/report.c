@@ -19,6 +19,7 @@ static void free_class(struct class_report *class_report)
     for (size_t i = 0; i < class_report->never_free.holder_count; i++)
         free(class_report->never_free.holders[i].name);
     free(class_report->never_free.holders);
+    holder_names_free(&class_report->names);
     port_hours_free(&class_report->port_hours);
     free(class_report->table);
     free(class_report->chart_data);
@@ -35,7 +36,7 @@ void report_free(struct report *report)
         struct switch_report *switch_report = &report->switches[s];
         for (size_t c = 0; c < switch_report->class_count; c++)
             free_class(&switch_report->classes[c]);
-        pools_free(&switch_report->sources);
+        class_sources_free(&switch_report->sources);
         free(switch_report->classes);
         observed_time_free(&switch_report->observed);
         warnings_free(&switch_report->warnings);

@@ -73,6 +73,11 @@ struct class_report {
     struct named_use top[REPORT_TOP_TERMINALS];
     size_t top_count;
     int64_t expires_ms;
+    uint32_t ports_by_holder;   /* the need if each user@host counted once; or NO_PORTS */
+    struct named_holders names; /* of a licence whose seats are assigned by name */
+    const char *component;      /* of a package: the one that needs the most of it */
+    uint32_t servers;           /* of a proxy; otherwise 0 */
+    bool server_queues;
 
     struct {
         int64_t ports, lately; /* never free in the window; and stuck for a week since its start */

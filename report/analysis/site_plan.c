@@ -222,7 +222,7 @@ static void add_switch(struct site_plan *site, struct switch_work work, const st
             add_class(site, &work, &sources.list[i]);
     free(work.past.list);
     view_free(&work.view);
-    pools_free(&sources);
+    class_sources_free(&sources);
 }
 
 bool site_plan_build(struct db *db, const struct config *config, const struct plan_request *request,

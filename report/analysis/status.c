@@ -51,7 +51,7 @@ bool status_read(struct db *db, const struct config *config, bool running, enum 
                               .sizes = db_sizes(db),
                               .last_run = results_last_run(db)};
     status->feeds = feeds_list(db, &status->feed_count);
-    status->classes = history_classes(db, &status->class_count);
+    status->classes = class_sources_counted(db, config, &status->class_count);
     status->webhooks = outbox_health(db, &status->webhook_count);
     if (use == STATUS_FOR_PAGE) {
         status->delivery_count =
@@ -82,7 +82,8 @@ static void update_class(const struct status *status, struct class_report *class
         const struct class_record *now = bsearch(class_report->source->records[i], status->classes,
                                                  status->class_count, sizeof *now, by_label);
 
-        class_report->in_use += now ? now->in_use : 0;
+        class_report->in_use =
+            class_in_use(class_report->source, i, class_report->in_use, now ? now->in_use : 0);
         class_report->waiting += now ? now->waiting : 0;
     }
 }

@@ -3,13 +3,40 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/limits.h"
 #include "common/memory.h"
 #include "common/stop.h"
 #include "report/analysis/class_settings.h"
+#include "report/analysis/licensed.h"
 
 static bool shares_terminals(const struct model_config *model)
 {
     return model->population == POPULATION_FINITE && model->reapportion != REAPPORTION_NONE;
+}
+
+struct named_holders switch_advice_names(const struct history_request *request,
+                                         const struct class_source *source, const struct view *view)
+{
+    const enum count_by named_by = licensed_named_by(&source->licence);
+    const struct span window = view->observed.window;
+
+    if (named_by == COUNT_BY_AUTO || !source->own || source->config.includes)
+        return (struct named_holders){.active = NO_PORTS};
+    return holder_names_of(request->db, source->own, named_by,
+                           (struct span){view->history_from_ms, window.to_ms},
+                           MIN(window.from_ms, window.to_ms - request->config->model.horizon_ms));
+}
+
+static uint32_t names_of(const struct history_request *request, const struct class_source *source,
+                         const struct view *view)
+{
+    struct named_holders holders = switch_advice_names(request, source, view);
+
+    holder_names_free(&holders);
+    return holders.active == NO_PORTS
+               ? NO_PORTS
+               : (uint32_t)MIN(round((double)holders.active * rules_growth_factor(&request->rules)),
+                               LIMIT_PORTS);
 }
 
 static struct class_advice *size_class(const struct history_request *request,
@@ -35,9 +62,32 @@ static struct class_advice *size_class(const struct history_request *request,
         .min = own->min,
         .max = own->max,
         .price = own->price,
+        .unsold = source->unsold != SOLD,
+        .names = names_of(request, source, view),
         .watch = {view->observed.total_s, observed_watched_ms(&view->observed), date->in_use}};
     advice_start(&made->advice, past, &rules);
     return made;
+}
+
+static void free_class(struct class_advice *made)
+{
+    sizing_free(&made->advice.sizing);
+    terminals_free(&made->terminals);
+    free(made->sequel.points);
+    free(made);
+}
+
+uint32_t switch_advice_need_as(const struct sized_class *sized, const struct class_source *source,
+                               enum basis basis)
+{
+    const struct dated_advice *date = &sized->all->dates[sized->date];
+    struct class_past past = class_history_read(sized->history, source, &date->view, HISTORY_ALL);
+    struct class_advice *made = size_class(&sized->history->request, source, date, &past);
+    const uint32_t need = made->advice.sized ? made->advice.sizing.need[basis] : NO_PORTS;
+
+    free_class(made);
+    class_past_free(&past);
+    return need;
 }
 
 /* Returns whether the class got chart data. */
@@ -54,7 +104,8 @@ static bool advise_class(const struct advice_request *request, struct switch_adv
             MIN(history.whole_from_ms, all->dates[d].view.observed.window.from_ms);
     for (size_t d = 0; d < all->date_count && !stop_is_requested(); d++) {
         struct dated_advice *date = &all->dates[d];
-        const struct class_source *source = pools_find(&date->sources, latest->config.label);
+        const struct class_source *source =
+            class_sources_find(&date->sources, latest->config.label);
         struct sized_class sized = {all, d, place, .history = &history};
         if (!source || !(request->wanted(request->context, &sized) || shares))
             continue;
@@ -103,13 +154,8 @@ static void free_group(const struct switch_advice *all)
 {
     for (struct dated_advice *date = all->dates; date < all->dates + all->date_count; date++) {
         for (size_t i = all->first; i < all->end; i++) {
-            struct class_advice *made = date->classes[i];
-            if (!made)
-                continue;
-            sizing_free(&made->advice.sizing);
-            terminals_free(&made->terminals);
-            free(made->sequel.points);
-            free(made);
+            if (date->classes[i])
+                free_class(date->classes[i]);
             date->classes[i] = NULL;
         }
     }
@@ -161,7 +207,7 @@ void switch_advice_free(struct switch_advice *all)
 {
     for (struct dated_advice *date = all->dates; date < all->dates + all->date_count; date++) {
         free(date->classes);
-        pools_free(&date->sources);
+        class_sources_free(&date->sources);
         view_free(&date->view);
     }
     free(all->dates);

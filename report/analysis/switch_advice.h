@@ -11,6 +11,7 @@
 
 #include "models/advice/budget.h"
 #include "report/analysis/class_history.h"
+#include "report/analysis/holder_names.h"
 
 struct class_advice {
     const struct class_source *source; /* as of the date */
@@ -69,6 +70,18 @@ struct switch_advice {
 struct switch_advice switch_advice_of(const struct advice_request *request,
                                       const struct scope *scopes, size_t count);
 void switch_advice_free(struct switch_advice *all);
+
+/* What the class in hand would need on that date if it were another source of the same sessions. */
+uint32_t switch_advice_need_as(const struct sized_class *sized, const struct class_source *source,
+                               enum basis basis);
+
+/*
+ * For a licence whose seats are assigned by name, those who asked within the window or the horizon,
+ * and those who asked only before. For any other class, `active` is NO_PORTS.
+ */
+struct named_holders switch_advice_names(const struct history_request *request,
+                                         const struct class_source *source,
+                                         const struct view *view);
 
 /* The group's listed classes as of a date, for budget.h. The array is the caller's. */
 struct advice **switch_advice_listed(const struct switch_advice *all, size_t date, size_t *count);

@@ -2,9 +2,15 @@
 
 #include <string.h>
 
+#include "common/memory.h"
+
 #define NOTABLE_GAPS 0.01             /* of the observed time */
 #define GRAVE_ORPHANS 0.05            /* of the requests */
 #define NEARLY_A_WEEK_MS (6 * DAY_MS) /* a log of Monday to Saturday has seen a week's load */
+
+enum {
+    UNREAD_NAMED = 3 /* lines of the licence file; the others are counted */
+};
 
 #define ADD(code, ...) WARN(&switch_report->warnings, code, SEVERITY_WARNING, __VA_ARGS__)
 
@@ -67,12 +73,28 @@ static void warn_of_history(const struct report *report, struct switch_report *s
             AMOUNT("horizon_s", civil_seconds(model->horizon_ms)));
 }
 
+static void warn_of_licence_file(const struct switch_config *settings,
+                                 struct switch_report *switch_report)
+{
+    const struct licence_file *file = &settings->licences;
+    const size_t named = MIN(file->unread_count, UNREAD_NAMED);
+
+    if (file->missing)
+        ADD(WARNING_LICENCE_MISSING, LABEL("why", file->missing));
+    for (size_t i = 0; i < named; i++)
+        ADD(WARNING_LICENCE_UNREAD, LABEL("line", file->unread[i]),
+            AMOUNT("others", i + 1 == named ? file->unread_count - named : 0));
+}
+
 void switch_warnings_find(const struct report *report, struct switch_report *switch_report)
 {
     const struct zone *zone = report->config->zone;
+    const struct switch_config *settings = config_switch(report->config, switch_report->label);
 
     switch_report->warnings =
         (struct warnings){.words = switch_report->words, .currency = report->config->currency};
+    if (settings)
+        warn_of_licence_file(settings, switch_report);
     if (switch_report->greedy)
         ADD(WARNING_GREEDY, NO_FIGURES);
     if (switch_report->shortfall > 0)

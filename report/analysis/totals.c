@@ -13,6 +13,8 @@ void totals_of_switch(struct switch_report *switch_report, const struct budget_t
          c < switch_report->classes + switch_report->class_count; c++) {
         const uint32_t today = c->current.ports;
         switch_report->requests += c->traffic.requests;
+        if (c->reason == REASON_UNSOLD)
+            continue;
         switch_report->current_total = today == NO_PORTS || switch_report->current_total < 0
                                            ? -1
                                            : switch_report->current_total + today;
@@ -48,6 +50,8 @@ static void add_class(struct report *report, const struct switch_report *switch_
     struct site_totals *totals = &report->totals;
     const uint32_t today = c->current.ports, advised = c->advised.ports;
 
+    if (c->source->unsold == UNSOLD_COMPONENT) /* its package stands for it */
+        return;
     totals->classes++;
     totals->sized += c->sized;
     totals->allows_wait |= c->rules.within_ms > 0;

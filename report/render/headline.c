@@ -101,9 +101,9 @@ static void say_caveats(struct phrase *phrase, const struct move *moves, size_t 
     int64_t others = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (warning_caveat(&moves[i].class_report->warnings) && doubtful)
+        if (*warning_caveat(&moves[i].class_report->warnings).text && doubtful)
             others++;
-        else if (warning_caveat(&moves[i].class_report->warnings))
+        else if (*warning_caveat(&moves[i].class_report->warnings).text)
             doubtful = moves[i].class_report;
     }
     if (!doubtful)
@@ -112,7 +112,7 @@ static void say_caveats(struct phrase *phrase, const struct move *moves, size_t 
     if (count > 1)
         words_say(phrase, " with %.*s%s", (int)text_fit(doubtful->label, 40), doubtful->label,
                   others > 0 ? " and others" : "");
-    words_say(phrase, ": %s.", warning_caveat(&doubtful->warnings));
+    words_say(phrase, ": %s.", warning_caveat(&doubtful->warnings).text);
 }
 
 struct phrase headline_of(const struct report *report)

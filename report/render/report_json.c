@@ -115,7 +115,7 @@ static void put_use(json_t *object, const struct class_report *class_report)
     PUT(object, "top_terminals", top);
     PUT(object, "monthly_peaks", months);
     PUT(object, "hours_in_use", hours);
-    PUT(object, "goes_with", json_null());
+    PUT(object, "goes_with", json_text(class_report->source->package));
 }
 
 static void put_money(json_t *object, const struct report *report,
@@ -238,6 +238,9 @@ static json_t *of_class(const struct story *story)
                                json_text(class_report->config->name), "transit",
                                json_text(class_report->config->transit));
 
+    PUT(object, "count_by",
+        json_text(count_by_names[MAX(class_report->source->holders.count_by, COUNT_BY_CHECKOUT)]));
+    PUT(object, "ports_by_holder", of_ports(class_report->ports_by_holder));
     put_traffic(object, class_report);
     put_demand(object, class_report);
     put_advice(object, class_report);

@@ -86,7 +86,8 @@ static void print_story(const struct story *story, enum text_detail detail, FILE
 {
     const struct class_report *c = story->class_report;
     const bool notable = story->switch_report->class_count <= STORIES_FOR_ALL ||
-                         c->warnings.count > 0 || !c->observed.met_target ||
+                         c->warnings.count > 0 || c->reason == REASON_UNSOLD ||
+                         c->reason == REASON_NAMED || c->component || !c->observed.met_target ||
                          (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) ||
                          c->maxconn > 0;
     const bool told = detail == TEXT_EVIDENCE || (detail == TEXT_USUAL && notable) ||

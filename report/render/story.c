@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "report/analysis/licensed.h"
 #include "report/render/warning_text.h"
 
 static struct brief ports(const struct story *story, int64_t count)
@@ -147,8 +148,8 @@ static void say_counts(struct phrase *phrase, const struct story *story)
                   ports(story, advised).text);
     if (story->class_report->maxconn > 0)
         words_say(phrase, " (maxconn %u on %s%s)", story->class_report->maxconn,
-                  class_report->named_ports > 1 ? "each of " : "",
-                  vocabulary_count((int64_t)class_report->named_ports, "server").text);
+                  class_report->servers > 1 ? "each of " : "",
+                  vocabulary_count(class_report->servers, "server").text);
     if (fabs(cost) > 0)
         words_say(phrase, ", %s %s a year", cost > 0 ? "for" : "saving",
                   vocabulary_money(fabs(cost), story->report->config->currency).text);
@@ -175,6 +176,13 @@ static void say_reason(struct phrase *phrase, const struct story *story)
             " That is all that its %s can hold at once, going by their past; newcomers would need "
             "more.",
             vocabulary_count(class_report->terminals, story->switch_report->words.terminal).text);
+    } else if (class_report->names.active != NO_PORTS) {
+        words_say(
+            phrase, " Its seats are assigned by name, and %s asked for it.%s",
+            vocabulary_count(class_report->names.active,
+                             count_by_names[licensed_named_by(&class_report->source->licence)])
+                .text,
+            class_report->thin ? " Others may yet, so none is freed before three weeks." : "");
     } else if (class_report->reason == REASON_GROWTH) {
         words_say(phrase,
                   " It has met its target so far, but demand is growing: the forecast expects it "
@@ -190,6 +198,28 @@ static void say_reason(struct phrase *phrase, const struct story *story)
     }
 }
 
+static void say_unsold(struct phrase *phrase, const struct class_source *source)
+{
+    if (source->package)
+        words_say(phrase, "It comes with %s, and is not bought or freed alone.", source->package);
+    else
+        words_say(phrase, source->unsold == UNSOLD_LOCKED
+                              ? "Its licences are node-locked, so there is no pool to size."
+                              : "Its licence has no limit, so there is nothing to size.");
+}
+
+static void say_what_counts(struct phrase *phrase, const struct class_report *class_report)
+{
+    if (class_report->component)
+        words_say(phrase, " Of its components, %s needs the most.", class_report->component);
+    if (class_report->server_queues)
+        join(phrase, "Requests are tied to their servers, so each server's queue is sized alone.");
+    if (class_report->source->holders.count_by > COUNT_BY_CHECKOUT && class_report->sized &&
+        class_report->names.active == NO_PORTS)
+        words_say(phrase, " Overlapping checkouts of one %s count once.",
+                  count_by_names[class_report->source->holders.count_by]);
+}
+
 struct phrase story_move(const struct story *story)
 {
     const struct class_report *class_report = story->class_report;
@@ -202,6 +232,8 @@ struct phrase story_move(const struct story *story)
                        before = text_percent(by_no_queue ? now->p_no_wait : now->chance);
     struct phrase phrase = {""};
 
+    if (class_report->reason == REASON_UNSOLD)
+        say_unsold(&phrase, class_report->source);
     if (class_report->advised.ports == NO_PORTS)
         return phrase;
     say_counts(&phrase, story);
@@ -212,6 +244,7 @@ struct phrase story_move(const struct story *story)
         words_say(&phrase, ", against %s with %s", before.text, text_count(today).text);
     words_say(&phrase, ".");
     say_reason(&phrase, story);
+    say_what_counts(&phrase, class_report);
     return phrase;
 }
 

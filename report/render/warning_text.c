@@ -29,12 +29,12 @@ static const struct wording {
                          "some are reserved or out of service, or fewer than {ports:count} exist."},
     [WARNING_NEVER_FREE] =
         {"never_free",
-         "{always?0={lately:ports} went unreturned for over a week|{always:ports} "
-         "{always?1=was|were} never free{lately?0=|, and {lately:count} more went unreturned for "
-         "over a week}}, held by {names?={holders:terminals}|{names:text}{unnamed?0=| and "
-         "{unnamed:count} more}}. If the lines that ended them were lost, it {saved?0=still "
-         "|}needs {ports_without:ports}.",
-         "some were never returned, so the log may be missing lines"},
+         "{always?0={lately:ports} {lately?1=has|have} been out for over a week|{always:ports} "
+         "{always?1=was|were} never free{lately?0=|, and {lately:count} more {lately?1=has|have} "
+         "been out for over a week}}, held by {names?={holders:terminals}|{names:text}{unnamed?0=| "
+         "and {unnamed:count} more}}. Without those it {saved?0=still |}needs "
+         "{ports_without:ports}.",
+         "it needs {ports_without:count} without those that have been out for over a week"},
     [WARNING_SILENT] = {"silent",
                         "No {request} has come since {date:text}. The advice is for its return; if "
                         "it is retired, it needs none.",
@@ -84,11 +84,30 @@ static const struct wording {
                              "The forecast's record here is poor: its past advice would have "
                              "served {achieved:share}, where it promised {promised:share}.",
                              "the forecast's record is poor"},
-    [WARNING_LICENCE_DOUBT] = {"licence_doubt",
-                               "The server may count its {ports} otherwise: {why:text}, on line "
-                               "{line:plain} of the licence file."},
-    [WARNING_LICENCE_SUITE] = {"licence_suite", "Its {ports} are a suite's, which other features "
-                                                "take too: size them together, with includes:."},
+    [WARNING_LICENCE_DOUBT] = {"licence_doubt", "The server may count its {ports} otherwise: "
+                                                "{why:text}, on line {line:plain} of {file:text}."},
+    [WARNING_SHARED_SEATS] =
+        {"shared_seats",
+         "If one user's checkouts on one host share a seat, it needs only {ports_by_holder:ports}, "
+         "not {ports:count}. DUP_GROUP on its line of the licence file settles that: give "
+         "licence_file, or count_by.",
+         "it needs only {ports_by_holder:count} if a user's checkouts on one host share a seat"},
+    [WARNING_SHARING_APPROXIMATED] =
+        {"sharing_approximated",
+         "Line {line:plain} of {file:text} shares seats by display or by vendor string, which the "
+         "log does not show. They are counted by {count_by:text}, so the need may be understated."},
+    [WARNING_NAMES_STOPPED] = {"names_stopped",
+                               "{count:count} named {kind:text}{count?1= has|s have} stopped using "
+                               "it{names?=|: {names:text}{unnamed?0=| and {unnamed:count} more}}."},
+    [WARNING_SOME_NAMED] = {"some_named",
+                            "{named:count} of its {ports} are assigned by name, which the log does "
+                            "not show. They are sized here as if they floated."},
+    [WARNING_SOME_LOCKED] = {"some_locked",
+                             "It also has node-locked {ports}, which are not in today's count. If "
+                             "their hosts' checkouts are in this log, the need is overstated."},
+    [WARNING_OLDER_VERSIONS] = {"older_versions",
+                                "{older:count} of its {ports:ports} cannot serve its newest "
+                                "version, and the log does not show which version was asked for."},
     [WARNING_LICENCE_NOT_IN_FORCE] =
         {"licence_not_in_force",
          "The licence file has no line for it that is in force at the window's end."},
@@ -97,9 +116,9 @@ static const struct wording {
     [WARNING_LICENCE_PART_EXPIRES] =
         {"licence_part_expires",
          "{expiring:count} of its {ports:ports} expire on {date:text}, and the others later."},
-    [WARNING_MEMBER_MISSING] =
-        {"member_missing",
-         "The pool includes {class:text}, which is not in the log: check its spelling."},
+    [WARNING_MEMBER_MISSING] = {"member_missing",
+                                "{of?pool=The pool includes|Its members are} {class:text}, which "
+                                "is not in the log: check its spelling."},
     [WARNING_OVERUSE] = {"overuse", "Use reached {peak:ports}, above the {ports:count} configured: "
                                     "check the configuration, and look for lost lines."},
     [WARNING_CUT_SESSIONS] = {"cut_sessions",
@@ -139,6 +158,13 @@ static const struct wording {
     [WARNING_PORT_LIMIT] = {"port_limit",
                             "The {basis:text} basis reaches the limit of {limit:plain} ports."},
 
+    [WARNING_LICENCE_MISSING] =
+        {"licence_missing",
+         "No licence was read, so today's counts and shared seats are not known: {why:text}."},
+    [WARNING_LICENCE_UNREAD] =
+        {"licence_unread",
+         "A line of the licence file gives no {ports} here, because it was not understood: "
+         "{line:text}{others?0=|. So do {others:count} more, which 'pacxd check' lists}."},
     [WARNING_GREEDY] = {"greedy", "The allocation is past the optimal allocator's limit of size, "
                                   "so the greedy one made it."},
     [WARNING_OVER_BUDGET] = {"over_budget",
@@ -317,21 +343,25 @@ static void say(struct speaker *speaker, struct part rest)
     }
 }
 
-struct phrase warning_text(const struct warnings *warnings, size_t place)
+static struct phrase phrase_of(const struct warnings *warnings, size_t place, const char *text)
 {
     struct speaker speaker = {{""}, warnings, &warnings->list[place]};
-    const char *sentence = wordings[speaker.warning->code].sentence;
 
-    say(&speaker, (struct part){sentence, strlen(sentence)});
+    say(&speaker, (struct part){text, strlen(text)});
     return speaker.phrase;
 }
 
-const char *warning_caveat(const struct warnings *warnings)
+struct phrase warning_text(const struct warnings *warnings, size_t place)
+{
+    return phrase_of(warnings, place, wordings[warnings->list[place].code].sentence);
+}
+
+struct phrase warning_caveat(const struct warnings *warnings)
 {
     for (size_t i = 0; i < warnings->count; i++)
         if (warnings->list[i].severity == SEVERITY_GRAVE)
-            return wordings[warnings->list[i].code].caveat;
-    return NULL;
+            return phrase_of(warnings, i, wordings[warnings->list[i].code].caveat);
+    return (struct phrase){""};
 }
 
 json_t *warning_texts_json(const struct warnings *warnings)

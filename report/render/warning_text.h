@@ -7,8 +7,8 @@
 
 struct phrase warning_text(const struct warnings *warnings, size_t place);
 
-/* In a few words, why the first grave warning puts a number in doubt. NULL if none is grave. */
-const char *warning_caveat(const struct warnings *warnings);
+/* In a few words, why the first grave warning puts a number in doubt. It may be empty. */
+struct phrase warning_caveat(const struct warnings *warnings);
 
 /* A list of the sentences. */
 json_t *warning_texts_json(const struct warnings *warnings);

@@ -18,7 +18,8 @@ static struct session refused(uint32_t terminal, int64_t at_ms)
 static struct demand learnt_demand(const struct class_log *log, struct habits *habits,
                                    struct demand_facts *facts)
 {
-    const struct demand_settings settings = {RETRY_GAP_LEARNT_MS, 0, true, false};
+    const struct demand_settings settings = {.retry_gap_ms = RETRY_GAP_LEARNT_MS,
+                                             .finds_hidden = true};
     const struct in_use use = in_use_of(log);
 
     *habits = habits_learn(log, &use, &settings);
