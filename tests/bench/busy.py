@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import PACXD
+from licences import hold, log_of
 from live import Daemon, free_port, get, session, wait_for
 from times import DAY, SECOND, ms
 from tools import MILLION, fresh, import_s, medians, peak_mb, show, timed
@@ -129,4 +130,19 @@ def classes(work: Path) -> None:
     show("seconds for their page", f"{seconds(lambda: get(web, '/')):.2f}")
     show_resident(daemon)
     daemon.stop()
+    fresh(db)
+
+
+def holders(work: Path) -> None:
+    """A licence log of a million checkouts by 300 users, half of which share a seat."""
+    db, log, draw = work / "holders.db", work / "holders.log", random.Random(1)
+    log.write_text(log_of(
+        line for _ in range(500_000)
+        for at, user in [(draw.randrange(28 * 86400), f"u{draw.randrange(300)}@h")]
+        for line in hold(at, 300, user) + hold(at + 100, 100, user)))
+    import_s(db, log)
+    by_holder, by_checkout = (
+        min(timed(PACXD, "report", "--db", db, "--count-by", rule) for _ in range(5))
+        for rule in ("user", "checkout"))
+    show_ratio("seconds for report: by holder, by checkout", by_holder, by_checkout, 1.2)
     fresh(db)

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from busy import busy, shapes
+from busy import busy, classes, holders, shapes
 from closed_loop import closed_loop
 from formats import formats, learn
 from harness import PACXD
@@ -14,8 +14,8 @@ from history import footprint, growth, latency, migration, report
 from ingest import erlang, ingest
 
 BENCHMARKS = {each.__name__: each for each in (
-    ingest, erlang, report, busy, shapes, growth, migration, footprint, latency, formats,
-    learn, closed_loop)}
+    ingest, erlang, report, busy, shapes, classes, holders, growth, migration, footprint, latency,
+    formats, learn, closed_loop)}
 
 
 def main(names: list[str]) -> int:

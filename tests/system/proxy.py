@@ -24,7 +24,7 @@ frontend door
     bind 127.0.0.1:{front}
     default_backend pool
 backend pool
-    server one 127.0.0.1:{back} maxconn {slots}
+    {servers}
 frontend probe
     no log
     bind 127.0.0.1:{probe}
@@ -37,10 +37,16 @@ def is_open(port):
 
 
 @contextmanager
-def haproxy(folder, slots, log_port, mode="http", also_log_to=None, logging=None):
-    """Yields a function that plays a list of (arrival, hold) in seconds, and counts the answers."""
+def haproxy(folder, slots, log_port, mode="http", also_log_to=None, logging=None, sticky=()):
+    """Yields a function that plays a list of (arrival, hold) in seconds, and counts the answers.
+
+    With names in `sticky`, each is a server, and a request's third item is the one in its cookie.
+    """
     front, back, probe = free_port(), free_port(), free_port()
     logging = logging or f"option {mode}log"
+    servers = "\n    ".join(
+        [f"server {name} 127.0.0.1:{back} maxconn {slots} cookie {name}" for name in sticky]
+        + ["cookie server insert" if sticky else f"server one 127.0.0.1:{back} maxconn {slots}"])
     config = CONFIG.format(**locals())
     if also_log_to:
         config = config.replace("global\n", "global\n    log stdout format raw local0\n", 1)
@@ -66,11 +72,12 @@ async def _play(front, back, load, gate):
         writer.write(b"HTTP/1.0 200 OK\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
         writer.close()
 
-    async def ask(arrival, hold):
+    async def ask(arrival, hold, server=None):
         nonlocal sent
         await asyncio.sleep(arrival)
         reader, writer = await asyncio.open_connection("127.0.0.1", front)
-        writer.write(f"GET /{hold} HTTP/1.0\r\n\r\n".encode())
+        cookie = f"Cookie: server={server}\r\n" if server else ""
+        writer.write(f"GET /{hold} HTTP/1.0\r\n{cookie}\r\n".encode())
         sent += 1
         if sent >= (gate or 0):
             opened.set()

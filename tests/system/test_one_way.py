@@ -54,8 +54,7 @@ def test_a_busy_class_is_advised_as_a_quiet_one(site):
     site.load_calls(calls)
     for count in 100_000, 390_000, 410_000:
         found = site.only_class("--to", when(calls[count].start))
-        assert (found["requests"], found["recommended"]) == (count, 8)
-        assert "all that its 8 terminals can hold" in found["text"]
+        assert (found["requests"], found["recommended"], found["chance"]) == (count, 8, 1)
 
 
 def test_eight_users_are_never_advised_more_than_eight(site):
@@ -97,7 +96,7 @@ def test_the_daemon_gives_the_reports_count_and_rate_day_after_day(daemon, user)
         with log.open("a") as file:
             file.writelines(lines[start:end])
         daemon.until(lambda: daemon.value("SELECT lines FROM feed") == end)
-        daemon.move_to(daemon.clock.now + 1000)
+        daemon.move_to(daemon.clock.now + 600_000)
         daemon.run_now()
         report = daemon_report(daemon)
         assert daemon.value("SELECT ports FROM recommendations WHERE chosen "
@@ -150,9 +149,10 @@ def test_a_daily_cycle_is_not_taken_for_retries(site, seed):
     requests = capping.simulated(12, 3600, 30, True, 1, seed)
     found = load_capped(site, requests, 8, capping.USERS[0]).only_class()
     assert found["demand"]["retry_gap_s"] == 60
+    # Eight seats are under half of the need, and the capping test allows a tenth at 0.7 of it.
     calls = [Call(each.at, each.hold) for each in requests]
     assert found["ports"]["replay"] == approx(least_ports(
-        lambda ports: len(lost_when_full(calls, ports)) / len(calls)), abs=1)
+        lambda ports: len(lost_when_full(calls, ports)) / len(calls)), rel=0.1)
 
 
 def test_hidden_demand_is_in_the_observed_shares(site):

@@ -134,7 +134,7 @@ def test_live_counts_metrics_and_the_full_alert_go_by_holders(daemon, receiver):
         file.write(log_of(later))
     daemon.move_to(when_ms(1200))
     alert = receiver.post(0, daemon.clock.nudge).json
-    assert "full" in alert["type"] and alert["timestamp"] >= when(1200)[:16]
+    assert alert["data"]["alert"] == "full" and alert["timestamp"] >= when(1200)[:16]
 
 
 STUDIO = 'PACKAGE studio acme 1.0 COMPONENTS="draw:1.0:{each} paint" {options} SIGN=0\n' \
@@ -172,10 +172,10 @@ def test_a_suite_is_advised_and_its_components_are_not(site):
     assert "includes" not in site.text("report") and site.switch()["current_ports"] == 7
 
 
-@pytest.mark.parametrize("kind, active, stopped", [("USER", 3, "zed"), ("HOST", 2, "old")])
+@pytest.mark.parametrize("kind, active, stopped", [("USER", 3, "zora"), ("HOST", 2, "old")])
 def test_named_seats_go_by_names_and_not_by_the_peak(site, kind, active, stopped):
     lines = daily(("eve@p1", 9, 1), ("raj@p1", 11, 1), ("kim@p2", 13, 1), days=60)
-    found = licensed(site, lines + hold(DAY, HOUR, "zed@old"),
+    found = licensed(site, lines + hold(DAY, HOUR, "zora@old"),
                      f"INCREMENT cad acme 1.0 permanent 5 {kind}_BASED SIGN=0\n")["cad"]
     assert (found["peak_in_use"], found["current_ports"], found["recommended"]) == (1, 5, active)
     assert says(found, f"has stopped using it: {stopped}")
@@ -253,9 +253,9 @@ def test_members_make_classes_of_named_ports(site):
         "typo": {"members": "T1-T4"}}}})
     found = {each["class"]: each for each in site.switch()["classes"]}
     assert {name: each["peak_in_use"] for name, each in found.items()} == {
-        "city": 9, "mobile": 2, "default": 1, "typo": 0}
+        "city": 9, "mobile": 2, "all": 1, "typo": 0}
     assert says(found["typo"], "T1-T4, which is not in the log")
-    assert site.switch("--pool", "both=city,mobile")["classes"][0]["peak_in_use"] == 11
+    assert site.classes("--pool", "both=city,mobile")["both"]["peak_in_use"] == 11
     assert "rising ranges" in site.complaints(
         "switches: {s: {classes: {a: {members: [08-01]}}}}")[0]
 
