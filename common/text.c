@@ -275,6 +275,8 @@ int label_compare(const char *a, const char *b)
 {
     const bool a_number = text_all_digits(a), b_number = text_all_digits(b);
 
+    a = label_plain(a);
+    b = label_plain(b);
     if (a_number != b_number)
         return a_number ? -1 : 1;
     if (a_number && strlen(a) != strlen(b))

@@ -22,11 +22,16 @@ static bool parse_time_format(const char *text, void *field, struct error *error
 
 static bool parse_label(const char *text, void *field, struct error *error)
 {
-    *(const char **)field = label_plain(text);
+    *(const char **)field = text;
     if (!*text || strchr(text, '\n') || !unicode_is_clean(text))
         return error_set(error, "give a name in UTF-8, without control characters");
     return strlen(text) <= LIMIT_LABEL_BYTES ||
            error_set(error, "longer than the limit of %d bytes", LIMIT_LABEL_BYTES);
+}
+
+static bool parse_switch(const char *text, void *field, struct error *error)
+{
+    return parse_label(label_plain(text), field, error);
 }
 
 static bool parse_day(const char *text, void *field, struct error *error)
@@ -114,7 +119,7 @@ const struct setting learning_settings[] = {
 const struct setting reading_settings[] = {
     {READING("format", CHOICE, format), .help = "Detected if not given", .choices = format_names},
     {READING("switch", CUSTOM, switch_name),
-     .help = "For lines that name none; by default the feed's name", .parse = parse_label,
+     .help = "For lines that name none; by default the feed's name", .parse = parse_switch,
      .argument = "NAME"},
     {READING("class", CUSTOM, class_name), .help = "For rows that name none", .parse = parse_label,
      .argument = "NAME"},

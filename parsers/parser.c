@@ -98,7 +98,8 @@ static enum verdict check_events(struct parser *parser)
         if (!*event->switch_name)
             event->switch_name = parser->options->switch_name;
         if (!tidy_label(&event->switch_name) || !tidy_label(&event->terminal) ||
-            !tidy_label(&event->class_name) || !tidy_label(&event->port) || !tidy_label(&event->id))
+            strlen(event->class_name) > LIMIT_LABEL_BYTES || !tidy_label(&event->port) ||
+            !tidy_label(&event->id))
             return format_reject(parser, "a label is longer than the limit of 200 bytes");
         if (format_is_future(parser, told_ms = event_told_ms(event)))
             return format_reject(parser, "dated far ahead of the clock and of the lines before it");

@@ -60,7 +60,7 @@ bool pool_option_check(const struct pool_option *option, struct db *db, const st
             bool known = strcmp(*member, "*") == 0;
             for (size_t r = 0; r < count && !known; r++) {
                 const char *label = pools_label_on(*member, records[r].switch_name);
-                known = strcmp(records[r].name, label) == 0 ||
+                known = label_compare(records[r].name, label) == 0 ||
                         config_class(config_switch(config, records[r].switch_name), label) !=
                             &class_defaults;
             }

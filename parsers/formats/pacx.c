@@ -150,7 +150,7 @@ static enum verdict read_line(struct parser *parser, char *line)
     struct log_event *event =
         format_emit(parser, (enum event_kind)fields.kind, PAIR_BY_TERMINAL, at_ms);
     event->terminal = value[FIELD_TERM] ? value[FIELD_TERM] : "";
-    event->class_name = value[FIELD_CLASS] ? value[FIELD_CLASS] : "";
+    event->class_name = value[FIELD_CLASS] ? label_plain(value[FIELD_CLASS]) : "";
     event->port = value[FIELD_PORT] ? value[FIELD_PORT] : "";
     event->switch_name = value[FIELD_PACX] ? value[FIELD_PACX] : "";
     if ((fault = format_lack(event)))

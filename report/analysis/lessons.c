@@ -20,7 +20,8 @@ enum {
 static void load_ports(struct log_reader *reader, const char *switch_name, const char *label,
                        uint32_t configured)
 {
-    reader->ports = class_ports_history(reader->db, switch_name, label, &reader->ports_count);
+    reader->ports =
+        class_ports_history(reader->db, switch_name, label_plain(label), &reader->ports_count);
     if (configured != NO_PORTS &&
         (reader->ports_count == 0 || reader->ports[reader->ports_count - 1].ports != configured))
         *MEM_APPEND(reader->ports, reader->ports_count) =

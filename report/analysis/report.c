@@ -8,8 +8,9 @@
 bool what_if_names(const struct what_if *what_if, const struct switch_report *switch_report,
                    const struct class_report *class_report)
 {
-    return strcmp(label_plain(what_if->name), class_report->label) == 0 ||
-           strcmp(pools_label_on(what_if->name, switch_report->label), class_report->label) == 0;
+    return label_compare(what_if->name, class_report->label) == 0 ||
+           label_compare(pools_label_on(what_if->name, switch_report->label),
+                         class_report->label) == 0;
 }
 
 static void free_class(struct class_report *class_report)

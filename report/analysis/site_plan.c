@@ -202,8 +202,9 @@ static void add_class(struct site_plan *site, const struct switch_work *work,
 
 static bool is_wanted(const struct plan_request *request, const struct class_source *source)
 {
-    return !request->only_class || strcmp(pools_label_on(request->only_class, source->switch_name),
-                                          source->config.label) == 0;
+    return !request->only_class ||
+           label_compare(pools_label_on(request->only_class, source->switch_name),
+                         source->config.label) == 0;
 }
 
 static void add_switch(struct site_plan *site, struct switch_work work, const struct scope *scope,

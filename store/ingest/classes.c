@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/limits.h"
+#include "common/text.h"
 
 static struct switch_row *add_switch(struct classes *classes, int64_t id, const char *name)
 {
@@ -27,7 +28,10 @@ static struct class_row *add_class(struct classes *classes, struct switch_row *s
     row->id = (uint32_t)id;
     row->switch_row = switch_row;
     memcpy(row->name, name, length + 1);
-    HASH_ADD(hh, switch_row->classes, name, length, row);
+
+    /* The class keeps the spelling that came first, and "02" and "2" both find it. */
+    const char *key = label_plain(row->name);
+    HASH_ADD_KEYPTR(hh, switch_row->classes, key, strlen(key), row);
     while (classes->id_count <= row->id)
         *MEM_APPEND(classes->by_id, classes->id_count) = NULL;
     classes->by_id[row->id] = row;
@@ -141,7 +145,7 @@ struct class_row *classes_find(struct classes *classes, const char *switch_name,
     struct class_row *row = NULL;
 
     if (switch_row)
-        HASH_FIND_STR(switch_row->classes, name, row);
+        HASH_FIND_STR(switch_row->classes, label_plain(name), row);
     if (row)
         return row;
     if ((*name && classes->named_count >= LIMIT_CLASSES) ||

@@ -16,7 +16,19 @@ def test_every_group_is_used(site):
     site.load("2026-04-07 08:00, s1 ,Zoë,007,p,3\n2026-04-07 08:01,,t,c,,\n",
               *feed(site, {"match": match, "event": "connect"}))
     assert site.sessions("switch, terminal, class, port, units") == [
-        ("s1", "Zoë", "7", "p", 3), ("main", "t", "c", None, 1)]
+        ("s1", "Zoë", "007", "p", 3), ("main", "t", "c", None, 1)]
+
+
+def test_a_class_keeps_its_first_spelling_and_answers_to_any(site):
+    site.configure(switches={"csv": {"classes": {"2": {"ports": 5}}}})
+    site.load("start,hold,class\n2026-04-07 08:00:01,600,02\n2026-04-07 08:01:01,600,2\n")
+    site.load("start,hold\n2026-04-07 08:02:01,600\n", "--class", "002")
+    assert site.query("SELECT class FROM sessions") == ["02"] * 3
+    for name in "2", "02", "csv/002":
+        found = site.only_class("--class", name, "--what-if", f"{name}=3")
+        assert (found["class"], found["current_ports"], found["peak_in_use"],
+                found["what_if"]["ports"]) == ("02", 5, 3, 3)
+    assert site.only_class("--pool", "both=2")["requests"] == 3
 
 
 def test_an_id_lets_a_terminal_hold_several_ports(site):
