@@ -19,7 +19,8 @@ include report/sources.am
 include daemon/sources.am
 include cli/sources.am
 
-BUILT_SOURCES = store/schema.inc store/format-2.inc etc/scenario.inc report/page/page.inc
+BUILT_SOURCES = store/schema.inc store/format-2.inc store/format-3.inc etc/scenario.inc \
+	report/page/page.inc
 CLEANFILES = $(BUILT_SOURCES) $(man_MANS)
 
 # Texts that are built in, as the bytes of an array.
@@ -30,7 +31,7 @@ etc/scenario.inc: etc/scenario.yaml
 	$(AM_V_GEN)$(embed)
 report/page/page.inc: report/page/page.css
 	$(AM_V_GEN)$(embed)
-store/schema.$(OBJEXT): store/schema.inc store/format-2.inc
+store/schema.$(OBJEXT): store/schema.inc store/format-2.inc store/format-3.inc
 cli/simulate/scenario.$(OBJEXT): etc/scenario.inc
 report/page/page.$(OBJEXT): report/page/page.inc
 
@@ -84,7 +85,7 @@ uninstall-local:
 
 dist_doc_DATA = README.md
 EXTRA_DIST = .clang-format .clang-tidy .flake8 CONTRIBUTING.md LICENSE bootstrap \
-	report/page/page.css debian docs etc store/format-2.sql store/schema.sql \
+	report/page/page.css debian docs etc store/format-2.sql store/format-3.sql store/schema.sql \
 	systemd/pacxd.service.in tests
 
 # A build in the source tree leaves its products in those folders too.

@@ -141,6 +141,8 @@ static void read_source(const struct config *config, const struct node *mapping,
         read_allowed(config, mapping, feed);
 }
 
+#define TABLES (1 << FORMAT_CSV | 1 << FORMAT_COUNTS | 1 << FORMAT_TOTALS)
+
 static void read_format(const struct config *config, const struct node *mapping,
                         struct feed_config *feed)
 {
@@ -149,14 +151,15 @@ static void read_format(const struct config *config, const struct node *mapping,
         uint32_t formats;
     } homes[] = {{"patterns", 1 << FORMAT_PATTERN},
                  {"trunks", 1 << FORMAT_PATTERN},
-                 {"columns", 1 << FORMAT_CSV},
+                 {"columns", TABLES},
                  {"outcomes", 1 << FORMAT_CSV},
                  {"separator", 1 << FORMAT_CSV},
-                 {"unit", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},
-                 {"decimal", 1 << FORMAT_CSV},
+                 {"interval", 1 << FORMAT_TOTALS},
+                 {"unit", 1 << FORMAT_TOTALS | 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},
+                 {"decimal", TABLES},
                  {"log_format", 1 << FORMAT_HAPROXY},
-                 {"class", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},
-                 {"time_format", 1 << FORMAT_CSV | 1 << FORMAT_PATTERN | 1 << FORMAT_ASTERISK}};
+                 {"class", TABLES | 1 << FORMAT_PATTERN},
+                 {"time_format", TABLES | 1 << FORMAT_PATTERN | 1 << FORMAT_ASTERISK}};
     const struct node *format = node_get(mapping, "format");
 
     if (format && text_find(format_names, format->text) < 0)
@@ -170,6 +173,8 @@ static void read_format(const struct config *config, const struct node *mapping,
         config_read_patterns(config, mapping, feed);
     if (feed->parser.format == FORMAT_CSV)
         config_read_layout(config, mapping, feed);
+    if (feed->parser.format == FORMAT_COUNTS || feed->parser.format == FORMAT_TOTALS)
+        config_read_aggregate_columns(config, mapping, feed);
 }
 
 /* The order of keys does not matter, and that of a list's items does. */

@@ -8,6 +8,7 @@
 #include "config/values.h"
 #include "parsers/formats/haproxy_format.h"
 #include "parsers/formats/pattern.h"
+#include "parsers/table/aggregate_header.h"
 #include "parsers/table/csv_layout.h"
 #include "parsers/text/decoder.h"
 #include "parsers/text/unicode.h"
@@ -40,29 +41,29 @@ static bool parse_day(const char *text, void *field, struct error *error)
     return true;
 }
 
-typedef bool layout_adder(struct csv_layout *layout, char *text, struct error *error);
-
-static bool check_layout(const char *text, layout_adder *add, struct error *error)
-{
-    struct csv_layout layout = {0};
-    char *copy = mem_string(text);
-    const bool sound = add(&layout, copy, error);
-
-    free(layout.outcomes);
-    free(copy);
-    return sound;
-}
-
+/* The format may not be known yet, so the names of any kind of table will do. */
 static bool parse_columns(const char *text, void *field, struct error *error)
 {
+    struct error other;
+
     *(const char **)field = text;
-    return check_layout(text, csv_layout_add_columns, error);
+    if (csv_layout_check_columns(text, error) || aggregate_header_check(text, &other) != FORMATS)
+        return true;
+
+    const struct error cause = *error;
+    return error_set(error, "%s; %s", cause.text, other.text);
 }
 
 static bool parse_outcomes(const char *text, void *field, struct error *error)
 {
+    struct csv_layout layout = {0};
+    char *copy = mem_string(text);
+    const bool sound = csv_layout_add_outcomes(&layout, copy, error);
+
     *(const char **)field = text;
-    return check_layout(text, csv_layout_add_outcomes, error);
+    free(layout.outcomes);
+    free(copy);
+    return sound;
 }
 
 static bool parse_unit(const char *text, void *field, struct error *error)
@@ -131,6 +132,9 @@ const struct setting reading_settings[] = {
      .parse = parse_outcomes, .argument = "LIST"},
     {READING("unit", CUSTOM, unit_ms), .help = "Of a table's lengths: ms, s, min, h or d",
      .parse = parse_unit, .argument = "UNIT"},
+    {READING("interval", DURATION, interval_ms),
+     .help = "Of a table's totals, if its times do not show it", .least = MINUTE_MS,
+     .most = LONGEST_INTERVAL_MS},
     {READING("log_format", CUSTOM, log_format), .help = "HAProxy's log-format, if it is your own",
      .parse = parse_log_format, .argument = "FORMAT"},
     {ENCODING_SETTING},
@@ -260,4 +264,37 @@ void config_read_layout(const struct config *config, const struct node *mapping,
                            strchr("\" ", layout->separator = separator->text[0])))
         document_problem(config->document, separator,
                          "separator must be one character, like ';', or the word tab");
+}
+
+void config_read_aggregate_columns(const struct config *config, const struct node *mapping,
+                                   struct feed_config *feed)
+{
+    const struct node *columns = node_get(mapping, "columns");
+    struct error error;
+    char *list;
+    size_t length;
+
+    if (node_is_empty(columns))
+        return;
+
+    FILE *out = mem_stream(&list, &length);
+    for (size_t i = 0; columns->type == NODE_MAPPING && i < columns->count; i++)
+        fprintf(out, "%s%s=%s", i > 0 ? "," : "", columns->key[i]->text, columns->item[i]->text);
+    fclose(out);
+    feed->parser.columns = document_keep(config->document, list);
+    if (!config_columns_fit(&feed->parser, &error))
+        document_problem(config->document, columns, "columns: %s", error.text);
+}
+
+bool config_columns_fit(const struct parser_options *options, struct error *error)
+{
+    if (options->columns && options->format == FORMAT_CSV)
+        return csv_layout_check_columns(options->columns, error);
+    if (!options->columns || (options->format != FORMAT_COUNTS && options->format != FORMAT_TOTALS))
+        return true;
+
+    const enum format_id named = aggregate_header_check(options->columns, error);
+    return named == options->format || named == FORMAT_CSV ||
+           (named != FORMATS && error_set(error, "they are the columns of %s, and not of %s",
+                                          format_names[named], format_names[options->format]));
 }

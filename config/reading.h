@@ -13,4 +13,11 @@ void config_read_patterns(const struct config *config, const struct node *mappin
 void config_read_layout(const struct config *config, const struct node *mapping,
                         struct feed_config *feed);
 
+/* Reads `columns:` for a table of counts or totals. */
+void config_read_aggregate_columns(const struct config *config, const struct node *mapping,
+                                   struct feed_config *feed);
+
+/* Whether the names in `columns` are those of the format, if that is known. */
+bool config_columns_fit(const struct parser_options *options, struct error *error);
+
 #endif

@@ -52,6 +52,8 @@ struct detection detect_fit(const struct parser_options *options, const uint8_t 
     trial.parser->origin = ORIGIN_SAVED; /* for which no date is guessed */
     parser_guess(trial.parser);
     trial.detection.event_lines += trial.parser->held.count;
+    if (trial.parser->by_shape)
+        trial.detection = (struct detection){.first_ms = trial.detection.first_ms};
     parser_free(trial.parser);
     return trial.detection;
 }
@@ -76,6 +78,10 @@ enum format_id detect_format(const struct parser_options *options, const uint8_t
 
     for (tried.format = 0; tried.format < FORMATS; tried.format++) {
         fits[tried.format] = detect_fit(&tried, head, size, written_ms);
+        /* A table of sessions may have a column "count" or "calls". One of totals is no `csv`. */
+        if ((tried.format == FORMAT_TOTALS || tried.format == FORMAT_COUNTS) &&
+            score_of(&fits[FORMAT_CSV]) > 0)
+            fits[tried.format] = (struct detection){0};
         if (score_of(&fits[tried.format]) > score_of(&fits[best]))
             best = tried.format;
         if (tried.format != FORMAT_HAPROXY && /* whose notices begin with everyday words */
@@ -92,6 +98,8 @@ enum format_id detect_format(const struct parser_options *options, const uint8_t
     *nearest = (struct error){""};
     if (score_of(&fits[best]) > 0)
         return best;
+    if (*fits[FORMAT_TOTALS].rejected.text) /* so that it is not learnt as a list of calls */
+        return FORMAT_TOTALS;
     if (*fits[most_known].rejected.text)
         error_set(nearest, "as %s, %s", format_names[most_known], fits[most_known].rejected.text);
     return FORMATS;

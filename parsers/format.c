@@ -19,6 +19,21 @@ struct log_event *format_emit(struct parser *parser, enum event_kind kind, enum 
     return event;
 }
 
+struct aggregate *format_emit_aggregate(struct parser *parser, enum aggregate_kind kind,
+                                        const char *class_name)
+{
+    struct reading *reading = &parser->reading;
+
+    if (reading->aggregate_count == parser->aggregate_room)
+        reading->aggregates = parser->aggregates =
+            mem_resize(parser->aggregates, parser->aggregate_room = 2 * parser->aggregate_room + 1,
+                       sizeof *parser->aggregates);
+
+    struct aggregate *aggregate = &parser->aggregates[reading->aggregate_count++];
+    *aggregate = (struct aggregate){kind, parser->options->switch_name, class_name, "", {0}};
+    return aggregate;
+}
+
 enum verdict format_reject(struct parser *parser, const char *reason)
 {
     parser->reading.reason = reason;

@@ -31,7 +31,7 @@ struct format {
 };
 
 extern const struct format format_pacx, format_pattern, format_csv, format_flexlm, format_haproxy,
-    format_asterisk, format_ipoffice;
+    format_asterisk, format_ipoffice, format_totals, format_counts;
 
 struct parser {
     const struct parser_options *options;
@@ -41,7 +41,8 @@ struct parser {
     struct stamp sent;          /* from the line's syslog header; else its time is NO_TIME */
     enum date_order date_order; /* as set, or as the log has shown */
     bool looking_ahead;         /* this line will be read again, so it must leave no trace */
-    bool learnt;                /* a format sets this when it is no longer unsure */
+    bool by_shape; /* a format sets this while nothing but a table's shape speaks for it */
+    bool learnt;   /* a format sets this when it is no longer unsure */
     void *state;
     struct reading reading;
     struct call_notes call; /* a format may set this for a line that tells one whole session */
@@ -57,6 +58,8 @@ struct parser {
     bool may_hold;
     struct joiner joiner;
     struct calls *calls;
+    struct aggregate *aggregates; /* of the reading */
+    size_t aggregate_room;
     struct error *error; /* the caller's, until it has been filled in */
 };
 
@@ -66,6 +69,10 @@ void parser_guess(struct parser *parser);
 /* Adds an event to the reading: one unit, on the default switch, with no other label. */
 struct log_event *format_emit(struct parser *parser, enum event_kind kind, enum pairing pairing,
                               int64_t at_ms);
+
+/* Adds an aggregate to the reading, on the default switch. It is valid until the next is added. */
+struct aggregate *format_emit_aggregate(struct parser *parser, enum aggregate_kind kind,
+                                        const char *class_name);
 
 enum verdict format_reject(struct parser *parser, const char *reason);
 

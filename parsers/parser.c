@@ -13,12 +13,12 @@
 
 #define SCRATCH_BYTES (UNICODE_GROWTH * LIMIT_LINE_BYTES + 1)
 
-const char *const format_names[FORMATS + 1] = {"pacx",    "pattern",  "csv",     "flexlm",
-                                               "haproxy", "asterisk", "ipoffice"};
+const char *const format_names[FORMATS + 1] = {
+    "pacx", "pattern", "csv", "flexlm", "haproxy", "asterisk", "ipoffice", "totals", "counts"};
 
 static const struct format *const formats[FORMATS] = {
-    &format_pacx,    &format_pattern,  &format_csv,     &format_flexlm,
-    &format_haproxy, &format_asterisk, &format_ipoffice};
+    &format_pacx,     &format_pattern,  &format_csv,    &format_flexlm, &format_haproxy,
+    &format_asterisk, &format_ipoffice, &format_totals, &format_counts};
 
 static void take_line(void *context, const struct line *line);
 
@@ -56,6 +56,7 @@ void parser_free(struct parser *parser)
     joiner_forget(&parser->joiner);
     calls_free(parser->calls);
     free(parser->state);
+    free(parser->aggregates);
     free(parser->scratch);
     free(parser);
 }
@@ -88,22 +89,39 @@ static bool tidy_label(const char **label)
     return !**label || strlen(*label) <= LIMIT_LABEL_BYTES;
 }
 
+#define LONG_LABEL "a label is longer than the limit of 200 bytes"
+
+static const char *fault_of_time(const struct parser *parser, int64_t at_ms, int64_t told_ms)
+{
+    if (format_is_future(parser, told_ms))
+        return "dated far ahead of the clock and of the lines before it";
+    return at_ms < 0 ? "dated before 1970" : NULL;
+}
+
 /* Applies the rules that hold for the events of every format. */
 static enum verdict check_events(struct parser *parser)
 {
     int64_t told_ms = parser->last_ms;
+    const char *fault;
 
+    for (size_t i = 0; i < parser->reading.aggregate_count; i++) {
+        struct aggregate *aggregate = &parser->aggregates[i];
+        if (!tidy_label(&aggregate->class_name) || !tidy_label(&aggregate->terminal))
+            return format_reject(parser, LONG_LABEL);
+        told_ms = aggregate->of.at_ms;
+        if ((fault = fault_of_time(parser, told_ms, told_ms)))
+            return format_reject(parser, fault);
+    }
     for (size_t i = 0; i < parser->reading.event_count; i++) {
         struct log_event *event = &parser->reading.events[i];
         if (!*event->switch_name)
             event->switch_name = parser->options->switch_name;
         if (!tidy_label(&event->switch_name) || !tidy_label(&event->terminal) ||
             !tidy_label(&event->class_name) || !tidy_label(&event->port) || !tidy_label(&event->id))
-            return format_reject(parser, "a label is longer than the limit of 200 bytes");
-        if (format_is_future(parser, told_ms = event_told_ms(event)))
-            return format_reject(parser, "dated far ahead of the clock and of the lines before it");
-        if (event->at_ms < 0)
-            return format_reject(parser, "dated before 1970");
+            return format_reject(parser, LONG_LABEL);
+        told_ms = event_told_ms(event);
+        if ((fault = fault_of_time(parser, event->at_ms, told_ms)))
+            return format_reject(parser, fault);
     }
     parser->last_ms = told_ms;
     return VERDICT_EVENTS;
@@ -115,7 +133,7 @@ static enum verdict read_text(struct parser *parser, const char *text)
 
     memcpy(parser->scratch, text, length);
     parser->scratch[length] = '\0';
-    parser->reading.event_count = 0;
+    parser->reading.event_count = parser->reading.aggregate_count = 0;
     parser->reading.missing = 0;
     parser->call = (struct call_notes){0};
 
@@ -188,9 +206,12 @@ static void hand_over(struct parser *parser, const struct line *line, enum verdi
 {
     parser->reading.verdict = verdict == VERDICT_UNSURE ? VERDICT_REJECT : verdict;
     if (verdict != VERDICT_EVENTS)
-        parser->reading.event_count = parser->reading.missing = 0;
+        parser->reading.event_count = parser->reading.aggregate_count = parser->reading.missing = 0;
     parser->reading.is_call = parser->reading.joined = false;
-    if (verdict == VERDICT_EVENTS) {
+    if (verdict == VERDICT_EVENTS && parser->reading.event_count == 0) {
+        parser->reading.told = (struct log_event){.at_ms = parser->aggregates->of.at_ms,
+                                                  .switch_name = parser->aggregates->switch_name};
+    } else if (verdict == VERDICT_EVENTS) {
         parser->reading.told = parser->reading.events[0];
         calls_take(parser->calls, parser->call, &parser->reading);
     }

@@ -12,6 +12,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/aggregate.h"
 #include "common/error.h"
 #include "common/event.h"
 #include "common/zone.h"
@@ -26,6 +27,8 @@ enum format_id {
     FORMAT_HAPROXY,
     FORMAT_ASTERISK,
     FORMAT_IPOFFICE,
+    FORMAT_TOTALS,
+    FORMAT_COUNTS,
     FORMATS,
 };
 
@@ -54,6 +57,7 @@ struct parser_options {
     const struct csv_layout *layout;
     const char *columns, *outcomes; /* added to the layout, as csv_layout.h reads them; or NULL */
     int64_t unit_ms;                /* of a bare length in a table; 0 if not stated */
+    int64_t interval_ms;            /* of a table of totals; 0 if it is to be found from the rows */
     const char *log_format;         /* HAProxy's, if the site has its own */
     const char *encoding;           /* iconv's name for it, for whoever makes the lines; or NULL */
     bool trunks;                    /* the sessions of the patterns are calls on telephone trunks */
@@ -90,13 +94,16 @@ struct reading {
     const char *remark; /* for the user, such as how a header was understood; or NULL */
     struct log_event events[READING_EVENTS];
     size_t event_count;
+    const struct aggregate
+        *aggregates; /* with VERDICT_EVENTS, beside the events or in their place */
+    size_t aggregate_count;
     uint64_t missing;         /* how many lines the sequence number skipped */
     struct span missing_span; /* and between which times */
 
     /*
      * A call that may yet be transferred is kept back, so a line's `events` may be those of earlier
      * lines, or none. With VERDICT_EVENTS, this is always the first thing that the line itself
-     * told.
+     * told. A line that has only aggregates gives it the time and the switch of the first.
      */
     struct log_event told;
     bool is_call;  /* `told` is all that the line told, and `events` may differ from it */

@@ -11,7 +11,6 @@
 #include <unistd.h>
 
 #include "common/memory.h"
-#include "store/format1.h"
 #include "store/locks.h"
 #include "store/schema.h"
 
@@ -117,8 +116,8 @@ struct db *db_open_reader(const char *path, struct error *error)
 {
     struct db *db = open_to_read(path, error);
 
-    if (db && sql_integer(db, "PRAGMA user_version", NULL) == 1)
-        format1_stand_in(db);
+    if (db)
+        schema_stand_in(db);
     if (!db || db_check(db, error))
         return db;
     db_close(db);

@@ -13,10 +13,15 @@ static const unsigned char second_format[] = {
 #include "store/format-2.inc"
     0};
 
+static const unsigned char third_format[] = {
+#include "store/format-3.inc"
+    0};
+
 /* Step n turns format n into n + 1. Only ever add to the end; CONTRIBUTING.md has the rest. */
 static const struct migration migrations[] = {
     {(const char *)first_format, NULL},
     {(const char *)second_format, format1_complete},
+    {(const char *)third_format, NULL},
 };
 
 int64_t schema_version(void)
@@ -42,6 +47,22 @@ void schema_apply(struct db *db, const struct migration *steps, size_t step_coun
     sql_script(db, marks);
     if (!sqlite3_get_autocommit(db->handle))
         sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
+}
+
+void schema_stand_in(struct db *db)
+{
+    const int64_t version = sql_integer(db, "PRAGMA user_version", NULL);
+
+    if (version == 1)
+        format1_stand_in(db);
+    if (version == 2)
+        sql_script(db, "CREATE TEMP VIEW class AS SELECT *, 0 AS polled_peak FROM main.class");
+    if (version < 3)
+        sql_script(db, "CREATE TEMP VIEW switch AS SELECT *, 0 AS keeps FROM main.switch;"
+                       "CREATE TEMP TABLE poll_hour (class, hour, first_ms, last_ms, peak, polls);"
+                       "CREATE TEMP TABLE total (class, start_ms, length_ms, offered, abandoned, "
+                       "hold_ms);"
+                       "CREATE TEMP TABLE capacity (class, at_ms, ports)");
 }
 
 void schema_upgrade(struct db *db)

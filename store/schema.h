@@ -21,4 +21,7 @@ struct migration {
 void schema_apply(struct db *db, const struct migration *steps, size_t step_count);
 void schema_upgrade(struct db *db);
 
+/* Gives a reader of an older file temporary stand-ins for what later formats have added. */
+void schema_stand_in(struct db *db);
+
 #endif

@@ -35,20 +35,29 @@ struct survey {
 
 static bool is_empty(const struct forgettable *found)
 {
-    return found->events == 0 && found->sessions == 0;
+    return found->events == 0 && found->sessions == 0 && found->polls == 0 && found->totals == 0;
 }
 
 static void print_text(const struct survey *survey, const struct zone *zone, bool deleted)
 {
-    struct table *table = table_new("<switch|events|sessions|<first|<last");
-    bool any = false;
+    bool any = false, aggregated = false;
 
+    for (size_t i = 0; i < survey->count; i++)
+        aggregated |= survey->switches[i].polls + survey->switches[i].totals > 0;
+
+    struct table *table =
+        table_new(aggregated ? "<switch|events|sessions|counts|totals|<first|<last"
+                             : "<switch|events|sessions|<first|<last");
     for (const struct forgettable *found = survey->switches;
          found < survey->switches + survey->count; found++) {
         any |= !is_empty(found);
         table_text(table, found->switch_name);
         table_text(table, text_count(found->events).text);
         table_text(table, text_count(found->sessions).text);
+        if (aggregated) {
+            table_text(table, text_count(found->polls).text);
+            table_text(table, text_count(found->totals).text);
+        }
         table_text(table, zone_minute(zone, found->first_ms).text);
         table_text(table, zone_minute(zone, found->last_ms).text);
     }
@@ -67,8 +76,9 @@ static void print_json(const struct survey *survey, bool deleted)
          found < survey->switches + survey->count; found++)
         json_array_append_new(
             switches,
-            json_pack("{so so so so so}", "switch", json_text(found->switch_name), "events",
-                      json_count(found->events), "sessions", json_count(found->sessions), "first",
+            json_pack("{so so so so so so so}", "switch", json_text(found->switch_name), "events",
+                      json_count(found->events), "sessions", json_count(found->sessions), "counts",
+                      json_count(found->polls), "totals", json_count(found->totals), "first",
                       json_time(found->first_ms), "last", json_time(found->last_ms)));
     json_print(json_pack("{si sb so}", "schema", 1, "deleted", deleted, "switches", switches),
                stdout);

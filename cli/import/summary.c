@@ -5,6 +5,26 @@
 #include "common/memory.h"
 #include "report/render/json.h"
 
+static void add_span(struct import_summary *summary, int64_t from_ms, int64_t to_ms)
+{
+    if (summary->span.from_ms == NO_TIME || from_ms < summary->span.from_ms)
+        summary->span.from_ms = from_ms;
+    summary->span.to_ms = MAX(summary->span.to_ms, to_ms);
+}
+
+void import_summary_add_aggregate(struct import_summary *summary, const struct aggregate *aggregate)
+{
+    const bool is_total = aggregate->kind == AGGREGATE_TOTAL;
+    const int64_t at_ms = aggregate->of.at_ms;
+
+    if (!aggregate_is_history(aggregate))
+        return;
+    summary->noun = is_total ? "totals" : "counts";
+    summary->events++;
+    summary->offered += is_total ? aggregate->of.total.offered : 0;
+    add_span(summary, at_ms, at_ms + (is_total ? aggregate->of.total.length_ms : 0));
+}
+
 void import_summary_add(struct import_summary *summary, const char *file, const struct line *line,
                         const struct reading *reading)
 {
@@ -17,10 +37,10 @@ void import_summary_add(struct import_summary *summary, const char *file, const 
     for (const struct log_event *event = reading->events;
          event < reading->events + reading->event_count; event++) {
         summary->events += event_rows(event);
-        if (summary->span.from_ms == NO_TIME || event->at_ms < summary->span.from_ms)
-            summary->span.from_ms = event->at_ms;
-        summary->span.to_ms = MAX(summary->span.to_ms, event_told_ms(event));
+        add_span(summary, event->at_ms, event_told_ms(event));
     }
+    for (size_t i = 0; i < reading->aggregate_count; i++)
+        import_summary_add_aggregate(summary, &reading->aggregates[i]);
     if (reading->verdict != VERDICT_REJECT)
         return;
     while (place < summary->reason_count && summary->reasons[place].reason != reading->reason)
@@ -48,16 +68,20 @@ void import_summary_print(const struct import_summary *summary, FILE *out)
     const int64_t *events = summary->stored.events;
 
     print_count("lines", summary->lines, "", out);
-    print_count("events", new_events(summary),
+    print_count(summary->noun ? summary->noun : "events", new_events(summary),
                 summary->dry_run ? "not stored: this was a dry run" : "", out);
-    if (!summary->dry_run) {
+    if (summary->offered > 0)
+        print_count("requests", summary->offered, "in all the totals that were read", out);
+    if (!summary->dry_run && (!summary->noun || summary->stored.outcome.sessions > 0)) {
         print_count("sessions", summary->stored.outcome.sessions, "", out);
         print_count("orphans", summary->stored.outcome.orphans,
                     "ends of sessions whose start is not in the log", out);
     }
     if (events[STORED_BEFORE] > 0)
         print_count("repeats", events[STORED_BEFORE],
-                    "events that were stored already, and are skipped", out);
+                    summary->noun ? "that were stored already, and are skipped"
+                                  : "events that were stored already, and are skipped",
+                    out);
     if (summary->missing > 0)
         print_count("missing", summary->missing, "lines, by their sequence numbers", out);
     if (summary->unfinished > 0)
@@ -130,6 +154,37 @@ static void print_event(const struct log_event *event, FILE *out)
     fputc('\n', out);
 }
 
+static void print_told(const char *name, uint32_t count, FILE *out)
+{
+    if (count != NOT_TOLD)
+        fprintf(out, " %s=%u", name, count);
+}
+
+void import_summary_print_aggregate(const struct aggregate *aggregate, FILE *out)
+{
+    static const char *const kinds[] = {"count", "total", "checkout", "capacity"};
+    const union aggregate_figures *of = &aggregate->of;
+
+    fprintf(out, "%8s-> %s %s switch=%s class=%s", "", civil_iso(of->at_ms).text,
+            kinds[aggregate->kind], aggregate->switch_name, aggregate->class_name);
+    if (aggregate->kind == AGGREGATE_TOTAL) {
+        fprintf(out, " length=%.13gs", civil_seconds(of->total.length_ms));
+        print_told("offered", of->total.offered, out);
+        print_told("abandoned", of->total.abandoned, out);
+        if (of->total.hold_ms != NO_TIME)
+            fprintf(out, " hold=%.13gs", civil_seconds(of->total.hold_ms));
+    } else if (aggregate->kind == AGGREGATE_CHECKOUT) {
+        fprintf(out, " terminal=%s units=%u start=%s", aggregate->terminal, of->checkout.units,
+                civil_iso(of->checkout.start_ms).text);
+    } else {
+        print_told("in_use", of->poll.in_use, out);
+        print_told("capacity", of->poll.capacity, out);
+        print_told("queued", of->poll.queued, out);
+        print_told("reserved", of->poll.reserved, out);
+    }
+    fputc('\n', out);
+}
+
 void import_summary_print_reading(const struct line *line, const struct reading *reading, FILE *out)
 {
     fprintf(out, "%6" PRIu64 "  %.*s\n", line->number, (int)text_fit(line->text, 400), line->text);
@@ -140,6 +195,8 @@ void import_summary_print_reading(const struct line *line, const struct reading 
         print_event(&reading->told, out);
     for (size_t i = 0; !reading->is_call && i < reading->event_count; i++)
         print_event(&reading->events[i], out);
+    for (size_t i = 0; i < reading->aggregate_count; i++)
+        import_summary_print_aggregate(&reading->aggregates[i], out);
     if (reading->verdict == VERDICT_REJECT)
         fprintf(out, "%8s-> rejected: %s\n", "", reading->reason);
     else if (reading->verdict != VERDICT_EVENTS && line->length > 0)

@@ -14,7 +14,9 @@ struct reject_summary {
 
 struct import_summary {
     int64_t files, lines, ignored, rejects, missing;
-    int64_t events; /* read; `stored` has what became of them */
+    const char *noun; /* of what is counted, if it is not events: "counts" or "totals" */
+    int64_t events;   /* read; `stored` has what became of them */
+    int64_t offered;  /* the requests in the totals that were read */
     int64_t unfinished;
     int64_t legs;     /* lines that were joined to the call that they were transferred from */
     struct span span; /* NO_TIME at both ends without events */
@@ -27,11 +29,14 @@ struct import_summary {
 
 void import_summary_add(struct import_summary *summary, const char *file, const struct line *line,
                         const struct reading *reading);
+void import_summary_add_aggregate(struct import_summary *summary,
+                                  const struct aggregate *aggregate);
 void import_summary_print(const struct import_summary *summary, FILE *out);
 void import_summary_print_json(const struct import_summary *summary, FILE *out);
 
 /* How one line was read, for --dry-run. */
 void import_summary_print_reading(const struct line *line, const struct reading *reading,
                                   FILE *out);
+void import_summary_print_aggregate(const struct aggregate *aggregate, FILE *out);
 
 #endif

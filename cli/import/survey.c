@@ -7,6 +7,7 @@
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
 #include "parsers/detect.h"
+#include "parsers/table/aggregate_header.h"
 #include "parsers/table/csv_words.h"
 
 enum {
@@ -57,7 +58,8 @@ static bool explain_misfit(const struct input *input, const char *encoding, cons
     lines_free(lines);
     if (!look.advice && !*nearest && strpbrk(look.first, ",;\t|") && look.first[0] != '{')
         look.advice = "A table needs the columns start, and hold or end; name them by heading or "
-                      "number, like --columns start=Offered,hold=4";
+                      "number, like --columns start=Offered,hold=4. For polled counts, give "
+                      "--format counts";
     if (noise)
         error_set(error, "%s", noise);
     else if (*nearest && !look.advice)
@@ -109,6 +111,26 @@ static bool is_doubtful(const struct saved_file *file)
                    .event_lines == 0;
 }
 
+/* Names that tables of sessions have too are taken for theirs, unless the table is another kind. */
+static enum format_id format_of_columns(const struct saved_file *file)
+{
+    const struct input *input = &file->input;
+    struct parser_options plain = file->reading;
+    struct error unused;
+    const enum format_id named = aggregate_header_check(plain.columns, &unused);
+
+    if (named == FORMATS)
+        return FORMAT_CSV;
+    if (named != FORMAT_CSV && !csv_layout_check_columns(plain.columns, &unused))
+        return named;
+    plain.columns = NULL;
+
+    const enum format_id found =
+        detect_format(&plain, input->head, input->head_size, input->written_ms, &unused);
+    return found == FORMAT_TOTALS || (found == FORMAT_COUNTS && named == FORMAT_CSV) ? found
+                                                                                     : FORMAT_CSV;
+}
+
 static bool choose_format(struct saved_file *file, struct error *error)
 {
     const struct input *input = &file->input;
@@ -116,7 +138,7 @@ static bool choose_format(struct saved_file *file, struct error *error)
     struct error nearest = {""};
 
     reading->format = reading->log_format ? FORMAT_HAPROXY
-                      : reading->columns  ? FORMAT_CSV
+                      : reading->columns  ? format_of_columns(file)
                                           : detect_format(reading, input->head, input->head_size,
                                                           input->written_ms, &nearest);
     if (reading->format == FORMATS || is_doubtful(file)) {

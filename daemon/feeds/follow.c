@@ -107,7 +107,8 @@ static void restart_parser(struct follow *follow, const struct logfile *next)
 
     parser_settle(follow->intake->parser, &never);
     parser_release_calls(follow->intake->parser, END_OF_TIME);
-    if (options->format == FORMAT_CSV ||
+    if (options->format == FORMAT_CSV || options->format == FORMAT_COUNTS ||
+        options->format == FORMAT_TOTALS ||
         (options->first_day_ms != NO_TIME && (uint64_t)next->status.st_size < follow->done.offset))
         return;
     parser_next_file(follow->intake->parser);

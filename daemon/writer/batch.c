@@ -15,6 +15,7 @@ enum {
 
 enum record_type {
     RECORD_EVENT,
+    RECORD_AGGREGATE, /* its figures follow its texts */
     RECORD_REJECT,
     RECORD_GAP,
     RECORD_TURN,
@@ -67,6 +68,16 @@ static void add_reject(struct batch *batch, const struct line *line, const char 
     batch->counts.rejects++;
 }
 
+void batch_add_aggregate(struct batch *batch, const struct aggregate *aggregate)
+{
+    put_record(
+        batch,
+        (struct record){
+            .type = RECORD_AGGREGATE, .kind = (uint8_t)aggregate->kind, .text_count = 3},
+        (const char *[]){aggregate->switch_name, aggregate->class_name, aggregate->terminal});
+    put(batch, &aggregate->of, sizeof aggregate->of);
+}
+
 void batch_add(struct batch *batch, const struct line *line, const struct reading *reading)
 {
     const int64_t bytes = (int64_t)line->length + 2; /* on a serial line, with CR LF */
@@ -96,6 +107,8 @@ void batch_add(struct batch *batch, const struct line *line, const struct readin
                                    (uint8_t)e->pairing,
                                    5},
                    (const char *[]){e->switch_name, e->terminal, e->class_name, e->port, e->id});
+    for (size_t i = 0; i < reading->aggregate_count; i++)
+        batch_add_aggregate(batch, &reading->aggregates[i]);
 }
 
 void batch_add_gap(struct batch *batch, struct span span, const char *reason)
@@ -151,6 +164,23 @@ static void apply_event(struct batch_job *job, struct store *store, const struct
         job->results.refusal = refusal;
 }
 
+/* Returns what follows the figures. */
+static const char *apply_aggregate(struct batch_job *job, struct store *store,
+                                   const struct record *record, const char *const *texts,
+                                   const char *figures)
+{
+    struct aggregate aggregate = {record->kind, texts[0], texts[1], texts[2], {0}};
+    const char *refusal = NULL;
+
+    memcpy(&aggregate.of, figures, sizeof aggregate.of);
+
+    const enum store_result result = store_aggregate(store, &aggregate, &refusal);
+    job->results.events[result] += result == STORE_REFUSED || aggregate_is_history(&aggregate);
+    if (result == STORE_REFUSED)
+        job->results.refusal = refusal;
+    return figures + sizeof aggregate.of;
+}
+
 static void apply(struct job *base, struct store *store)
 {
     struct batch_job *job = (struct batch_job *)base;
@@ -169,6 +199,8 @@ static void apply(struct job *base, struct store *store)
             texts[i] = at;
         if (record.type == RECORD_EVENT)
             apply_event(job, store, &record, texts);
+        else if (record.type == RECORD_AGGREGATE)
+            at = apply_aggregate(job, store, &record, texts, at);
         else if (record.type == RECORD_REJECT)
             feeds_reject(db, feed, job->received_ms, texts[0], texts[1]);
         else if (record.type == RECORD_GAP)

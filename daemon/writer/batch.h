@@ -7,7 +7,7 @@
 
 /* What the store made of committed batches. Read it only once the writer is drained. */
 struct batch_results {
-    int64_t events[STORE_RESULTS]; /* rows of the `events` view */
+    int64_t events[STORE_RESULTS]; /* rows of the view `events`, `counts` or `totals` */
     struct log_outcome outcome;    /* without the late events */
     const char *refusal;           /* the last */
 };
@@ -27,6 +27,7 @@ struct batch {
 };
 
 void batch_add(struct batch *batch, const struct line *line, const struct reading *reading);
+void batch_add_aggregate(struct batch *batch, const struct aggregate *aggregate);
 void batch_add_gap(struct batch *batch, struct span span, const char *reason);
 void batch_add_turn(struct batch *batch, enum file_turn turn, struct span missed);
 void batch_add_bookmark(struct batch *batch, const char *position, const char *parser_state);

@@ -14,13 +14,12 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "parsers/format.h"
 #include "parsers/recent.h"
+#include "parsers/table/aggregate_header.h"
+#include "parsers/table/cell_values.h"
 #include "parsers/table/csv_calls.h"
 #include "parsers/table/csv_trial.h"
 #include "parsers/table/csv_words.h"
-
-#define SEPARATORS ",;\t|"
 
 /* Asterisk's Master.csv has no header. These are its columns, of which some sites have more. */
 #define MASTER_HEADER                                                                              \
@@ -60,6 +59,7 @@ struct state {
     struct error question;
     char *remark;
     bool mapping_told, warning_told, sum_told, unended_told, joining_told;
+    bool has_totals;   /* its rows are intervals, and not sessions */
     bool several_rows; /* in the sample */
     struct csv_calls calls;
     struct recent words_told;
@@ -127,7 +127,7 @@ static struct header find_header(const struct csv_layout *layout, const char *li
     struct header found = {CSV_NOT_HEADER, 0, false};
     struct cells cells;
 
-    for (const char *separator = *only ? only : SEPARATORS; *separator; separator++) {
+    for (const char *separator = *only ? only : CELL_SEPARATORS; *separator; separator++) {
         char *copy = mem_string(line);
         cells_split(copy, *separator, &cells);
 
@@ -183,6 +183,9 @@ static void end_sampling(struct parser *parser)
     state->finding = csv_trial_run(parser, &state->table, &state->sample, &state->question);
     if (state->master && !state->layout.heading[CSV_CALL])
         state->table.mapping.source[CSV_CALL] = (struct csv_source){.place = MASTER_CHANNEL};
+    state->has_totals = !state->layout.heading[CSV_HOLD] && !state->layout.heading[CSV_UNITS] &&
+                        aggregate_header_has_totals(&state->sample.header, state->sample.rows,
+                                                    state->sample.row_count);
     state->stage = STAGE_READING;
     state->several_rows = state->sample.row_count > 1;
     drop_rows(state);
@@ -350,6 +353,9 @@ static enum verdict read_row(struct parser *parser, char *line)
     struct state *state = parser->state;
     struct cells cells;
 
+    if (state->has_totals)
+        return format_reject(parser, "the row is an interval's totals, and not one session; use "
+                                     "the format totals");
     if (state->finding != CSV_SOUND && parser->origin == ORIGIN_SAVED)
         return format_unsure(parser, state->question.text);
     cells_split(line, *state->table.separator, &cells);
@@ -376,7 +382,7 @@ static enum verdict read_line(struct parser *parser, char *line)
     struct state *state = state_of(parser);
     char start[LIMIT_LINE_BYTES + 1];
 
-    if (!line[strspn(line, SEPARATORS " \"")])
+    if (!line[strspn(line, CELL_SEPARATORS " \"")])
         return VERDICT_BLANK;
     if (state->stage == STAGE_TITLE && !take_header(state, line))
         return pass_title(parser);
@@ -411,7 +417,7 @@ static const char *separators(const struct parser *parser)
 {
     const char *found = ((const struct state *)parser->state)->table.separator;
 
-    return *found ? found : SEPARATORS;
+    return *found ? found : CELL_SEPARATORS;
 }
 
 /* A saved mapping holds only while the settings that it was chosen under do. */
@@ -442,6 +448,7 @@ static void save(const struct parser *parser, FILE *out)
         csv_mapping_save(&state->table.mapping, out);
         fputs("calls", out);
         csv_calls_save(&state->calls, out);
+        fputs(state->has_totals ? "totals\n" : "", out);
     }
 }
 
@@ -469,6 +476,8 @@ static void restore(struct parser *parser, char *line)
 
     if (text_starts(line, "calls ")) {
         csv_calls_restore(&state->calls, line + strlen("calls "));
+    } else if (strcmp(line, "totals") == 0) {
+        state->has_totals = true;
     } else if (text_starts(line, "mapping ")) {
         restore_mapping(parser, line + strlen("mapping "));
     } else if (format_integers(&line, values, 4) && values[0] >= 0 && values[0] <= DECIMAL_COMMA &&

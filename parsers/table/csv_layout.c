@@ -1,5 +1,6 @@
 #include "parsers/table/csv_layout.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -39,6 +40,15 @@ bool csv_layout_add_columns(struct csv_layout *layout, char *text, struct error 
         layout->heading[column] = pair[1];
     }
     return true;
+}
+
+bool csv_layout_check_columns(const char *text, struct error *error)
+{
+    char *copy = mem_string(text);
+    const bool sound = csv_layout_add_columns(&(struct csv_layout){0}, copy, error);
+
+    free(copy);
+    return sound;
 }
 
 bool csv_layout_add_outcomes(struct csv_layout *layout, char *text, struct error *error)

@@ -74,4 +74,7 @@ struct csv_layout {
 bool csv_layout_add_columns(struct csv_layout *layout, char *text, struct error *error);
 bool csv_layout_add_outcomes(struct csv_layout *layout, char *text, struct error *error);
 
+/* Whether csv_layout_add_columns() would take a text. */
+bool csv_layout_check_columns(const char *text, struct error *error);
+
 #endif

@@ -6,14 +6,11 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
-#include "parsers/format.h"
+#include "parsers/table/cell_values.h"
 #include "parsers/table/csv_words.h"
 
 /* Two times and two lengths, each rounded to the second, can be this far from adding up. */
 #define ROUNDING_MS (2 * SECOND_MS)
-
-/* Far beyond any session, and safe to add. */
-#define LONGEST_MS 1e13
 
 struct row {
     struct parser *parser;
@@ -36,109 +33,23 @@ static bool has(const struct row *row, enum csv_column column)
     return source_of(row, column)->place > 0;
 }
 
-static enum verdict read_number(const struct row *row, const char *text, double *value)
+static struct cell_style style_of(const struct row *row)
 {
-    struct parser *parser = row->parser;
-    struct csv_table *table = row->table;
-    const enum decimal_mark usual = *table->separator == ';' ? DECIMAL_COMMA : DECIMAL_POINT;
-
-    if (parser->options->decimal != DECIMAL_UNKNOWN)
-        table->decimal = parser->options->decimal;
-
-    const enum decimal_mark before = table->decimal;
-    const enum number_reading reading = cells_number(text, usual, &table->decimal, value);
-    parser->learnt |= table->decimal != before;
-    if (reading == NUMBER_AMBIGUOUS)
-        return format_unsure(parser,
-                             "a number like 1,234 or 1.234 could be a fraction or thousands; "
-                             "set decimal (--decimal) to point or comma");
-    return reading == NUMBER_GOOD ? VERDICT_EVENTS : VERDICT_REJECT;
-}
-
-/* For a text that is no number by the file's decimal mark. */
-static bool has_other_mark(const char *text)
-{
-    enum decimal_mark mark = DECIMAL_UNKNOWN;
-    double unused;
-
-    return cells_number(text, DECIMAL_POINT, &mark, &unused) == NUMBER_GOOD;
-}
-
-/* 5:30 is five and a half of the column's unit, if that is minutes or hours. */
-static enum verdict read_two_parts(const struct row *row, size_t column, int64_t *length_ms)
-{
-    const int64_t unit_ms = source_of(row, column)->unit_ms;
-
-    if ((unit_ms != MINUTE_MS && unit_ms != HOUR_MS) || !stamp_length(row->cell[column], length_ms))
-        return format_reject(row->parser, "a length like 5:30 could be minutes or hours; set unit "
-                                          "(--unit) to min or h");
-    *length_ms /= HOUR_MS / unit_ms;
-    return VERDICT_EVENTS;
+    return (struct cell_style){row->parser, *row->table->separator, &row->table->decimal};
 }
 
 static enum verdict read_length(const struct row *row, size_t column, int64_t *length_ms)
 {
-    const char *text = row->cell[column], *colon = strchr(text, ':');
-    const int64_t stated_ms = source_of(row, column)->unit_ms;
-    const double unit_ms = (double)(stated_ms > 0 ? stated_ms : SECOND_MS);
-    double count;
-
-    *length_ms = NO_TIME;
-    if (csv_words_absent(text))
-        return VERDICT_EVENTS;
-    if (colon && !strchr(colon + 1, ':'))
-        return read_two_parts(row, column, length_ms);
-
-    const enum verdict verdict = read_number(row, text, &count);
-    if (verdict == VERDICT_UNSURE)
-        return verdict;
-    if (verdict == VERDICT_EVENTS && count * unit_ms < LONGEST_MS) {
-        *length_ms = llround(count * unit_ms);
-        return verdict;
-    }
-    if (stamp_length(text, length_ms) || text_to_duration(text, 0, length_ms))
-        return VERDICT_EVENTS;
-    *length_ms = NO_TIME;
-    return format_reject(row->parser,
-                         verdict == VERDICT_REJECT && has_other_mark(text)
-                             ? "the decimal mark is not the one that earlier rows were read "
-                               "by; set decimal (--decimal) to point or comma"
-                             : "the wait or the hold is not a length of time from 0 up");
-}
-
-/* A heading may say that its times are in UTC. */
-static enum verdict read_time(const struct row *row, enum csv_column column, const char *text,
-                              int64_t lasted_ms, int64_t *at_ms)
-{
-    struct stamp stamp;
-
-    if (format_scan(row->parser, text, &stamp) != VERDICT_EVENTS)
-        return VERDICT_REJECT;
-    if (source_of(row, column)->utc && stamp.offset_ms == NO_TIME)
-        stamp.offset_ms = 0;
-    return format_stamp(row->parser, &stamp, lasted_ms, at_ms);
+    return cell_read_length(style_of(row), row->cell[column], source_of(row, column)->unit_ms,
+                            length_ms);
 }
 
 static enum verdict read_moment(const struct row *row, const char *date, enum csv_column column,
                                 int64_t lasted_ms, int64_t *at_ms)
 {
-    const char *time = row->cell[column], *format = row->parser->options->time_format;
-    const char *midnight = strstr(date, "00:00:00"); /* as a database pads a date */
-    char joined[128];
-    int64_t unused_ms;
+    const struct cell_moment moment = {date, row->cell[column], source_of(row, column)->utc};
 
-    /* With a time_format, that says whether the two are joined: it is tried both ways. */
-    if (!*date || (!format && !stamp_scan_clock(time, &unused_ms)))
-        return read_time(row, column, time, lasted_ms, at_ms);
-    snprintf(joined, sizeof joined, "%.*s %s",
-             (int)(midnight && midnight > date && !format ? (size_t)(midnight - date - 1)
-                                                          : strlen(date)),
-             date, time);
-
-    const enum verdict verdict = read_time(row, column, joined, lasted_ms, at_ms);
-    if (verdict == VERDICT_REJECT && format && !stamp_scan_clock(time, &unused_ms))
-        return read_time(row, column, time, lasted_ms, at_ms);
-    return verdict;
+    return cell_read_moment(row->parser, moment, lasted_ms, at_ms);
 }
 
 /* A start follows the last row's start or, where rows are written as sessions end, its end. */
@@ -404,9 +315,10 @@ static enum verdict fill_labels(const struct row *row, struct log_event *event)
     event->port = label_of(row, CSV_PORT);
     event->class_name = *class_name ? class_name : usual_class ? usual_class : "all";
 
-    const enum verdict verdict = csv_words_absent(row->cell[CSV_UNITS])
-                                     ? VERDICT_EVENTS
-                                     : read_number(row, row->cell[CSV_UNITS], &units);
+    const enum verdict verdict =
+        csv_words_absent(row->cell[CSV_UNITS])
+            ? VERDICT_EVENTS
+            : cell_read_number(style_of(row), row->cell[CSV_UNITS], &units);
     if (verdict == VERDICT_UNSURE)
         return verdict;
     if (units == 0 && event->kind != EVENT_DISCONNECT)

@@ -141,7 +141,7 @@ enum {
     LONG_WORD = 8, /* in which two slips still leave the word plain */
 };
 
-static int32_t rank_in(const char *list, const char *word)
+int32_t csv_words_rank_in(const char *list, const char *word)
 {
     char spaced[CSV_WORD_BYTES + 2] = " ";
 
@@ -181,7 +181,7 @@ static struct pieces pieces_of(const char *text)
 static bool drop_ending(struct pieces *pieces, const char *words)
 {
     for (size_t first = 1; first < pieces->count; first++) {
-        if (rank_in(words, pieces->text + pieces->begin[first]) == CSV_NO_RANK)
+        if (csv_words_rank_in(words, pieces->text + pieces->begin[first]) == CSV_NO_RANK)
             continue;
         pieces->text[pieces->begin[first]] = '\0';
         pieces->count = first;
@@ -215,10 +215,11 @@ struct csv_heading csv_words_heading(const char *text)
 
 int32_t csv_words_rank(const struct csv_heading *heading, enum sense sense)
 {
-    const int32_t rank = rank_in(senses[sense].words, heading->whole);
+    const int32_t rank = csv_words_rank_in(senses[sense].words, heading->whole);
     const bool length = sense >= SENSE_WAIT && sense <= SENSE_OTHER_LENGTH;
 
-    return rank == CSV_NO_RANK && length ? rank_in(senses[sense].words, heading->stem) : rank;
+    return rank == CSV_NO_RANK && length ? csv_words_rank_in(senses[sense].words, heading->stem)
+                                         : rank;
 }
 
 enum csv_column csv_words_nearest(const struct csv_heading *heading)
@@ -265,7 +266,7 @@ enum csv_meaning csv_words_outcome(const char *text)
     if (pieces.count > 2 && text_starts(pieces.text + pieces.begin[1], "by"))
         pieces.text[pieces.begin[1]] = '\0'; /* "CANCELLED by 1001", "Answered by agent" */
     for (enum csv_meaning meaning = 0; meaning < CSV_UNSTATED; meaning++)
-        if (rank_in(outcomes[meaning], pieces.text) != CSV_NO_RANK)
+        if (csv_words_rank_in(outcomes[meaning], pieces.text) != CSV_NO_RANK)
             return meaning;
     return CSV_UNKNOWN;
 }

@@ -53,6 +53,10 @@ struct csv_heading {
 
 struct csv_heading csv_words_heading(const char *text);
 
+/* A word's place in a list that has a blank on both sides of each; CSV_NO_RANK if it is not there.
+ */
+int32_t csv_words_rank_in(const char *list, const char *word);
+
 /* Lower for a heading that has the sense more surely; CSV_NO_RANK if it has not. */
 int32_t csv_words_rank(const struct csv_heading *heading, enum sense sense);
 

@@ -12,7 +12,8 @@ struct activity_mark activity_mark(struct db *db)
     sqlite3_stmt *row = sql_query(
         db,
         "SELECT (SELECT total(events) FROM feed), (SELECT count(*) FROM class), "
-        "(SELECT total(value) FROM meta WHERE key IN ('revision', 'class_deletions')) || "
+        "(SELECT total(value) FROM meta WHERE key IN ('revision', 'class_deletions', 'rewrites')) "
+        "|| "
         "(SELECT printf(' %d %d %d', sum(events), sum(orphans), max(alive_ms)) FROM feed) || "
         "(SELECT printf(' %d %d %d', sum(from_ms), sum(to_ms), sum(events)) FROM stretch) || "
         "(SELECT printf(' %d %d', sum(started_ms), sum(ended_ms)) FROM gap) || "

@@ -24,6 +24,35 @@ void class_ports_record(struct db *db, const char *switch_name, const char *clas
             WITH(TEXT(switch_name), TEXT(class_name), INT(since_ms), INT(ports), INT(now_ms)));
 }
 
+enum {
+    MOST_STATED_CHANGES = 32 /* a count of agents may change at every poll */
+};
+
+static struct ports_change *stated_history(struct db *db, const char *switch_name,
+                                           const char *class_name, size_t *count)
+{
+    struct ports_change newest[MOST_STATED_CHANGES], *changes = NULL;
+    size_t found = 0;
+    sqlite3_stmt *row = sql_query(
+        db,
+        "SELECT at_ms, ports FROM capacity WHERE class = (SELECT id FROM class WHERE name = ?2 AND "
+        "switch = (SELECT id FROM switch WHERE name = ?1)) ORDER BY at_ms DESC",
+        WITH(TEXT(switch_name), TEXT(class_name)));
+
+    while (sql_next(db, row)) {
+        const bool same = found > 0 && newest[found - 1].ports == row_id(row, 1);
+        if (!same && found == MOST_STATED_CHANGES) {
+            sqlite3_reset(row);
+            break;
+        }
+        found += !same;
+        newest[found - 1] = (struct ports_change){row_integer(row, 0), row_id(row, 1)};
+    }
+    while (found > 0)
+        *MEM_APPEND(changes, *count) = newest[--found];
+    return changes;
+}
+
 struct ports_change *class_ports_history(struct db *db, const char *switch_name,
                                          const char *class_name, size_t *count)
 {
@@ -34,5 +63,5 @@ struct ports_change *class_ports_history(struct db *db, const char *switch_name,
 
     for (*count = 0; sql_next(db, row);)
         *MEM_APPEND(changes, *count) = (struct ports_change){row_integer(row, 0), row_id(row, 1)};
-    return changes;
+    return changes ? changes : stated_history(db, switch_name, class_name, count);
 }

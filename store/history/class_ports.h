@@ -14,7 +14,7 @@
 void class_ports_record(struct db *db, const char *switch_name, const char *class_name,
                         uint32_t ports, int64_t now_ms);
 
-/* Oldest first. The array is the caller's. */
+/* Oldest first; if none was configured, those that the source stated. The array is the caller's. */
 struct ports_change *class_ports_history(struct db *db, const char *switch_name,
                                          const char *class_name, size_t *count);
 

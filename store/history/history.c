@@ -4,6 +4,7 @@
 
 #include "common/clock.h"
 #include "store/coverage.h"
+#include "store/history/aggregate_history.h"
 #include "store/ingest/session_rows.h"
 
 static int by_label(const void *left, const void *right)
@@ -12,6 +13,17 @@ static int by_label(const void *left, const void *right)
     const int order = label_compare(a->switch_name, b->switch_name);
 
     return order != 0 ? order : label_compare(a->name, b->name);
+}
+
+/* A class that was missing from its switch's last hour of polls is no longer in use. */
+static void note_last_poll(struct db *db, struct class_record *record)
+{
+    const struct poll last = history_last_poll(db, record->id);
+
+    if (last.at_ms < record->last_ms - HOUR_MS)
+        return;
+    record->in_use = last.in_use;
+    record->waiting = told_or_zero(last.queued);
 }
 
 struct class_record *history_classes(struct db *db, size_t *count)
@@ -23,9 +35,11 @@ struct class_record *history_classes(struct db *db, size_t *count)
         db,
         "SELECT c.id, s.id, s.name, c.name, longest_ms, "
         "(SELECT total(units - returned) FROM open_session WHERE class = c.id AND outcome = 1), "
-        "(SELECT count(*) FROM open_session WHERE class = c.id AND outcome = 0), revision "
+        "(SELECT count(*) FROM open_session WHERE class = c.id AND outcome = 0), revision, "
+        "keeps, polled_peak, "
+        "coalesce((SELECT ports FROM capacity WHERE class = c.id ORDER BY at_ms DESC LIMIT 1), ?) "
         "FROM class AS c JOIN switch AS s ON s.id = c.switch WHERE c.name != '' ORDER BY s.id",
-        NULL);
+        WITH(INT(NOT_TOLD)));
 
     for (*count = 0; sql_next(db, row);) {
         if (switch_id != row_id(row, 1)) {
@@ -42,8 +56,14 @@ struct class_record *history_classes(struct db *db, size_t *count)
                                                                  row_integer(row, 4),
                                                                  row_integer(row, 5),
                                                                  row_integer(row, 6),
-                                                                 row_integer(row, 7)};
+                                                                 row_integer(row, 7),
+                                                                 (enum history_kind)row_id(row, 8),
+                                                                 row_id(row, 9),
+                                                                 (uint32_t)row_integer(row, 10)};
     }
+    for (size_t i = 0; i < *count; i++)
+        if (classes[i].keeps == HISTORY_OF_COUNTS)
+            note_last_poll(db, &classes[i]);
     if (classes)
         qsort(classes, *count, sizeof *classes, by_label);
     return classes;
@@ -61,6 +81,9 @@ void history_free_classes(struct class_record *classes, size_t count)
 struct history_hour *history_hours(struct db *db, uint32_t class_id, struct span span,
                                    size_t *count)
 {
+    const int64_t peak =
+        sql_integer(db, "SELECT polled_peak FROM class WHERE id = ?", WITH(INT(class_id)));
+    const int64_t block_ports = poll_block_ports((uint32_t)MAX(peak, 0));
     struct history_hour *hours = NULL;
     sqlite3_stmt *row = sql_query(
         db,
@@ -70,13 +93,13 @@ struct history_hour *history_hours(struct db *db, uint32_t class_id, struct span
 
     for (*count = 0; sql_next(db, row);)
         *MEM_APPEND(hours, *count) = (struct history_hour){
-            row_integer(row, 0) * HOUR_MS, row_integer(row, 1), row_integer(row, 2)};
+            row_integer(row, 0) * HOUR_MS, row_integer(row, 1) / block_ports, row_integer(row, 2)};
     return hours;
 }
 
 int64_t history_class_deletions(struct db *db)
 {
-    return meta_integer(db, "class_deletions");
+    return MAX(meta_integer(db, "class_deletions"), 0) + MAX(meta_integer(db, "rewrites"), 0);
 }
 
 int64_t history_orphans(struct db *db, uint32_t class_id, struct span span)
@@ -96,6 +119,10 @@ int64_t history_switch_orphans(struct db *db, uint32_t switch_id, struct span sp
 
 struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, size_t *count)
 {
+    if (sql_integer(db, "SELECT keeps FROM switch WHERE id = ?", WITH(INT(switch_id))) ==
+        HISTORY_OF_COUNTS)
+        return history_unpolled(db, switch_id, span, count);
+
     struct span *gaps = NULL;
     sqlite3_stmt *row =
         sql_query(db,

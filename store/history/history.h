@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "common/aggregate.h"
 #include "common/event.h"
 #include "store/db.h"
 #include "store/tally.h"
@@ -15,6 +16,9 @@ struct class_record {
     int64_t longest_ms;
     int64_t in_use, waiting; /* now */
     int64_t revision;        /* the greatest of its hours' */
+    enum history_kind keeps; /* its switch's */
+    uint32_t polled_peak;
+    uint32_t capacity; /* the ports that its source last stated, or NOT_TOLD */
 };
 
 /* Sorted by switch and then by class, as labels sort. */
@@ -24,7 +28,8 @@ void history_free_classes(struct class_record *classes, size_t count);
 /*
  * The sessions of a class that were requested in one hour of UTC, ended or not. The revision rises
  * whenever one of them is added, changed or deleted, and no value is ever used again. In a file of
- * format 1, which has no such record, it is always 0.
+ * format 1, which has no such record, it is always 0. For polls and totals the count is only near
+ * that of the sessions that they become.
  */
 struct history_hour {
     int64_t start_ms, sessions, revision;
@@ -34,7 +39,10 @@ struct history_hour {
 struct history_hour *history_hours(struct db *db, uint32_t class_id, struct span span,
                                    size_t *count);
 
-/* Rises whenever classes are deleted, after which their ids may be given to others. */
+/*
+ * Rises whenever classes are deleted, after which their ids may be given to others. It also rises
+ * when polls or totals change other than at their end, which the hours' revisions do not cover.
+ */
 int64_t history_class_deletions(struct db *db);
 
 /* How many of a class's events in a span are ends without a start. */
@@ -43,7 +51,10 @@ int64_t history_orphans(struct db *db, uint32_t class_id, struct span span);
 /* The same for a whole switch, with the ends that name no class. */
 int64_t history_switch_orphans(struct db *db, uint32_t switch_id, struct span span);
 
-/* The gaps of a switch's feeds, cut to the span and in order of their starts. They may overlap. */
+/*
+ * The gaps of a switch's feeds, or those between its polls, cut to the span and in order of their
+ * starts. They may overlap.
+ */
 struct span *history_gaps(struct db *db, uint32_t switch_id, struct span span, size_t *count);
 
 /* Calls `visit` with the time of each event in a span, in order; 0 is any switch, or any feed. */

@@ -11,7 +11,7 @@ static struct switch_row *add_switch(struct classes *classes, int64_t id, const 
     struct switch_row *row = mem_array(1, sizeof *row + length + 1);
 
     row->id = (uint32_t)id;
-    row->paired_ms = row->clock_ms = row->sealed_ms = NO_TIME;
+    row->paired_ms = row->clock_ms = row->sealed_ms = row->noted_minute_ms = NO_TIME;
     row->unsettled = (struct span){NO_TIME, NO_TIME};
     memcpy(row->name, name, length + 1);
     HASH_ADD(hh, classes->switches, name, length, row);
@@ -26,6 +26,7 @@ static struct class_row *add_class(struct classes *classes, struct switch_row *s
 
     row->id = (uint32_t)id;
     row->switch_row = switch_row;
+    row->capacity.since_ms = NO_TIME;
     memcpy(row->name, name, length + 1);
     HASH_ADD(hh, switch_row->classes, name, length, row);
     while (classes->id_count <= row->id)
@@ -38,6 +39,7 @@ static struct class_row *add_class(struct classes *classes, struct switch_row *s
 static void free_class(struct class_row *row)
 {
     free(row->hours.list);
+    free(row->polled.polls.list);
     free(row);
 }
 
@@ -60,7 +62,8 @@ void classes_load(struct classes *classes, struct db *db)
     sqlite3_stmt *row = sql_query(
         db,
         "SELECT s.id, s.name, c.id, c.name, longest_ms, paired_ms, sealed_ms, unsettled_from_ms, "
-        "unsettled_to_ms, most_lag_ms, since_checkpoint FROM switch AS s LEFT JOIN class AS c ON "
+        "unsettled_to_ms, most_lag_ms, since_checkpoint, keeps, polled_peak FROM switch AS s "
+        "LEFT JOIN class AS c ON "
         "c.switch = s.id AND c.id BETWEEN 1 AND 1000000 ORDER BY s.id",
         NULL);
 
@@ -74,11 +77,16 @@ void classes_load(struct classes *classes, struct db *db)
             switch_row->unsettled = (struct span){row_integer(row, 7), row_integer(row, 8)};
             switch_row->most_lag_ms = row_integer(row, 9);
             switch_row->since_checkpoint = row_integer(row, 10);
+            switch_row->keeps = (enum history_kind)row_id(row, 11);
             stretches_load(&switch_row->stretches, db, switch_row->id);
         }
-        if (row_id(row, 2) != 0)
-            add_class(classes, switch_row, row_integer(row, 2), row_text(row, 3))->longest_ms =
-                row_integer(row, 4);
+        if (row_id(row, 2) == 0)
+            continue;
+
+        struct class_row *added =
+            add_class(classes, switch_row, row_integer(row, 2), row_text(row, 3));
+        added->longest_ms = row_integer(row, 4);
+        added->polled_peak = row_id(row, 12);
     }
 }
 
@@ -86,18 +94,18 @@ static void save_switch(struct db *db, struct switch_row *row)
 {
     sql_run(db,
             "UPDATE switch SET paired_ms = ?, sealed_ms = ?, unsettled_from_ms = ?, "
-            "unsettled_to_ms = ?, most_lag_ms = ?, since_checkpoint = ? WHERE id = ?",
+            "unsettled_to_ms = ?, most_lag_ms = ?, since_checkpoint = ?, keeps = ? WHERE id = ?",
             WITH(INT(row->paired_ms), INT(row->sealed_ms), INT(row->unsettled.from_ms),
                  INT(row->unsettled.to_ms), INT(row->most_lag_ms), INT(row->since_checkpoint),
-                 INT(row->id)));
+                 INT(row->keeps), INT(row->id)));
     stretches_save(&row->stretches, db, row->id);
     row->changed = false;
 }
 
 static void save_class(struct db *db, struct class_row *row, int64_t revision)
 {
-    sql_run(db, "UPDATE class SET longest_ms = ?, revision = ? WHERE id = ?",
-            WITH(INT(row->longest_ms), INT(revision), INT(row->id)));
+    sql_run(db, "UPDATE class SET longest_ms = ?, revision = ?, polled_peak = ? WHERE id = ?",
+            WITH(INT(row->longest_ms), INT(revision), INT(row->polled_peak), INT(row->id)));
     for (size_t slot = 0; slot < TALLY_SLOTS; slot++)
         if (row->unsaved.slot[slot] != 0)
             sql_run(
@@ -179,6 +187,10 @@ void classes_note_feed(struct classes *classes, struct switch_row *switch_row, u
     "NOT EXISTS (SELECT 1 FROM session WHERE class = c.id) "                                       \
     "AND NOT EXISTS (SELECT 1 FROM open_session WHERE class = c.id) "                              \
     "AND NOT EXISTS (SELECT 1 FROM orphan WHERE class = c.id) "                                    \
+    "AND NOT EXISTS (SELECT 1 FROM poll_hour WHERE class = c.id) "                                 \
+    "AND NOT EXISTS (SELECT 1 FROM total WHERE class = c.id) "                                     \
+    "AND NOT EXISTS (SELECT 1 FROM checkout WHERE class = c.id) "                                  \
+    "AND NOT EXISTS (SELECT 1 FROM capacity WHERE class = c.id) "                                  \
     "AND NOT EXISTS (SELECT 1 FROM advice WHERE class = c.id) "                                    \
     "AND (name != '' OR NOT EXISTS (SELECT 1 FROM stretch WHERE switch = c.switch))"
 

@@ -4,6 +4,7 @@
 
 #include "common/hash.h"
 #include "store/ingest/hours.h"
+#include "store/poll_text.h"
 #include "store/stretches.h"
 #include "store/tally.h"
 
@@ -12,7 +13,9 @@ struct entry;
 struct switch_row {
     uint32_t id;
     struct stretches stretches;
-    uint32_t last_feed; /* that is known to be in feed_switch with it */
+    enum history_kind keeps;
+    int64_t noted_minute_ms; /* the last in which it is known to have been polled */
+    uint32_t last_feed;      /* that is known to be in feed_switch with it */
     bool changed;
     struct class_row *classes;
     struct entry *sessions; /* the sessions open on it, oldest first */
@@ -30,12 +33,26 @@ struct switch_row {
     char name[];
 };
 
+/* The hour of a class's polls that is in memory; see aggregates.h. */
+struct polled_hour {
+    bool is_open, changed;
+    int64_t hour;
+    struct polls polls;
+    int64_t saved_rises; /* as `class_hour` has them */
+};
+
 struct class_row {
     uint32_t id;
     struct switch_row *switch_row;
     int64_t longest_ms;
     struct tally unsaved;
     struct hour_changes hours;
+
+    struct polled_hour polled;
+    uint32_t polled_peak;
+    int64_t newest_ms;            /* of its polls, once an hour is open */
+    struct ports_change capacity; /* the last that was written, with its midnight in UTC */
+
     UT_hash_handle hh;
     char name[];
 };
@@ -46,6 +63,7 @@ struct classes {
     struct class_row **by_id; /* with holes */
     size_t id_count, named_count;
     size_t free_id; /* none below it is free */
+    bool rewritten; /* see aggregates.h */
 };
 
 /* Starts from what the database holds; call again after a rollback. */

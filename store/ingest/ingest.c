@@ -4,6 +4,7 @@
 
 #include "common/clock.h"
 #include "common/log.h"
+#include "store/ingest/aggregates.h"
 #include "store/ingest/feeds.h"
 #include "store/ingest/same_log.h"
 #include "store/ingest/settle.h"
@@ -60,13 +61,35 @@ static void complete_turn(struct store *store, const struct log_event *first)
     store->pass.turn = TURN_NONE;
 }
 
-static const char *switch_name_of(const struct store *store, const struct log_event *event)
+static const char *switch_name_of(const struct store *store, const char *told)
 {
-    if (store->pass.alias != 0 && strcmp(event->switch_name, store->source.unnamed_switch) == 0)
+    if (store->pass.alias != 0 && strcmp(told, store->source.unnamed_switch) == 0)
         for (const struct switch_row *row = store->classes.switches; row; row = row->hh.next)
             if (row->id == store->pass.alias)
                 return row->name;
-    return event->switch_name;
+    return told;
+}
+
+bool store_rename_switch(struct store *store, const char *name, const char *new_name)
+{
+    if (!classes_switch(&store->classes, name) || classes_switch(&store->classes, new_name))
+        return false;
+    store_flush(store);
+    sql_run(store->db, "UPDATE switch SET name = ? WHERE name = ?",
+            WITH(TEXT(new_name), TEXT(name)));
+    store_reload(store);
+    log_info("the log of switch %s was imported before as %s, which now has its name", new_name,
+             name);
+    return true;
+}
+
+static void join_switch(struct store *store, uint32_t switch_id)
+{
+    store->pass.alias = switch_id;
+    if (switch_id != 0)
+        log_info("the log begins as one that is stored under the switch %s, so it joins that; "
+                 "--switch keeps it apart",
+                 switch_name_of(store, store->source.unnamed_switch));
 }
 
 static void join_twin(struct store *store, const struct log_event *first)
@@ -79,18 +102,30 @@ static void join_twin(struct store *store, const struct log_event *first)
     store_flush(store);
     if (is_saved(store)) {
         if (strcmp(first->switch_name, unnamed) == 0)
-            store->pass.alias = same_log_by_event(store->db, first, NULL);
-        if (store->pass.alias != 0)
-            log_info("the log begins as one that is stored under the switch %s, so it joins that; "
-                     "--switch keeps it apart",
-                     switch_name_of(store, first));
+            join_switch(store, same_log_by_event(store->db, first, NULL));
     } else if (!own && same_log_by_event(store->db, first, unnamed) != 0) {
-        sql_run(store->db, "UPDATE switch SET name = ? WHERE name = ?",
-                WITH(TEXT(first->switch_name), TEXT(unnamed)));
-        store_reload(store);
-        log_info("the log of switch %s was imported before as %s, which now has its name",
-                 first->switch_name, unnamed);
+        store_rename_switch(store, unnamed, first->switch_name);
     }
+}
+
+#define TOO_MANY_CLASSES "more classes or switches than the limit of 10000"
+
+/* A switch that has no history takes any kind. Returns why it cannot take this one, or NULL. */
+static const char *claim_kind(struct switch_row *switch_row, enum history_kind kind)
+{
+    static const char *const refusals[] = {
+        "the switch has sessions, which counts or totals would double; give another --switch",
+        "the switch has polled counts, which this would double; give another --switch",
+        "the switch has totals by interval, which this would double; give another --switch"};
+
+    if (switch_row->keeps == kind)
+        return NULL;
+    for (size_t i = 0; i < switch_row->stretches.count; i++)
+        if (switch_row->stretches.list[i].kind == STRETCH_READ)
+            return refusals[MIN(switch_row->keeps, HISTORY_OF_TOTALS)];
+    switch_row->keeps = kind;
+    switch_row->changed = true;
+    return NULL;
 }
 
 /* Returns the limit that the event passes, or NULL. */
@@ -104,16 +139,30 @@ static const char *number(struct store *store, const struct log_event *event,
         .hold_ms = event->hold_ms,
         .seq = store->next_seq,
         .key = event_key(event->id),
-        .class_row = classes_find(&store->classes, switch_name_of(store, event), event->class_name),
+        .class_row = classes_find(&store->classes, switch_name_of(store, event->switch_name),
+                                  event->class_name),
         .units = event->units,
         .kind = event->kind,
         .pairing = event->pairing};
     if (!out->class_row)
-        return "more classes or switches than the limit of 10000";
+        return TOO_MANY_CLASSES;
+
+    const char *refusal = claim_kind(out->class_row->switch_row, HISTORY_OF_EVENTS);
+    if (refusal)
+        return refusal;
     if (!names_id(&store->terminals, event->terminal, event_told_ms(event), &out->terminal) ||
         !names_id(&store->ports, event->port, event_told_ms(event), &out->port))
         return "more terminals or ports than the limit of 16000000; set retention";
     return NULL;
+}
+
+/* Takes over the line. */
+static enum store_result keep_refused(struct store *store, char *line, const char *reason)
+{
+    feeds_reject(store->db, store->feed, store->now_ms, line, reason);
+    free(line);
+    store->refusal = reason;
+    return STORE_REFUSED;
 }
 
 /* The line itself is gone by now, so the reject spells the event out. */
@@ -125,10 +174,7 @@ static enum store_result refuse(struct store *store, const struct log_event *eve
                    event->switch_name, event_kind_names[event->kind], event->terminal,
                    event->class_name, event->port, event->units);
 
-    feeds_reject(store->db, store->feed, store->now_ms, line, reason);
-    free(line);
-    store->refusal = reason;
-    return STORE_REFUSED;
+    return keep_refused(store, line, reason);
 }
 
 static struct stretch *cover(struct store *store, struct switch_row *switch_row, int64_t at_ms)
@@ -269,6 +315,70 @@ enum store_result store_event(struct store *store, const struct log_event *event
         return refuse(store, event, *refusal = "more open sessions than the limit of 100000");
     write_rows(store, &stored);
     return results[stored.role];
+}
+
+/*
+ * A followed file that was imported without a switch's name takes that switch over. It is not
+ * tried the other way round, since two pools may well begin with the same count at the same time.
+ */
+static void adopt_import(struct store *store, const struct aggregate *first)
+{
+    const char *unnamed = store->source.unnamed_switch;
+
+    if (unnamed && !is_saved(store) && aggregates_has(&store->classes, unnamed, first))
+        store_rename_switch(store, unnamed, first->switch_name);
+}
+
+static enum store_result refuse_aggregate(struct store *store, const struct aggregate *aggregate,
+                                          const char *reason)
+{
+    const union aggregate_figures *of = &aggregate->of;
+    const uint32_t count = aggregate->kind == AGGREGATE_POLL       ? of->poll.in_use
+                           : aggregate->kind == AGGREGATE_TOTAL    ? of->total.offered
+                           : aggregate->kind == AGGREGATE_CHECKOUT ? of->checkout.units
+                                                                   : of->poll.capacity;
+
+    return keep_refused(store,
+                        mem_printf("%s PACX=%s CLASS=%s COUNT=%u", civil_iso(of->at_ms).text,
+                                   aggregate->switch_name, aggregate->class_name, count),
+                        reason);
+}
+
+enum store_result store_aggregate(struct store *store, const struct aggregate *aggregate,
+                                  const char **refusal)
+{
+    const bool is_total = aggregate->kind == AGGREGATE_TOTAL;
+    const bool is_history = aggregate_is_history(aggregate);
+    const int64_t at_ms = aggregate->of.at_ms;
+
+    if (store->db->failed)
+        return STORED_IN_SESSION;
+    if (is_history && store->pass.turn != TURN_NONE)
+        renew_pass(store);
+    if (is_history && store->pass.told_ms == NO_TIME)
+        adopt_import(store, aggregate);
+
+    struct class_row *row = classes_find(
+        &store->classes, switch_name_of(store, aggregate->switch_name), aggregate->class_name);
+    *refusal = !row ? TOO_MANY_CLASSES
+               : aggregate->kind == AGGREGATE_CAPACITY
+                   ? NULL
+                   : claim_kind(row->switch_row, is_total ? HISTORY_OF_TOTALS : HISTORY_OF_COUNTS);
+
+    const enum store_result result =
+        *refusal ? STORE_REFUSED
+                 : aggregates_add(&store->classes, row, store->pass.id, aggregate, refusal);
+    if (result == STORE_REFUSED)
+        return refuse_aggregate(store, aggregate, *refusal);
+    if (!is_history)
+        return result;
+    store->pass.told_ms = at_ms;
+    cover(store, row->switch_row, at_ms)->events += result != STORED_BEFORE;
+    if (is_total) {
+        cover(store, row->switch_row, at_ms + aggregate->of.total.length_ms - 1);
+        classes_note_feed(&store->classes, row->switch_row, store->feed);
+    }
+    return result;
 }
 
 const char *store_take_refusal(struct store *store)

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "store/ingest/aggregates.h"
 #include "store/ingest/settle.h"
 
 enum {
@@ -80,6 +81,7 @@ void store_flush(struct store *store)
 {
     open_sessions_save(&store->open);
     events_flush(&store->events);
+    aggregates_flush(&store->classes);
     classes_save(&store->classes, &store->hour_rows);
     names_save(&store->terminals);
     names_save(&store->ports);

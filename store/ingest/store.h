@@ -13,6 +13,7 @@
 
 #include <stddef.h>
 
+#include "common/aggregate.h"
 #include "common/event.h"
 #include "store/db.h"
 
@@ -81,6 +82,13 @@ enum store_result {
 /* Stores an event and pairs it. `refusal` is set for STORE_REFUSED. */
 enum store_result store_event(struct store *store, const struct log_event *event,
                               const char **refusal);
+
+/* Stores a poll, a total or the like. What is new gives STORED_IN_SESSION. */
+enum store_result store_aggregate(struct store *store, const struct aggregate *aggregate,
+                                  const char **refusal);
+
+/* Gives a switch a name that no other has. Returns false if there is one, or no such switch. */
+bool store_rename_switch(struct store *store, const char *name, const char *new_name);
 
 /* Why an event was last refused since the last call, or NULL. */
 const char *store_take_refusal(struct store *store);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "store/ingest/aggregates.h"
 #include "store/ingest/checkpoints.h"
 #include "store/ingest/settle.h"
 
@@ -13,7 +14,7 @@
     "at_ms - iif(pairing = 3, wait_ms, 0) BETWEEN ?2 AND ?3 - 1 AND " OF_SWITCH
 
 _Static_assert(PAIR_WHOLE == 3 && STRETCH_READ == 0 && STRETCH_FORGOTTEN == 1 &&
-                   STRETCH_PRUNED == 2,
+                   STRETCH_PRUNED == 2 && HISTORY_OF_EVENTS == 0,
                "as in the SQL here");
 
 /* A stretch's count only tells it from a few strays. */
@@ -22,6 +23,46 @@ _Static_assert(PAIR_WHOLE == 3 && STRETCH_READ == 0 && STRETCH_FORGOTTEN == 1 &&
 enum {
     STEP_EVENTS = 5000
 };
+
+static void survey_rows(struct db *db, const char *query, const struct value *values,
+                        struct forgettable *found, int64_t *count)
+{
+    for (sqlite3_stmt *row = sql_query(db, query, values); sql_next(db, row);) {
+        if ((*count = sqlite3_column_int64(row, 0)) == 0)
+            continue;
+        found->first_ms = row_integer(row, 1);
+        found->last_ms = row_integer(row, 2);
+    }
+}
+
+/* Only an hour that the span cuts through has to be taken apart. */
+#define POLL_TIMES_IN_SPAN                                                                         \
+    "(SELECT json_array_length(polls) AS n, first_ms, last_ms FROM hours WHERE first_ms >= ?2 "    \
+    "AND "                                                                                         \
+    "last_ms < ?3 UNION ALL SELECT 1, at_ms, at_ms FROM (SELECT hour * 3600000 + "                 \
+    "CAST(round((value "                                                                           \
+    "->> 0) * 1000) AS INTEGER) AS at_ms FROM hours, json_each(polls) WHERE first_ms < ?2 OR "     \
+    "last_ms >= ?3) WHERE at_ms >= ?2 AND at_ms < ?3)"
+
+static void survey_switch(struct db *db, const struct value *values, struct forgettable *found)
+{
+    found->sessions = sql_integer(db,
+                                  "SELECT count(*) FROM any_session WHERE " OF_SWITCH
+                                  " AND requested_ms >= ?2 AND requested_ms < ?3",
+                                  values);
+    survey_rows(db, "SELECT count(*), min(at_ms), max(at_ms) FROM event WHERE " EVENTS_IN_SPAN,
+                values, found, &found->events);
+    survey_rows(
+        db,
+        "WITH hours AS NOT MATERIALIZED (SELECT * FROM poll_hour WHERE class IN (SELECT id FROM "
+        "class WHERE switch = ?1 AND name != '') AND hour BETWEEN ?2 / 3600000 AND ?3 / 3600000) "
+        "SELECT sum(n), min(first_ms), max(last_ms) FROM " POLL_TIMES_IN_SPAN,
+        values, found, &found->polls);
+    survey_rows(db,
+                "SELECT count(*), min(start_ms), max(start_ms) FROM total WHERE " OF_SWITCH
+                " AND start_ms >= ?2 AND start_ms < ?3",
+                values, found, &found->totals);
+}
 
 struct forgettable *forget_survey(struct db *db, const char *switch_name, struct span span,
                                   size_t *count)
@@ -32,18 +73,9 @@ struct forgettable *forget_survey(struct db *db, const char *switch_name, struct
                   WITH(TEXT(switch_name)));
 
     for (*count = 0; sql_next(db, row);) {
-        const struct value *values = WITH(INT(row_id(row, 0)), INT(span.from_ms), INT(span.to_ms));
-        const int64_t sessions = sql_integer(db,
-                                             "SELECT count(*) FROM any_session WHERE " OF_SWITCH
-                                             " AND requested_ms >= ?2 AND requested_ms < ?3",
-                                             values);
-        for (sqlite3_stmt *events = sql_query(
-                 db, "SELECT count(*), min(at_ms), max(at_ms) FROM event WHERE " EVENTS_IN_SPAN,
-                 values);
-             sql_next(db, events);)
-            *MEM_APPEND(list, *count) =
-                (struct forgettable){row_string(row, 1), row_integer(events, 0), sessions,
-                                     row_integer(events, 1), row_integer(events, 2)};
+        struct forgettable *found = MEM_APPEND(list, *count);
+        *found = (struct forgettable){row_string(row, 1), .first_ms = NO_TIME, .last_ms = NO_TIME};
+        survey_switch(db, WITH(INT(row_id(row, 0)), INT(span.from_ms), INT(span.to_ms)), found);
     }
     return list;
 }
@@ -93,6 +125,9 @@ static bool delete_sessions(struct store *store, const struct switch_row *switch
     for (struct class_row *row = switch_row->classes; row; row = row->hh.next)
         if (session_rows_delete(&store->open.rows, row, span, END_OF_TIME, DELETION_UNDONE) > 0)
             return true;
+    for (struct class_row *row = switch_row->classes; row; row = row->hh.next)
+        if (aggregates_delete(&store->classes, row, span))
+            return store->classes.rewritten = true;
     DL_FOREACH_SAFE (switch_row->sessions, entry, next)
         if (entry->session.requested_ms >= span.from_ms && entry->session.requested_ms < span.to_ms)
             open_sessions_withdraw(&store->open, entry);
@@ -113,6 +148,16 @@ static void trim_stretches(struct db *db, const struct value *values)
         "UPDATE stretch SET events = NULL, order_ms = NULL, from_ms = iif(from_ms < ?2 AND to_ms < "
         "?3, from_ms, ?3), to_ms = iif(to_ms < ?3, ?2 - 1, to_ms) WHERE switch = ?1 AND kind = 0 "
         "AND to_ms >= ?2 AND from_ms < ?3",
+
+        /* A switch of polls or totals is done here, and the next step then passes it over. */
+        "WITH known AS (SELECT first_ms AS a, last_ms AS b FROM poll_hour WHERE class = (SELECT id "
+        "FROM class WHERE switch = ?1 AND name = '') UNION ALL SELECT start_ms, start_ms + "
+        "length_ms "
+        "- 1 FROM total WHERE " OF_SWITCH ") UPDATE stretch SET (from_ms, to_ms, events) = (SELECT "
+        "max(min(a), from_ms), min(max(b), to_ms), " MOST_RECOUNTED
+        " FROM known WHERE b >= from_ms "
+        "AND a <= to_ms) WHERE switch = ?1 AND events ISNULL AND ?2 < ?3 AND (SELECT keeps FROM "
+        "switch WHERE id = ?1) != 0",
 
         "UPDATE stretch SET from_ms = (SELECT min(at_ms) FROM event WHERE at_ms BETWEEN from_ms "
         "AND "
@@ -190,6 +235,7 @@ static void complete(struct store *store, struct switch_row *switch_row, struct 
     const struct value *values = WITH(INT(switch_row->id), INT(span.from_ms), INT(span.to_ms));
 
     sql_run(db, "DELETE FROM orphan WHERE " OF_SWITCH " AND at_ms >= ?2 AND at_ms < ?3", values);
+    sql_run(db, "DELETE FROM capacity WHERE " OF_SWITCH " AND at_ms >= ?2 AND at_ms < ?3", values);
     sql_run(db,
             "DELETE FROM saved_log WHERE first_ms >= ?2 AND first_ms < ?3 AND "
             "coalesce(switch = (SELECT name FROM switch WHERE id = ?1), true)",

@@ -3,7 +3,8 @@
  *
  * The events of the span go, and the sessions that were requested in it. A session that began
  * before it and ended in it is paired again without its end. The span is then not observed, until
- * it is read again. A forgetting that was interrupted is simply begun again.
+ * it is read again. Its polls go too, and the totals that begin in it.
+ * A forgetting that was interrupted is simply begun again.
  */
 #ifndef PACXD_STORE_UPKEEP_FORGET_H
 #define PACXD_STORE_UPKEEP_FORGET_H
@@ -14,7 +15,8 @@
 struct forgettable {
     char *switch_name;
     int64_t events, sessions;
-    int64_t first_ms, last_ms; /* of the events; NO_TIME without any */
+    int64_t first_ms, last_ms; /* of the events, polls or totals; NO_TIME without any */
+    int64_t polls, totals;
 };
 
 /* One for each switch, by name; with a name, for that one alone. The caller frees the names too. */

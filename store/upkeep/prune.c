@@ -1,6 +1,7 @@
 #include "store/upkeep/prune.h"
 
 #include "store/coverage.h"
+#include "store/ingest/aggregates.h"
 #include "store/ingest/checkpoints.h"
 #include "store/ingest/settle.h"
 #include "store/locks.h"
@@ -90,6 +91,8 @@ static bool prune_sessions(struct store *store, struct pruning *pruning, int64_t
         if (row && session_rows_delete(&store->open.rows, row, (struct span){0, before_ms},
                                        before_ms, DELETION_EXPIRED) > 0)
             return true;
+        if (row && aggregates_delete(&store->classes, row, (struct span){0, before_ms}))
+            return true;
     }
     return false;
 }
@@ -108,6 +111,12 @@ static bool prune_coverage(struct store *store, struct pruning *pruning UNUSED, 
         "AND sessions = 0",
         "DELETE FROM orphan WHERE class IN (SELECT id FROM class) AND at_ms < ?1",
 
+        /* A log of events states its ports only now and then, so the last statement is kept. */
+        "DELETE FROM capacity AS c WHERE class IN (SELECT id FROM class) AND at_ms < ?1 AND "
+        "(at_ms < (SELECT max(at_ms) FROM capacity WHERE class = c.class) OR class NOT IN (SELECT "
+        "class.id FROM class JOIN switch ON switch.id = class.switch WHERE keeps = 0 AND switch.id "
+        "IN (SELECT switch FROM stretch)))",
+
         /* A session that is kept keeps its names, however long ago it began. */
         "UPDATE terminal SET until_ms = ?1 WHERE until_ms < ?1 AND id IN (SELECT terminal FROM "
         "any_session WHERE class IN (SELECT id FROM class) AND requested_ms < ?1)",
@@ -115,7 +124,8 @@ static bool prune_coverage(struct store *store, struct pruning *pruning UNUSED, 
         "any_session WHERE class IN (SELECT id FROM class) AND requested_ms < ?1)",
     };
 
-    _Static_assert(STRETCH_READ == 0 && STRETCH_PRUNED == 2, "as in the SQL above");
+    _Static_assert(STRETCH_READ == 0 && STRETCH_PRUNED == 2 && HISTORY_OF_EVENTS == 0,
+                   "as in the SQL above");
     store_flush(store);
     for (size_t i = 0; i < COUNT_OF(steps); i++)
         sql_run(store->db, steps[i], WITH(INT(before_ms)));
