@@ -14,6 +14,9 @@
 /* A count is clear of the target by this many standard errors. At one, a third of nights move. */
 #define NOISE_DEVIATIONS 2
 
+/* Requests come in about one part in this many of the time, since nights and weekends are quiet. */
+#define BUSY_TIME_PARTS 4
+
 enum {
     MISSES_THAT_PROVE = 10 /* a shortage, however little data there is */
 };
@@ -37,6 +40,17 @@ static struct outcome_shares shares_of(const struct class_past *past, double obs
         .hidden = (double)fates->hidden / all,
         .time_full = ports_known ? MIN(civil_seconds(past->window.full_ms) / observed_s, 1) : NAN,
         .met_target = (double)fates->in_time >= target * all - 1e-9};
+}
+
+/* Neither counts nor totals show who waited. A class that was hardly ever full has met its target.
+ */
+static void forget_waits(struct outcome_shares *shares, enum history_kind keeps, double target)
+{
+    shares->at_once = shares->in_time = shares->refused = shares->abandoned = NAN;
+    if (keeps == HISTORY_OF_TOTALS)
+        shares->time_full = NAN;
+    shares->met_target =
+        keeps == HISTORY_OF_COUNTS && !(shares->time_full > (1 - target) / BUSY_TIME_PARTS);
 }
 
 static void judge_data(struct advice *advice)
@@ -64,6 +78,8 @@ void advice_start(struct advice *advice, const struct class_past *past,
     advice->sizing = advice->sized ? sizing_of(past, &traffic, rules)
                                    : (struct sizing){.rules = *rules, .traffic = traffic};
     advice->observed = shares_of(past, watch->observed_s, rules->target);
+    if (past->keeps != HISTORY_OF_EVENTS)
+        forget_waits(&advice->observed, past->keeps, rules->target);
     advice->refused_idle = (double)window->facts.refused_idle >
                            (1 - rules->target) * (double)window->facts.all.requests;
     advice->ports_in_doubt = window->overuse > 0 || past->change.ports != NO_PORTS;

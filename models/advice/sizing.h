@@ -2,6 +2,7 @@
 #ifndef PACXD_MODELS_ADVICE_SIZING_H
 #define PACXD_MODELS_ADVICE_SIZING_H
 
+#include "common/aggregate.h"
 #include "models/advice/summary.h"
 #include "models/forecast/forecast.h"
 #include "models/log/stuck.h"
@@ -30,6 +31,7 @@ struct class_past {
     struct port_hours months; /* likewise, without the levels */
     int64_t earlier_peak;
 
+    enum history_kind keeps;
     int64_t retry_gap_ms;
     bool some_leave; /* after waiting for a while */
     bool has_ports;

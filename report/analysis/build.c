@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
+#include "report/analysis/aggregate_findings.h"
 #include "report/analysis/class_warnings.h"
 #include "report/analysis/evidence.h"
 #include "report/analysis/measure.h"
@@ -157,7 +158,9 @@ static void advise_switch(const struct builder *builder, const struct history_re
         if (class_report->sized)
             evidence_weigh(report, switch_report, class_report, &made->advice.sizing,
                            &(struct evidence_source){history, &all->dates[TODAY].view});
-        class_warnings_find(report, switch_report, class_report++);
+        aggregate_findings_withhold(history->db, switch_report, class_report);
+        class_warnings_find(report, switch_report, class_report);
+        aggregate_findings_warn(history->db, class_report++);
     }
     totals_of_switch(switch_report, &advised);
     switch_warnings_find(report, switch_report);

@@ -153,7 +153,8 @@ static struct walk start_walk(struct class_history *history, const struct class_
                                   .rules = history->request.rules,
                                   .target = class_goal(config, &source->config).share}};
 
-    walk.piece.settings.finds_hidden &= reader.choice != SESSIONS_COMPLETED;
+    walk.piece.settings.finds_hidden &=
+        reader.choice != SESSIONS_COMPLETED && pools_keeps(source) == HISTORY_OF_EVENTS;
     walk.lessons = lessons_learn(&reader, source, &history->hours,
                                  (struct span){view->learn_from_ms, view->observed.window.to_ms},
                                  &walk.piece.settings);
@@ -355,6 +356,9 @@ struct class_past class_history_read(struct class_history *history,
     struct class_past past = lessons_as_past(&walk.lessons, window);
     struct summary earlier = {0};
 
+    past.keeps = pools_keeps(source);
+    if (past.keeps != HISTORY_OF_EVENTS) /* no line that ended a session can have been lost */
+        past.stuck_count = 0;
     if (history->with_chart)
         past.window.chart_data = chart_data_new(window);
     if (part == HISTORY_ALL && source->record_count > 0)

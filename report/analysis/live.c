@@ -1,5 +1,6 @@
 #include "report/analysis/live.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,6 +68,11 @@ static void estimate_switch(struct live *live, const struct history_request *req
             MEM_APPEND(live->by_id, live->id_count);
 
         struct known *known = &live->by_id[record->id];
+        if (record->keeps == HISTORY_OF_COUNTS) { /* which show no rate and no hold */
+            estimates[record - records] =
+                (struct estimate){record->id, NAN, NAN, NAN, record->in_use, record->waiting};
+            continue;
+        }
         version.revision = record->revision;
         if (memcmp(&known->version, &version, sizeof version) != 0)
             *known = (struct known){version,

@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "models/sort.h"
+#include "report/analysis/aggregate_reader.h"
 #include "store/history/sessions.h"
 
 /* A withheld number stands for many callers, and a client's address for all behind it. */
@@ -90,12 +91,18 @@ struct session_list log_reader_in_progress(const struct log_reader *reader, int6
 }
 
 static void read_sessions(const struct log_reader *reader, struct class_log *log,
-                          struct session_list *sessions)
+                          struct session_list *sessions, int64_t *latest_ms)
 {
     for (size_t r = 0; r < reader->record_count; r++) {
         const uint32_t id = reader->records[r]->id;
         const size_t first = sessions->count;
-        sessions_read(reader->db, id, (struct span){log->start_ms, log->window.to_ms}, sessions);
+        const struct span span = {log->start_ms, log->window.to_ms};
+        if (reader->records[r]->keeps != HISTORY_OF_EVENTS) {
+            aggregate_reader_read(reader->db, reader->records[r], span, reader->as_of_ms, sessions,
+                                  latest_ms);
+            continue;
+        }
+        sessions_read(reader->db, id, span, sessions);
         if (sessions->count == first)
             continue;
         merge_from(sessions, first);
@@ -131,14 +138,17 @@ struct class_log log_reader_read(const struct log_reader *reader, const struct l
                             .reserved_port = reader->reserved_port};
     struct session_list all = *carried;
 
-    read_sessions(reader, &log, &all);
+    /* Sessions that are made from counts or totals are made afresh, with those in progress. */
+    const bool carries = reader->record_count > 0 && reader->records[0]->keeps == HISTORY_OF_EVENTS;
+
+    read_sessions(reader, &log, &all, latest_ms);
 
     struct session *sessions = all.list ? all.list : mem_array(1, sizeof *sessions);
     *carried = (struct session_list){0};
     for (; log.count < all.count; log.count++) {
         const struct session *session = &sessions[log.count];
         *latest_ms = MAX(*latest_ms, MAX(session->connected_ms, session->ended_ms));
-        if (session->requested_ms < span->next_start_ms &&
+        if (carries && session->requested_ms < span->next_start_ms &&
             (session->ended_ms == NO_TIME || session->ended_ms > span->next_start_ms))
             sessions_append(carried, *session);
     }

@@ -182,6 +182,15 @@ static struct class_sources list_with_licences(const struct switch_classes *from
 
     if (licence_lines > 0)
         add_licences(&sources, &settings->licences, from->day_ms);
+
+    /* The ports that a source states count only where nothing else gives them. */
+    for (struct class_source *each = sources.list; each < sources.list + sources.count; each++) {
+        if (each->own && each->own->capacity != NOT_TOLD && each->config.ports == NO_PORTS &&
+            !each->config.includes) {
+            each->config.ports = each->own->capacity;
+            each->configured = true;
+        }
+    }
     return sources;
 }
 

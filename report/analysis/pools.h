@@ -46,6 +46,12 @@ struct class_sources pools_list(const struct switch_classes *from, const struct 
 struct class_sources pools_list_apart(const struct switch_classes *from);
 
 const struct class_source *pools_find(const struct class_sources *sources, const char *label);
+
+static inline enum history_kind pools_keeps(const struct class_source *source)
+{
+    return source->record_count > 0 ? source->records[0]->keeps : HISTORY_OF_EVENTS;
+}
+
 void pools_free(struct class_sources *sources);
 
 /* The class that "CLASS" or "SWITCH/CLASS" names on a switch. */

@@ -193,6 +193,9 @@ static void add_class(struct site_plan *site, const struct switch_work *work,
                                     .some_leave = from.some_leave,
                                     .plan = plan,
                                     .warnings.words = work->words};
+        if (past.keeps != HISTORY_OF_EVENTS)
+            ADD(past.keeps == HISTORY_OF_COUNTS ? WARNING_FROM_COUNTS : WARNING_FROM_TOTALS,
+                NO_FIGURES);
         warn_of_history(site, work, each);
         warn_of_traffic(each, own, past.window.sums.outcomes[OUTCOME_COMPLETED]);
     }

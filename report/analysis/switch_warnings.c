@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "common/memory.h"
+
 #define NOTABLE_GAPS 0.01             /* of the observed time */
 #define GRAVE_ORPHANS 0.05            /* of the requests */
 #define NEARLY_A_WEEK_MS (6 * DAY_MS) /* a log of Monday to Saturday has seen a week's load */
@@ -70,9 +72,14 @@ static void warn_of_history(const struct report *report, struct switch_report *s
 void switch_warnings_find(const struct report *report, struct switch_report *switch_report)
 {
     const struct zone *zone = report->config->zone;
+    enum history_kind keeps = HISTORY_OF_EVENTS;
 
+    for (size_t i = 0; i < switch_report->class_count; i++)
+        keeps = MAX(keeps, pools_keeps(switch_report->classes[i].source));
     switch_report->warnings =
         (struct warnings){.words = switch_report->words, .currency = report->config->currency};
+    if (keeps != HISTORY_OF_EVENTS)
+        ADD(keeps == HISTORY_OF_COUNTS ? WARNING_FROM_COUNTS : WARNING_FROM_TOTALS, NO_FIGURES);
     if (switch_report->greedy)
         ADD(WARNING_GREEDY, NO_FIGURES);
     if (switch_report->shortfall > 0)

@@ -55,9 +55,9 @@ static void add_class(struct report *report, const struct switch_report *switch_
     totals->ports_known &= today != NO_PORTS || advised == NO_PORTS;
     totals->cost_change += isnan(c->cost_change) ? 0 : c->cost_change;
     totals->uncosted += c->config->price > 0 && advised != NO_PORTS && isnan(c->cost_change);
-    if (c->observed.requests > 0)
+    if (!isnan(c->observed.in_time))
         add_requests(&totals->all, &c->observed);
-    if (c->observed.requests > 0 && !c->observed.met_target)
+    if (!isnan(c->observed.in_time) && !c->observed.met_target)
         add_requests(&totals->short_of_target, &c->observed);
     if (class_moves(c))
         *MEM_APPEND(report->moves, report->move_count) =

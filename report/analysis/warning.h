@@ -42,6 +42,8 @@ enum warning_code {
     WARNING_SEVERAL_PORTS,
     WARNING_NO_TERMINALS,
     WARNING_PORT_LIMIT,
+    WARNING_AT_CEILING,
+    WARNING_IDLE_RESERVATIONS,
 
     /* Of a switch. */
     WARNING_GREEDY,
@@ -53,6 +55,8 @@ enum warning_code {
     WARNING_UNDER_HORIZON,
     WARNING_CLASSLESS_ORPHANS,
     WARNING_STRAYS,
+    WARNING_FROM_COUNTS, /* this and the next are of a plan too */
+    WARNING_FROM_TOTALS,
 
     /* Of the whole report. */
     WARNING_SAME_LOG,

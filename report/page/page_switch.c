@@ -64,7 +64,7 @@ static void write_happened(struct html_table *table, const struct class_report *
     if (shown->abandoned)
         html_cell(table, page_share(observed->abandoned).text);
     page_judged_cell(table, text_percent(observed->in_time).text,
-                     !class_report->observed.met_target);
+                     observed->in_time >= 0 && !observed->met_target);
     if (shown->full)
         html_cell(table, page_share(observed->time_full).text);
     html_cell(table, text_count(class_report->peak_in_use).text);

@@ -120,7 +120,7 @@ struct phrase headline_of(const struct report *report)
     const struct site_totals *totals = &report->totals;
     struct phrase phrase = {""}, advice = {""};
 
-    if (totals->sized > 0 || totals->short_of_target.classes > 0)
+    if ((totals->sized > 0 && totals->all.classes > 0) || totals->short_of_target.classes > 0)
         say_happened(&phrase, totals, report->config->model.goal.within_ms);
     for (enum direction direction = 0; direction < DIRECTIONS; direction++)
         say_moves(&advice, &totals->words, report->moves, report->move_count, direction);

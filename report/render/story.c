@@ -42,6 +42,16 @@ static void say_fates(struct phrase *phrase, const struct story *story)
     const int64_t refused = llround(observed->refused * (double)observed->requests);
     const struct brief promptly = words_promptly(class_report->rules.within_ms);
 
+    if (pools_keeps(class_report->source) == HISTORY_OF_COUNTS) {
+        words_say(phrase, "the polls show at least %s", requests(story, observed->requests).text);
+        return;
+    }
+    if (pools_keeps(class_report->source) == HISTORY_OF_TOTALS) {
+        words_say(phrase, "%s came", requests(story, observed->requests).text);
+        if (observed->abandoned > 0)
+            words_say(phrase, ", and %s gave up", text_percent(observed->abandoned).text);
+        return;
+    }
     if (observed->in_time == 1 && refused == 0 && observed->abandoned == 0) {
         words_say(phrase, "%s%s %s served %s", observed->requests > 1 ? "all " : "its ",
                   requests(story, observed->requests).text, observed->requests > 1 ? "were" : "was",
@@ -72,7 +82,9 @@ static void say_fullness(struct phrase *phrase, const struct story *story)
     const struct class_report *class_report = story->class_report;
 
     if (!(class_report->observed.time_full > 0)) {
-        words_say(phrase, "; the peak was %s", ports(story, class_report->peak_in_use).text);
+        words_say(phrase, "; the peak was %s%s",
+                  pools_keeps(class_report->source) == HISTORY_OF_TOTALS ? "about " : "",
+                  ports(story, class_report->peak_in_use).text);
         if (class_report->earlier_peak > class_report->peak_in_use)
             words_say(phrase, ", and %s before this window",
                       text_count(class_report->earlier_peak).text);

@@ -35,6 +35,25 @@ static const struct wording {
          "{unnamed:count} more}}. If the lines that ended them were lost, it {saved?0=still "
          "|}needs {ports_without:ports}.",
          "some were never returned, so the log may be missing lines"},
+    [WARNING_AT_CEILING] = {"at_ceiling",
+                            "The count {known?1=reached all|stayed so often at} "
+                            "{ports:ports}{known?1=| that this seems to be a limit}. "
+                            "Counts do not show those who were turned away{queue?1=| or kept "
+                            "waiting}, so it needs at least what is advised.",
+                            "it was full, so the need is at least this"},
+    [WARNING_IDLE_RESERVATIONS] =
+        {"idle_reservations",
+         "{count:ports} {count?1=was|were} reserved and idle at the last poll. The advice is for "
+         "{ports} that anyone can take: release the reservations, or add them to it.",
+         "the number leaves out idle reservations"},
+    [WARNING_FROM_COUNTS] =
+        {"from_counts",
+         "This rests on polled counts. Each rise is taken for that many {requests}, and any that "
+         "came and went between polls are missed. Waits and holds are not known."},
+    [WARNING_FROM_TOTALS] =
+        {"from_totals",
+         "This rests on totals by interval. Their {requests} are spread at random, with holds of "
+         "the stated mean, so the peak is an estimate. Who waited is not known."},
     [WARNING_SILENT] = {"silent",
                         "No {request} has come since {date:text}. The advice is for its return; if "
                         "it is retired, it needs none.",
