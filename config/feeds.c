@@ -7,8 +7,8 @@
 #include "config/sections.h"
 #include "config/values.h"
 
-const char *const source_kind_names[SOURCE_KINDS + 1] = {"serial", "connect", "listen", "udp",
-                                                         "file"};
+const char *const source_kind_names[SOURCE_KINDS + 1] = {"serial", "connect", "listen",
+                                                         "udp",    "file",    "prometheus"};
 
 static bool parse_framing(const char *text, void *field, struct error *error)
 {
@@ -55,6 +55,7 @@ static const struct setting own_settings[] = {
     {FEED("listen", CUSTOM, feed.address), .parse = address_parse_local},
     {FEED("udp", CUSTOM, feed.address), .parse = address_parse_local},
     {FEED("file", TEXT, feed.path)},
+    {FEED("prometheus", NODE, elsewhere)},
     {FEED("allow", NODE, elsewhere)},
     {FEED("timezone", NODE, elsewhere)},
     {FEED("down_after", DURATION, feed.down_after_ms), "5m", .most = 366.0 * DAY_MS},
@@ -120,6 +121,16 @@ static void read_allowed(const struct config *config, const struct node *mapping
                          feed->address.text);
 }
 
+static void read_prometheus(const struct config *config, const struct node *mapping,
+                            struct feed_config *feed)
+{
+    if (node_get(mapping, "format") && feed->parser.format != FORMAT_COUNTS)
+        document_problem(config->document, node_get(mapping, "format"),
+                         "a prometheus feed always has counts; remove the format");
+    feed->parser.format = FORMAT_COUNTS;
+    config_read_prometheus(config, node_get(mapping, "prometheus"), &feed->prometheus);
+}
+
 static void read_source(const struct config *config, const struct node *mapping,
                         struct feed_config *feed)
 {
@@ -136,6 +147,8 @@ static void read_source(const struct config *config, const struct node *mapping,
                          setting_list(source_kind_names).text);
     if (node_get(mapping, "serial"))
         read_serial(config, node_get(mapping, "serial"), &feed->serial);
+    if (node_get(mapping, "prometheus"))
+        read_prometheus(config, mapping, feed);
     feed->path = config_path(config, feed->path);
     if (count == 1)
         read_allowed(config, mapping, feed);

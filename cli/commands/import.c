@@ -6,17 +6,30 @@
 #include "cli/import/importer.h"
 #include "cli/import/rejects.h"
 #include "cli/import/survey.h"
+#include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "config/datetime.h"
+#include "daemon/feeds/gauge_reader.h"
+#include "daemon/publish/post.h"
+
+enum {
+    MOST_GAUGE_STEPS = 10000000, /* nineteen years of minutes */
+    CLASH_SHARE = 10, /* an import fails if more than one count in this many is refused */
+};
 
 struct flags {
-    const char *feed;
+    const char *feed, *from, *to;
     bool rejects, dry_run, keep_repeats, json;
 };
 
 static const struct setting import_settings[] = {
     {SETTING("feed", TEXT, struct flags, feed),
      .help = "Read as this feed of the configuration does", .argument = "NAME"},
+    {SETTING("from", TEXT, struct flags, from), .help = "With --prometheus, the first time to read",
+     .argument = "TIME"},
+    {SETTING("to", TEXT, struct flags, to), .help = "And the end; now if not given",
+     .argument = "TIME"},
     {SETTING("rejects", FLAG, struct flags, rejects),
      .help = "In place of logs, read again the lines that the feed has rejected"},
     {SETTING("dry_run", FLAG, struct flags, dry_run),
@@ -37,11 +50,36 @@ static int by_age(const void *left, const void *right)
     return (a->place > b->place) - (a->place < b->place);
 }
 
+/* `whole` is whether all was read, and `error` says why not. */
+static enum exit_status conclude(struct importer *importer, struct import_summary *summary,
+                                 bool json, bool whole, struct error *error)
+{
+    struct error last_error;
+
+    if (!importer_finish(importer, whole ? error : &last_error))
+        whole = false;
+    if (json && (whole || summary->events > 0))
+        import_summary_print_json(summary, stdout);
+    else if (whole || summary->events > 0)
+        import_summary_print(summary, stdout);
+    if (whole && summary->events == 0)
+        log_warning("the log is of the format %s, but tells of no request", summary->format);
+
+    /* Many counts that clash mean a wrong reading of the table, and not a few bad lines. */
+    if (whole && summary->noun &&
+        CLASH_SHARE * summary->stored.events[STORE_REFUSED] > summary->events)
+        whole = error_set(error, "%s of the %s are not stored: %s",
+                          text_count(summary->stored.events[STORE_REFUSED]).text, summary->noun,
+                          summary->stored.refusal);
+    free(summary->reasons);
+    return whole ? EXIT_DONE : cli_fail(error);
+}
+
 static enum exit_status read_all(struct saved_file *files, size_t count,
                                  const struct import_options *options, bool json)
 {
     struct import_summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
-    struct error error, last_error;
+    struct error error;
     struct importer *importer = importer_start(options, &summary, &error);
     bool whole = true;
 
@@ -54,16 +92,7 @@ static enum exit_status read_all(struct saved_file *files, size_t count,
                 importer_read(importer, &file->input, &file->reading, &error);
         input_close(&file->input);
     }
-    if (!importer_finish(importer, whole ? &error : &last_error))
-        whole = false;
-    if (json && (whole || summary.events > 0))
-        import_summary_print_json(&summary, stdout);
-    else if (whole || summary.events > 0)
-        import_summary_print(&summary, stdout);
-    if (whole && summary.events == 0)
-        log_warning("the log is of the format %s, but tells of no request", summary.format);
-    free(summary.reasons);
-    return whole ? EXIT_DONE : cli_fail(&error);
+    return conclude(importer, &summary, json, whole, &error);
 }
 
 static enum exit_status import_files(const struct arguments *arguments,
@@ -109,6 +138,65 @@ static enum exit_status import_rejects(const struct parser_options *reading,
     return status;
 }
 
+static bool read_span(const struct flags *flags, const struct zone *zone,
+                      const struct prometheus_config *settings, struct span *span,
+                      struct error *error)
+{
+    span->to_ms = END_OF_TIME;
+    if (!flags->from)
+        return error_set(error, "--from: give the first time to read, like 2026-01-01");
+    if (!datetime_parse(flags->from, zone, &span->from_ms, error))
+        return error_prefix(error, "--from");
+    if (flags->to && !datetime_parse(flags->to, zone, &span->to_ms, error))
+        return error_prefix(error, "--to");
+
+    /* The server would repeat its last sample for times that have not come yet. */
+    *span = (struct span){MAX(span->from_ms, 0),
+                          MIN(span->to_ms, gauge_settled_ms(settings, clock_wall_ms()))};
+    if (span->from_ms >= span->to_ms)
+        return error_set(error, "--from must be in the past, and before --to");
+    return (span->to_ms - span->from_ms) / settings->step_ms <= MOST_GAUGE_STEPS ||
+           error_set(error,
+                     "more steps than the limit of %d; give a later --from, or a longer --step",
+                     MOST_GAUGE_STEPS);
+}
+
+static enum exit_status import_gauge(const struct arguments *arguments,
+                                     const struct parser_options *reading,
+                                     const struct import_options *options,
+                                     const struct flags *flags)
+{
+    const struct feed_config *feed = flags->feed ? config_feed(options->config, flags->feed) : NULL;
+    struct prometheus_config settings =
+        feed && feed->source == SOURCE_PROMETHEUS ? feed->prometheus : prometheus_defaults();
+    struct import_summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
+    struct error error;
+    struct span span;
+
+    if (!cli_apply(arguments, prometheus_flags, &settings))
+        return EXIT_USAGE;
+    if (!prometheus_check(&settings, &error))
+        return cli_misuse(arguments, "--prometheus: %s", error.text);
+    if (!read_span(flags, reading->zone, &settings, &span, &error))
+        return cli_misuse(arguments, "%s", error.text);
+    post_prepare();
+
+    struct importer *importer = importer_start(options, &summary, &error);
+    if (!importer)
+        return cli_fail(&error);
+
+    const bool whole = importer_read_gauge(importer, &settings, reading, span, &error);
+    return conclude(importer, &summary, flags->json, whole, &error);
+}
+
+static bool asks_for_gauge(const struct arguments *arguments, const struct flags *flags)
+{
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (arguments->options[i].table == prometheus_flags)
+            return true;
+    return flags->from || flags->to;
+}
+
 static enum exit_status import_as_configured(const struct arguments *arguments,
                                              struct config *config, const struct flags *flags)
 {
@@ -130,6 +218,8 @@ static enum exit_status import_as_configured(const struct arguments *arguments,
         .readings = flags->dry_run && !flags->json ? stdout : NULL,
         .keep_repeats = flags->keep_repeats,
         .zone_is_set = config->zone_is_set || reading.zone != config->zone};
+    if (asks_for_gauge(arguments, flags))
+        return import_gauge(arguments, &reading, &options, flags);
     return flags->rejects ? import_rejects(&reading, &options, flags->json)
                           : import_files(arguments, &reading, &options, flags->json);
 }
@@ -143,7 +233,9 @@ static enum exit_status run(const struct arguments *arguments)
         return EXIT_USAGE;
     if (flags.rejects && (!flags.feed || arguments->word_count > 0))
         return cli_misuse(arguments, "--rejects takes no logs, and needs -c FILE --feed NAME");
-    if (!flags.rejects && arguments->word_count == 0)
+    if (asks_for_gauge(arguments, &flags) && (flags.rejects || arguments->word_count > 0))
+        return cli_misuse(arguments, "--prometheus and its options, such as --from, take no logs");
+    if (!flags.rejects && !asks_for_gauge(arguments, &flags) && arguments->word_count == 0)
         return cli_misuse(arguments, "name the logs to import, or - for standard input");
     if (!(config = site_configure(arguments)))
         return EXIT_USAGE;
@@ -158,7 +250,7 @@ const struct command command_import = {
     .usage = "--db FILE [OPTION...] LOG...",
     .summary = "Load saved logs, plain or gzipped, counting no session twice",
     .example = "pacxd import --db site.db --timezone Europe/Madrid lmgrd.log*",
-    .tables = {site_settings, reading_settings, import_settings},
+    .tables = {site_settings, reading_settings, import_settings, prometheus_flags},
     .takes_words = true,
     .run = run,
 };

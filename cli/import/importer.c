@@ -11,6 +11,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
+#include "daemon/feeds/gauge_reader.h"
 #include "daemon/writer/configured_ports.h"
 #include "store/history/history.h"
 
@@ -363,6 +364,91 @@ bool importer_read(struct importer *importer, struct input *input,
     if (writer && !await_log(importer, &before))
         return error_set(error, "%s", writer_status(writer).failure.text);
     return read && check_understood(importer, error);
+}
+
+static void take_sample(void *context, const struct line *line, const struct reading *reading)
+{
+    struct importer *importer = context;
+
+    import_summary_add(importer->summary, GAUGE_IMPORT_NAME, line, reading);
+    if (importer->options.readings && reading->aggregate_count > 0)
+        import_summary_print_aggregate(reading->aggregates, importer->options.readings);
+    if (importer->batch.writer)
+        batch_add(&importer->batch, line, reading);
+}
+
+struct gauge_ending {
+    const char *feed;
+    const char *zone; /* NULL if none is set */
+    int64_t mark;     /* NO_TIME if the switch was named */
+};
+
+static void end_gauge(struct store *store, void *data)
+{
+    const struct gauge_ending *ending = data;
+
+    store_end_log(store);
+    feeds_set_format(store_db(store), ending->feed, format_names[FORMAT_COUNTS]);
+    if (ending->mark != NO_TIME)
+        feeds_set_imported_gauge(store_db(store), ending->mark);
+    if (ending->zone)
+        history_set_zone(store_db(store), ending->zone);
+}
+
+static bool read_pages(struct importer *importer, struct gauge_reader *reader, struct span span,
+                       struct error *error)
+{
+    struct progress progress =
+        progress_start(GAUGE_IMPORT_NAME, span.to_ms - span.from_ms, !importer->options.readings);
+    struct error told = {""}, warning;
+    bool sound = true;
+
+    for (struct span rest = span; sound && rest.from_ms < rest.to_ms;) {
+        sound = gauge_reader_read(reader, &rest, &warning, error) && submit(importer, error);
+        if (*warning.text && strcmp(warning.text, told.text) != 0) {
+            told = warning;
+            log_warning("%s: %s", reader->settings->url, warning.text);
+        }
+        progress_show(&progress, rest.from_ms - span.from_ms, importer->summary->lines);
+    }
+    progress_end(&progress);
+    if (sound && importer->summary->events == 0)
+        sound =
+            error_set(error,
+                      "the query gives no count from %s to %s; check its name, and how long the "
+                      "server keeps samples",
+                      civil_iso(span.from_ms).text, civil_iso(span.to_ms).text);
+    return sound || error_prefix(error, "%s", reader->settings->url);
+}
+
+bool importer_read_gauge(struct importer *importer, const struct prometheus_config *settings,
+                         const struct parser_options *reading, struct span span,
+                         struct error *error)
+{
+    static const _Atomic bool never = false;
+    struct writer *writer = importer->batch.writer;
+    const char *feed = importer->options.feed ? importer->options.feed : GAUGE_IMPORT_NAME;
+    const char *zone = zone_name(reading->zone);
+    struct gauge_reader reader = {settings,
+                                  reading->switch_name ? reading->switch_name : feed,
+                                  reading->class_name,
+                                  take_sample,
+                                  importer,
+                                  .cancelled = &never};
+    const struct gauge_ending ending = {feed, importer->options.zone_is_set ? zone : NULL,
+                                        reading->switch_name ? NO_TIME : gauge_mark(settings)};
+
+    importer->batch.feed = feed;
+    importer->summary->format = format_names[FORMAT_COUNTS];
+    importer->summary->zone = zone;
+    if (writer)
+        writer_call(writer, begin_log, "", 1);
+
+    const bool read = read_pages(importer, &reader, span, error);
+    gauge_reader_end(&reader);
+    if (writer && importer->summary->events > 0)
+        writer_call(writer, end_gauge, &ending, sizeof ending);
+    return read;
 }
 
 bool importer_finish(struct importer *importer, struct error *error)

@@ -28,6 +28,11 @@ struct importer *importer_start(const struct import_options *options,
 bool importer_read(struct importer *importer, struct input *input,
                    const struct parser_options *reading, struct error *error);
 
+/* Reads a span of a gauge's history. Only the switch and the class of `reading` count. */
+bool importer_read_gauge(struct importer *importer, const struct prometheus_config *settings,
+                         const struct parser_options *reading, struct span span,
+                         struct error *error);
+
 /* Commits what was read, and completes the summary. */
 bool importer_finish(struct importer *importer, struct error *error);
 

@@ -46,8 +46,8 @@ void import_summary_add(struct import_summary *summary, const char *file, const 
     while (place < summary->reason_count && summary->reasons[place].reason != reading->reason)
         place++;
     if (place == summary->reason_count)
-        *MEM_APPEND(summary->reasons, summary->reason_count) =
-            (struct reject_summary){reading->reason, file, line->number, 0};
+        *MEM_APPEND(summary->reasons, summary->reason_count) = (struct reject_summary){
+            reading->reason, file, line->number > 0 ? line->number : (uint64_t)summary->lines, 0};
     summary->reasons[place].count++;
     summary->rejects++;
 }

@@ -22,7 +22,7 @@ static void advise_learning(struct intake *intake)
 {
     const struct feed_config *config = intake->config;
 
-    if (intake->event_lines == 0 && config->source != SOURCE_FILE &&
+    if (intake->event_lines == 0 && !intake_catches_up(config) &&
         ++intake->rejects_before_any_event == REJECTS_BEFORE_ADVICE)
         log_warning("feed %s: no line is understood, but all are kept; if they are a telephone "
                     "switch's records, run 'pacxd learn -c FILE --feed %s --rejects' once there "
@@ -30,7 +30,7 @@ static void advise_learning(struct intake *intake)
                     config->name, config->name);
 }
 
-static void take_reading(void *context, const struct line *line, const struct reading *reading)
+void intake_take_reading(void *context, const struct line *line, const struct reading *reading)
 {
     struct intake *intake = context;
 
@@ -66,7 +66,7 @@ void intake_start(struct intake *intake, const struct feed_config *config, struc
         .health = {.since_ms = now_ms,
                    .started_ms = now_ms,
                    .last_line_ms = now_ms,
-                   .behind = config->source == SOURCE_FILE}};
+                   .behind = intake_catches_up(config)}};
     if (config->source == SOURCE_FILE)
         intake->batch.source =
             (struct delivery_source){DELIVERY_FOLLOWED, format_names[config->parser.format]};
@@ -74,7 +74,7 @@ void intake_start(struct intake *intake, const struct feed_config *config, struc
         intake->health.last_line_ms -= MAX(clock_wall_ms() - bookmark->last_line_ms, 0);
     intake->parser =
         parser_new(&config->parser, config->source == SOURCE_FILE ? ORIGIN_FOLLOWED : ORIGIN_STREAM,
-                   take_reading, intake);
+                   intake_take_reading, intake);
     if (bookmark->parser_state)
         parser_restore(intake->parser, bookmark->parser_state);
     pthread_mutex_init(&intake->mutex, NULL);
@@ -151,7 +151,7 @@ void intake_take_line(void *context, const struct line *line)
     }
     intake->room--;
     if (intake->cut_short && line->end == LINE_UNENDED)
-        take_reading(intake, line, &fragment);
+        intake_take_reading(intake, line, &fragment);
     else
         parser_read(intake->parser, line, &never);
 }

@@ -57,6 +57,15 @@ void intake_begin(struct intake *intake, int64_t written_ms);
 void intake_take_line(void *intake, const struct line *line);
 void intake_submit(struct intake *intake, const char *position);
 
+/* For a source that makes its own readings, in place of intake_take_line(). */
+void intake_take_reading(void *intake, const struct line *line, const struct reading *reading);
+
+/* Whether a feed has a thread of its own, and finds what it missed while pacxd was not running. */
+static inline bool intake_catches_up(const struct feed_config *config)
+{
+    return config->source == SOURCE_FILE || config->source == SOURCE_PROMETHEUS;
+}
+
 /* Call now and then. Once the feed is quiet, it stores the calls that can have no further leg. */
 void intake_rest(struct intake *intake);
 

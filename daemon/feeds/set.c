@@ -16,7 +16,7 @@
 static const struct source *const sources[SOURCE_KINDS] = {
     [SOURCE_SERIAL] = &source_dial,   [SOURCE_CONNECT] = &source_dial,
     [SOURCE_LISTEN] = &source_listen, [SOURCE_UDP] = &source_udp,
-    [SOURCE_FILE] = &source_file,
+    [SOURCE_FILE] = &source_file,     [SOURCE_PROMETHEUS] = &source_prometheus,
 };
 
 struct feed {
@@ -138,14 +138,16 @@ static void declare(struct store *store, const struct feed_config *config, enum 
     const struct feed_record record = {
         .id = store_feed(store, config->name),
         .source = mem_printf("%s %s", source_kind_names[config->source],
-                             serial ? config->serial.device
-                             : file ? config->path
-                                    : config->address.text),
+                             serial                                ? config->serial.device
+                             : file                                ? config->path
+                             : config->source == SOURCE_PROMETHEUS ? config->prometheus.url
+                                                                   : config->address.text),
         .baud = serial ? config->serial.baud : 0,
         .character_bits = serial ? serial_line_character_bits(config->serial.framing) : 0};
 
     feeds_set_format(store_db(store), config->name, parser_kind(&config->parser));
-    feeds_declare(store_db(store), &record, standing == STANDING_NEW && !file, now_ms);
+    feeds_declare(store_db(store), &record, standing == STANDING_NEW && !intake_catches_up(config),
+                  now_ms);
     free(record.source);
 
     char *follows = follows_of(config);
@@ -290,7 +292,7 @@ void feed_set_tend(struct feed_set *set, const struct writer_status *writer)
 
         if (source->tend)
             source->tend(feed->own, writer);
-        if (feed->config->source != SOURCE_FILE) /* whose own thread does it */
+        if (!intake_catches_up(feed->config)) /* whose own thread does it */
             intake_rest(&feed->intake);
         if (feed->intake.dropped >
             0) { /* a gap of dropped lines ends with the room, not with the next line */

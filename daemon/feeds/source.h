@@ -19,6 +19,6 @@ struct source {
     void (*stop)(void *own);
 };
 
-extern const struct source source_dial, source_listen, source_udp, source_file;
+extern const struct source source_dial, source_listen, source_udp, source_file, source_prometheus;
 
 #endif

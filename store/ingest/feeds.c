@@ -229,6 +229,16 @@ size_t feeds_reject_reasons(struct db *db, struct reject_count *reasons, size_t 
     return count;
 }
 
+int64_t feeds_imported_gauge(struct db *db)
+{
+    return meta_integer(db, "imported_gauge");
+}
+
+void feeds_set_imported_gauge(struct db *db, int64_t mark)
+{
+    meta_set(db, "imported_gauge", (struct value)INT(mark));
+}
+
 bool feeds_find_log(struct db *db, struct saved_log *log)
 {
     bool found = false;

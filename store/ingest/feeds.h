@@ -97,6 +97,10 @@ struct reject_count {
 /* The commonest reasons among the rejects that are kept. Returns how many it wrote. */
 size_t feeds_reject_reasons(struct db *db, struct reject_count *reasons, size_t most);
 
+/* A mark of the gauge that was last imported from Prometheus with no switch's name; or NO_TIME. */
+int64_t feeds_imported_gauge(struct db *db);
+void feeds_set_imported_gauge(struct db *db, int64_t mark);
+
 /* What import knows of a log that it has read. */
 struct saved_log {
     int64_t fingerprint, first_ms, lines, unended_hash;
