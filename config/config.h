@@ -4,6 +4,7 @@
 
 #include "common/zone.h"
 #include "config/address.h"
+#include "config/prometheus.h"
 #include "config/serial_line.h"
 #include "config/setting.h"
 #include "models/advice/sizing.h"
@@ -22,6 +23,7 @@ enum source_kind {
     SOURCE_LISTEN,
     SOURCE_UDP,
     SOURCE_FILE,
+    SOURCE_PROMETHEUS,
     SOURCE_KINDS,
 };
 
@@ -33,6 +35,7 @@ struct feed_config {
     struct serial_config serial;
     struct address address;
     const char *path;
+    struct prometheus_config prometheus;
     struct network *allowed;
     size_t allowed_count;
     struct parser_options parser;
