@@ -59,6 +59,7 @@ docs/pacxd.yaml.5: docs/configuration.md docs/man.awk
 systemdunitdir = $(prefix)/lib/systemd/system
 sysusersdir = $(prefix)/lib/sysusers.d
 completiondir = $(datadir)/bash-completion/completions
+dist_systemdunit_DATA = systemd/pacxd-lmstat.service systemd/pacxd-lmstat.timer
 dist_sysusers_DATA = systemd/pacxd.conf
 
 # The unit is written here, since the paths in it may be given to `make install`.

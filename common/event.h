@@ -44,7 +44,9 @@ enum pairing {
  *
  * With PAIR_WHOLE, `at_ms` is the arrival and `kind` is how the session ended: DISCONNECT after
  * `wait_ms` and `hold_ms` (cut, if the hold is NO_TIME), ABANDON after `wait_ms`, or BUSY. With
- * PAIR_BY_ID the two are what the line states of the session so far, or NO_TIME.
+ * PAIR_BY_ID the two are what the line states of the session so far, or NO_TIME. With PAIR_OLDEST,
+ * a CONNECT with a hold of 0 tells of a port that is held already, as at the start of a rotated
+ * log.
  */
 struct log_event {
     int64_t at_ms, wait_ms, hold_ms;

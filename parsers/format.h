@@ -31,7 +31,7 @@ struct format {
 };
 
 extern const struct format format_pacx, format_pattern, format_csv, format_flexlm, format_haproxy,
-    format_asterisk, format_ipoffice, format_totals, format_counts;
+    format_asterisk, format_ipoffice, format_totals, format_counts, format_lmstat, format_rlm;
 
 struct parser {
     const struct parser_options *options;

@@ -13,12 +13,14 @@
 
 #define SCRATCH_BYTES (UNICODE_GROWTH * LIMIT_LINE_BYTES + 1)
 
-const char *const format_names[FORMATS + 1] = {
-    "pacx", "pattern", "csv", "flexlm", "haproxy", "asterisk", "ipoffice", "totals", "counts"};
+const char *const format_names[FORMATS + 1] = {"pacx",    "pattern",  "csv",      "flexlm",
+                                               "haproxy", "asterisk", "ipoffice", "totals",
+                                               "counts",  "lmstat",   "rlm"};
 
 static const struct format *const formats[FORMATS] = {
-    &format_pacx,     &format_pattern,  &format_csv,    &format_flexlm, &format_haproxy,
-    &format_asterisk, &format_ipoffice, &format_totals, &format_counts};
+    &format_pacx,    &format_pattern,  &format_csv,      &format_flexlm,
+    &format_haproxy, &format_asterisk, &format_ipoffice, &format_totals,
+    &format_counts,  &format_lmstat,   &format_rlm};
 
 static void take_line(void *context, const struct line *line);
 

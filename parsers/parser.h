@@ -29,6 +29,8 @@ enum format_id {
     FORMAT_IPOFFICE,
     FORMAT_TOTALS,
     FORMAT_COUNTS,
+    FORMAT_LMSTAT,
+    FORMAT_RLM,
     FORMATS,
 };
 

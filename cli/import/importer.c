@@ -91,8 +91,13 @@ static void identify(struct importer *importer, const struct line *line,
     char *mark =
         mem_printf("%s %" PRIu64 " %s", importer->reading.switch_name, line->number, line->text);
 
+    /* The first count of an lmstat snapshot has no time, and may be the same in every snapshot. */
+    const int64_t local_ms = importer->reading.format == FORMAT_LMSTAT
+                                 ? zone_local_ms(importer->reading.zone, first->at_ms)
+                                 : 0;
+
     log->identified = true;
-    log->now.fingerprint = before->fingerprint = hash_of(mark);
+    log->now.fingerprint = before->fingerprint = hash_of(mark) ^ local_ms;
     snprintf(log->now.zone, sizeof log->now.zone, "%s", zone);
     snprintf(log->now.switch_name, sizeof log->now.switch_name, "%s", first->switch_name);
     free(mark);

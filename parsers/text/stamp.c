@@ -430,3 +430,20 @@ const char *stamp_format_fault(const char *format)
     }
     return lost_field(format);
 }
+
+const char *stamp_scan_month_first(const char *text, struct stamp *stamp)
+{
+    const size_t length = strspn(text, "0123456789/");
+    const char *slash = memchr(text, '/', length), *end;
+    char dated[64];
+
+    if (!slash || slash != memrchr(text, '/', length))
+        return stamp_scan(text, ORDER_MDY, stamp);
+
+    /* The year is a leap year, so that every real date is valid. */
+    snprintf(dated, sizeof dated, "%.*s/2000%s", (int)length, text, text + length);
+    if (!(end = stamp_scan(dated, ORDER_MDY, stamp)) || end < dated + length + strlen("/2000"))
+        return NULL;
+    stamp->date.year = 0;
+    return text + (end - dated) - strlen("/2000");
+}

@@ -29,6 +29,9 @@ struct stamp {
 const char *stamp_scan(const char *text, enum date_order order, struct stamp *stamp);
 const char *stamp_scan_clock(const char *text, int64_t *time_ms); /* H:MM[:SS[.fff]] */
 
+/* "10/20/2017 17:02" or "10/20 9:56:07", as licence servers write in every country. */
+const char *stamp_scan_month_first(const char *text, struct stamp *stamp);
+
 /* By strptime(3), with %f for a fraction of a second. */
 const char *stamp_scan_format(const char *text, const char *format, struct stamp *stamp);
 

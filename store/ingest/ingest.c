@@ -177,12 +177,15 @@ static enum store_result refuse(struct store *store, const struct log_event *eve
     return keep_refused(store, line, reason);
 }
 
+/* Polls show their own gaps and repeats, so all logs of them share stretches, however many files.
+ */
 static struct stretch *cover(struct store *store, struct switch_row *switch_row, int64_t at_ms)
 {
+    const bool polled = switch_row->keeps == HISTORY_OF_COUNTS;
     const struct stretch model = {.kind = STRETCH_READ,
                                   .feed = store->feed,
-                                  .log = store->pass.log,
-                                  .pass = store->pass.id,
+                                  .log = polled ? 0 : store->pass.log,
+                                  .pass = polled ? 0 : store->pass.id,
                                   .read_ms = store->now_ms};
     bool added;
     struct stretch *stretch = stretches_reach(&switch_row->stretches, &model, at_ms, &added);

@@ -331,8 +331,16 @@ static struct entry *of_terminal(const struct open_sessions *open,
                    score);
 }
 
+static int fits_same_hold(const struct entry *entry, const struct numbered_event *event)
+{
+    return entry->key == event->key && entry->session.port == event->port ? PERFECT : 0;
+}
+
 static enum role check_out(struct open_sessions *open, struct numbered_event *event)
 {
+    if (event->hold_ms == 0 && of_terminal(open, event, KEY_HOLDING, fits_same_hold))
+        return ROLE_JOINED;
+
     struct entry *entry = of_terminal(open, event, KEY_LINGERING, fits_just_dequeued);
 
     if (entry || (entry = of_terminal(open, event, KEY_WAITING, fits_licence))) {

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from aggregates import counts
 from busy import busy, shapes
 from closed_loop import closed_loop
 from formats import formats, learn
@@ -15,7 +16,7 @@ from ingest import erlang, ingest
 
 BENCHMARKS = {each.__name__: each for each in (
     ingest, erlang, report, busy, shapes, growth, migration, footprint, latency, formats,
-    learn, closed_loop)}
+    learn, closed_loop, counts)}
 
 
 def main(names: list[str]) -> int:

@@ -44,6 +44,33 @@ static inline void parsing_check_event(struct parsing *run, const struct log_eve
     check_digest(&run->digest, numbers, sizeof numbers);
 }
 
+static inline void parsing_check_aggregate(struct parsing *run, const struct aggregate *aggregate)
+{
+    const union aggregate_figures *of = &aggregate->of;
+    const char *const labels[] = {aggregate->switch_name, aggregate->class_name,
+                                  aggregate->terminal};
+
+    for (size_t i = 0; i < COUNT_OF(labels); i++) {
+        CHECK(check_is_clean(labels[i]) && strlen(labels[i]) <= LIMIT_LABEL_BYTES);
+        check_digest(&run->digest, labels[i], strlen(labels[i]));
+    }
+    CHECK(*aggregate->class_name && of->at_ms >= 0 && civil_valid(civil_date(of->at_ms)));
+    check_digest(&run->digest, &of->at_ms, sizeof of->at_ms);
+    if (aggregate->kind == AGGREGATE_TOTAL) {
+        CHECK(of->total.length_ms >= MINUTE_MS && of->total.length_ms <= LONGEST_INTERVAL_MS);
+        CHECK(of->total.offered <= LIMIT_UNITS &&
+              (of->total.hold_ms > 0 || of->total.hold_ms == NO_TIME));
+        check_digest(&run->digest, &of->total.hold_ms, sizeof of->total.hold_ms);
+    } else if (aggregate->kind == AGGREGATE_CHECKOUT) {
+        CHECK(of->checkout.units >= 1 && of->checkout.units <= LIMIT_UNITS);
+    } else {
+        CHECK(aggregate->kind == AGGREGATE_CAPACITY || of->poll.in_use <= LIMIT_PORTS);
+        CHECK(told_or_zero(of->poll.capacity) <= LIMIT_PORTS &&
+              told_or_zero(of->poll.queued) <= LIMIT_PORTS);
+        check_digest(&run->digest, &of->poll, sizeof of->poll);
+    }
+}
+
 static inline void parsing_take_reading(void *context, const struct line *line,
                                         const struct reading *reading)
 {
@@ -52,12 +79,15 @@ static inline void parsing_take_reading(void *context, const struct line *line,
     CHECK(reading->lineless || line->number == ++run->verdicts);
     CHECK(line->length == strlen(line->text) && check_is_clean(line->text));
     CHECK(reading->verdict != VERDICT_UNSURE);
-    CHECK((reading->verdict == VERDICT_EVENTS) == (reading->event_count > 0 || reading->is_call));
+    CHECK((reading->verdict == VERDICT_EVENTS) ==
+          (reading->event_count + reading->aggregate_count > 0 || reading->is_call));
     CHECK(reading->verdict != VERDICT_REJECT || (reading->reason && *reading->reason));
     CHECK(!reading->remark || check_is_clean(reading->remark));
     CHECK(reading->missing == 0 || reading->missing_span.from_ms <= reading->missing_span.to_ms);
     for (size_t i = 0; i < reading->event_count; i++)
         parsing_check_event(run, &reading->events[i]);
+    for (size_t i = 0; i < reading->aggregate_count; i++)
+        parsing_check_aggregate(run, &reading->aggregates[i]);
 }
 
 static inline void parsing_start(struct parsing *run, const char *saved)
@@ -154,7 +184,9 @@ static inline struct parser_options parsing_options(enum format_id format, const
         .date_order = choice[2] & 2 ? ORDER_MDY : ORDER_UNKNOWN,
         .first_day_ms = choice[2] & 1 ? civil_midnight_ms((struct date){2026, 1, 31}) : NO_TIME,
         .patterns = parsing_patterns(),
-        .columns = choice[3] == 'c' ? "connected=served,wait=rest,job=id" : NULL,
+        .columns = choice[3] == 'c'                           ? "connected=served,wait=rest,job=id"
+                   : choice[3] == 'n' && format != FORMAT_CSV ? "time=1,class=2"
+                                                              : NULL,
         .outcomes = choice[3] == 'c' ? "gone=abandoned" : NULL,
         .unit_ms = choice[1] % 3 == 2 ? 1 : 0,
         .log_format = choice[3] == 'f'   ? "%ci %Ts.%ms %b %s %[path] %Th,%Ti,%TR,%Tw,%Tt %ts %OG"
