@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "store/history/aggregate_history.h"
 #include "store/history/sessions.h"
 
 /* A log that begins with the window cannot show a port as taken from its very start. */
@@ -76,15 +77,37 @@ static double least_of_top_ms(const struct class_past *past)
     return top_ms[REPORT_TOP_TERMINALS - 1];
 }
 
+struct listed_uses {
+    struct named_use *list;
+    size_t count;
+};
+
+static void add_listed(void *context, const char *holder, double port_ms)
+{
+    struct listed_uses *uses = context;
+
+    if (port_ms > 0)
+        *MEM_APPEND(uses->list, uses->count) = (struct named_use){
+            mem_printf("%.*s", (int)strcspn(holder, "@"), holder), port_ms / HOUR_MS, 0, 0};
+}
+
 /* A licence server's terminals are user@host, and it is the users who are asked for. */
 static void find_heaviest(struct db *db, const struct switch_report *switch_report,
                           struct class_report *class_report, const struct class_past *past)
 {
-    const bool across_hosts = switch_report->words.format == FORMAT_FLEXLM;
+    const bool across_hosts = vocabulary_is_of_licences(&switch_report->words);
     const double least_ms = across_hosts ? 0 : least_of_top_ms(past);
-    struct named_use *uses = NULL;
-    size_t count = 0;
+    struct listed_uses listed = {0};
 
+    /* Sessions that are made from polls have no terminals, but the polls may list the holders. */
+    for (size_t r = 0; pools_keeps(class_report->source) == HISTORY_OF_COUNTS &&
+                       r < class_report->source->record_count;
+         r++)
+        history_visit_holders(db, class_report->source->records[r]->id,
+                              switch_report->observed.window, add_listed, &listed);
+
+    struct named_use *uses = listed.list;
+    size_t count = listed.count;
     for (const struct terminal_use *use = past->window.terminals.uses;
          use < past->window.terminals.uses + past->window.terminals.count; use++) {
         if (use->port_ms == 0 || use->port_ms < least_ms)
@@ -97,7 +120,7 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
     }
     count = rank(uses, count);
     for (size_t i = 0; i < count; i++) {
-        uses[i].share = uses[i].port_hours * HOUR_MS / past->window.port_hours.port_ms;
+        uses[i].share = MIN(uses[i].port_hours * HOUR_MS / past->window.port_hours.port_ms, 1);
         if (i < REPORT_TOP_TERMINALS)
             class_report->top[class_report->top_count++] = uses[i];
         else

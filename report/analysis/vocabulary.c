@@ -15,6 +15,8 @@ static const struct vocabulary of_trunks = {FORMAT_PATTERN, "trunk",     "group"
 
 static const struct vocabulary of_formats[] = {
     {FORMAT_FLEXLM, "licence", "feature", "server", "request", "user", false, false},
+    {FORMAT_LMSTAT, "licence", "feature", "server", "request", "user", false, false},
+    {FORMAT_RLM, "licence", "product", "server", "request", "user", false, false},
     {FORMAT_HAPROXY, "slot", "backend", "proxy", "request", "client", false, false},
     {FORMAT_ASTERISK, "agent", "queue", "site", "call", "caller", false, false},
     {FORMAT_IPOFFICE, "trunk", "line", "site", "call", "caller", true, false}};

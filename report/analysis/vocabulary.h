@@ -27,4 +27,10 @@ struct brief vocabulary_count(int64_t count, const char *word); /* "1 port", "1,
 /* "EUR 12,000", or "12,000" with no currency; "-" for NaN. */
 struct brief vocabulary_money(double amount, const char *currency);
 
+static inline bool vocabulary_is_of_licences(const struct vocabulary *words)
+{
+    return words->format == FORMAT_FLEXLM || words->format == FORMAT_LMSTAT ||
+           words->format == FORMAT_RLM;
+}
+
 #endif

@@ -133,5 +133,5 @@ struct brief page_expected(const struct story *story, const struct allotment *al
 
 bool page_is_renewal(const struct switch_report *switch_report)
 {
-    return switch_report->words.format == FORMAT_FLEXLM || switch_report->cost_advised > 0;
+    return vocabulary_is_of_licences(&switch_report->words) || switch_report->cost_advised > 0;
 }
