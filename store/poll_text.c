@@ -12,12 +12,12 @@ enum {
 
 void polls_insert(struct polls *polls, size_t place, struct poll poll)
 {
-    if (polls->count == polls->room)
-        polls->list = mem_resize(polls->list, polls->room = 2 * polls->room + 64, sizeof poll);
-    if (place < polls->count)
-        memmove(polls->list + place + 1, polls->list + place, (polls->count - place) * sizeof poll);
+    const size_t later = polls->count - place;
+
+    polls_append(polls);
+    if (later > 0)
+        memmove(polls->list + place + 1, polls->list + place, later * sizeof poll);
     polls->list[place] = poll;
-    polls->count++;
 }
 
 size_t polls_place(const struct polls *polls, int64_t at_ms)
@@ -115,8 +115,7 @@ void poll_text_read(const char *text, int64_t hour, struct polls *polls)
             else
                 at += strcspn(at, ",]");
         }
-        polls_insert(polls, polls->count,
-                     (struct poll){hour * HOUR_MS + MIN(into_ms, HOUR_MS - 1), figures[0],
-                                   figures[1], figures[2], figures[3]});
+        *polls_append(polls) = (struct poll){hour * HOUR_MS + MIN(into_ms, HOUR_MS - 1), figures[0],
+                                             figures[1], figures[2], figures[3]};
     }
 }

@@ -5,12 +5,22 @@
 #include <stddef.h>
 
 #include "common/aggregate.h"
+#include "common/memory.h"
 
 /* In order of time. Start it zeroed, and free `list`. */
 struct polls {
     struct poll *list;
     size_t count, room;
 };
+
+/* Adds a poll at the end, for the caller to fill in. */
+static inline struct poll *polls_append(struct polls *polls)
+{
+    if (polls->count == polls->room)
+        polls->list =
+            mem_resize(polls->list, polls->room = 2 * polls->room + 64, sizeof *polls->list);
+    return &polls->list[polls->count++];
+}
 
 void polls_insert(struct polls *polls, size_t place, struct poll poll);
 

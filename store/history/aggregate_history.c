@@ -72,10 +72,11 @@ struct polls history_polls(struct db *db, uint32_t class_id, struct span span, i
 
     for (size_t i = first - MIN(first, 1); i < end; i++) {
         const int64_t gap_ms = gap_after_ms(&all, i);
-        polls_insert(&marked, marked.count, all.list[i]);
+        const struct poll *last = marked.count > 0 ? &marked.list[marked.count - 1] : NULL;
+        if (!last || last->in_use != all.list[i].in_use || last->queued != all.list[i].queued)
+            *polls_append(&marked) = all.list[i];
         if (gap_ms < span.to_ms && gap_ms != NO_TIME)
-            polls_insert(&marked, marked.count,
-                         (struct poll){gap_ms, NOT_TOLD, NOT_TOLD, NOT_TOLD, NOT_TOLD});
+            *polls_append(&marked) = (struct poll){gap_ms, NOT_TOLD, NOT_TOLD, NOT_TOLD, NOT_TOLD};
     }
     *settled_ms = end + NEIGHBOURS < all.count ? all.list[end + NEIGHBOURS].at_ms : END_OF_TIME;
     free(all.list);

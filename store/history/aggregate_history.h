@@ -12,9 +12,9 @@
 #include "store/poll_text.h"
 
 /*
- * The polls of a span, after the last one before it, with a mark where each gap begins (see struct
- * poll). `settled_ms` is set to the time of the last poll that had a bearing on them, or to
- * END_OF_TIME if one that is yet to come could have.
+ * The polls of a span that show a change, after the last one before it, with a mark where each gap
+ * begins (see struct poll). `settled_ms` is set to the time of the last poll that had a bearing on
+ * them, or to END_OF_TIME if one that is yet to come could have.
  */
 struct polls history_polls(struct db *db, uint32_t class_id, struct span span, int64_t *settled_ms);
 

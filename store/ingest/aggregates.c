@@ -14,7 +14,7 @@ enum {
 static int64_t rises_of(const struct class_row *row)
 {
     const struct polls *polls = &row->polled.polls;
-    int64_t rises = 0;
+    int64_t rises = polls->count > 0 && poll_wanted(polls->list) > 0; /* the first may be a rise */
 
     for (size_t i = 1; i < polls->count; i++)
         rises += MAX((int64_t)poll_wanted(&polls->list[i]) - poll_wanted(&polls->list[i - 1]), 0);
