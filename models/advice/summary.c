@@ -14,7 +14,7 @@
 static struct demand demand_before_rules(const struct piece *piece, const struct in_use *use,
                                          enum guess guess, struct demand_facts *facts)
 {
-    struct demand pool = {.within_ms = piece->settings.within_ms};
+    struct demand pool = {.within_ms = piece->settings.within_ms, .polled = piece->settings.polled};
 
     if (piece->count == 1)
         return demand_of(piece->logs, use, &piece->settings, piece->habits, guess, facts);

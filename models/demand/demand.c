@@ -132,7 +132,8 @@ struct demand demand_of(const struct class_log *log, const struct in_use *use,
                         const struct demand_settings *settings, const struct habits *habits,
                         enum guess guess, struct demand_facts *facts)
 {
-    struct demand demand = {.within_ms = settings->within_ms, .passing = habits->passing};
+    struct demand demand = {
+        .within_ms = settings->within_ms, .passing = habits->passing, .polled = settings->polled};
     struct folded *folded = retries_fold(log, habits->retry_gap_ms, &demand.count);
     struct maker maker = {.log = log,
                           .use = use,

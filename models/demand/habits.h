@@ -16,6 +16,7 @@ struct demand_settings {
     int64_t retry_gap_ms; /* or RETRY_GAP_LEARNT_MS */
     int64_t within_ms;
     bool finds_hidden;
+    bool polled;   /* the sessions were made from counts */
     bool no_queue; /* whatever the log shows */
 };
 

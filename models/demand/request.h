@@ -28,6 +28,7 @@ struct demand {
     int64_t within_ms; /* the longest wait that counts as served in time */
     bool refuses;      /* there is no queue, so one who does not leave at once is trying again */
     bool passing;      /* a small request may go ahead of a large one that it does not delay */
+    bool polled; /* its holds are not real, so a close replay of long queues would show nothing */
 };
 
 /* Moves the requests of `more` into `demand`. In a tie, those of `demand` come first. */

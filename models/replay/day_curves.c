@@ -13,6 +13,7 @@
 
 /* Requests times counts of ports. To replay more than this would take longer than to read them. */
 #define MOST_OFFERS 2e6
+#define MOST_POLLED_OFFERS 1e4
 
 /*
  * Past that limit, the low counts are replayed only at these percentiles of the requests' needs,
@@ -58,7 +59,8 @@ static struct runs choose_runs(const struct demand *demand, const uint32_t *need
         counts++;
     add_run(&runs, demand, 0);
     for (uint32_t ports = 0, next; ports < most; ports = next) {
-        bool wanted = (double)demand->count * (double)counts <= MOST_OFFERS ||
+        bool wanted = (double)demand->count * (double)counts <=
+                          (demand->polled ? MOST_POLLED_OFFERS : MOST_OFFERS) ||
                       share == COUNT_OF(sparse_shares);
         next = MIN(curve_next_count(ports, step), most);
         for (uint32_t count = ports / step + 1; count <= next / step; count++)

@@ -156,6 +156,7 @@ static struct walk start_walk(struct class_history *history, const struct class_
 
     walk.piece.settings.finds_hidden &=
         reader.choice != SESSIONS_COMPLETED && pools_keeps(source) == HISTORY_OF_EVENTS;
+    walk.piece.settings.polled = pools_keeps(source) == HISTORY_OF_COUNTS;
     walk.lessons = lessons_learn(&reader, source, &history->hours,
                                  (struct span){view->learn_from_ms, view->observed.window.to_ms},
                                  &walk.piece.settings);

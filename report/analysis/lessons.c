@@ -6,7 +6,9 @@
 #include "store/history/class_ports.h"
 
 enum {
-    SESSIONS_TO_LEARN_FROM = 50000 /* more would take longer, and tell nothing new */
+    SESSIONS_TO_LEARN_FROM = 50000, /* more would take longer, and tell nothing new */
+    POLLED_TO_LEARN_FROM =
+        1000, /* counts show no habits, but only the level at which some queued */
 };
 
 /* Ports that are configured, but were never recorded, get a change at END_OF_TIME. */
@@ -83,8 +85,10 @@ struct lessons lessons_learn(const struct log_reader *like, const struct class_s
                              const struct demand_settings *settings)
 {
     const size_t count = 1 + (has_members_apart(source) ? source->record_count : 0);
-    const int64_t from_ms = MIN(class_hours_reach_ms(hours, window, SESSIONS_TO_LEARN_FROM),
-                                MAX(window.to_ms - HOUR_MS, window.from_ms));
+    const int64_t from_ms =
+        MIN(class_hours_reach_ms(hours, window,
+                                 settings->polled ? POLLED_TO_LEARN_FROM : SESSIONS_TO_LEARN_FROM),
+            MAX(window.to_ms - HOUR_MS, window.from_ms));
     struct lessons lessons = {mem_array(count, sizeof *lessons.readers),
                               mem_array(count, sizeof *lessons.habits), .count = count};
 
