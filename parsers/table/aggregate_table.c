@@ -27,8 +27,8 @@
 enum {
     MOST_TITLE_LINES = 20,
     SAMPLE_ROWS = 1000,
-    ROWS_TO_SHOW_SUMS = 8, /* with fewer, means could follow the requests by chance */
-    JITTER_PARTS = 10,     /* two spacings are alike if they differ by less than a tenth */
+    TELLING_ROWS = 8,  /* fewer could look like sums, or be all unserved, by chance */
+    JITTER_PARTS = 10, /* two spacings are alike if they differ by less than a tenth */
     TIME_BYTES = 128,
 };
 
@@ -38,6 +38,7 @@ enum question {
     QUESTION_INTERVAL,
     QUESTION_SUM,
     QUESTION_UNIT,
+    QUESTION_HOLD,
     QUESTIONS,
 };
 
@@ -49,6 +50,7 @@ static const char *const questions[QUESTIONS] = {
                      "--columns total_hold=HEADING, or with hold=HEADING if it is a mean",
     [QUESTION_UNIT] = "every handling time is under 20, so it may not be in seconds; set unit "
                       "(--unit) to s, min, h or d",
+    [QUESTION_HOLD] = "no row has a handling time; name its column with --columns hold=HEADING",
 };
 
 struct spread {
@@ -56,7 +58,7 @@ struct spread {
 };
 
 struct sample {
-    size_t rows;
+    size_t rows, unserved; /* the second have requests, and no hold */
     int64_t longest_ms;
     bool has_units;
     struct spread holds, shares; /* logarithms of the hold, and of the hold over the requests */
@@ -307,7 +309,8 @@ static enum verdict read_wide(const struct row *row, int64_t at_ms)
     for (size_t i = 0; i < MIN(row->cells.count, state->headings.count); i++) {
         struct poll poll = {at_ms, 0, NOT_TOLD, NOT_TOLD, NOT_TOLD};
         if (i + 1 == header->column[COLUMN_TIME].place ||
-            i + 1 == header->column[COLUMN_DATE].place || !*state->headings.text[i])
+            i + 1 == header->column[COLUMN_DATE].place || !*state->headings.text[i] ||
+            !strpbrk(row->cells.text[i], "0123456789")) /* a missed poll, or a column of notes */
             continue;
 
         const enum verdict verdict = read_count(row, row->cells.text[i], &poll.in_use);
@@ -417,9 +420,12 @@ static void end_sampling(struct parser *parser)
     const struct sample *sample = &state->sample;
     const bool has_mean = header->column[COLUMN_HOLD].place > 0;
 
-    if (has_mean && !header->surely_mean && sample->holds.count >= ROWS_TO_SHOW_SUMS &&
+    if (has_mean && !header->surely_mean && sample->holds.count >= TELLING_ROWS &&
         2 * variance_of(&sample->shares) < variance_of(&sample->holds) - 1e-9)
         state->question = QUESTION_SUM;
+    else if (sample->holds.count == 0 &&
+             sample->unserved >= (parser->origin == ORIGIN_SAVED ? 1 : TELLING_ROWS))
+        state->question = QUESTION_HOLD;
     else if (sample->holds.count > 0 && !sample->has_units &&
              sample->longest_ms < LEAST_BARE_HOLD_MS)
         state->question = QUESTION_UNIT;
@@ -452,8 +458,10 @@ static enum verdict sample_row(const struct row *row)
     const char *unused;
 
     note_spacing(row);
-    if (read_figures(row, &total, &unused) == VERDICT_EVENTS && total.offered > 0 &&
-        total.hold_ms > 0) {
+
+    const bool busy = read_figures(row, &total, &unused) == VERDICT_EVENTS && total.offered > 0;
+    sample->unserved += busy && total.hold_ms == NO_TIME;
+    if (busy && total.hold_ms > 0) {
         const char *text = cell(row, hold);
         add_to_spread(&sample->holds, log((double)total.hold_ms));
         add_to_spread(&sample->shares, log((double)total.hold_ms / total.offered));

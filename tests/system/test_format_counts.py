@@ -54,8 +54,8 @@ SAME = {
             "2026-03-13 08:05,cad,4\n2026-03-13 08:10,cad,0\n2026-03-13 08:10,cam,7\n",
     "grafana": 'sep=,\n"Time","cad","cam"\n2026-03-13 08:00:00,3,1200\n'
                "2026-03-13 08:05:00,4,undefined\n2026-03-13 08:10:00,0,7\n",
-    "epoch, newest first": "Time,cad,cam\n1773389400000,0,7\n1773389100000,4,NaN\n"
-                           "1773388800000,3,1200\n",
+    "epoch, newest first": "Time,cad,cam,Note\n1773389400000,0,7,ok\n1773389100000,4,NaN,down\n"
+                           "1773388800000,3,1200,\n",
     "spreadsheet": "\ufeffUse of seats;;;\r\n;;;\r\nDate;Time;cad;cam\r\n13.03.2026;08:00;3;1.200\r\n"
                    "13.03.2026;08:05;4,0;\r\n13.03.2026;08:10;0;7\r\nTotal;;7;1.207\r\n",
     "two exports": "Timestamp\tMetric\tValue\n2026-03-13T08:00Z\tcam\t1200\n"
@@ -125,6 +125,7 @@ def test_the_need_is_the_percentile_of_the_count_at_the_rises(site):
                                    "observed_no_wait", "arrivals_per_hour")] == [None] * 5
     text = " ".join(site.text("report").split())
     assert "rests on polled counts" in text and "met its target" not in text
+    assert "</html>" in (page := site.text("report", "--html")) and "Mean hold" not in page
     assert "nan" not in (text + site.text("report", "--evidence", "--class", "all")).split()
 
 

@@ -1,4 +1,4 @@
-"""A database of format 1 or 2: reading it as it is, and migrating it."""
+"""A database of an older format: reading it as it is, and migrating it."""
 
 import sqlite3
 import subprocess
@@ -110,3 +110,13 @@ def test_format_2_is_read_as_it_is_and_then_takes_counts(site):
     assert site.query("PRAGMA user_version") == [3] and answers() == before
     site.load("time,in use\n2026-03-02 08:00,4\n")
     assert site.query("SELECT switch, in_use FROM counts") == [("counts", 4)]
+
+
+def test_format_3_keeps_its_counts_and_totals(site):
+    with closing(sqlite3.connect(site.db)) as db:
+        db.executescript((ROOT / "tests/system/released/format-3.sql").read_text())
+    site.text("forget", "--to", "1971-01-01", "--yes")
+    assert site.query("SELECT in_use, capacity, queued, reserved FROM counts") == [
+        (3, 8, 4, 2), (0, 8, 0, 0)]
+    assert site.query("SELECT offered, mean_hold_s FROM totals") == [(12, 97), (0, None)]
+    assert [site.classes()[name]["peak_in_use"] > 0 for name in ("solver", "all")] == [True, True]
