@@ -137,7 +137,8 @@ static void advise_class(const struct history_request *request, const struct cla
     const struct traffic_sums *sums = &past.window.sums;
     struct demand demand = {0};
 
-    if (sums->wait > 0 || sums->outcomes[OUTCOME_WAITING] > 0) {
+    if (past.keeps == HISTORY_OF_EVENTS &&
+        (sums->wait > 0 || sums->outcomes[OUTCOME_WAITING] > 0)) {
         struct finding *finding = findings_add(findings, TOPIC_PRIORITY);
         finding->switch_name = mem_string(source->switch_name);
         finding->class_name = mem_string(source->config.label);

@@ -24,7 +24,7 @@ static void write_traffic(const struct story *story, FILE *out)
     write_count("Unlogged, estimated", class_report->demand.all.hidden, out);
     for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
         write_count(outcomes[outcome], traffic->outcomes[outcome], out);
-    if (traffic->requests > 0) {
+    if (traffic->requests > 0 && pools_keeps(class_report->source) != HISTORY_OF_COUNTS) {
         html_figure(out, "Rate", words_rate(traffic->rate).text,
                     words_margin(traffic->rate, traffic->rate_range).text);
         html_figure(out, "Busiest 30 min", text_count(traffic->busiest_requests).text,
@@ -83,7 +83,7 @@ void page_evidence(const struct story *story, FILE *out)
     for (size_t i = 0; i < class_report->notes.count; i++)
         html(out, "<p class='remark'>%s</p>\n", warning_text(&class_report->notes, i).text);
     html(out, "</div><div class='charts'>\n");
-    if (class_report->chart_data) {
+    if (class_report->chart_data && pools_keeps(class_report->source) == HISTORY_OF_EVENTS) {
         chart_holds(story, out);
         chart_waits(story, out);
     }

@@ -48,8 +48,9 @@ static const struct wording {
          "the number leaves out idle reservations"},
     [WARNING_FROM_COUNTS] =
         {"from_counts",
-         "This rests on polled counts. Each rise is taken for that many {requests}, and any that "
-         "came and went between polls are missed. Waits and holds are not known."},
+         "This rests on polled counts. Each rise is taken for that many {requests}. Any that "
+         "came and went between polls, were turned away, or waited uncounted are missed. Waits and "
+         "holds are not known."},
     [WARNING_FROM_TOTALS] =
         {"from_totals",
          "This rests on totals by interval. Their {requests} are spread at random, with holds of "
