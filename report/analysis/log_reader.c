@@ -102,7 +102,7 @@ static void read_sessions(const struct log_reader *reader, struct class_log *log
                                   latest_ms);
             continue;
         }
-        sessions_read(reader->db, id, span, sessions);
+        held_sessions_read(reader->held, reader->db, id, span, sessions);
         if (sessions->count == first)
             continue;
         merge_from(sessions, first);
