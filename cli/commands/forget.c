@@ -73,13 +73,17 @@ static void print_json(const struct survey *survey, bool deleted)
     json_t *switches = json_array();
 
     for (const struct forgettable *found = survey->switches;
-         found < survey->switches + survey->count; found++)
-        json_array_append_new(
-            switches,
-            json_pack("{so so so so so so so}", "switch", json_text(found->switch_name), "events",
-                      json_count(found->events), "sessions", json_count(found->sessions), "counts",
-                      json_count(found->polls), "totals", json_count(found->totals), "first",
-                      json_time(found->first_ms), "last", json_time(found->last_ms)));
+         found < survey->switches + survey->count; found++) {
+        json_t *object =
+            json_pack("{so so so so so}", "switch", json_text(found->switch_name), "events",
+                      json_count(found->events), "sessions", json_count(found->sessions), "first",
+                      json_time(found->first_ms), "last", json_time(found->last_ms));
+        if (found->polls > 0)
+            json_object_set_new(object, "counts", json_count(found->polls));
+        if (found->totals > 0)
+            json_object_set_new(object, "totals", json_count(found->totals));
+        json_array_append_new(switches, object);
+    }
     json_print(json_pack("{si sb so}", "schema", 1, "deleted", deleted, "switches", switches),
                stdout);
 }

@@ -142,7 +142,7 @@ static bool read_span(const struct flags *flags, const struct zone *zone,
                       const struct prometheus_config *settings, struct span *span,
                       struct error *error)
 {
-    span->to_ms = END_OF_TIME;
+    *span = (struct span){0, END_OF_TIME};
     if (!flags->from)
         return error_set(error, "--from: give the first time to read, like 2026-01-01");
     if (!datetime_parse(flags->from, zone, &span->from_ms, error))

@@ -179,9 +179,7 @@ static void take_reading(void *context, const struct line *line, const struct re
             log->input->reject_ids[line->number - 1];
     log->now.lines = (int64_t)line->number;
     log->now.unended_hash =
-        line->end == LINE_UNENDED && reading->event_count + reading->aggregate_count > 0
-            ? hash_of(line->text)
-            : 0;
+        line->end == LINE_UNENDED && reading->event_count > 0 ? hash_of(line->text) : 0;
     log->event_lines += reading->verdict == VERDICT_EVENTS;
     log->known_lines += reading->verdict == VERDICT_CHATTER;
     if (reading->verdict == VERDICT_REJECT && log->rejects++ == 0)

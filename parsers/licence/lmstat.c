@@ -127,11 +127,11 @@ static int64_t start_of(const struct parser *parser, struct stamp stamp)
 }
 
 /* "ann desk7 /dev/tty (v1.0) (server/27000 501), start Fri 10/20 9:56, 2 licenses" */
-static enum verdict read_checkout(struct parser *parser, char *line, const char *start)
+static enum verdict read_checkout(struct parser *parser, char *line, size_t start_place)
 {
     struct state *state = parser->state;
     struct checkout checkout = {.seen_ms = state->at_ms};
-    const char *handle = start;
+    const char *start = line + start_place, *handle = start;
     char time[64];
     struct stamp stamp;
     int64_t units = 1;
@@ -142,8 +142,8 @@ static enum verdict read_checkout(struct parser *parser, char *line, const char 
         handle--;
     read_digits(handle, &checkout.handle);
     start += strlen(START);
-    read_digits(after(start, ", "), &units);
     snprintf(time, sizeof time, "%.*s", (int)strcspn(start, ",("), start);
+    read_digits(after(start, ", "), &units);
 
     const char *user = text_word(&line), *host = text_word(&line);
     if (!scan_time(text_trim(time), &stamp) || stamp.date.month == 0 || stamp.time_ms == NO_TIME ||
@@ -202,8 +202,10 @@ static enum verdict read_line(struct parser *parser, char *line)
         return read_feature(parser, line);
     if (is_status(line))
         return read_status(parser, line);
-    if (strstr(line, START))
-        return read_checkout(parser, line, strstr(line, START));
+
+    const char *start = strstr(line, START);
+    if (start)
+        return read_checkout(parser, line, (size_t)(start - line));
     return add_up(line, &unused, &unused) ? VERDICT_CHATTER : VERDICT_BLANK;
 }
 

@@ -117,7 +117,7 @@ static enum verdict read_time(struct parser *parser, const struct record *record
 /* For a record that only tells the time. */
 static enum verdict read_stamp(struct parser *parser, const struct record *record, size_t place)
 {
-    int64_t at_ms;
+    int64_t at_ms = NO_TIME;
     const enum verdict verdict = read_time(parser, record, place, &at_ms);
 
     if (verdict != VERDICT_EVENTS)

@@ -70,7 +70,7 @@ struct polls history_polls(struct db *db, uint32_t class_id, struct span span, i
     const size_t first = polls_place(&all, span.from_ms), end = polls_place(&all, span.to_ms);
     struct polls marked = {0};
 
-    for (size_t i = first - MIN(first, 1); i < end; i++) {
+    for (size_t i = first - MIN(first, 1); all.list && i < end; i++) {
         const int64_t gap_ms = gap_after_ms(&all, i);
         const struct poll *last = marked.count > 0 ? &marked.list[marked.count - 1] : NULL;
         if (!last || last->in_use != all.list[i].in_use || last->queued != all.list[i].queued)

@@ -147,7 +147,7 @@ static int64_t told_or_null(uint32_t count)
     return count == NOT_TOLD ? NO_TIME : count;
 }
 
-/* A later export may have more of an interval that was not over at the time of the first. */
+/* A later export may have more requests, or more holds, of an interval that was not over. */
 static enum store_result add_total(struct classes *classes, struct class_row *row, int64_t pass,
                                    const struct total *total, const char **refusal)
 {
@@ -162,14 +162,15 @@ static enum store_result add_total(struct classes *classes, struct class_row *ro
 
     while (sql_next(db, other)) {
         replaced = row_integer(other, 1);
+
+        const bool same = replaced == total->offered && row_integer(other, 2) == total->hold_ms;
         if (row_integer(other, 0) == 0)
             result = refuse(refusal, "the interval overlaps another of its class, so its requests "
                                      "would count twice; first take that out with 'pacxd forget'");
-        else if (row_integer(other, 3) == pass &&
-                 (replaced != total->offered || row_integer(other, 2) != total->hold_ms))
+        else if (row_integer(other, 3) == pass && !same)
             result = refuse(refusal, "the class has another row for this interval; name the column "
                                      "that tells them apart with --columns class=HEADING");
-        else if (replaced >= total->offered)
+        else if (same || replaced > total->offered)
             result = STORED_BEFORE;
     }
     if (result != STORED_IN_SESSION)

@@ -47,9 +47,10 @@ def write_year(path: Path) -> Path:
 
 def counts(work: Path) -> None:
     table, db = write_year(work / "counts.csv"), fresh(work / "counts.db")
-    for command, more, most_s in [("import", [table], 60), ("report", [], 10)]:
+    for command, most_s in ("import", 60), ("report", 10):
+        logs = [table] if command == "import" else []
         began = time.perf_counter()
-        memory_mb = peak_mb(work, PACXD, command, "--db", db, "--timezone", "UTC", *more)
+        memory_mb = peak_mb(work, PACXD, command, "--db", db, "--timezone", "UTC", *logs)
         taken_s = time.perf_counter() - began
         show(f"{command} of a year of minutes for {CLASSES} classes",
              f"{taken_s:.1f} s, {memory_mb:.0f} MB", f"under {most_s} s and 100 MB",

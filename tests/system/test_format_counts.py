@@ -56,7 +56,8 @@ SAME = {
                "2026-03-13 08:05:00,4,undefined\n2026-03-13 08:10:00,0,7\n",
     "epoch, newest first": "Time,cad,cam,Note\n1773389400000,0,7,ok\n1773389100000,4,NaN,down\n"
                            "1773388800000,3,1200,\n",
-    "spreadsheet": "\ufeffUse of seats;;;\r\n;;;\r\nDate;Time;cad;cam\r\n13.03.2026;08:00;3;1.200\r\n"
+    "spreadsheet": "\ufeffUse of seats;;;\r\n;;;\r\nDate;Time;cad;cam\r\n"
+                   "13.03.2026;08:00;3;1.200\r\n"
                    "13.03.2026;08:05;4,0;\r\n13.03.2026;08:10;0;7\r\nTotal;;7;1.207\r\n",
     "two exports": "Timestamp\tMetric\tValue\n2026-03-13T08:00Z\tcam\t1200\n"
                    "2026-03-13T08:10Z\tcam\t7\nFeature,When,Licenses used\ncad,2026-03-13 08:00,3\n"

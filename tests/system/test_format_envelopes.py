@@ -77,7 +77,7 @@ def test_tz_is_read_as_the_c_library_reads_it(zone, hour):
     ("start,hold\nsoon,5\nlater,6\n", ["as csv, line 2", "time cannot be read"]),
     ("Apr  7 08:00:00 gw haproxy[9]: Proxy web started.\n"
      + "Apr  7 08:00:01 gw haproxy[9]: app 0 17 200\n" * 2, ["--log-format"]),
-    ("JobID    Start  End\n-------- ------ ---\n", ["sacct -P"]),
+    ("JobID    Start  End\n-------- ------ ---\n", ["sacct -a -D -P"]),
 ])
 def test_no_format_is_guessed_for_a_file_that_fits_none(site, content, words):
     message = site.refuse(content)

@@ -65,7 +65,8 @@ def test_each_form_gives_the_same_sessions_and_seats(site, records):
     text = head() + records + "END 01/01/2026 01:00\nAUTH 1 60Q0\n"
     summary = site.load(text)
     assert (summary["format"], summary["rejects"], summary["orphans"]) == ("rlm", 0, 0)
-    assert site.sessions("substr(requested_at, 1, 16), terminal, units, outcome, wait_s, hold_s") == [
+    columns = "substr(requested_at, 1, 16), terminal, units, outcome, wait_s, hold_s"
+    assert site.sessions(columns) == [
         ("2025-12-31T23:30", "ann@pc1", 2, "completed", 0, 2400),
         ("2025-12-31T23:40", "bob@pc2", 1, "refused", None, None),
         ("2025-12-31T23:45", "cy@pc3", 1, "completed", 1500, 600),

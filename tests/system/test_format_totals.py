@@ -139,7 +139,8 @@ def served_in_time(calls, roster):
 def test_the_banks_totals_plan_a_week_that_serves_its_real_calls(site, week):
     with gzip.open(real_log("../traces/calls-bank-1999-jan-feb.csv.gz"), "rt") as file:
         calls = [(ms(row["start"].replace(" ", "T")), row["outcome"] == "completed",
-                  float(row["hold"] or 0)) for row in csv.DictReader(file) if row["class"] == "main"]
+                  float(row["hold"] or 0))
+                 for row in csv.DictReader(file) if row["class"] == "main"]
     first, intervals = ms(week + "T00:00"), defaultdict(list)
     for start, served, hold in calls:
         if first - 28 * DAY <= start < first:

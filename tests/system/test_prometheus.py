@@ -65,8 +65,8 @@ def test_a_month_is_imported_and_then_followed_through_restarts(daemon, spawn):
         daemon.clock.now = START + MONTH + hours * HOUR + MINUTE // 2
 
     def await_hours(hours):
-        daemon.until(lambda: daemon.value("SELECT min(last) FROM (SELECT max(last_ms) AS last FROM "
-                                          "poll_hour GROUP BY class)") == START + MONTH + hours * HOUR)
+        newest = "SELECT min(at) FROM (SELECT max(last_ms) AS at FROM poll_hour GROUP BY class)"
+        daemon.until(lambda: daemon.value(newest) == START + MONTH + hours * HOUR)
 
     write_blocks(folder)
     server = serve()
@@ -138,7 +138,8 @@ def server(site):
                          env={"no_proxy": "*", "PACXD_CLOCK": "clock"}, **options)
 
         thread = threading.Thread(target=made.serve_forever, args=[0.01])
-        made.credentials, made.metadata, made.answer, made.load = [], (404, ""), matrix(({}, [1])), load
+        made.credentials, made.load = [], load
+        made.metadata, made.answer = (404, ""), matrix(({}, [1]))
         yield made
         made.shutdown()
         thread.join()
