@@ -66,6 +66,17 @@ static bool piles_up(const struct port_hours *hours, uint32_t block_ports)
            hours->level_ms[top] > hours->level_ms[top - step] + hours->level_ms[top - 2 * step];
 }
 
+static void withhold_chances(struct class_report *c)
+{
+    const struct outlook unknown = {NAN, NAN, NAN};
+
+    c->need_is_hidden = true;
+    c->advised.outlook = c->current.outlook = unknown;
+    c->evidence.steady_no_wait = c->evidence.replay_no_wait = c->evidence.replay_in_time = NAN;
+    c->forecast.record.count = 0;
+    c->forecast.record.promised = c->forecast.record.achieved = NAN;
+}
+
 void aggregate_findings_warn(struct db *db, struct class_report *class_report)
 {
     const struct class_report *c = class_report;
@@ -82,11 +93,19 @@ void aggregate_findings_warn(struct db *db, struct class_report *class_report)
         tells_queue |= last.queued != NOT_TOLD;
         block_ports = MAX(block_ports, poll_block_ports(record->polled_peak));
     }
-    if (has_ports ? c->observed.time_full > 0 : piles_up(&c->port_hours, block_ports))
-        WARN(&class_report->warnings, WARNING_AT_CEILING,
-             has_ports && c->observed.met_target ? SEVERITY_WARNING : SEVERITY_GRAVE,
+
+    const bool was_full =
+        has_ports ? c->observed.time_full > 0 : piles_up(&c->port_hours, block_ports);
+    const bool grave = was_full && !(has_ports && c->observed.met_target);
+    if (was_full)
+        WARN(&class_report->warnings, WARNING_AT_CEILING, grave ? SEVERITY_GRAVE : SEVERITY_WARNING,
              AMOUNT("ports", has_ports ? MIN(c->current.ports, c->peak_in_use) : c->peak_in_use),
              AMOUNT("known", has_ports), AMOUNT("queue", tells_queue));
+
+    /* Unless a queue shows a need above the ceiling, the replay serves all only because it saw
+     * none. */
+    if (grave && (int64_t)c->need[BASIS_REPLAY] <= c->peak_in_use)
+        withhold_chances(class_report);
     if (reserved > 0)
         WARN(&class_report->warnings, WARNING_IDLE_RESERVATIONS, SEVERITY_GRAVE,
              AMOUNT("count", reserved));

@@ -11,7 +11,7 @@
 void aggregate_findings_withhold(struct db *db, const struct switch_report *switch_report,
                                  struct class_report *class_report);
 
-/* Call after them. It adds the warnings of a ceiling and of reservations. */
+/* Call after them. It warns of reservations, and of a ceiling, whose chances it then withholds. */
 void aggregate_findings_warn(struct db *db, struct class_report *class_report);
 
 #endif

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import random
+import re
 from itertools import accumulate
 
 import pytest
@@ -164,8 +165,17 @@ def test_at_a_ceiling_the_need_is_at_least(site, header, more):
     assert found["current_ports"] == (12 if more else None)
     assert ("at_ceiling", "grave") in [(each["code"], each["severity"])
                                        for each in found["warning_details"]]
+    assert found["chance"] is None and "1 class was often full" in site.text("report")
+    assert not re.search(r"\bnan\b", site.text("report", "--html"))
     site.load(table(wanted), "--switch", "free")
     assert not says(site.json("report")["switches"][1]["classes"][0], "at least")
+
+
+def test_a_pool_that_stays_full_is_not_cut(site):
+    """Nearly all its rises are to a low count, and one is to the ceiling, where it stays."""
+    site.load(table(["1,8", "2,8"] * 2000 + ["8,8"] * 288 + ["1,8"], header="time,used,capacity"))
+    found = site.only_class("--basis", "replay")
+    assert (found["ports"]["replay"], found["recommended"]) == (2, 8)
 
 
 def test_the_queue_shows_the_need_above_the_ceiling(site):
@@ -173,7 +183,7 @@ def test_the_queue_shows_the_need_above_the_ceiling(site):
     site.load(table([f"{min(level, 12)},12,{max(level - 12, 0)}" for level in wanted],
                     header="time,used,capacity,queued"))
     found = site.only_class()
-    assert found["peak_in_use"] == 12
+    assert found["peak_in_use"] == 12 and found["chance"] >= 0.99
     assert found["ports"]["replay"] == approx(need_at_rises(wanted)[0], abs=2)
 
 
