@@ -80,6 +80,7 @@ void advice_start(struct advice *advice, const struct class_past *past,
     advice->observed = shares_of(past, watch->observed_s, rules->target);
     if (past->keeps != HISTORY_OF_EVENTS)
         forget_waits(&advice->observed, past->keeps, rules->target);
+    advice->polled = past->keeps == HISTORY_OF_COUNTS;
     advice->refused_idle = (double)window->facts.refused_idle >
                            (1 - rules->target) * (double)window->facts.all.requests;
     advice->ports_in_doubt = window->overuse > 0 || past->change.ports != NO_PORTS;
@@ -169,6 +170,8 @@ static void decide_sized(struct advice *advice, enum basis basis)
     const int64_t grown = llround(today * MAX(sizing->rules.growth, 1));
     if (advice->thin && !proven)
         decide(advice, REASON_THIN, more ? MIN(grown, advice->wanted) : today);
+    else if (!more && advice->polled && !met)
+        decide(advice, REASON_FULL, today);
     else if (!more && advice->refused_idle && !met)
         decide(advice, REASON_IDLE, today);
     else if (forecast && advice->reason == REASON_NEED && is_noise(advice))

@@ -14,10 +14,11 @@ enum {
 /* Why a class is to have what it is, where that is not simply what its basis needs. */
 enum reason {
     REASON_NEED,
-    REASON_THIN,   /* kept: there is too little data to move it either way */
-    REASON_NOISE,  /* kept: the need differs by one, which chance could explain */
-    REASON_MET,    /* kept: it has met its target, and only the forecast's doubt asks for more */
-    REASON_IDLE,   /* kept: people were refused while ports stood idle */
+    REASON_THIN,  /* kept: there is too little data to move it either way */
+    REASON_NOISE, /* kept: the need differs by one, which chance could explain */
+    REASON_MET,   /* kept: it has met its target, and only the forecast's doubt asks for more */
+    REASON_FULL,  /* kept: its counts were often at the ceiling, which hides the rest of the need */
+    REASON_IDLE,  /* kept: people were refused while ports stood idle */
     REASON_UNUSED, /* cut to the most that it was seen to use */
     REASON_FEW,    /* no more than its few requests ever needed */
     REASON_USERS,  /* no more than its terminals can hold between them */
@@ -57,7 +58,7 @@ struct advice {
 
     /* What advice_start() finds. */
     bool sized; /* it has a completed session, and so a sizing */
-    bool refused_idle, ports_in_doubt;
+    bool refused_idle, ports_in_doubt, polled;
     struct outcome_shares observed;
     int64_t peak, earlier_peak;
     double guess_factors[GUESSES]; /* on the need */

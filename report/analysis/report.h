@@ -83,6 +83,7 @@ struct class_report {
 
     bool sized;           /* it has a completed session, and so a number for each basis */
     bool thin;            /* too little data to advise a move */
+    bool need_is_hidden;  /* its counts were often at a ceiling, so the advice is only a least */
     bool rare;            /* few requests, although it was watched for long */
     uint32_t need[BASES]; /* before bounds and the budget */
     uint32_t wanted;      /* the chosen basis's, with its reason applied */
@@ -185,7 +186,7 @@ struct request_totals {
 
 struct site_totals {
     struct vocabulary words; /* that fit every switch */
-    int64_t classes, sized;
+    int64_t classes, sized, needs_hidden;
     struct request_totals all, short_of_target;
     bool allows_wait; /* some class's target does */
     int64_t ports_now, ports_advised, shortfall;

@@ -50,6 +50,7 @@ static void add_class(struct report *report, const struct switch_report *switch_
 
     totals->classes++;
     totals->sized += c->sized;
+    totals->needs_hidden += c->need_is_hidden;
     totals->allows_wait |= c->rules.within_ms > 0;
     totals->ports_now += today == NO_PORTS ? 0 : today;
     totals->ports_known &= today != NO_PORTS || advised == NO_PORTS;

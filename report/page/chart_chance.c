@@ -111,8 +111,10 @@ void chart_chance(const struct story *story, FILE *out)
     struct phrase title = {""};
 
     words_say(&title, "What each %s buys", port);
-    if (class_report->table_count == 0) {
-        plot_absent(out, "chance", title.text, "The curve needs a completed session.");
+    if (class_report->need_is_hidden || class_report->table_count == 0) {
+        plot_absent(out, "chance", title.text,
+                    class_report->need_is_hidden ? "Counts at a ceiling cannot show this."
+                                                 : "The curve needs a completed session.");
         return;
     }
 

@@ -122,12 +122,17 @@ struct phrase headline_of(const struct report *report)
 
     if ((totals->sized > 0 && totals->all.classes > 0) || totals->short_of_target.classes > 0)
         say_happened(&phrase, totals, report->config->model.goal.within_ms);
+    if (totals->needs_hidden > 0)
+        words_say(&phrase, "%s%s %s often full, and counts cannot show how much more is needed.",
+                  *phrase.text ? " " : "",
+                  vocabulary_count(totals->needs_hidden, totals->words.class_word).text,
+                  totals->needs_hidden == 1 ? "was" : "were");
     for (enum direction direction = 0; direction < DIRECTIONS; direction++)
         say_moves(&advice, &totals->words, report->moves, report->move_count, direction);
-    if (report->move_count == 0)
+    if (report->move_count == 0 && totals->needs_hidden == 0)
         words_say(&advice, totals->sized > 0 ? "No change is advised."
                                              : "There is no completed session to size by yet.");
-    words_say(&phrase, "%s%s", *phrase.text ? " " : "", advice.text);
+    words_say(&phrase, "%s%s", *phrase.text && *advice.text ? " " : "", advice.text);
     if (totals->cost_change != 0)
         words_say(&phrase, " That %s %s a year", totals->cost_change > 0 ? "costs" : "saves",
                   vocabulary_money(fabs(totals->cost_change), report->config->currency).text);

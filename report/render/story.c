@@ -217,6 +217,10 @@ struct phrase story_move(const struct story *story)
     if (class_report->advised.ports == NO_PORTS)
         return phrase;
     say_counts(&phrase, story);
+    if (class_report->need_is_hidden) {
+        words_say(&phrase, ", at least.");
+        return phrase;
+    }
     if (class_report->sized)
         words_say(&phrase, ": expect %s served %s", after.text,
                   words_promptly(class_report->rules.within_ms).text);
@@ -234,7 +238,7 @@ struct phrase story_sureness(const struct story *story)
     const bool guessed = class_report->demand.lost + class_report->demand.all.hidden > 0;
     struct phrase phrase = {""};
 
-    if (!class_report->sized)
+    if (!class_report->sized || class_report->need_is_hidden)
         return phrase;
     if (class_report->ports_low < class_report->ports_high && guessed)
         words_say(&phrase, "The need is between %s and %s, as the log cannot show %s.",
