@@ -193,10 +193,13 @@ static enum verdict read_count(const struct row *row, const char *text, uint32_t
 static const char *find_range_end(const char *text)
 {
     const char *first = strchr(text, ':');
-    const size_t length = first ? strspn(first, "0123456789:.APMapm ") : 0;
-    const char *dash = first + length;
 
-    if (!first || !(*dash == '-' || text_starts(dash, "–") || text_starts(dash, "to ")))
+    if (!first)
+        return NULL;
+
+    const size_t length = strspn(first, "0123456789:.APMapm ");
+    const char *dash = first + length;
+    if (!(*dash == '-' || text_starts(dash, "–") || text_starts(dash, "to ")))
         return NULL;
     return *dash != '-' || dash[1] == ' ' || first - text <= 2 ||
                    (length == strlen(":00") && !strchr(text, 'T'))

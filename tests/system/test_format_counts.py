@@ -231,6 +231,20 @@ def test_a_followed_table_takes_over_its_import_and_expires(daemon, site):
     daemon.until(lambda: daemon.value("SELECT min(stated_ms) FROM capacities") > START + 8 * DAY)
 
 
+def test_the_daemon_agrees_with_the_report_as_counts_come_early_and_late(daemon, site):
+    """Its weeks are busy enough to be kept from one run to the next."""
+    levels = polled(office(7, 22, load=400), START, START + 22 * DAY)
+    daemon.use_clock(START + 30 * DAY)
+    daemon.start()
+    for first, end in (0, 1900), (2100, 4000), (4000, len(levels)), (1900, 2100):
+        site.load(table(levels[first:end], START + first * STEP))
+        daemon.run_now()
+        found = site.only_class()
+        assert daemon.rows("SELECT ports, p_no_wait FROM recommendations WHERE chosen")[-1] == (
+            found["recommended"], approx(found["p_no_wait"], abs=1e-9))
+    assert found["requests"] > 15_000
+
+
 @pytest.mark.parametrize("name", [
     "flexlm-autodesk.log", "flexlm-ansys.log", "../traces/bikes-pittsburgh.csv.gz",
     "../traces/ci-bitcoin-core-2025.csv.gz", "../traces/ev-perth-kinross.csv.gz",
