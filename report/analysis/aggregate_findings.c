@@ -43,7 +43,7 @@ static void withhold_of_totals(struct db *db, struct span window, struct class_r
 void aggregate_findings_withhold(struct db *db, const struct switch_report *switch_report,
                                  struct class_report *class_report)
 {
-    const enum history_kind keeps = pools_keeps(class_report->source);
+    const enum history_kind keeps = class_source_keeps(class_report->source);
 
     if (keeps == HISTORY_OF_EVENTS)
         return;
@@ -84,7 +84,7 @@ void aggregate_findings_warn(struct db *db, struct class_report *class_report)
     uint32_t reserved = 0, block_ports = 1;
     bool tells_queue = false;
 
-    if (pools_keeps(c->source) != HISTORY_OF_COUNTS)
+    if (class_source_keeps(c->source) != HISTORY_OF_COUNTS)
         return;
     for (size_t r = 0; r < c->source->record_count; r++) {
         const struct class_record *record = c->source->records[r];

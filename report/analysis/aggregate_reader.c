@@ -55,6 +55,8 @@ void aggregate_reader_read(struct db *db, const struct class_record *record, str
                                           ? read_polls(db, record, span, as_of_ms, latest_ms)
                                           : read_totals(db, record, span);
 
+    for (size_t i = 0; i < made.count; i++)
+        *latest_ms = MAX(*latest_ms, made.list[i].ended_ms);
     if (sessions->count == 0) {
         free(sessions->list);
         *sessions = (struct session_list){made.list, made.count, made.count};

@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "models/sort.h"
 #include "report/analysis/aggregate_reader.h"
+#include "report/analysis/members.h"
 #include "store/history/sessions.h"
 
 /* A withheld number stands for many callers, and a client's address for all behind it. */
@@ -91,18 +92,13 @@ struct session_list log_reader_in_progress(const struct log_reader *reader, int6
 }
 
 static void read_sessions(const struct log_reader *reader, struct class_log *log,
-                          struct session_list *sessions, int64_t *latest_ms)
+                          struct session_list *sessions)
 {
     for (size_t r = 0; r < reader->record_count; r++) {
         const uint32_t id = reader->records[r]->id;
         const size_t first = sessions->count;
-        const struct span span = {log->start_ms, log->window.to_ms};
-        if (reader->records[r]->keeps != HISTORY_OF_EVENTS) {
-            aggregate_reader_read(reader->db, reader->records[r], span, reader->as_of_ms, sessions,
-                                  latest_ms);
-            continue;
-        }
-        held_sessions_read(reader->held, reader->db, id, span, sessions);
+        held_sessions_read(reader->held, reader->db, id,
+                           (struct span){log->start_ms, log->window.to_ms}, sessions);
         if (sessions->count == first)
             continue;
         merge_from(sessions, first);
@@ -110,6 +106,32 @@ static void read_sessions(const struct log_reader *reader, struct class_log *log
                                log->window.to_ms, add_repeat, log);
     }
     merge_from(sessions, 0);
+}
+
+/*
+ * Sessions that stand in for counts or totals are made afresh for each log, with those in progress,
+ * so they are never carried. They have no holders to join. Returns the sessions with them added.
+ */
+static struct session *add_made(const struct log_reader *reader, struct class_log *log,
+                                struct session *sessions, int64_t *latest_ms)
+{
+    struct session_list made = {0};
+
+    for (size_t r = 0; r < reader->record_count; r++)
+        if (reader->records[r]->keeps != HISTORY_OF_EVENTS)
+            aggregate_reader_read(reader->db, reader->records[r],
+                                  (struct span){log->start_ms, log->window.to_ms}, reader->as_of_ms,
+                                  &made, latest_ms);
+    if (!made.list)
+        return sessions;
+    sessions_as_of(made.list, made.count, reader->as_of_ms);
+    made.count = members_filter(reader->filter, made.list, made.count);
+    for (size_t i = 0; i < log->count; i++)
+        sessions_append(&made, sessions[i]);
+    free(sessions);
+    merge_from(&made, 0);
+    sessions_settle_ties(made.list, log->count = made.count);
+    return made.list;
 }
 
 /* Of a session that was open at a time in the past, it was not known yet how it would end. */
@@ -138,24 +160,23 @@ struct class_log log_reader_read(const struct log_reader *reader, const struct l
                             .reserved_port = reader->reserved_port};
     struct session_list all = *carried;
 
-    /* Sessions that are made from counts or totals are made afresh, with those in progress. */
-    const bool carries = reader->record_count > 0 && reader->records[0]->keeps == HISTORY_OF_EVENTS;
-
-    read_sessions(reader, &log, &all, latest_ms);
+    read_sessions(reader, &log, &all);
 
     struct session *sessions = all.list ? all.list : mem_array(1, sizeof *sessions);
     *carried = (struct session_list){0};
     for (; log.count < all.count; log.count++) {
         const struct session *session = &sessions[log.count];
         *latest_ms = MAX(*latest_ms, MAX(session->connected_ms, session->ended_ms));
-        if (carries && session->requested_ms < span->next_start_ms &&
+        if (session->requested_ms < span->next_start_ms &&
             (session->ended_ms == NO_TIME || session->ended_ms > span->next_start_ms))
             sessions_append(carried, *session);
     }
     sessions_settle_ties(carried->list, carried->count);
     sessions_as_of(sessions, log.count, reader->as_of_ms);
     sessions_settle_ties(sessions, log.count);
-    log.sessions = sessions;
+    log.count = members_filter(reader->filter, sessions, log.count);
+    log.count = holders_join(reader->holders, sessions, log.count);
+    log.sessions = sessions = add_made(reader, &log, sessions, latest_ms);
     find_shared(reader->db, &log);
     if (reader->choice == SESSIONS_COMPLETED)
         log.count = keep_completed(sessions, log.count, reader->as_of_ms);

@@ -100,7 +100,7 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
     struct listed_uses listed = {0};
 
     /* Sessions that are made from polls have no terminals, but the polls may list the holders. */
-    for (size_t r = 0; pools_keeps(class_report->source) == HISTORY_OF_COUNTS &&
+    for (size_t r = 0; class_source_keeps(class_report->source) == HISTORY_OF_COUNTS &&
                        r < class_report->source->record_count;
          r++)
         history_visit_holders(db, class_report->source->records[r]->id,

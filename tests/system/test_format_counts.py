@@ -193,6 +193,15 @@ def test_configured_ports_come_before_stated_ones(site):
     assert site.configure({"all": {"ports": 5}}).only_class()["current_ports"] == 5
 
 
+def test_a_pool_may_join_counts_to_another_switchs_sessions(site):
+    """One session lasts through all the polls, and over the cuts between the weeks."""
+    levels = polled(office(8, 16), START + HOUR, START + 16 * DAY)
+    site.load(table(levels, START + HOUR), "--switch", "a")
+    site.load(f"start,hold\n{iso(START)},{16 * 86400}\n", "--switch", "b")
+    pool = site.classes("--pool", "both=a/all,b/all")["both"]
+    assert (pool["peak_in_use"], pool["mean_hold_s"]) == (max(levels) + 1, None)
+
+
 def test_large_counts_take_no_more_work(site):
     levels = polled(office(5, 7), START, START + 7 * DAY)
     site.load(table([30_000 * level for level in levels]))
