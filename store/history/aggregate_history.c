@@ -72,7 +72,7 @@ struct polls history_polls(struct db *db, uint32_t class_id, struct span span, i
 
     for (size_t i = first - MIN(first, 1); all.list && i < end; i++) {
         const int64_t gap_ms = gap_after_ms(&all, i);
-        const struct poll *last = marked.count > 0 ? &marked.list[marked.count - 1] : NULL;
+        const struct poll *last = marked.list ? &marked.list[marked.count - 1] : NULL;
         if (!last || last->in_use != all.list[i].in_use || last->queued != all.list[i].queued)
             *polls_append(&marked) = all.list[i];
         if (gap_ms < span.to_ms && gap_ms != NO_TIME)
