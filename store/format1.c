@@ -105,7 +105,8 @@ void format1_stand_in(struct db *db)
         "CREATE TEMP TABLE stretch (id INTEGER PRIMARY KEY, switch INTEGER, kind, feed INTEGER, "
         "log, pass, from_ms INTEGER, to_ms INTEGER, events, order_ms, read_ms);"
         "CREATE INDEX temp.stretch_by_switch ON stretch (switch, from_ms);"
-        "CREATE TEMP VIEW event AS SELECT *, NULL AS pairing, NULL AS wait_ms FROM main.event;"
+        "CREATE TEMP VIEW event AS SELECT *, NULL AS pairing, NULL AS wait_ms, NULL AS key "
+        "FROM main.event;"
         "CREATE TEMP VIEW class AS SELECT *, 0 AS revision, 0 AS polled_peak FROM main.class;"
         "CREATE TEMP VIEW class_hour AS SELECT class, requested_ms / 3600000 AS hour, "
         "count(*) AS sessions, 0 AS revision FROM any_session GROUP BY 1, 2");
