@@ -4,6 +4,7 @@
 
 #include "common/zone.h"
 #include "config/address.h"
+#include "config/prometheus.h"
 #include "config/serial_line.h"
 #include "config/setting.h"
 #include "models/advice/sizing.h"
@@ -23,6 +24,7 @@ enum source_kind {
     SOURCE_LISTEN,
     SOURCE_UDP,
     SOURCE_FILE,
+    SOURCE_PROMETHEUS,
     SOURCE_KINDS,
 };
 
@@ -34,6 +36,7 @@ struct feed_config {
     struct serial_config serial;
     struct address address;
     const char *path;
+    struct prometheus_config prometheus;
     struct network *allowed;
     size_t allowed_count;
     struct parser_options parser;

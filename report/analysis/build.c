@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
+#include "report/analysis/aggregate_findings.h"
 #include "report/analysis/class_warnings.h"
 #include "report/analysis/evidence.h"
 #include "report/analysis/measure.h"
@@ -192,7 +193,9 @@ static void advise_group(void *context, const struct switch_advice *all)
         if (class_report->sized)
             evidence_weigh(report, switch_report, class_report, &made->advice.sizing,
                            &(struct evidence_source){&builder->history, &all->dates[TODAY].view});
+        aggregate_findings_withhold(builder->history.db, switch_report, class_report);
         class_warnings_find(report, switch_report, class_report);
+        aggregate_findings_warn(builder->history.db, class_report);
     }
 }
 

@@ -167,7 +167,9 @@ static struct walk start_walk(struct class_history *history, const struct class_
                                   .rules = history->request.rules,
                                   .target = class_goal(config, &source->config).share}};
 
-    walk.piece.settings.finds_hidden &= reader.choice != SESSIONS_COMPLETED;
+    walk.piece.settings.finds_hidden &=
+        reader.choice != SESSIONS_COMPLETED && class_source_keeps(source) == HISTORY_OF_EVENTS;
+    walk.piece.settings.polled = class_source_keeps(source) == HISTORY_OF_COUNTS;
     walk.piece.settings.has_servers = source->has_servers;
     walk.lessons = lessons_learn(&reader, source, &history->hours,
                                  (struct span){view->learn_from_ms, view->observed.window.to_ms},
@@ -372,6 +374,9 @@ static struct class_past read_class(struct class_history *history,
     struct class_past past = lessons_as_past(&walk.lessons, window);
     struct summary earlier = {0};
 
+    past.keeps = class_source_keeps(source);
+    if (past.keeps != HISTORY_OF_EVENTS) /* no line that ended a session can have been lost */
+        past.stuck_count = 0;
     if (history->with_chart)
         past.window.chart_data = chart_data_new(window);
     if (part == HISTORY_ALL && source->record_count > 0)

@@ -95,6 +95,16 @@ static void settle_holders(const struct switch_classes *from, struct class_sourc
     source->holders_settled = first + 1 < COUNT_OF(choices);
 }
 
+/* The ports that a source states count only where nothing else gives them. */
+static void take_stated_ports(struct class_source *source)
+{
+    if (source->own && source->own->capacity != NOT_TOLD && source->config.ports == NO_PORTS &&
+        !source->config.includes) {
+        source->config.ports = source->own->capacity;
+        source->configured = true;
+    }
+}
+
 struct class_sources class_sources_list(const struct switch_classes *from)
 {
     const struct switch_config *settings = config_switch(from->config, from->records->switch_name);
@@ -108,6 +118,7 @@ struct class_sources class_sources_list(const struct switch_classes *from)
         source->config.queue &= !words.has_no_queue; /* with no trunk free, the tone is busy */
         source->has_servers = words.format == FORMAT_HAPROXY && !source->config.includes;
         settle_holders(from, &sources, source);
+        take_stated_ports(source);
         if (source->own)
             class_source_add_record(source, source->own,
                                     source->config.includes ? NO_PORTS : source->config.ports);
@@ -116,6 +127,16 @@ struct class_sources class_sources_list(const struct switch_classes *from)
         licensed_join_packages(&sources, &settings->licences, from->day_ms);
     members_divide(from, &sources);
     return sources;
+}
+
+enum history_kind class_source_keeps(const struct class_source *source)
+{
+    enum history_kind keeps = HISTORY_OF_EVENTS;
+
+    for (size_t r = 0; r < source->record_count && keeps != HISTORY_OF_COUNTS; r++)
+        if (source->records[r]->keeps != HISTORY_OF_EVENTS)
+            keeps = source->records[r]->keeps;
+    return keeps;
 }
 
 void class_source_free(struct class_source *source)

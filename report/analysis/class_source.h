@@ -90,6 +90,11 @@ struct holders class_sources_holders(struct class_sources *sources, struct db *d
 
 void class_source_add_record(struct class_source *source, const struct class_record *record,
                              uint32_t ports);
+
+/* A pool across switches may have several kinds. It is of counts if any is, since they tell least.
+ */
+enum history_kind class_source_keeps(const struct class_source *source);
+
 void class_source_free(struct class_source *source);
 
 /* Adds what one of a source's records has in use to the total of the records before it. */

@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "models/sort.h"
+#include "report/analysis/aggregate_reader.h"
 #include "report/analysis/members.h"
 #include "store/history/sessions.h"
 
@@ -107,6 +108,32 @@ static void read_sessions(const struct log_reader *reader, struct class_log *log
     merge_from(sessions, 0);
 }
 
+/*
+ * Sessions that stand in for counts or totals are made afresh for each log, with those in progress,
+ * so they are never carried. They have no holders to join. Returns the sessions with them added.
+ */
+static struct session *add_made(const struct log_reader *reader, struct class_log *log,
+                                struct session *sessions, int64_t *latest_ms)
+{
+    struct session_list made = {0};
+
+    for (size_t r = 0; r < reader->record_count; r++)
+        if (reader->records[r]->keeps != HISTORY_OF_EVENTS)
+            aggregate_reader_read(reader->db, reader->records[r],
+                                  (struct span){log->start_ms, log->window.to_ms}, reader->as_of_ms,
+                                  &made, latest_ms);
+    if (!made.list)
+        return sessions;
+    sessions_as_of(made.list, made.count, reader->as_of_ms);
+    made.count = members_filter(reader->filter, made.list, made.count);
+    for (size_t i = 0; i < log->count; i++)
+        sessions_append(&made, sessions[i]);
+    free(sessions);
+    merge_from(&made, 0);
+    sessions_settle_ties(made.list, log->count = made.count);
+    return made.list;
+}
+
 /* Of a session that was open at a time in the past, it was not known yet how it would end. */
 static size_t keep_completed(struct session *sessions, size_t count, int64_t as_of_ms)
 {
@@ -149,7 +176,7 @@ struct class_log log_reader_read(const struct log_reader *reader, const struct l
     sessions_settle_ties(sessions, log.count);
     log.count = members_filter(reader->filter, sessions, log.count);
     log.count = holders_join(reader->holders, sessions, log.count);
-    log.sessions = sessions;
+    log.sessions = sessions = add_made(reader, &log, sessions, latest_ms);
     find_shared(reader->db, &log);
     if (reader->choice == SESSIONS_COMPLETED)
         log.count = keep_completed(sessions, log.count, reader->as_of_ms);

@@ -89,10 +89,15 @@ static void warn_of_licence_file(const struct switch_config *settings,
 void switch_warnings_find(const struct report *report, struct switch_report *switch_report)
 {
     const struct zone *zone = report->config->zone;
+    enum history_kind keeps = HISTORY_OF_EVENTS;
     const struct switch_config *settings = config_switch(report->config, switch_report->label);
 
+    for (size_t i = 0; i < switch_report->class_count; i++)
+        keeps = MAX(keeps, class_source_keeps(switch_report->classes[i].source));
     switch_report->warnings =
         (struct warnings){.words = switch_report->words, .currency = report->config->currency};
+    if (keeps != HISTORY_OF_EVENTS)
+        ADD(keeps == HISTORY_OF_COUNTS ? WARNING_FROM_COUNTS : WARNING_FROM_TOTALS, NO_FIGURES);
     if (settings)
         warn_of_licence_file(settings, switch_report);
     if (switch_report->greedy)

@@ -43,6 +43,16 @@ static void say_fates(struct phrase *phrase, const struct story *story)
     const int64_t refused = llround(observed->refused * (double)observed->requests);
     const struct brief promptly = words_promptly(class_report->rules.within_ms);
 
+    if (class_source_keeps(class_report->source) == HISTORY_OF_COUNTS) {
+        words_say(phrase, "the polls show at least %s", requests(story, observed->requests).text);
+        return;
+    }
+    if (class_source_keeps(class_report->source) == HISTORY_OF_TOTALS) {
+        words_say(phrase, "%s came", requests(story, observed->requests).text);
+        if (observed->abandoned > 0)
+            words_say(phrase, ", and %s gave up", text_percent(observed->abandoned).text);
+        return;
+    }
     if (observed->in_time == 1 && refused == 0 && observed->abandoned == 0) {
         words_say(phrase, "%s%s %s served %s", observed->requests > 1 ? "all " : "its ",
                   requests(story, observed->requests).text, observed->requests > 1 ? "were" : "was",
@@ -73,7 +83,9 @@ static void say_fullness(struct phrase *phrase, const struct story *story)
     const struct class_report *class_report = story->class_report;
 
     if (!(class_report->observed.time_full > 0)) {
-        words_say(phrase, "; the peak was %s", ports(story, class_report->peak_in_use).text);
+        words_say(phrase, "; the peak was %s%s",
+                  class_source_keeps(class_report->source) == HISTORY_OF_TOTALS ? "about " : "",
+                  ports(story, class_report->peak_in_use).text);
         if (class_report->earlier_peak > class_report->peak_in_use)
             words_say(phrase, ", and %s before this window",
                       text_count(class_report->earlier_peak).text);
@@ -237,6 +249,10 @@ struct phrase story_move(const struct story *story)
     if (class_report->advised.ports == NO_PORTS)
         return phrase;
     say_counts(&phrase, story);
+    if (class_report->need_is_hidden) {
+        words_say(&phrase, ", at least.");
+        return phrase;
+    }
     if (class_report->sized)
         words_say(&phrase, ": expect %s served %s", after.text,
                   words_promptly(class_report->rules.within_ms).text);
@@ -255,7 +271,7 @@ struct phrase story_sureness(const struct story *story)
     const bool guessed = class_report->demand.lost + class_report->demand.all.hidden > 0;
     struct phrase phrase = {""};
 
-    if (!class_report->sized)
+    if (!class_report->sized || class_report->need_is_hidden)
         return phrase;
     if (class_report->ports_low < class_report->ports_high && guessed)
         words_say(&phrase, "The need is between %s and %s, as the log cannot show %s.",

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from aggregates import counts
 from busy import busy, classes, holders, shapes
 from closed_loop import closed_loop
 from formats import formats, learn
@@ -15,7 +16,7 @@ from ingest import erlang, ingest
 
 BENCHMARKS = {each.__name__: each for each in (
     ingest, erlang, report, busy, shapes, classes, holders, growth, migration, footprint, latency,
-    formats, learn, closed_loop)}
+    formats, learn, closed_loop, counts)}
 
 
 def main(names: list[str]) -> int:

@@ -255,7 +255,8 @@ def test_members_make_classes_of_named_ports(site):
     assert {name: each["peak_in_use"] for name, each in found.items()} == {
         "city": 9, "mobile": 2, "all": 1, "typo": 0}
     assert says(found["typo"], "T1-T4, which is not in the log")
-    assert site.classes("--pool", "both=city,mobile")["both"]["peak_in_use"] == 11
+    assert [each["peak_in_use"] for each in site.switch("--pool", "both=city,mobile")["classes"]
+            if each["class"] == "both"] == [11]
     assert "rising ranges" in site.complaints(
         "switches: {s: {classes: {a: {members: [08-01]}}}}")[0]
 
