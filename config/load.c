@@ -11,7 +11,8 @@
 struct top {
     const char *database, *timezone, *currency;
     int64_t retention_ms, full_after_ms;
-    const struct node *feeds, *switches, *model, *schedule, *webhooks, *http, *ingest;
+    const struct node *feeds, *switches, *model, *calendar, *plan, *schedule, *webhooks, *http,
+        *ingest;
 };
 
 static const struct setting top_settings[] = {
@@ -24,6 +25,8 @@ static const struct setting top_settings[] = {
     {SETTING("feeds", NODE, struct top, feeds)},
     {SETTING("switches", NODE, struct top, switches)},
     {SETTING("model", NODE, struct top, model)},
+    {SETTING("calendar", NODE, struct top, calendar)},
+    {SETTING("plan", NODE, struct top, plan)},
     {SETTING("schedule", NODE, struct top, schedule)},
     {SETTING("webhooks", NODE, struct top, webhooks)},
     {SETTING("http", NODE, struct top, http)},
@@ -31,19 +34,32 @@ static const struct setting top_settings[] = {
     {0},
 };
 
-static bool parse_time_of_day(const char *text, void *field, struct error *error)
+static bool parse_recurrence(const char *text, void *field, struct error *error)
 {
+    struct recurrence recurrence = {DAY_MS, 0};
     struct stamp stamp;
     const char *end = stamp_scan(text, ORDER_UNKNOWN, &stamp);
 
     if (!end || *end || stamp.date.month != 0 || stamp.offset_ms != NO_TIME)
-        return error_set(error, "'%s' is not a time of day, like \"02:00\"", text);
-    *(int64_t *)field = stamp.time_ms % DAY_MS;
+        return error_set(error, "'%s' is not a time of day, like \"02:00\" or \"Fri 09:00\"", text);
+    for (int32_t day = 0; civil_weekdays[day]; day++)
+        if (strncasecmp(text, civil_weekdays[day], strlen(civil_weekdays[day])) == 0)
+            recurrence = (struct recurrence){WEEK_MS, day * DAY_MS};
+    recurrence.at_ms = (recurrence.at_ms + stamp.time_ms) % recurrence.cycle_ms;
+    *(struct recurrence *)field = recurrence;
     return true;
 }
 
+static const struct setting plan_settings[] = {
+    {SETTING("interval", CUSTOM, struct plan_config, interval_ms), "30m",
+     .parse = model_parse_interval},
+    {SETTING("shrinkage", SHARE, struct plan_config, shrinkage), .most = MODEL_MOST_SHRINKAGE},
+    {0},
+};
+
 static const struct setting schedule_settings[] = {
-    {SETTING("at", CUSTOM, struct schedule_config, at_ms), "02:00", .parse = parse_time_of_day},
+    {SETTING("at", CUSTOM, struct schedule_config, at), "02:00", .parse = parse_recurrence},
+    {SETTING("plan", CUSTOM, struct schedule_config, plan), .parse = parse_recurrence},
     {SETTING("every", DURATION, struct schedule_config, every_ms), .least = SECOND_MS,
      .most = 366.0 * DAY_MS},
     {0},
@@ -102,6 +118,9 @@ static void read_root(struct config *config, const struct node *root)
     config_read_switches(config, top.switches);
     config_read_webhooks(config, top.webhooks);
     config_read_http(config, top.http);
+    config_read_calendar(config, top.calendar);
+    settings_default(plan_settings, &config->plan);
+    settings_read(plan_settings, config->document, top.plan, "plan", &config->plan);
     read_schedule(config, top.schedule);
     read_ingest(config, top.ingest);
     if (config->use == CONFIG_TO_RUN && !node_get(root, "database"))

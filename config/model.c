@@ -37,6 +37,17 @@ bool model_parse_patience(const char *text, void *field, struct error *error)
            error_set(error, "'%s' is not endless, measured, or a duration like 5m", text);
 }
 
+bool model_parse_interval(const char *text, void *field, struct error *error)
+{
+    static const struct setting duration = {"interval", SETTING_DURATION,
+                                            .least = PLAN_SHORTEST_INTERVAL_MS, .most = DAY_MS};
+    const int64_t *interval_ms = field;
+
+    return setting_assign(&duration, text, field, error) &&
+           ((*interval_ms % MINUTE_MS == 0 && DAY_MS % *interval_ms == 0) ||
+            error_set(error, "it must be whole minutes that divide a day, like 15m, 30m or 1h"));
+}
+
 #define CENTURY_MS (36500 * DAY_MS)
 
 static bool parse_window(const char *text, void *field, struct error *error)
@@ -70,7 +81,7 @@ const struct setting model_settings[] = {
      "How far back from the newest event to look, or all", .parse = parse_window,
      .argument = "DURATION"},
     {MODEL("horizon", DURATION, horizon_ms), "7d",
-     "What the forecast is for, like 1y for a renewal", DAY_MS, 5 * 366.0 * DAY_MS},
+     "What the forecast or plan is for, like 1y for a renewal", DAY_MS, 5 * 366.0 * DAY_MS},
     {MODEL("retry_gap", CUSTOM, retry_gap_ms), "auto",
      "Tries this close are one request; 0s folds nothing", .parse = parse_retry_gap,
      .argument = "DURATION"},
@@ -97,6 +108,8 @@ const struct setting model_settings[] = {
      .argument = "HOW"},
     {MODEL("queue", FLAG, queue), "true",
      "With --queue=false, a request that finds no port is lost"},
+    {MODEL("max_occupancy", SHARE, max_occupancy),
+     .help = "For plans: the most that ports may be busy, like 85%", MODEL_OCCUPANCIES},
     {0},
 };
 

@@ -11,10 +11,9 @@
 #include "daemon/publish/changed.h"
 #include "daemon/runtime/task.h"
 #include "daemon/schedule.h"
+#include "daemon/timetable.h"
 #include "report/render/headline.h"
 
-#define RETRY_MS MINUTE_MS
-#define CATCH_UP_MS (10 * MINUTE_MS)
 #define OVERLAP_MS HOUR_MS /* advice stays fresh this long past the next run */
 
 /* A pool or an unused class has no number until its advice is stored. */
@@ -47,13 +46,7 @@ struct runner {
     struct event_base *base;
     struct publisher *publisher;
     struct analyst *analyst;
-    struct writer *writer;
-    struct config *config;
-    int64_t served_ms; /* the schedule is served up to here */
-    int64_t started_ms;
-    int64_t retry_ms; /* by the steady clock */
-    bool requested, waiting;
-    uint64_t ticket; /* that a waiting run is waiting for */
+    struct timetable timetable;
     struct task *task;
 };
 
@@ -157,7 +150,7 @@ static void on_analysed(void *context)
     runner->task = NULL;
     if (run->succeeded) {
         log_info("%s run: %s", run->outcome.record.cause, run->outcome.record.headline);
-        runner->served_ms = run->outcome.served_ms;
+        runner->timetable.served_ms = run->outcome.served_ms;
         publisher_queue(runner->publisher, run->deliveries, run->delivery_count,
                         mem_copy(&run->outcome, sizeof run->outcome));
     } else {
@@ -165,8 +158,7 @@ static void on_analysed(void *context)
             log_info("the %s run is cut short by the stop", run->outcome.record.cause);
         else
             log_error("the run failed, and is tried again in a minute: %s", run->error.text);
-        runner->retry_ms = clock_steady_ms() + RETRY_MS;
-        runner->requested = true;
+        timetable_retry(&runner->timetable);
         release_outcome(&run->outcome.job, false);
         for (size_t i = 0; i < run->delivery_count; i++)
             free(run->deliveries[i].body);
@@ -175,26 +167,21 @@ static void on_analysed(void *context)
     free(run);
 }
 
-static int64_t due_ms(const struct runner *runner)
-{
-    return schedule_next_ms(&runner->config->schedule, runner->config->zone, runner->served_ms);
-}
-
 static void start_run(struct runner *runner)
 {
-    const int64_t now_ms = clock_wall_ms();
+    const struct timetable *timetable = &runner->timetable;
+    const int64_t now_ms = clock_wall_ms(), due_ms = timetable_due_ms(timetable);
     struct run *run = mem_array(1, sizeof *run);
 
     run->runner = runner;
-    run->config = config_hold(runner->config);
+    run->config = config_hold(timetable->config);
     run->outcome = (struct outcome_job){.job = {store_outcome, release_outcome, 0, NULL},
                                         .record.run_ms = now_ms,
-                                        .served_ms = MAX(now_ms, runner->served_ms)};
+                                        .served_ms = MAX(now_ms, timetable->served_ms)};
     snprintf(run->outcome.record.cause, sizeof run->outcome.record.cause, "%s",
-             due_ms(runner) > now_ms                ? "requested"
-             : due_ms(runner) <= runner->started_ms ? "missed"
-                                                    : "scheduled");
-    runner->requested = runner->waiting = false;
+             due_ms > now_ms                   ? "requested"
+             : due_ms <= timetable->started_ms ? "missed"
+                                               : "scheduled");
     runner->task = task_start(runner->base, TASK_BACKGROUND, analyse, on_analysed, run);
 }
 
@@ -203,32 +190,15 @@ static void store_served(struct store *store, void *served_ms)
     results_set_scheduled(store_db(store), *(const int64_t *)served_ms);
 }
 
-static void start_from_now(struct runner *runner)
-{
-    runner->served_ms = clock_wall_ms();
-    writer_call(runner->writer, store_served, &runner->served_ms, sizeof runner->served_ms);
-}
-
 void runner_tend(struct runner *runner, const struct writer_status *writer, bool feeds_behind)
 {
-    if (runner->task || clock_steady_ms() < runner->retry_ms)
-        return;
-    if (feeds_behind && !runner->requested && clock_wall_ms() - runner->started_ms < CATCH_UP_MS)
-        return;
-    if (runner->served_ms > clock_wall_ms() + DAY_MS) /* the clock was wrong, or is now */
-        start_from_now(runner);
-    if (!runner->waiting && (runner->requested || due_ms(runner) <= clock_wall_ms())) {
-        runner->waiting = true;
-        runner->ticket = writer_status(runner->writer).submitted;
-    }
-    if (runner->waiting && writer->committed >= runner->ticket)
+    if (!runner->task && timetable_take(&runner->timetable, writer, feeds_behind))
         start_run(runner);
 }
 
 void runner_request(struct runner *runner)
 {
-    runner->requested = true;
-    runner->waiting = false;
+    timetable_request(&runner->timetable);
 }
 
 struct runner *runner_new(struct event_base *base, struct db *db, struct publisher *publisher,
@@ -236,30 +206,23 @@ struct runner *runner_new(struct event_base *base, struct db *db, struct publish
 {
     struct runner *runner = mem_array(1, sizeof *runner);
 
-    *runner = (struct runner){.base = base,
-                              .publisher = publisher,
-                              .analyst = analyst,
-                              .served_ms = results_scheduled_ms(db),
-                              .started_ms = clock_wall_ms()};
+    *runner =
+        (struct runner){.base = base,
+                        .publisher = publisher,
+                        .analyst = analyst,
+                        .timetable = {schedule_next_ms, store_served, results_scheduled_ms(db),
+                                      .started_ms = clock_wall_ms()}};
     return runner;
 }
 
-/* Neither a first start nor a new schedule has missed a run. */
 void runner_configure(struct runner *runner, struct config *config, struct writer *writer)
 {
-    const int64_t now_ms = clock_wall_ms();
-
-    runner->writer = writer;
-    if (runner->served_ms == NO_TIME ||
-        (runner->config && runner->served_ms < now_ms && due_ms(runner) > now_ms))
-        start_from_now(runner);
-    config_release(runner->config);
-    runner->config = config_hold(config);
+    timetable_configure(&runner->timetable, config, writer);
 }
 
 void runner_free(struct runner *runner)
 {
     task_finish(runner->task);
-    config_release(runner->config);
+    config_release(runner->timetable.config);
     free(runner);
 }

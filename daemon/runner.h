@@ -1,9 +1,8 @@
 /*
  * The scheduled run: analyse, store the advice, and queue its messages.
  *
- * A run sees all that had arrived when it fell due, and after a start waits for followed files to
- * be read. It is stored in one transaction with its messages and the schedule's progress, so a
- * crash neither loses it nor makes it twice.
+ * A run is stored in one transaction with its messages and the schedule's progress, so a crash
+ * neither loses it nor makes it twice.
  */
 #ifndef PACXD_DAEMON_RUNNER_H
 #define PACXD_DAEMON_RUNNER_H

@@ -18,6 +18,7 @@
 #include "daemon/http/server.h"
 #include "daemon/licence_warnings.h"
 #include "daemon/licence_watch.h"
+#include "daemon/plan_poster.h"
 #include "daemon/runner.h"
 #include "daemon/supervisor.h"
 #include "daemon/upkeep.h"
@@ -42,6 +43,7 @@ struct service {
     struct feed_set *feeds;
     struct publisher *publisher;
     struct runner *runner;
+    struct plan_poster *plan_poster;
     struct estimator *estimator;
     struct alerts *alerts;
     struct full_alerts *full_alerts;
@@ -64,6 +66,7 @@ static void tend(struct service *service, const struct writer_status *writer)
     service->stalled = stalled;
     feed_set_tend(service->feeds, writer);
     runner_tend(service->runner, writer, behind);
+    plan_poster_tend(service->plan_poster, writer, behind);
     publisher_tend(service->publisher, writer);
     upkeep_tend(&service->upkeep, service->config, service->writer, writer, behind);
 }
@@ -117,6 +120,7 @@ static bool configure(struct service *service, struct config *config, struct err
     writer_set_limits(service->writer, &config->ingest);
     publisher_configure(service->publisher, config, service->writer);
     runner_configure(service->runner, config, service->writer);
+    plan_poster_configure(service->plan_poster, config, service->writer);
     analyst_configure(service->analyst, config);
     full_alerts_configure(service->full_alerts, config);
     estimator_configure(service->estimator, config);
@@ -202,6 +206,7 @@ static void make_parts(struct service *service, struct store *store, const struc
     service->publisher = publisher_new(service->base, db);
     service->analyst = analyst_new(service->base);
     service->runner = runner_new(service->base, db, service->publisher, service->analyst);
+    service->plan_poster = plan_poster_new(service->base, db, service->publisher);
     service->full_alerts = full_alerts_new(service->base, db, service->publisher);
     service->alerts = alerts_new(db, service->publisher);
     service->writer = writer_start(store, &config->ingest, wake_loop, service->progress);
@@ -221,6 +226,7 @@ static bool end_parts(struct service *service, struct error *error)
     licence_watch_free(service->licence_watch);
     server_free(service->server);
     runner_free(service->runner);
+    plan_poster_free(service->plan_poster);
     analyst_free(service->analyst);
     full_alerts_free(service->full_alerts);
     alerts_free(service->alerts);

@@ -1,10 +1,14 @@
 /* The calculator for models/queueing/steady.h. */
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "cli/calc/model.h"
 #include "common/limits.h"
 #include "common/memory.h"
 #include "common/text.h"
+#include "config/model.h"
+#include "models/plan/headcount.h"
 #include "models/queueing/steady.h"
 
 #define MAX_ROWS 2000
@@ -13,11 +17,33 @@
 
 struct input {
     struct steady_traffic traffic;
-    double target;
+    struct target {
+        double share;
+        double within; /* in seconds; NaN if the target has no wait */
+    } target;
+    double shrinkage, max_occupancy;
     enum criterion criterion;
     uint32_t min_ports, ports;
     bool queue;
 };
+
+static bool parse_target(const char *text, void *field, struct error *error)
+{
+    static const struct setting share = {"target", SETTING_SHARE, .most = 0.999999999999},
+                                wait = {"within", SETTING_NUMBER, CALC_TIME};
+    struct target *target = field;
+    const char *within = strcasestr(text, " within ");
+    char *number = mem_printf("%.*s", within ? (int)(within - text) : (int)strlen(text), text);
+    const bool assigned = setting_assign(&share, number, &target->share, error);
+
+    free(number);
+    target->within = NAN;
+    return assigned &&
+           (!within ||
+            (calc_units_read(&wait, within + strlen(" within "), &target->within) &&
+             target->within >= 0) ||
+            error_set(error, "'%s' does not end in a time, like '80%% within 20s'", text));
+}
 
 #define INPUT(key, kind, field) SETTING(key, kind, struct input, field)
 
@@ -30,8 +56,8 @@ static const struct setting inputs[] = {
      .help = "Size of a finite population"},
     {INPUT("terminal_rate", NUMBER, traffic.terminal_rate), CALC_RATE, CALC_NOT_NEGATIVE,
      .help = "Requests from one idle terminal"},
-    {INPUT("target", SHARE, target), .least = 0, .most = 0.999999999999, .initial = "0.99",
-     .help = "Chance to reach"},
+    {INPUT("target", CUSTOM, target), .initial = "0.99", .parse = parse_target,
+     .argument = "a share", .help = "Chance to reach, or a service level like '80% within 20s'"},
     {INPUT("criterion", CHOICE, criterion), .choices = criterion_names, .initial = "no-wait",
      .help = "Which chance"},
     {INPUT("within", NUMBER, traffic.within), CALC_TIME, CALC_NOT_NEGATIVE,
@@ -40,6 +66,10 @@ static const struct setting inputs[] = {
      .help = "Mean wait before a request leaves (Erlang A)"},
     {INPUT("queue", FLAG, queue), .initial = "true",
      .help = "If false, requests are turned away (Erlang B, Engset)"},
+    {INPUT("max_occupancy", SHARE, max_occupancy), MODEL_OCCUPANCIES,
+     .help = "The most that the ports may be busy"},
+    {INPUT("shrinkage", SHARE, shrinkage), .most = MODEL_MOST_SHRINKAGE,
+     .help = "Share of rostered time spent away"},
     {INPUT("min_ports", COUNT, min_ports), .least = 1, .most = LIMIT_PORTS,
      .help = "The least answer, and the first row"},
     {INPUT("ports", COUNT, ports), .least = 1, .most = LIMIT_PORTS,
@@ -51,6 +81,8 @@ struct result {
     json_t *rows;
     uint32_t ports;
     struct steady_point point;
+    double occupancy;
+    json_t *rostered; /* null without shrinkage */
 };
 
 #define OUTPUT(key, kind, field) CALC_OUTPUT(key, kind, struct result, field)
@@ -67,14 +99,30 @@ static const struct calc_output outputs[] = {
     {OUTPUT("p_lost", NUMBER, point.p_lost),
      .help = "Share that leave or are turned away (with patience or no queue)"},
     {OUTPUT("mean_wait", NUMBER, point.mean_wait), .help = "Over all requests"},
+    {OUTPUT("occupancy", NUMBER, occupancy), .help = "Share of the ports' time that is busy",
+     .detail = true},
+    {OUTPUT("rostered", JSON, rostered), .help = "People to roster for the ports (with shrinkage)"},
     {0},
 };
+
+static struct steady_traffic traffic_of(const struct input *input)
+{
+    struct steady_traffic traffic = input->traffic;
+
+    traffic.no_queue = !input->queue;
+    traffic.within = isnan(input->target.within) ? traffic.within : input->target.within;
+    return traffic;
+}
 
 static bool check(const void *given, struct error *error)
 {
     const struct input *input = given;
-    const struct steady_traffic *traffic = &input->traffic;
+    const struct steady_traffic whole = traffic_of(input), *traffic = &whole;
 
+    if (input->traffic.within > 0 && input->traffic.within != traffic->within)
+        return error_set(error, "target and within give different waits; remove one of them");
+    if (input->ports > 0 && input->max_occupancy > 0)
+        return error_set(error, "max_occupancy is for finding the ports; remove it or ports");
     if (!input->queue && (traffic->patience > 0 || traffic->within > 0))
         return error_set(error, "nobody waits when queue is false; remove patience and within");
     if (traffic->within > 0 && input->criterion != CRITERION_NO_WAIT)
@@ -94,14 +142,66 @@ static bool loses_requests(const struct steady_traffic *traffic)
     return traffic->no_queue || traffic->patience > 0;
 }
 
-static void rate_ports(struct steady *steady, uint32_t ports, struct result *result)
+/* By Little's law. A terminal's cycle is its idle time, its wait and, if it is served, its hold. */
+static double occupancy_of(const struct steady_traffic *traffic, const struct steady_point *point,
+                           uint32_t ports)
+{
+    const double held = traffic->mean_hold * (1 - point->p_lost);
+    const double rate = traffic->terminals > 0
+                            ? traffic->terminals * traffic->terminal_rate /
+                                  (1 + traffic->terminal_rate * (point->mean_wait + held))
+                            : traffic->arrival_rate;
+
+    return headcount_occupancy(rate * held, ports);
+}
+
+/* Occupancy falls as ports are added, so the fewest within the cap are found by bisection. */
+static uint32_t ports_within_cap(const struct steady_traffic *traffic, uint32_t least, double cap)
+{
+    const double offered =
+        traffic->terminals > 0 ? traffic->terminals : traffic->arrival_rate * traffic->mean_hold;
+    uint32_t most = (uint32_t)MIN(headcount_within(offered, cap), LIMIT_PORTS);
+
+    while (least < most) {
+        const uint32_t middle = least + (most - least) / 2;
+        struct steady steady = steady_start(traffic);
+        const struct steady_point point = steady_at(&steady, middle);
+        if (occupancy_of(traffic, &point, middle) <= cap * (1 + HEADCOUNT_SLACK))
+            most = middle;
+        else
+            least = middle + 1;
+    }
+    return least;
+}
+
+static json_t *rostered_of(uint32_t ports, double shrinkage)
+{
+    return shrinkage > 0 ? json_integer(headcount_rostered(ports, shrinkage)) : json_null();
+}
+
+static void rate_ports(struct steady *steady, uint32_t ports, double shrinkage,
+                       struct result *result)
 {
     result->ports = ports;
     result->point = steady_at(steady, ports);
+    result->occupancy = occupancy_of(&steady->traffic, &result->point, ports);
+    result->rostered = rostered_of(ports, shrinkage);
     if (steady->traffic.within == 0)
         result->point.p_within = NAN;
     if (!loses_requests(&steady->traffic))
         result->point.p_lost = NAN;
+}
+
+/* A table has the columns of staffing only if the question is about staff. */
+static json_t *row_of(const struct input *input, const struct result *result)
+{
+    json_t *row = calc_record(outputs + 1, result);
+
+    if (input->shrinkage == 0)
+        json_object_del(row, "rostered");
+    if (input->shrinkage == 0 && input->max_occupancy == 0)
+        json_object_del(row, "occupancy");
+    return row;
 }
 
 static uint32_t first_row(const struct input *input, const struct steady_traffic *traffic,
@@ -138,22 +238,23 @@ static bool solve(const void *given, void *answer, struct error *note)
 {
     const struct input *input = given;
     struct result *result = answer;
-    struct steady_traffic traffic = input->traffic;
+    const struct steady_traffic traffic = traffic_of(input);
     uint32_t ports = input->ports;
 
-    traffic.no_queue = !input->queue;
     if (ports == 0) {
         const uint32_t least = loses_requests(&traffic) ? 1 : steady_least_ports(&traffic);
 
-        ports = steady_ports_for(&traffic, input->criterion, input->target,
+        ports = steady_ports_for(&traffic, input->criterion, input->target.share,
                                  MAX(least, input->min_ports));
         ports = MAX(ports, input->min_ports);
+        if (input->max_occupancy > 0)
+            ports = ports_within_cap(&traffic, ports, input->max_occupancy);
     }
 
     struct steady steady = steady_start(&traffic);
     const struct steady_point point = steady_at(&steady, ports);
 
-    if (input->ports == 0 && steady_chance(&point, input->criterion) < input->target)
+    if (input->ports == 0 && steady_chance(&point, input->criterion) < input->target.share)
         return error_set(note,
                          "even %u port%s, which is the limit, would miss the target; check that "
                          "the rate and mean_hold use the same unit of time",
@@ -163,9 +264,10 @@ static bool solve(const void *given, void *answer, struct error *note)
 
     result->rows = json_array();
     for (uint32_t count = first_row(input, &traffic, ports, note); count <= ports; count++) {
-        rate_ports(&steady, count, result);
-        json_array_append_new(result->rows, calc_record(outputs + 1, result));
+        rate_ports(&steady, count, input->shrinkage, result);
+        json_array_append_new(result->rows, row_of(input, result));
     }
+    result->rostered = rostered_of(ports, input->shrinkage); /* the last row took its own over */
     return true;
 }
 

@@ -1,9 +1,14 @@
 #include "daemon/http/routes.h"
 
+#include "common/limits.h"
 #include "common/memory.h"
+#include "common/stop.h"
+#include "report/analysis/site_plan.h"
 #include "report/page/page.h"
+#include "report/page/plan_page.h"
 #include "report/render/json.h"
 #include "report/render/metrics.h"
+#include "report/render/plan_render.h"
 #include "report/render/render.h"
 
 #define SCRAPE_PATIENCE_US INT64_C(30000) /* leaves time for the rest, in a scrape of 50 ms */
@@ -93,11 +98,47 @@ static bool write_status(struct answer *answer, FILE *out)
     return read;
 }
 
+static bool write_plan(struct answer *answer,
+                       void (*render)(const struct site_plan *plan, FILE *out), FILE *out)
+{
+    struct db *db = db_open_reader(answer->config->database, &answer->error);
+    struct plan_request request = site_plan_request(answer->config);
+    struct site_plan plan = {0};
+
+    request.most_intervals = LIMIT_SERVED_INTERVALS;
+
+    /* A stop cuts the reading of history short, and a plan of half the history would be wrong. */
+    const bool built = db && site_plan_build(db, answer->config, &request, &plan, &answer->error) &&
+                       (!stop_is_requested() || error_set(&answer->error, "pacxd is stopping"));
+    if (built)
+        render(&plan, out);
+    site_plan_free(&plan);
+    db_close(db);
+    return built;
+}
+
+static void print_plan_json(const struct site_plan *plan, FILE *out)
+{
+    json_print(plan_render_json(plan), out);
+}
+
+static bool write_plan_page(struct answer *answer, FILE *out)
+{
+    return write_plan(answer, plan_page_render, out);
+}
+
+static bool write_plan_json(struct answer *answer, FILE *out)
+{
+    return write_plan(answer, print_plan_json, out);
+}
+
 const struct route routes[ROUTES] = {
     {"/", "text/html; charset=utf-8", write_page, TASK_BACKGROUND},
     {"/metrics", "text/plain; version=0.0.4; charset=utf-8", write_metrics, TASK_PROMPT},
     {"/api/v1/report", "application/json", write_report, TASK_BACKGROUND},
     {"/api/v1/status", "application/json", write_status, TASK_BACKGROUND},
+    {"/plan", "text/html; charset=utf-8", write_plan_page, TASK_BACKGROUND},
+    {"/api/v1/plan", "application/json", write_plan_json, TASK_BACKGROUND},
 };
 
 void routes_answer(const struct route *route, struct answer *answer)

@@ -25,7 +25,7 @@ struct route {
 };
 
 enum {
-    ROUTES = 4
+    ROUTES = 6
 };
 extern const struct route routes[ROUTES];
 

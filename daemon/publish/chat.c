@@ -9,6 +9,7 @@
 #include "daemon/publish/notice.h"
 #include "report/render/headline.h"
 #include "report/render/json.h"
+#include "report/render/plan_render.h"
 #include "report/render/story.h"
 
 enum {
@@ -93,6 +94,16 @@ static void write_advice(FILE *out, const struct report *report, escaper *escape
         add_line(out, scope.text, escape, most);
 }
 
+static void write_plan(FILE *out, const struct site_plan *plan, escaper *escape, size_t most)
+{
+    struct lines_of_text lines = {out, escape, most - COUNT_BYTES, 0};
+
+    plan_render_summary(plan, offer_line, &lines);
+    if (lines.left_out > 0)
+        fprintf(out, "\n'pacxd plan' has %s.",
+                vocabulary_count((int64_t)lines.left_out, "further line").text);
+}
+
 static char *text_of(const struct notice *notice, escaper *escape, size_t most)
 {
     char *text;
@@ -101,6 +112,8 @@ static char *text_of(const struct notice *notice, escaper *escape, size_t most)
 
     if (notice->report) {
         write_advice(out, notice->report, escape, most);
+    } else if (notice->plan) {
+        write_plan(out, notice->plan, escape, most);
     } else {
         char *line = mem_printf("pacxd: %.*s", (int)text_fit(notice->text, most / 5), notice->text);
 
@@ -204,4 +217,5 @@ const struct style style_ntfy = {
     .headers = {[NOTICE_RECOMMENDATION] = {"Title: pacxd port advice"},
                 [NOTICE_ALERT] = {"Title: pacxd alert", "Priority: high", "Tags: warning"},
                 [NOTICE_RECOVERY] = {"Title: pacxd recovery"},
-                [NOTICE_TEST] = {"Title: pacxd test"}}};
+                [NOTICE_TEST] = {"Title: pacxd test"},
+                [NOTICE_PLAN] = {"Title: pacxd plan"}}};

@@ -1,10 +1,11 @@
 #include "daemon/publish/notice.h"
 
 #include "report/render/json.h"
+#include "report/render/plan_render.h"
 #include "report/render/render.h"
 
 const char *const notice_type_names[NOTICE_TYPES + 1] = {"recommendation", "alert", "recovery",
-                                                         "test"};
+                                                         "test", "plan"};
 
 const struct style *style_of(enum style_id id)
 {
@@ -20,8 +21,9 @@ const struct style *style_of(enum style_id id)
 /* The payload that Standard Webhooks recommends. */
 static char *compose_json(const struct notice *notice)
 {
-    json_t *data = notice->report
-                       ? render_json(notice->report)
+    json_t *data = notice->report ? render_json(notice->report)
+                   : notice->plan
+                       ? plan_render_json(notice->plan)
                        : json_pack("{so so so}", "alert", json_text(notice->alert), "feed",
                                    json_text(notice->feed), "message", json_text(notice->text));
 

@@ -2,6 +2,7 @@
 #ifndef PACXD_DAEMON_PUBLISH_NOTICE_H
 #define PACXD_DAEMON_PUBLISH_NOTICE_H
 
+#include "report/analysis/plan_value.h"
 #include "report/analysis/report.h"
 
 enum notice_type {
@@ -9,6 +10,7 @@ enum notice_type {
     NOTICE_ALERT,
     NOTICE_RECOVERY,
     NOTICE_TEST,
+    NOTICE_PLAN,
     NOTICE_TYPES,
 };
 extern const char *const notice_type_names[NOTICE_TYPES + 1];
@@ -16,10 +18,11 @@ extern const char *const notice_type_names[NOTICE_TYPES + 1];
 struct notice {
     enum notice_type type;
     int64_t at_ms;
-    int64_t until_ms;            /* when it is stale, if nothing has replaced it */
-    const struct report *report; /* of a recommendation */
-    const char *alert, *feed;    /* of the others: a word for the kind; the feed may be NULL */
-    const char *text;            /* likewise: a sentence */
+    int64_t until_ms;             /* when it is stale, if nothing has replaced it */
+    const struct report *report;  /* of a recommendation */
+    const struct site_plan *plan; /* of a plan */
+    const char *alert, *feed;     /* of the others: a word for the kind; the feed may be NULL */
+    const char *text;             /* likewise: a sentence */
     const char *switch_name, *class_name; /* of an alert about a class; else NULL */
 };
 

@@ -11,19 +11,13 @@
 /* Independent requests that give a rate to a tenth. Reaching further would only blur the shape. */
 #define ENOUGH_REQUESTS 100.0
 
-/* A day with less than this share of its weekday's usual requests was not an ordinary day. */
-#define SILENT_SHARE 0.2
-
-/* With fewer usual requests than this, a day can be that quiet by chance. */
-#define TELLING_DAY 30.0
-
 static void add(struct plan_tally *total, struct plan_tally more)
 {
     total->amount += more.amount;
     total->exposure += more.exposure;
 }
 
-static double rate_of(struct plan_tally tally)
+double plan_tally_rate(struct plan_tally tally)
 {
     return tally.exposure > 0 ? tally.amount / tally.exposure : 0;
 }
@@ -49,7 +43,7 @@ static double dispersion_of(const struct plan_tallies *tallies)
         total += sums[slot].amount;
         for (size_t week = 0; week < tallies->weeks; week++) {
             const struct plan_tally tally = tallies->list[week * tallies->slots + slot];
-            const double expected = rate_of(sums[slot]) * tally.exposure;
+            const double expected = plan_tally_rate(sums[slot]) * tally.exposure;
             if (expected <= 0)
                 continue;
             pearson += (tally.amount - expected) * (tally.amount - expected) / expected;
@@ -110,7 +104,7 @@ static double rate_around(const struct plan_tally *day, size_t slots, size_t slo
         add(&near, before);
         add(&near, after);
     }
-    return rate_of(near);
+    return plan_tally_rate(near);
 }
 
 /* A weekday takes its shape from those like it, and keeps its own level if that stands out. */
@@ -145,7 +139,8 @@ static struct plan_tally against_usual(const struct plan_tallies *tallies,
 
     for (size_t slot = first; slot < end; slot++) {
         const struct plan_tally tally = tallies->list[week * tallies->slots + slot];
-        add(&total, (struct plan_tally){tally.amount, tally.exposure * rate_of(sums[slot])});
+        add(&total,
+            (struct plan_tally){tally.amount, tally.exposure * plan_tally_rate(sums[slot])});
     }
     return total;
 }
@@ -163,7 +158,7 @@ static double level_near(const struct plan_tallies *tallies, const struct plan_t
         if (other != week)
             add(&near, (struct plan_tally){weight * seen.amount, weight * seen.exposure});
     }
-    return rate_of(near);
+    return plan_tally_rate(near);
 }
 
 double *plan_profile(const struct plan_tallies *tallies, const struct level *level, size_t week)
@@ -180,31 +175,6 @@ double *plan_profile(const struct plan_tallies *tallies, const struct level *lev
         rates[slot] *= factor;
     free(sums);
     return rates;
-}
-
-/* A day is silent if at least half of its like are far busier, so one surge silences none. */
-bool *plan_profile_silent_days(const struct plan_tallies *requests)
-{
-    const size_t slots = requests->slots / PLAN_WEEKDAYS, count = requests->weeks * PLAN_WEEKDAYS;
-    struct plan_tally *sums = sum_weeks(requests, requests->weeks);
-    struct plan_tally *days = mem_array(count, sizeof *days);
-    bool *silent = mem_array(count, sizeof *silent);
-
-    for (size_t day = 0; day < count; day++)
-        days[day] = against_usual(requests, sums, day / PLAN_WEEKDAYS, day % PLAN_WEEKDAYS * slots,
-                                  (day % PLAN_WEEKDAYS + 1) * slots);
-    for (size_t day = 0; day < count; day++) {
-        size_t alike = 0, busier = 0;
-        for (size_t other = day % PLAN_WEEKDAYS; other < count; other += PLAN_WEEKDAYS) {
-            alike += days[other].exposure >= TELLING_DAY;
-            busier += days[other].exposure >= TELLING_DAY &&
-                      rate_of(days[day]) < SILENT_SHARE * rate_of(days[other]);
-        }
-        silent[day] = days[day].exposure >= TELLING_DAY && 2 * busier >= alike;
-    }
-    free(days);
-    free(sums);
-    return silent;
 }
 
 struct level plan_level(const struct plan_tallies *requests, size_t first_weekday)

@@ -6,7 +6,6 @@
 #ifndef PACXD_MODELS_PLAN_WEEK_SHAPE_H
 #define PACXD_MODELS_PLAN_WEEK_SHAPE_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "models/forecast/level.h"
@@ -20,6 +19,8 @@ struct plan_tally {
     double exposure; /* how many whole intervals it was counted over */
 };
 
+double plan_tally_rate(struct plan_tally tally); /* 0 without exposure */
+
 struct plan_tallies {
     struct plan_tally *list; /* slot by slot, for one week after another */
     size_t weeks, slots;
@@ -32,12 +33,6 @@ struct plan_tallies {
  * coming week.
  */
 double *plan_profile(const struct plan_tallies *tallies, const struct level *level, size_t week);
-
-/*
- * For each day of each week, whether it had almost none of the requests that its weekday usually
- * has: a holiday, or a day that the log lacks. The array is the caller's.
- */
-bool *plan_profile_silent_days(const struct plan_tallies *requests);
 
 /* How the requests move from week to week. Each week begins on `first_weekday`; 0 is Monday. */
 struct level plan_level(const struct plan_tallies *requests, size_t first_weekday);

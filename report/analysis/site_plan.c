@@ -1,203 +1,163 @@
 #include "report/analysis/site_plan.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/limits.h"
 #include "common/memory.h"
-#include "models/random.h"
-#include "report/analysis/class_settings.h"
-
-/* Older weeks add little to the shape of a week, and bring another season's level. */
-#define LONGEST_HISTORY_MS (16 * WEEK_MS)
-
-/* With less, the margin rests on how two weeks happened to differ. */
-#define SOUND_HISTORY_MS (20 * DAY_MS)
-
-/* Of the coming open time. Less than this is the odd interval, which its neighbours cover. */
-#define UNSEEN_WORTH_SAYING 0.1
-
-/* A weekly rise below this is not worth a sentence. */
-#define RISE_WORTH_SAYING 1.01
-
-#define ADD(code, ...) WARN(&each->warnings, code, SEVERITY_WARNING, __VA_ARGS__)
+#include "report/analysis/class_calendar.h"
+#include "report/analysis/plan_record.h"
+#include "report/analysis/plan_roster.h"
 
 struct switch_work {
-    struct db *db;
+    struct plan_switch on;
+    struct class_sources sources;
+    struct plan_frame frame;
+    struct record_frames record;
+    struct plan_past real; /* a roster's days */
+};
+
+struct site_work {
+    struct site_plan *site;
     const struct config *config;
-    struct view view;
-    struct plan_periods past;
-    struct vocabulary words;
+    struct scope history;
+    struct calendar calendar; /* the configuration's and the request's */
+    struct switch_work *switches;
+    size_t switch_count;
+    bool *scored; /* each of the roster's classes */
+    struct error *error;
 };
 
-static struct plan_periods past_periods(const struct site_plan *site,
-                                        const struct observed_time *observed)
+struct plan_request site_plan_request(const struct config *config)
 {
-    const struct plan_periods past =
-        plan_periods_of(site->zone, observed->window, site->request.interval_ms);
-    const struct class_log time = {
-        .window = observed->window, .hours = &observed->hours, .gaps = &observed->gaps};
-
-    for (size_t i = 0; i < past.count; i++)
-        past.list[i].open_ms = class_log_observed_ms(&time, past.list[i].span);
-
-    /* A log's first event makes the scrap of an interval that it falls in look like a rush. */
-    if (past.count > 2 &&
-        2 * (past.list[0].span.to_ms - past.list[0].span.from_ms) < site->request.interval_ms)
-        past.list[0].open_ms = 0;
-    return past;
+    return (struct plan_request){.asked = {NO_TIME, NO_TIME},
+                                 .start_ms = NO_TIME,
+                                 .interval_ms = config->plan.interval_ms,
+                                 .shrinkage = config->plan.shrinkage,
+                                 .with_record = true};
 }
 
-static void lay_out_week(struct site_plan *site, const struct hours *hours, int64_t after_ms)
+static struct span span_of_horizon(struct site_plan *site, int64_t horizon_ms, int64_t after_ms)
 {
-    site->week = plan_week_after(site->zone, after_ms, site->request.interval_ms);
-    site->periods = plan_periods_of(site->zone, site->week, site->request.interval_ms);
-
-    const struct spans open = spans_of_hours(hours, site->zone, site->week);
-    for (size_t i = 0; i < site->periods.count; i++)
-        site->periods.list[i].open_ms = spans_within_ms(&open, site->periods.list[i].span);
-    free(open.list);
+    if (horizon_ms > PLAN_LONGEST_MS)
+        WARN(&site->warnings, WARNING_PLAN_HORIZON, SEVERITY_WARNING,
+             AMOUNT("days", (double)horizon_ms / DAY_MS));
+    return plan_days_after(site->zone, after_ms, site->request.interval_ms,
+                           (MIN(horizon_ms, PLAN_LONGEST_MS) + DAY_MS - 1) / DAY_MS);
 }
 
-/* The share of the coming open time whose weekday and time of day were never observed. */
-static double unseen_share(const struct site_plan *site, const struct plan_periods *past)
+/* A plan that starts in the past knows only what came before it. */
+static bool lay_out(struct site_work *work, struct db *db)
 {
-    bool *seen = mem_array((size_t)(WEEK_MS / site->request.interval_ms), sizeof *seen);
-    int64_t open_ms = 0, unseen_ms = 0;
+    struct site_plan *site = work->site;
+    const struct plan_request *request = &site->request;
+    const int64_t start_ms = request->roster ? request->roster->span.from_ms : request->start_ms;
 
-    for (size_t i = 0; i < past->count; i++)
-        seen[past->list[i].slot] |= past->list[i].open_ms > 0;
-    for (size_t i = 0; i < site->periods.count; i++) {
-        open_ms += site->periods.list[i].open_ms;
-        unseen_ms += seen[site->periods.list[i].slot] ? 0 : site->periods.list[i].open_ms;
+    if (!scope_find(db, &work->config->model, request->asked, &work->history))
+        return db_check(db, work->error) &&
+               error_set(work->error,
+                         "the database has no events to plan from; import a log first");
+    if (start_ms != NO_TIME && start_ms <= request->asked.from_ms)
+        return error_set(work->error, "--from must be before the plan's start, which is %s",
+                         zone_minute(site->zone, start_ms).text);
+    if (start_ms != NO_TIME && start_ms < work->history.window.to_ms)
+        work->history = scope_ending(&work->config->model, request->asked.from_ms, start_ms);
+    site->span =
+        request->roster
+            ? request->roster->span
+            : span_of_horizon(site, work->config->model.horizon_ms,
+                              MAX(start_ms, work->history.window.to_ms - work->history.closed));
+    site->periods = plan_open_periods(work->config, site->span, request->interval_ms);
+    return true;
+}
+
+static void join_calendars(struct site_work *work)
+{
+    struct site_plan *site = work->site;
+    const struct calendar *configured = &work->config->calendar, *days = &site->request.days;
+    const int64_t first = scope_end_date(site->zone, work->history.window.from_ms + 1) - 1,
+                  end = scope_end_date(site->zone, site->span.to_ms);
+
+    for (size_t i = 0; i < configured->count; i++)
+        *MEM_APPEND(work->calendar.list, work->calendar.count) = configured->list[i];
+    for (size_t i = 0; i < days->count; i++) {
+        *MEM_APPEND(work->calendar.list, work->calendar.count) = days->list[i];
+        if (days->list[i].last < first || days->list[i].first >= end)
+            WARN(&site->warnings, WARNING_PLAN_DAY_UNUSED, SEVERITY_WARNING,
+                 LABEL("date", civil_format(days->list[i].first * DAY_MS, "%Y-%m-%d").text));
     }
-    free(seen);
-    return (double)unseen_ms / (double)MAX(open_ms, 1);
 }
 
-static void warn_of_history(const struct site_plan *site, const struct switch_work *work,
-                            struct class_plan *each)
+static void list_switches(struct site_work *work, struct db *db, const struct class_record *records,
+                          size_t total)
 {
-    const int64_t length_ms =
-        llround((double)(each->history.to_ms - each->history.from_ms) *
-                MIN(each->plan.observed_s /
-                        civil_seconds(spans_within_ms(&work->view.observed.hours, each->history)),
-                    1));
-    const double unseen = unseen_share(site, &work->past);
+    const struct plan_request *request = &work->site->request;
+    const int64_t day_ms =
+        (scope_end_date(work->site->zone, work->history.window.to_ms) - 1) * DAY_MS;
 
-    if (each->plan.erratic)
-        ADD(WARNING_PLAN_ERRATIC, AMOUNT("added", each->plan.allowance));
-    else if (!each->plan.tried)
-        ADD(WARNING_PLAN_UNTRIED, AMOUNT("observed_s", each->plan.observed_s),
-            AMOUNT("added", each->plan.allowance));
-    else if (length_ms < SOUND_HISTORY_MS)
-        ADD(WARNING_PLAN_SHORT_HISTORY, AMOUNT("days", round((double)length_ms / DAY_MS)));
-    if (unseen >= UNSEEN_WORTH_SAYING)
-        ADD(WARNING_PLAN_UNSEEN, AMOUNT("share", unseen));
-}
-
-static void warn_of_traffic(struct class_plan *each, const struct class_config *own,
-                            int64_t completed)
-{
-    if (completed < ENOUGH_SESSIONS)
-        ADD(WARNING_PLAN_FEW_SESSIONS, AMOUNT("count", completed));
-    if (each->plan.silent_days > 0)
-        ADD(WARNING_PLAN_SILENT_DAYS, AMOUNT("count", each->plan.silent_days));
-    if (each->plan.rise >= RISE_WORTH_SAYING)
-        ADD(WARNING_PLAN_RISE, AMOUNT("rise", each->plan.rise - 1));
-    if (!each->plan.reached && own->max < LIMIT_PORTS)
-        ADD(WARNING_PLAN_AT_MAX, AMOUNT("max", own->max));
-    else if (!each->plan.reached)
-        ADD(WARNING_PLAN_MISSES, NO_FIGURES);
-}
-
-/* Hands a class's demand to the planner, as one run of requests. */
-struct plan_source {
-    struct class_history *history;
-    const struct class_source *source;
-    const struct view *view;
-    int64_t patience_ms;
-    bool some_leave;
-
-    plan_visitor *visit;
-    void *context;
-};
-
-/* Where there is a queue nobody leaves it unless `patience` says so: a plan must not rely on that.
- */
-static void pass_on(void *context, struct span window, struct demand *demand)
-{
-    struct plan_source *from = context;
-    size_t kept = 0;
-
-    demand_drop_lead_in(demand, window.from_ms,
-                        window.from_ms == from->view->observed.window.from_ms);
-    for (size_t i = 0; i < demand->count; i++) {
-        struct request request = demand->requests[i];
-        struct random random = random_for(request.at_ms, i);
-        if (!demand->refuses && from->patience_ms != PATIENCE_MEASURED_MS) {
-            request.leaves = from->patience_ms > 0;
-            request.patience_ms = llround(random_exponential(&random, (double)from->patience_ms));
-        }
-        from->some_leave |= request.leaves;
-        if (request.growth != GROWTH_REMOVED)
-            demand->requests[kept++] = request;
+    for (size_t i = 0, count; i < total; i += count) {
+        count = classes_of_switch(&records[i], total - i);
+        *MEM_APPEND(work->switches, work->switch_count) = (struct switch_work){
+            .on = {db, work->config, &records[i], request->interval_ms},
+            .sources =
+                pools_list(&(struct switch_classes){db, work->config, &records[i], count, day_ms},
+                           request->pools, request->pool_count)};
     }
-    from->visit(from->context, demand->requests, kept);
 }
 
-static void read_demand(void *source, plan_visitor *visit, void *context)
+static bool check_calendar(const struct site_work *work)
 {
-    struct plan_source *from = source;
-
-    from->visit = visit;
-    from->context = context;
-    class_history_visit(from->history, from->source, from->view, pass_on, from);
-}
-
-static void add_class(struct site_plan *site, const struct switch_work *work,
-                      const struct class_source *source)
-{
-    const struct history_request request = {work->db,
-                                            work->config,
-                                            {site->request.growth, site->request.interval_ms},
-                                            SESSIONS_ALL,
-                                            NULL};
-    const struct class_config *own = &source->config;
-    const struct goal goal = class_goal(work->config, own);
-    struct class_history history = class_history_open(&request, source, work->view.whole.window);
-    struct class_past past = class_history_read(&history, source, &work->view, HISTORY_WINDOW);
-    struct plan_source from = {&history, source, &work->view,
-                               .patience_ms = class_patience_ms(work->config, own)};
-    const uint32_t bound = class_past_bound(&past, rules_growth_factor(&request.rules));
-    const struct plan plan = plan_make(
-        &(struct plan_question){.past = &work->past,
-                                .coming = &site->periods,
-                                .interval_ms = site->request.interval_ms,
-                                .target = goal.share,
-                                .within_ms = goal.within_ms,
-                                .least_ports = own->min,
-                                .most_ports = MIN(MIN(own->max, MAX(bound, own->min)), LIMIT_PORTS),
-                                .read = read_demand,
-                                .source = &from});
-
-    if (plan.intervals) {
-        struct class_plan *each = MEM_APPEND(site->classes, site->class_count);
-        *each = (struct class_plan){.switch_name = mem_string(source->switch_name),
-                                    .label = mem_string(own->label),
-                                    .name = own->name,
-                                    .words = work->words,
-                                    .history = work->view.observed.window,
-                                    .goal = goal,
-                                    .some_leave = from.some_leave,
-                                    .plan = plan,
-                                    .warnings.words = work->words};
-        warn_of_history(site, work, each);
-        warn_of_traffic(each, own, past.window.sums.outcomes[OUTCOME_COMPLETED]);
+    for (size_t i = 0; i < work->calendar.count; i++) {
+        const struct calendar_entry *entry = &work->calendar.list[i];
+        bool known = !entry->class_name;
+        for (size_t s = 0; s < work->switch_count; s++)
+            for (size_t c = 0; c < work->switches[s].sources.count && !known; c++)
+                known = class_calendar_concerns(entry, &work->switches[s].sources.list[c]);
+        if (!known)
+            return error_set(work->error,
+                             "%s: the calendar names a class '%s', which the database does not "
+                             "have; 'pacxd status' lists the classes",
+                             entry->place, entry->class_name);
     }
-    class_past_free(&past);
-    class_history_close(&history);
+    return true;
+}
+
+static bool score_roster(struct site_work *work, const struct switch_work *on,
+                         const struct plan_subject *subject, const struct roster_class *rows)
+{
+    const struct roster *roster = work->site->request.roster;
+    struct class_plan *each = &work->site->classes[work->site->class_count - 1];
+
+    if (work->scored[rows - roster->classes])
+        return error_set(work->error,
+                         "%s:%u: the row fits several classes; add a column %s, or give --class or "
+                         "--pool",
+                         roster->path, rows->rows[0].line, rows->label ? "switch" : "class");
+    work->scored[rows - roster->classes] = true;
+    plan_roster_add(subject, &on->frame.coming, &on->real, each);
+    return plan_roster_check(work->site, rows, each, work->error);
+}
+
+static bool add_class(struct site_work *work, const struct switch_work *on,
+                      const struct plan_subject *subject)
+{
+    struct site_plan *site = work->site;
+    const struct plan_request *request = &site->request;
+    const struct roster_class *rows =
+        request->roster ? plan_roster_find(request->roster, subject->source) : NULL;
+
+    if (request->roster && !rows)
+        return true;
+
+    uint32_t *ports = rows ? plan_roster_ports(rows, &site->periods) : NULL;
+    struct class_plan each = plan_class_make(subject, &on->frame, request->growth, ports);
+    free(ports);
+    if (!each.plan.intervals) {
+        plan_class_free(&each);
+        return true;
+    }
+    plan_record_add(subject, &on->record, &each);
+    *MEM_APPEND(site->classes, site->class_count) = each;
+    return !rows || score_roster(work, on, subject, rows);
 }
 
 static bool is_wanted(const struct plan_request *request, const struct class_source *source)
@@ -206,90 +166,126 @@ static bool is_wanted(const struct plan_request *request, const struct class_sou
                                           source->config.label) == 0;
 }
 
-static void add_switch(struct site_plan *site, struct switch_work work, const struct scope *scope,
-                       const struct class_record *records, size_t count)
+static bool add_switch(struct site_work *work, struct switch_work *on)
 {
-    work.view = view_of(work.db, work.config, scope, records);
+    const struct site_plan *site = work->site;
+    struct plan_subject subject = {&on->on, NULL, &work->calendar,
+                                   vocabulary_of(on->on.db, work->config, on->on.any_class)};
+    const struct scope real =
+        scope_ending(&work->config->model, site->span.from_ms, site->span.to_ms);
+    bool sound = true;
 
-    struct class_sources sources =
-        pools_list(&(struct switch_classes){work.db, work.config, records, count,
-                                            (work.view.end - 1) * DAY_MS},
-                   site->request.pools, site->request.pool_count);
-    work.past = past_periods(site, &work.view.observed);
-    work.words = vocabulary_of(work.db, work.config, records);
-    for (size_t i = 0; i < sources.count && work.past.count > 0; i++)
-        if (is_wanted(&site->request, &sources.list[i]))
-            add_class(site, &work, &sources.list[i]);
-    free(work.past.list);
-    view_free(&work.view);
-    pools_free(&sources);
+    on->frame = plan_frame_of(&on->on, work->history, site->span);
+    if (site->request.with_record)
+        on->record =
+            plan_record_frames(&on->on, site->request.asked.from_ms, work->history.window.to_ms);
+    if (site->request.roster)
+        on->real = plan_past_of(&on->on, &real);
+    for (size_t i = 0; sound && i < on->sources.count && on->frame.history.periods.count > 0; i++) {
+        subject.source = &on->sources.list[i];
+        sound = !is_wanted(&site->request, subject.source) || add_class(work, on, &subject);
+    }
+    plan_frame_free(&on->frame);
+    plan_record_free(&on->record);
+    plan_past_free(&on->real);
+    return sound;
+}
+
+static bool check_size(const struct site_work *work)
+{
+    const size_t most = work->site->request.most_intervals;
+    size_t classes = 0;
+
+    for (size_t i = 0; i < work->switch_count; i++)
+        classes += work->switches[i].sources.count;
+    return most == 0 || classes * work->site->periods.count <= most ||
+           error_set(work->error,
+                     "%zu classes of %zu intervals are over the daemon's limit of %zu in a plan; "
+                     "lengthen the plan's interval, or use 'pacxd plan'",
+                     classes, work->site->periods.count, most);
+}
+
+static bool check_roster_classes(const struct site_work *work)
+{
+    const struct roster *roster = work->site->request.roster;
+
+    for (size_t i = 0; roster && i < roster->class_count; i++) {
+        const struct roster_class *rows = &roster->classes[i];
+        bool known = !rows->label && !rows->switch_name;
+        for (size_t s = 0; s < work->switch_count; s++)
+            for (size_t c = 0; c < work->switches[s].sources.count && !known; c++)
+                known = plan_roster_find(
+                            &(struct roster){.classes = &roster->classes[i], .class_count = 1},
+                            &work->switches[s].sources.list[c]) != NULL;
+        if (!known)
+            return error_set(work->error,
+                             "%s:%u: there is no class or pool '%s%s%s' to plan; the plan without "
+                             "--roster lists them, and a class in a pool goes by the pool's name",
+                             roster->path, rows->rows[0].line,
+                             rows->switch_name ? rows->switch_name : "",
+                             rows->switch_name ? "/" : "", rows->label ? rows->label : "");
+    }
+    return true;
+}
+
+static bool check_result(const struct site_work *work)
+{
+    const struct site_plan *site = work->site;
+    const struct roster *roster = site->request.roster;
+    const struct brief from = zone_minute(site->zone, work->history.window.from_ms),
+                       to = zone_minute(site->zone, work->history.window.to_ms);
+
+    for (size_t i = 0; roster && !site->request.only_class && i < roster->class_count; i++)
+        if (!work->scored[i])
+            return error_set(work->error,
+                             "%s:%u: its class had no request from %s to %s, so there is no "
+                             "forecast to score the roster by; check its dates",
+                             roster->path, roster->classes[i].rows[0].line, from.text, to.text);
+    if (site->class_count == 0 && site->request.only_class)
+        return error_set(work->error,
+                         "--class: the window has no request of a class '%s'%s; the plan without "
+                         "this option lists the classes",
+                         site->request.only_class, roster ? " that the roster has" : "");
+    return site->class_count > 0 ||
+           error_set(work->error, "no request came from %s to %s; check --from, --to%s and --hours",
+                     from.text, to.text, work->calendar.count > 0 ? ", the calendar" : "");
 }
 
 bool site_plan_build(struct db *db, const struct config *config, const struct plan_request *request,
                      struct site_plan *result, struct error *error)
 {
-    struct scope scope;
+    struct site_work work = {.site = result, .config = config, .error = error};
     size_t total;
 
-    *result = (struct site_plan){.zone = config->zone, .request = *request};
-    if (!scope_find(db, &config->model, request->asked, &scope))
-        return db_check(db, error) &&
-               error_set(error, "the database has no events to plan from; import a log first");
-
-    /* A plan needs rates, and the time before a log began would water them down. */
-    scope.from_given = false;
-    scope.window.from_ms = MAX(scope.window.from_ms, scope.window.to_ms - LONGEST_HISTORY_MS);
-    lay_out_week(result, &config->model.hours, scope.window.to_ms - scope.closed);
+    *result = (struct site_plan){
+        .zone = config->zone, .request = *request, .warnings.words = vocabulary_plain};
+    if (!lay_out(&work, db))
+        return false;
 
     struct class_record *records = history_classes(db, &total);
-    for (size_t i = 0, count; i < total; i += count) {
-        count = classes_of_switch(&records[i], total - i);
-        add_switch(result, (struct switch_work){.db = db, .config = config}, &scope, &records[i],
-                   count);
+    work.scored =
+        mem_array(request->roster ? request->roster->class_count : 0, sizeof *work.scored);
+    join_calendars(&work);
+    list_switches(&work, db, records, total);
+
+    bool sound = check_calendar(&work) && check_roster_classes(&work) && check_size(&work);
+    for (size_t i = 0; i < work.switch_count; i++) {
+        sound = sound && add_switch(&work, &work.switches[i]);
+        pools_free(&work.switches[i].sources);
     }
+    sound = db_check(db, error) && sound && check_result(&work);
     history_free_classes(records, total);
-    if (!db_check(db, error))
-        return false;
-    if (result->class_count == 0 && request->only_class)
-        return error_set(error,
-                         "--class: the window has no request of a class '%s'; the plan without "
-                         "this option lists the classes",
-                         request->only_class);
-    return result->class_count > 0 ||
-           error_set(error, "no request came from %s to %s; check --from, --to and --hours",
-                     zone_minute(config->zone, scope.window.from_ms).text,
-                     zone_minute(config->zone, scope.window.to_ms).text);
+    free(work.switches);
+    free(work.calendar.list);
+    free(work.scored);
+    return sound;
 }
 
 void site_plan_free(struct site_plan *result)
 {
-    for (size_t i = 0; i < result->class_count; i++) {
-        struct class_plan *each = &result->classes[i];
-        free(each->switch_name);
-        free(each->label);
-        free(each->plan.intervals);
-        warnings_free(&each->warnings);
-    }
+    for (size_t i = 0; i < result->class_count; i++)
+        plan_class_free(&result->classes[i]);
     free(result->classes);
     free(result->periods.list);
-}
-
-struct plan_totals site_plan_totals(const struct site_plan *site, const struct class_plan *each,
-                                    size_t first, size_t end)
-{
-    struct plan_totals totals = {0};
-
-    for (size_t i = first; i < end; i++) {
-        const struct plan_interval *interval = &each->plan.intervals[i];
-        const struct span span = site->periods.list[i].span;
-        const double hours = (double)(span.to_ms - span.from_ms) / HOUR_MS;
-        totals.requests += interval->requests;
-        totals.in_time += interval->requests > 0 ? interval->requests * interval->in_time : 0;
-        totals.port_hours += hours * interval->ports;
-        totals.rostered_hours +=
-            hours * (double)plan_rostered(interval->ports, site->request.shrinkage);
-        totals.peak = MAX(totals.peak, interval->ports);
-    }
-    totals.in_time = totals.requests > 0 ? totals.in_time / totals.requests : NAN;
-    return totals;
+    warnings_free(&result->warnings);
 }

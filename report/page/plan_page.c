@@ -3,14 +3,18 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/memory.h"
+#include "models/plan/headcount.h"
 #include "report/page/html.h"
 #include "report/page/plan_style.h"
 #include "report/render/plan_layout.h"
+#include "report/render/plan_tables.h"
+#include "report/render/plan_words.h"
 #include "report/render/warning_text.h"
 
 static void write_figures(const struct site_plan *site, const struct class_plan *each, FILE *out)
 {
-    const struct plan_totals totals = site_plan_totals(site, each, 0, site->periods.count);
+    const struct plan_totals totals = plan_totals_whole(site, each);
     struct phrase hours = {""}, peak = {""}, shrinkage = {""}, target = {""};
 
     words_say(&hours, "%s-hours", words_capital(each->words.port).text);
@@ -19,11 +23,12 @@ static void write_figures(const struct site_plan *site, const struct class_plan 
     words_say(&target, "target %s", words_goal(each->goal.share, each->goal.within_ms).text);
     html(out, "<dl>");
     html_figure(out, words_capital(vocabulary_plural(each->words.request).text).text,
-                plan_words_amount(totals.requests).text, "forecast for the week");
-    html_figure(out, hours.text, plan_words_amount(totals.port_hours).text, peak.text);
+                plan_words_total(totals.rounded.requests).text, "forecast");
+    html_figure(out, hours.text, plan_words_total(totals.rounded.port_hours).text, peak.text);
     if (site->request.shrinkage > 0)
-        html_figure(out, "Hours to roster", plan_words_amount(totals.rostered_hours).text,
+        html_figure(out, "Hours to roster", plan_words_total(totals.rounded.rostered_hours).text,
                     shrinkage.text);
+    html_figure(out, "Occupancy", plan_words_share(totals.occupancy).text, "of the time busy");
     html_figure(out, "Expected in time", plan_words_share(totals.in_time).text, target.text);
     html(out, "</dl>\n");
 }
@@ -31,42 +36,57 @@ static void write_figures(const struct site_plan *site, const struct class_plan 
 static void write_cell(const struct site_plan *site, const struct class_plan *each, size_t period,
                        uint32_t peak, FILE *out)
 {
-    if (period == PLAN_NO_CELL) {
-        html(out, "<td></td>");
+    if (!plan_grid_has_ports(each, period)) {
+        html(out, period == PLAN_NO_CELL ? "<td></td>" : "<td class='h0'>–</td>");
         return;
     }
 
-    const struct plan_interval *interval = &each->plan.intervals[period];
-    if (interval->ports == 0) {
-        html(out, "<td class='h0'>–</td>");
-        return;
-    }
-
-    const int64_t rostered = plan_rostered(interval->ports, site->request.shrinkage);
-    html(out, "<td class='h%u' title='%s needed'><small>%s</small> <b>%s",
-         (uint32_t)ceil((double)PLAN_STYLE_SHADES * interval->ports / peak),
-         vocabulary_count(interval->ports, each->words.port).text,
-         plan_words_amount(interval->requests).text, text_count(interval->ports).text);
-    if (site->request.shrinkage > 0)
-        html(out, "/<wbr>%s", text_count(rostered).text);
-    html(out, "</b> <small>%s</small></td>", plan_words_share(interval->in_time).text);
+    const struct plan_interval *planned = &each->plan.intervals[period],
+                               *shown = each->plan.roster ? &each->plan.roster[period] : planned;
+    if (each->plan.roster)
+        html(out, "<td class='%s'",
+             shown->ports < planned->ports   ? "short"
+             : shown->ports > planned->ports ? "h2"
+                                             : "h0");
+    else
+        html(out, "<td class='h%u'",
+             (uint32_t)ceil((double)PLAN_STYLE_SHADES * planned->ports / peak));
+    html(out, " title='%s needed; occupancy %s'><small>%s</small> <b>%s",
+         vocabulary_count(planned->ports, each->words.port).text,
+         plan_words_share(headcount_occupancy(shown->load, shown->ports)).text,
+         plan_words_amount(planned->requests).text, text_count(planned->ports).text);
+    if (each->plan.roster)
+        html(out, "/<wbr>%s", text_count(shown->ports).text);
+    else if (site->request.shrinkage > 0)
+        html(out, "/<wbr>%s",
+             text_count(headcount_rostered(planned->ports, site->request.shrinkage)).text);
+    html(out, "</b> <small>%s</small></td>", plan_words_share(shown->in_time).text);
 }
 
+/* With a roster, the last three rows are its own. */
 static void write_day_totals(const struct site_plan *site, const struct class_plan *each,
                              const struct plan_grid *grid, FILE *out)
 {
-    const char *const names[] = {"Forecast", "Hours", "In time", "Roster"};
-    const size_t count = site->request.shrinkage > 0 ? 4 : 3;
+    static const char *const names[] = {"Forecast", "Hours", "Roster", "Occupancy", "In time"};
+    const size_t rostered = 2;
+    const bool given = each->plan.roster != NULL;
 
     html(out, "<tfoot>");
-    for (size_t row = 0; row < count; row++) {
+    for (size_t row = 0; row < COUNT_OF(names); row++) {
+        if (row == rostered && !given && site->request.shrinkage == 0)
+            continue;
         html(out, "<tr><th scope='row'>%s</th>", names[row]);
         for (const struct plan_day *day = grid->days; day < grid->days + grid->day_count; day++) {
-            const struct plan_totals totals = site_plan_totals(site, each, day->first, day->end);
+            const struct plan_totals totals = plan_totals_of(site, each, day->first, day->end);
             const struct brief figures[] = {
-                plan_words_amount(totals.requests), plan_words_amount(totals.port_hours),
-                plan_words_share(totals.peak > 0 ? totals.in_time : NAN),
-                plan_words_amount(totals.rostered_hours)};
+                plan_words_total(totals.rounded.requests),
+                plan_words_total(totals.rounded.port_hours),
+                plan_words_total(given ? totals.rounded.given_hours
+                                       : totals.rounded.rostered_hours),
+                plan_words_share(given ? totals.given_occupancy : totals.occupancy),
+                plan_words_share(given             ? totals.given_in_time
+                                 : totals.peak > 0 ? totals.in_time
+                                                   : NAN)};
             html(out, "<td>%s</td>", figures[row].text);
         }
         html(out, "</tr>\n");
@@ -74,17 +94,13 @@ static void write_day_totals(const struct site_plan *site, const struct class_pl
     html(out, "</tfoot>");
 }
 
-static void write_grid(const struct site_plan *site, const struct class_plan *each, FILE *out)
+static void write_grid(const struct site_plan *site, const struct class_plan *each, size_t week,
+                       FILE *out)
 {
-    const struct plan_grid grid = plan_grid_of(site, each);
-    const uint32_t peak = site_plan_totals(site, each, 0, site->periods.count).peak;
+    const struct plan_grid grid = plan_grid_of(site, each, week);
+    const uint32_t peak = plan_totals_whole(site, each).peak;
 
-    html(out,
-         "<p class='note'>Each cell has the forecast %s, the <b>%s needed%s</b>, and the share "
-         "that should be served %s.</p>\n<table><thead><tr><th></th>",
-         vocabulary_plural(each->words.request).text, vocabulary_plural(each->words.port).text,
-         site->request.shrinkage > 0 ? " / to roster" : "",
-         words_promptly(each->goal.within_ms).text);
+    html(out, "<table class='week'><thead><tr><th></th>");
     for (const struct plan_day *day = grid.days; day < grid.days + grid.day_count; day++) {
         const struct date date = civil_date(day->local_ms);
         html(out, "<th scope='col'>%s<small>%u %s</small></th>",
@@ -106,22 +122,75 @@ static void write_grid(const struct site_plan *site, const struct class_plan *ea
     free(grid.rows);
 }
 
+static void write_key(const struct site_plan *site, const struct class_plan *each, FILE *out)
+{
+    html(out,
+         "<p class='note'>Each cell has the forecast %s, the <b>%s needed%s</b>, and the share "
+         "that should be served %s. %s%s</p>\n",
+         vocabulary_plural(each->words.request).text, vocabulary_plural(each->words.port).text,
+         each->plan.roster             ? " / on the roster"
+         : site->request.shrinkage > 0 ? " / to roster"
+                                       : "",
+         words_promptly(each->goal.within_ms).text,
+         each->plan.roster ? "The roster is short in amber cells, and idle in blue ones. " : "",
+         plan_words_pooling(each).text);
+}
+
+static void write_table(struct plan_table table, FILE *out)
+{
+    if (table.count == 0)
+        return;
+    html(out, "<div class='list'><table>");
+    if (table.title)
+        html(out, "<caption>%s</caption>", table.title);
+    for (size_t i = 0; i < table.count; i++) {
+        if (i % table.columns == 0)
+            html(out, "<tr>");
+        html(out, i < table.columns ? "<th scope='col'>%s</th>" : "<td>%s</td>",
+             table.cells[i].text);
+        if ((i + 1) % table.columns == 0)
+            html(out, "</tr>\n");
+    }
+    html(out, "</table></div>\n");
+    free(table.cells);
+}
+
+static void write_sentences(struct phrase phrase, FILE *out)
+{
+    if (*phrase.text)
+        html(out, "<p>%s</p>\n", phrase.text);
+}
+
+static void write_warnings(const struct warnings *warnings, FILE *out)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        html(out, "<p class='warning'>%s</p>\n", warning_text(warnings, i).text);
+}
+
 static void write_class(const struct site_plan *site, uint32_t place, FILE *out)
 {
     const struct class_plan *each = &site->classes[place];
 
-    html(out, "<section id='class-%u'><h2>%s</h2>\n<p>%s</p>\n", place,
-         plan_words_class(site, each).text, plan_words_need(site, each).text);
-    for (size_t i = 0; i < each->warnings.count; i++)
-        html(out, "<p class='warning'>%s</p>\n", warning_text(&each->warnings, i).text);
+    html(out, "<section id='class-%u'><h2>%s</h2>\n", place, plan_words_class(site, each).text);
+    write_sentences(plan_words_need(site, each), out);
+    write_sentences(plan_words_roster(site, each), out);
+    write_sentences(plan_words_calendar(each), out);
+    write_warnings(&each->warnings, out);
     write_figures(site, each, out);
-    write_grid(site, each, out);
+    write_key(site, each, out);
+    for (size_t week = 0; week < plan_grid_weeks(site); week++)
+        write_grid(site, each, week, out);
+    if (each->plan.roster)
+        write_table(plan_table_days(site, each), out);
+    write_table(plan_table_spells(site, each), out);
+    write_table(plan_table_record(site, each), out);
     html(out, "<p class='note'>%s</p></section>\n", plan_words_grounds(site, each).text);
 }
 
 void plan_page_render(const struct site_plan *site, FILE *out)
 {
-    const struct plan_day first = {.local_ms = zone_local_ms(site->zone, site->week.from_ms)};
+    const struct brief first = plan_words_day(site->periods.list[0].local_ms);
+    const int64_t days = llround((double)(site->span.to_ms - site->span.from_ms) / DAY_MS);
 
     html(out,
          "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>\n"
@@ -129,14 +198,15 @@ void plan_page_render(const struct site_plan *site, FILE *out)
          "<meta http-equiv='Content-Security-Policy' "
          "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n"
          "<link rel='icon' href='data:,'><title>pacxd: plan from %s</title>\n<style>\n",
-         plan_words_day(&first).text);
+         first.text);
     fputs(plan_style, out);
     html(out, "</style></head>\n<body><header><b>pacxd</b><nav>");
     for (uint32_t i = 0; site->class_count > 1 && i < site->class_count; i++)
         html(out, "<a href='#class-%u'>%s</a>", i, site->classes[i].label);
-    html(out,
-         "</nav></header>\n<main><h1>Plan for the week from %s</h1>\n<p class='scope'>%s</p>\n",
-         plan_words_day(&first).text, plan_words_week(site).text);
+    html(out, "</nav></header>\n<main><h1>Plan for %s from %s</h1>\n<p class='scope'>%s</p>\n",
+         days == WEEK_MS / DAY_MS ? "the week" : vocabulary_count(MAX(days, 1), "day").text,
+         first.text, plan_words_span(site).text);
+    write_warnings(&site->warnings, out);
     for (uint32_t i = 0; i < site->class_count; i++)
         write_class(site, i, out);
     html(out, "</main><footer>Made by pacxd. Times are in %s.</footer></body></html>\n",

@@ -1,30 +1,59 @@
 #include "report/render/plan_layout.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
 
+bool plan_grid_has_ports(const struct class_plan *each, size_t period)
+{
+    return period != PLAN_NO_CELL && (each->plan.intervals[period].ports > 0 ||
+                                      (each->plan.roster && each->plan.roster[period].ports > 0));
+}
+
+size_t plan_grid_weeks(const struct site_plan *site)
+{
+    return plan_period_week(&site->periods, site->periods.count - 1) + 1;
+}
+
+struct plan_day plan_day_from(const struct site_plan *site, size_t first)
+{
+    struct plan_day day = {civil_floor(site->periods.list[first].local_ms, DAY_MS), first, first};
+
+    while (day.end < site->periods.count &&
+           site->periods.list[day.end].local_ms < day.local_ms + DAY_MS)
+        day.end++;
+    return day;
+}
+
+bool plan_day_is_idle(const struct class_plan *each, const struct plan_day *day)
+{
+    for (size_t i = day->first; i < day->end; i++)
+        if (plan_grid_has_ports(each, i))
+            return false;
+    return true;
+}
+
 static void find_days(struct plan_grid *grid, const struct site_plan *site,
-                      const struct class_plan *each)
+                      const struct class_plan *each, size_t week)
 {
     struct plan_day *days = grid->days;
+    size_t first = 0, end;
 
-    for (size_t i = 0; i < site->periods.count; i++) {
-        const int64_t date_ms =
-            civil_floor(zone_local_ms(site->zone, site->periods.list[i].span.from_ms), DAY_MS);
-        if (grid->day_count == 0 ||
-            (date_ms > days[grid->day_count - 1].local_ms && grid->day_count < PLAN_MOST_DAYS))
-            days[grid->day_count++] = (struct plan_day){date_ms, i, i};
-        days[grid->day_count - 1].end = i + 1;
+    while (plan_period_week(&site->periods, first) < week)
+        first++;
+    for (end = first; end < site->periods.count && plan_period_week(&site->periods, end) <= week;)
+        end++;
+    while (first < end && grid->day_count < PLAN_MOST_DAYS) {
+        struct plan_day *day = &days[grid->day_count++];
+        *day = plan_day_from(site, first);
+        first = day->end = MIN(day->end, end);
     }
     if (grid->day_count < PLAN_MOST_DAYS)
         return;
-    if (site_plan_totals(site, each, days[0].first, days[0].end).peak == 0)
+    if (plan_day_is_idle(each, &days[0]))
         memmove(days, days + 1, --grid->day_count * sizeof *days);
-    else if (site_plan_totals(site, each, days[PLAN_MOST_DAYS - 1].first, site->periods.count)
-                 .peak == 0)
+    else if (plan_day_is_idle(each, &days[PLAN_MOST_DAYS - 1]))
         grid->day_count--;
 }
 
@@ -49,17 +78,18 @@ static struct plan_row *row_for(struct plan_grid *grid, int64_t time_ms, int64_t
 static bool needs_ports(const struct plan_row *row, const struct class_plan *each)
 {
     for (size_t day = 0; day < PLAN_MOST_DAYS; day++)
-        if (row->cells[day] != PLAN_NO_CELL && each->plan.intervals[row->cells[day]].ports > 0)
+        if (plan_grid_has_ports(each, row->cells[day]))
             return true;
     return false;
 }
 
-struct plan_grid plan_grid_of(const struct site_plan *site, const struct class_plan *each)
+struct plan_grid plan_grid_of(const struct site_plan *site, const struct class_plan *each,
+                              size_t week)
 {
     struct plan_grid grid = {0};
     size_t kept = 0;
 
-    find_days(&grid, site, each);
+    find_days(&grid, site, each, week);
     for (size_t day = 0; day < grid.day_count; day++) {
         int64_t reached_ms = -1;
         for (size_t i = grid.days[day].first; i < grid.days[day].end; i++) {
@@ -81,102 +111,4 @@ struct plan_grid plan_grid_of(const struct site_plan *site, const struct class_p
     }
     grid.row_count = kept;
     return grid;
-}
-
-struct brief plan_words_day(const struct plan_day *day)
-{
-    const struct date date = civil_date(day->local_ms);
-    struct brief brief;
-
-    snprintf(brief.text, sizeof brief.text, "%.3s %d %.3s",
-             civil_weekdays[civil_weekday(day->local_ms)], date.day, civil_months[date.month - 1]);
-    return brief;
-}
-
-struct brief plan_words_amount(double amount)
-{
-    struct brief brief = text_count(llround(amount));
-
-    if (amount > 0 && amount < 0.05)
-        return (struct brief){"<0.1"};
-    if (amount < 9.95 && amount != round(amount))
-        snprintf(brief.text, sizeof brief.text, "%.1f", amount);
-    return brief;
-}
-
-struct brief plan_words_share(double share)
-{
-    struct brief brief = {"-"};
-
-    if (share >= 0.9995)
-        return (struct brief){">99.9%"};
-    if (!isnan(share))
-        snprintf(brief.text, sizeof brief.text, share < 0.975 ? "%.0f%%" : "%.1f%%", 100 * share);
-    return brief;
-}
-
-struct phrase plan_words_week(const struct site_plan *site)
-{
-    struct phrase phrase = {""};
-
-    words_say(&phrase, "%s to %s %s, in intervals of %s.",
-              zone_minute(site->zone, site->week.from_ms).text,
-              zone_minute(site->zone, site->week.to_ms).text, zone_name(site->zone),
-              text_duration(civil_seconds(site->request.interval_ms)).text);
-    if (site->request.growth != 0)
-        words_say(&phrase, " Planned for %.6g%% %s traffic.", 100 * fabs(site->request.growth),
-                  site->request.growth > 0 ? "more" : "less");
-    return phrase;
-}
-
-struct phrase plan_words_class(const struct site_plan *site, const struct class_plan *each)
-{
-    struct phrase phrase = {""};
-
-    words_say(&phrase, "%s %s", words_capital(each->words.class_word).text, each->label);
-    if (each->name)
-        words_say(&phrase, " (%s)", each->name);
-    if (strcmp(site->classes[0].switch_name, site->classes[site->class_count - 1].switch_name) != 0)
-        words_say(&phrase, " on %s %s", each->words.switch_word, each->switch_name);
-    return phrase;
-}
-
-struct phrase plan_words_need(const struct site_plan *site, const struct class_plan *each)
-{
-    const struct plan_totals totals = site_plan_totals(site, each, 0, site->periods.count);
-    const int64_t hours = llround(totals.port_hours);
-    struct phrase phrase = {""};
-
-    words_say(&phrase,
-              "%s %s-hour%s, with %s at the peak, should serve %s of about %s %s; the "
-              "target is %.6g%%.",
-              text_count(hours).text, each->words.port, text_plural(hours),
-              vocabulary_count(totals.peak, each->words.port).text,
-              plan_words_share(totals.in_time).text,
-              vocabulary_count(MAX(llround(totals.requests), 1), each->words.request).text,
-              words_promptly(each->goal.within_ms).text, 100 * each->goal.share);
-    if (site->request.shrinkage > 0)
-        words_say(&phrase, " Roster %s, to allow for %.6g%% shrinkage.",
-                  vocabulary_count(llround(totals.rostered_hours), "hour").text,
-                  100 * site->request.shrinkage);
-    return phrase;
-}
-
-struct phrase plan_words_grounds(const struct site_plan *site, const struct class_plan *each)
-{
-    const struct plan *plan = &each->plan;
-    const struct brief worst = text_percent(plan->worst_week), best = text_percent(plan->best_week);
-    struct phrase phrase = {""};
-
-    words_say(&phrase, "From %s between %s and %s. Replayed%s%s, ",
-              vocabulary_count(plan->past_requests, each->words.request).text,
-              zone_minute(site->zone, each->history.from_ms).text,
-              zone_minute(site->zone, each->history.to_ms).text,
-              plan->tried ? " on a plan made from the other weeks" : "",
-              each->some_leave ? "" : " with nobody giving up");
-    words_say(&phrase, "%s served %s", plan->tried ? "each week" : "the plan", worst.text);
-    if (strcmp(worst.text, best.text) != 0)
-        words_say(&phrase, " to %s", best.text);
-    words_say(&phrase, " in time.");
-    return phrase;
 }

@@ -1,9 +1,8 @@
-/* What a plan's text and page share: its sentences, and its intervals as a grid of days by time. */
+/* Each week of a plan as a grid of days by time, for the text and the page. */
 #ifndef PACXD_REPORT_RENDER_PLAN_LAYOUT_H
 #define PACXD_REPORT_RENDER_PLAN_LAYOUT_H
 
-#include "report/analysis/site_plan.h"
-#include "report/render/words.h"
+#include "report/analysis/plan_totals.h"
 
 #define PLAN_NO_CELL SIZE_MAX
 
@@ -22,7 +21,7 @@ struct plan_row {
     size_t cells[PLAN_MOST_DAYS]; /* a period, or PLAN_NO_CELL */
 };
 
-/* Without the times of day that need no port on any day, nor a part of a date that needs none. */
+/* Without the times of day that have no port on any day, nor a part of a date that has none. */
 struct plan_grid {
     struct plan_day days[PLAN_MOST_DAYS];
     size_t day_count;
@@ -31,17 +30,15 @@ struct plan_grid {
     bool repeats; /* a row is of an hour that the clock repeats */
 };
 
-struct plan_grid plan_grid_of(const struct site_plan *site, const struct class_plan *each);
+struct plan_grid plan_grid_of(const struct site_plan *site, const struct class_plan *each,
+                              size_t week);
+size_t plan_grid_weeks(const struct site_plan *site);
 
-struct brief plan_words_day(const struct plan_day *day); /* "Mon 1 Feb" */
-struct brief plan_words_amount(double amount);           /* "0.3", "12", "1,520" */
-struct brief plan_words_share(double share);             /* "85%", "99.3%", ">99.9%"; "-" */
+/* Whether the plan or the roster has a port in a period, which may be PLAN_NO_CELL. */
+bool plan_grid_has_ports(const struct class_plan *each, size_t period);
 
-struct phrase plan_words_week(const struct site_plan *site);
-struct phrase plan_words_class(const struct site_plan *site, const struct class_plan *each);
-struct phrase plan_words_need(const struct site_plan *site, const struct class_plan *each);
-struct phrase plan_words_grounds(const struct site_plan *site, const struct class_plan *each);
-
-#define PLAN_WORDS_REPEATS "* The clocks go back, and this time comes a second time."
+/* The periods of the date that begins with this one. */
+struct plan_day plan_day_from(const struct site_plan *site, size_t first);
+bool plan_day_is_idle(const struct class_plan *each, const struct plan_day *day);
 
 #endif

@@ -1,10 +1,12 @@
 /* Each class's need in words, its days, and then its intervals, with days side by side. */
-#include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "models/plan/headcount.h"
 #include "report/render/plan_layout.h"
 #include "report/render/plan_render.h"
+#include "report/render/plan_tables.h"
+#include "report/render/plan_words.h"
 #include "report/render/table.h"
 #include "report/render/warning_text.h"
 
@@ -29,56 +31,52 @@ struct figures {
     struct brief list[FIGURES];
 };
 
-static void print_days(const struct sheet *sheet)
+static void print_table(struct plan_table cells, FILE *out)
 {
-    const bool shrinks = sheet->site->request.shrinkage > 0;
-    struct table *table = table_new("<day");
-    struct phrase hours = {""};
+    if (cells.count == 0)
+        return;
 
-    words_say(&hours, "%.30s-hours", sheet->class_plan->words.port);
-    table_add_column(table, vocabulary_plural(sheet->class_plan->words.request).text);
-    table_add_column(table, "peak");
-    table_add_column(table, hours.text);
-    if (shrinks)
-        table_add_column(table, "rostered hours");
-    table_add_column(table, "in time");
-    for (size_t i = 0; i < sheet->grid.day_count; i++) {
-        const struct plan_day *day = &sheet->grid.days[i];
-        const struct plan_totals totals =
-            site_plan_totals(sheet->site, sheet->class_plan, day->first, day->end);
-        table_text(table, plan_words_day(day).text);
-        table_text(table, plan_words_amount(totals.requests).text);
-        table_text(table, text_count(totals.peak).text);
-        table_cell(table, "%.1f", totals.port_hours);
-        if (shrinks)
-            table_cell(table, "%.1f", totals.rostered_hours);
-        table_text(table, plan_words_share(totals.peak > 0 ? totals.in_time : NAN).text);
+    struct table *table = table_new("");
+    for (size_t i = 0; i < cells.columns; i++) {
+        char *heading = mem_printf("%s%s", i == 0 ? "<" : "", cells.cells[i].text);
+        table_add_column(table, heading);
+        free(heading);
     }
-    table_print(table, "", sheet->out);
+    for (size_t i = cells.columns; i < cells.count; i++)
+        table_text(table, cells.cells[i].text);
+    fputc('\n', out);
+    if (cells.title)
+        fprintf(out, "%s:\n", cells.title);
+    table_print(table, "", out);
+    free(cells.cells);
 }
 
 static struct figures headings_of(const struct sheet *sheet)
 {
     const struct vocabulary *words = &sheet->class_plan->words;
+    const struct brief ports =
+        sheet->class_plan->plan.roster ? (struct brief){"plan"} : vocabulary_plural(words->port);
 
-    return (struct figures){{vocabulary_plural(words->request),
-                             vocabulary_plural(words->port),
-                             {"roster"},
-                             {"in time"}}};
+    return (struct figures){{vocabulary_plural(words->request), ports, {"roster"}, {"in time"}}};
 }
 
+/* With a roster, the last two figures are its own. */
 static struct figures figures_of(const struct sheet *sheet, size_t period)
 {
+    const struct plan *plan = &sheet->class_plan->plan;
+
     if (period == PLAN_NO_CELL)
         return (struct figures){0};
-
-    const struct plan_interval *interval = &sheet->class_plan->plan.intervals[period];
-    if (interval->ports == 0)
+    if (!plan_grid_has_ports(sheet->class_plan, period))
         return (struct figures){{{"-"}, {"-"}, {"-"}, {"-"}}};
+
+    const struct plan_interval *interval = &plan->intervals[period];
     return (struct figures){
         {plan_words_amount(interval->requests), text_count(interval->ports),
-         text_count(plan_rostered(interval->ports, sheet->site->request.shrinkage)),
-         plan_words_share(interval->in_time)}};
+         text_count(plan->roster
+                        ? plan->roster[period].ports
+                        : headcount_rostered(interval->ports, sheet->site->request.shrinkage)),
+         plan_words_share((plan->roster ? &plan->roster[period] : interval)->in_time)}};
 }
 
 static void measure(struct sheet *sheet)
@@ -91,7 +89,7 @@ static void measure(struct sheet *sheet)
         for (size_t i = 0; i < FIGURES; i++)
             sheet->widths[i] = MAX(sheet->widths[i], (int)text_characters(figures.list[i].text));
     }
-    if (sheet->site->request.shrinkage == 0)
+    if (sheet->site->request.shrinkage == 0 && !sheet->class_plan->plan.roster)
         sheet->widths[rostered] = 0;
     sheet->day_width = BETWEEN_DAYS - BETWEEN_FIGURES;
     for (size_t i = 0; i < FIGURES; i++)
@@ -121,8 +119,7 @@ static void print_row(const struct sheet *sheet, const struct plan_row *row, siz
     bool needed = false;
 
     for (size_t day = first; day < end; day++)
-        needed |= row->cells[sheet->open_days[day]] != PLAN_NO_CELL &&
-                  sheet->class_plan->plan.intervals[row->cells[sheet->open_days[day]]].ports > 0;
+        needed |= plan_grid_has_ports(sheet->class_plan, row->cells[sheet->open_days[day]]);
     if (!needed)
         return;
     fputs(row->time.text, sheet->out);
@@ -141,7 +138,7 @@ static void print_side_by_side(const struct sheet *sheet, size_t first, size_t e
     fprintf(sheet->out, "\n%*s", TIME_WIDTH + BETWEEN_DAYS, "");
     for (size_t day = first; day < end; day++)
         fprintf(sheet->out, "%-*s", day + 1 < end ? sheet->day_width : 0,
-                plan_words_day(&sheet->grid.days[sheet->open_days[day]]).text);
+                plan_words_day(sheet->grid.days[sheet->open_days[day]].local_ms).text);
     fputc('\n', sheet->out);
     for (size_t day = first; day < end; day++)
         print_figures(sheet, &headings, &owed);
@@ -155,7 +152,7 @@ static void print_intervals(struct sheet *sheet)
     const struct plan_day *days = sheet->grid.days;
 
     for (size_t i = 0; i < sheet->grid.day_count; i++)
-        if (site_plan_totals(sheet->site, sheet->class_plan, days[i].first, days[i].end).peak > 0)
+        if (!plan_day_is_idle(sheet->class_plan, &days[i]))
             sheet->open_days[sheet->open_count++] = i;
     measure(sheet);
 
@@ -166,23 +163,43 @@ static void print_intervals(struct sheet *sheet)
         fputs("\n" PLAN_WORDS_REPEATS "\n", sheet->out);
 }
 
+static void print_sentences(struct phrase phrase, FILE *out)
+{
+    if (*phrase.text)
+        table_paragraph("", phrase.text, out);
+}
+
+static void print_class(const struct site_plan *site, const struct class_plan *each, FILE *out)
+{
+    struct phrase lead = plan_words_class(site, each);
+
+    words_say(&lead, ": %s", plan_words_need(site, each).text);
+    fputc('\n', out);
+    print_sentences(lead, out);
+    print_sentences(plan_words_roster(site, each), out);
+    print_sentences(plan_words_calendar(each), out);
+    print_sentences(plan_words_grounds(site, each), out);
+    for (size_t i = 0; i < each->warnings.count; i++)
+        table_paragraph("Warning: ", warning_text(&each->warnings, i).text, out);
+    print_table(plan_table_days(site, each), out);
+    print_table(plan_table_spells(site, each), out);
+    print_table(plan_table_record(site, each), out);
+}
+
 void plan_render_text(const struct site_plan *site, bool brief, FILE *out)
 {
-    table_paragraph("Plan for ", plan_words_week(site).text, out);
+    table_paragraph("Plan for ", plan_words_span(site).text, out);
     for (const struct class_plan *each = site->classes; each < site->classes + site->class_count;
          each++) {
-        struct sheet sheet = {site, each, plan_grid_of(site, each), .out = out};
-        struct phrase lead = plan_words_class(site, each);
-        words_say(&lead, ": %s", plan_words_need(site, each).text);
-        fputc('\n', out);
-        table_paragraph("", lead.text, out);
-        table_paragraph("", plan_words_grounds(site, each).text, out);
-        for (size_t i = 0; i < each->warnings.count; i++)
-            table_paragraph("Warning: ", warning_text(&each->warnings, i).text, out);
-        fputc('\n', out);
-        print_days(&sheet);
-        if (!brief)
+        print_class(site, each, out);
+        for (size_t week = 0; !brief && week < plan_grid_weeks(site); week++) {
+            struct sheet sheet = {site, each, plan_grid_of(site, each, week), .out = out};
             print_intervals(&sheet);
-        free(sheet.grid.rows);
+            free(sheet.grid.rows);
+        }
+    }
+    if (!brief) {
+        fputc('\n', out);
+        print_sentences(plan_words_pooling(site->classes), out);
     }
 }

@@ -123,8 +123,8 @@ def erlang_c_plan(requests: Sequence[Request], start: float, case: Case) -> list
 def pacxd_plan(db: Path, start: float, case: Case) -> tuple[list[int], float]:
     which = ["--pool", "all=*"] if case.label == "*" else ["--class", case.label]
     done = subprocess.run(
-        [PACXD, "plan", "--db", str(db), "--to", stamp(start), "--json", *which, "--target",
-         f"{case.share} within {case.within}s"], check=True, capture_output=True)
+        [PACXD, "plan", "--db", str(db), "--to", stamp(start), "--json", "--record=false", *which,
+         "--target", f"{case.share} within {case.within}s"], check=True, capture_output=True)
     [plan] = json.loads(done.stdout)["switches"][0]["classes"]
     assert seconds(plan["intervals"][0]["start"]) == start
     return [each["ports"] for each in plan["intervals"]], plan["in_time"]

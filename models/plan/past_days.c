@@ -1,0 +1,173 @@
+#include "models/plan/past_days.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+
+/* With fewer usual requests than this, a day can be far from usual by chance. */
+#define TELLING_DAY 30.0
+
+/* A day with less than this share of the usual was closed or not logged, whatever its neighbours.
+ */
+#define SILENT_SHARE 0.2
+
+/* An odd day is this many standard deviations from usual, and at least this factor. */
+#define ODD_DEVIATIONS 3.0
+#define ODD_FACTOR 1.4
+
+/* The standard deviation of a normal variable over its median absolute deviation. */
+#define DEVIATIONS_IN_A_MEDIAN 1.4826
+
+/* Of two days that differ only from each other, the one further from the other weekdays is odd. */
+#define TIE_WEIGHT 0.25
+
+enum {
+    WEEK = 7,
+    DAYS_AROUND = 3, /* on each side; they show the level of the day's own week */
+};
+
+struct search {
+    struct past_day *days;
+    size_t count;
+    double *values;    /* room for a median */
+    double *apart;     /* the logarithm of each day's demand; NaN unless it can be compared */
+    double *deviation; /* the part of that which the days around it do not share */
+};
+
+static bool tells(const struct past_day *day)
+{
+    return day->kind == DAY_ORDINARY && day->mean >= TELLING_DAY;
+}
+
+static double height_of(const struct past_day *day)
+{
+    return log(MAX(day->requests, 1) / day->mean);
+}
+
+static int by_value(const void *left, const void *right)
+{
+    const double a = *(const double *)left, b = *(const double *)right;
+
+    return (a > b) - (a < b);
+}
+
+static double median_of(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, by_value);
+    return count > 0 ? (values[(count - 1) / 2] + values[count / 2]) / 2 : NAN;
+}
+
+static double apart_from_weekday(const struct search *search, size_t place)
+{
+    size_t count = 0;
+
+    for (size_t other = place % WEEK; other < search->count; other += WEEK)
+        if (other != place && tells(&search->days[other]))
+            search->values[count++] = height_of(&search->days[other]);
+    return height_of(&search->days[place]) - median_of(search->values, count);
+}
+
+/* The days around it can excuse a day, but never make an ordinary one odd. */
+static double deviation_of(const struct search *search, size_t place)
+{
+    const double apart = search->apart[place];
+    size_t count = 0;
+
+    for (size_t other = place - MIN(place, DAYS_AROUND);
+         other <= place + DAYS_AROUND && other < search->count; other++)
+        if (other != place && !isnan(search->apart[other]))
+            search->values[count++] = search->apart[other];
+
+    const double level = count > 0 ? median_of(search->values, count) : 0;
+    return apart > 0 ? MAX(apart - MAX(level, 0), 0) : MIN(apart - MIN(level, 0), 0);
+}
+
+/* Compares all days, and gives the standard deviation of an ordinary one. */
+static double compare_days(const struct search *search)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < search->count; i++)
+        search->apart[i] = tells(&search->days[i]) ? apart_from_weekday(search, i) : NAN;
+    for (size_t i = 0; i < search->count; i++)
+        search->deviation[i] = isnan(search->apart[i]) ? 0 : deviation_of(search, i);
+    for (size_t i = 0; i < search->count; i++)
+        if (!isnan(search->apart[i]))
+            search->values[count++] = fabs(search->apart[i]);
+    return DEVIATIONS_IN_A_MEDIAN * median_of(search->values, count);
+}
+
+static double typical_requests(const struct search *search)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < search->count; i++)
+        if (tells(&search->days[i]))
+            search->values[count++] = MAX(search->days[i].requests, 1);
+    return median_of(search->values, count);
+}
+
+/* One at a time, since an odd day makes the others of its weekday look odd too. */
+static bool mark_oddest(const struct search *search)
+{
+    const double spread = compare_days(search), typical = typical_requests(search);
+    size_t oddest = 0;
+    double most = 0;
+
+    for (size_t i = 0; i < search->count; i++) {
+        const struct past_day *day = &search->days[i];
+        if (search->deviation[i] == 0)
+            continue;
+
+        const double size = fabs(search->deviation[i]);
+        const double bar = MAX(log(ODD_FACTOR), ODD_DEVIATIONS * MAX(spread, 1 / sqrt(day->mean)));
+        const double oddness = size + TIE_WEIGHT * fabs(log(MAX(day->requests, 1) / typical));
+        if (size > bar && oddness > most) {
+            most = oddness;
+            oddest = i;
+        }
+    }
+    if (most > 0)
+        search->days[oddest].kind = search->deviation[oddest] > 0 ? DAY_BUSY : DAY_QUIET;
+    return most > 0;
+}
+
+/* At least half of its weekday's days must be far busier, so that one surge silences none. */
+static bool is_silent(const struct search *search, size_t place)
+{
+    const struct past_day *day = &search->days[place];
+    size_t alike = 0, busier = 0;
+
+    for (size_t other = place % WEEK; other < search->count; other += WEEK) {
+        if (!tells(&search->days[other]))
+            continue;
+        alike++;
+        busier += height_of(day) < log(SILENT_SHARE) + height_of(&search->days[other]);
+    }
+    return tells(day) && 2 * busier >= alike;
+}
+
+void past_days_judge(struct past_day *days, size_t count)
+{
+    const struct search search = {days, count, mem_array(count, sizeof(double)),
+                                  mem_array(count, sizeof(double)),
+                                  mem_array(count, sizeof(double))};
+    bool *silent = mem_array(count, sizeof *silent);
+
+    for (size_t i = 0; i < count; i++)
+        silent[i] = is_silent(&search, i);
+    for (size_t i = 0; i < count; i++)
+        days[i].kind = silent[i] ? DAY_QUIET : days[i].kind;
+    while (mark_oddest(&search))
+        continue;
+    for (size_t i = 0; i < count; i++)
+        days[i].demand = days[i].mean < TELLING_DAY
+                             ? NAN
+                             : MIN(days[i].requests, 1) * exp(apart_from_weekday(&search, i));
+    free(silent);
+    free(search.values);
+    free(search.apart);
+    free(search.deviation);
+}
