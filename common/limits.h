@@ -22,6 +22,12 @@ enum {
     LIMIT_DOCUMENT_DEPTH = 16,
     LIMIT_DOCUMENT_ALIASES = 1000,
     LIMIT_DOCUMENT_NODES = 200000, /* with aliases written out */
+    LIMIT_CALENDAR_ENTRIES = 1000,
+    LIMIT_CALENDAR_DAYS = 366, /* in one entry */
+    LIMIT_ROSTER_BYTES = 64 << 20,
+    LIMIT_ROSTER_ROWS = 300000,
+    LIMIT_ROSTER_CLASSES = 1000,
+    LIMIT_SERVED_INTERVALS = 50000, /* in a plan of the daemon's, over all classes */
     LIMIT_PORTS = 1000000,
     LIMIT_POPULATION = 1000000,
 };

@@ -4,6 +4,7 @@
 
 #include "common/zone.h"
 #include "config/address.h"
+#include "config/calendar.h"
 #include "config/serial_line.h"
 #include "config/setting.h"
 #include "models/advice/sizing.h"
@@ -65,6 +66,7 @@ struct class_config {
     int64_t patience_ms;   /* or MODELS_OWN_MS */
     int64_t full_after_ms; /* until an alert; 0 is never; or SITES_OWN_MS */
     bool queue;
+    double max_occupancy;        /* 0 is the model's */
     double price;                /* of a port for a year; 0 if not given */
     const char *const *includes; /* of a pool: its classes, or "*" alone; ends with NULL */
 };
@@ -99,11 +101,26 @@ struct model_config {
     enum basis basis;
     int64_t patience_ms; /* 0 if nobody is taken to leave */
     bool queue;
+    double max_occupancy; /* of a plan's ports; 0 if there is no cap */
+};
+
+#define PLAN_SHORTEST_INTERVAL_MS (5 * MINUTE_MS)
+#define PLAN_LONGEST_MS (8 * WEEK_MS)
+
+struct plan_config {
+    int64_t interval_ms;
+    double shrinkage;
+};
+
+/* A time on the wall clock that comes round again. */
+struct recurrence {
+    int64_t cycle_ms; /* a day or a week; 0 if it never comes */
+    int64_t at_ms;    /* after local midnight, which for a week is Monday's */
 };
 
 struct schedule_config {
-    int64_t at_ms;    /* after local midnight */
-    int64_t every_ms; /* 0 for once a day */
+    struct recurrence at, plan;
+    int64_t every_ms; /* in place of `at`; or 0 */
 };
 
 enum style_id {
@@ -156,6 +173,8 @@ struct config {
     struct switch_config *switches; /* as labels sort */
     size_t switch_count;
     struct model_config model;
+    struct calendar calendar;
+    struct plan_config plan;
     struct schedule_config schedule;
     struct webhook_config *webhooks;
     size_t webhook_count;

@@ -29,6 +29,7 @@ static const struct setting class_settings[] = {
     {CLASS("within", DURATION, goal.within_ms), .most = DAY_MS},
     {CLASS("patience", CUSTOM, patience_ms), .parse = model_parse_patience},
     {CLASS("queue", FLAG, queue)},
+    {CLASS("max_occupancy", SHARE, max_occupancy), MODEL_OCCUPANCIES},
     {CLASS("full_after", DURATION, full_after_ms), .most = DAY_MS},
     {CLASS("transit", TEXT, transit)},
     {CLASS("price", MONEY, price), .most = MOST_PRICE},

@@ -146,7 +146,8 @@ static void dispatch(struct server *server, struct evhttp_request *request)
         reply_health(server, request);
     } else if (route == ROUTES) {
         reply_text(server, request, HTTP_NOTFOUND,
-                   "There are /, /healthz, /metrics, /api/v1/report and /api/v1/status.");
+                   "There are /, /plan, /healthz, /metrics, /api/v1/plan, /api/v1/report and "
+                   "/api/v1/status.");
     } else if (server->waiter_count >= LIMIT_HTTP_CONNECTIONS / 2 && server->lanes[route].task) {
         reply_text(server, request, HTTP_SERVUNAVAIL, "Too many requests are waiting.");
     } else {

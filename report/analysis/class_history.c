@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
+#include "report/analysis/class_calendar.h"
 #include "report/analysis/class_settings.h"
 #include "report/analysis/lessons.h"
 
@@ -371,6 +372,7 @@ struct class_past class_history_read(struct class_history *history,
     past.days = earlier.days;
     earlier.days = (struct days){0};
     days_append(&past.days, &past.window.days);
+    class_calendar_leave_out(&history->request.config->calendar, source, &past.days);
     port_hours_add_months(&past.months, &earlier.port_hours);
     port_hours_add_months(&past.months, &past.window.port_hours);
     past.earlier_peak = earlier.peak;

@@ -197,7 +197,27 @@ static const struct wording {
          "The plan rests on only {count:count} completed session{count?1=|s}, and is rough."},
     [WARNING_PLAN_SILENT_DAYS] =
         {"silent_days", "{count:count} day{count?1=|s} had far fewer {requests} than usual for the "
-                        "weekday, and {count?1=is|are} left out as closed or not logged."},
+                        "weekday, and {count?1=is|are} left out as closed or not logged: "
+                        "{dates:text}{unnamed?0=| and {unnamed:count} more}."},
+    [WARNING_PLAN_BUSY_DAYS] =
+        {"busy_days",
+         "{count:count} day{count?1=|s} had far more {requests} than usual for the "
+         "weekday, and {count?1=is|are} left out: {dates:text}{unnamed?0=| and "
+         "{unnamed:count} more}. If another such day is coming, put it in the calendar."},
+    [WARNING_PLAN_UNKNOWN_DEMAND] =
+        {"unknown_demand", "The calendar gives no demand for {date:text}, and no past day of that "
+                           "name shows one. It is planned as usual; give it a demand like 180%."},
+    [WARNING_PLAN_STALE] = {"stale", "The history ends {days:count} days before the plan begins."},
+    [WARNING_PLAN_BOUNDED] = {"bounded",
+                              "No interval gets over {bound:ports}, which is all that its "
+                              "{terminals} can hold at once. Newcomers would need more."},
+    [WARNING_PLAN_TOO_BUSY] = {"over_occupancy",
+                               "Some intervals are over the max_occupancy of "
+                               "{max_occupancy:percent}, as they can have no more {ports}."},
+    [WARNING_PLAN_HORIZON] = {"horizon", "The horizon is {days:count} days, but a plan covers 8 "
+                                         "weeks at most."},
+    [WARNING_PLAN_DAY_UNUSED] = {"day_unused", "--day {date:text} is in neither the history nor "
+                                               "the plan, and changes nothing."},
     [WARNING_PLAN_RISE] =
         {"rise",
          "The {requests} rose by {rise:percent} a week, and the plan expects that to go on."},

@@ -115,6 +115,16 @@ void results_set_scheduled(struct db *db, int64_t time_ms)
     meta_set(db, "scheduled_ms", (struct value)INT(time_ms));
 }
 
+int64_t results_planned_ms(struct db *db)
+{
+    return meta_integer(db, "planned_ms");
+}
+
+void results_set_planned(struct db *db, int64_t time_ms)
+{
+    meta_set(db, "planned_ms", (struct value)INT(time_ms));
+}
+
 #define LOAD_FIELD(name)                                                                           \
     {                                                                                              \
         "load_" #name, offsetof(struct writer_load, name)                                          \

@@ -55,6 +55,10 @@ size_t results_past_advice(struct db *db, uint32_t class_id, struct past_advice 
 int64_t results_scheduled_ms(struct db *db);
 void results_set_scheduled(struct db *db, int64_t time_ms);
 
+/* Likewise for the schedule of plans. */
+int64_t results_planned_ms(struct db *db);
+void results_set_planned(struct db *db, int64_t time_ms);
+
 /* What the writer has measured of itself. */
 struct writer_load {
     int64_t commits, commit_us; /* of transactions with few lines: the cost of a commit as such */
