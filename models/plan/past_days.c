@@ -31,6 +31,7 @@ enum {
 struct search {
     struct past_day *days;
     size_t count;
+    double dispersion;
     double *values;    /* room for a median */
     double *apart;     /* the logarithm of each day's demand; NaN unless it can be compared */
     double *deviation; /* the part of that which the days around it do not share */
@@ -122,7 +123,8 @@ static bool mark_oddest(const struct search *search)
             continue;
 
         const double size = fabs(search->deviation[i]);
-        const double bar = MAX(log(ODD_FACTOR), ODD_DEVIATIONS * MAX(spread, 1 / sqrt(day->mean)));
+        const double bar = MAX(
+            log(ODD_FACTOR), ODD_DEVIATIONS * hypot(spread, sqrt(search->dispersion / day->mean)));
         const double oddness = size + TIE_WEIGHT * fabs(log(MAX(day->requests, 1) / typical));
         if (size > bar && oddness > most) {
             most = oddness;
@@ -149,9 +151,12 @@ static bool is_silent(const struct search *search, size_t place)
     return tells(day) && 2 * busier >= alike;
 }
 
-void past_days_judge(struct past_day *days, size_t count)
+void past_days_judge(struct past_day *days, size_t count, double dispersion)
 {
-    const struct search search = {days, count, mem_array(count, sizeof(double)),
+    const struct search search = {days,
+                                  count,
+                                  dispersion,
+                                  mem_array(count, sizeof(double)),
                                   mem_array(count, sizeof(double)),
                                   mem_array(count, sizeof(double))};
     bool *silent = mem_array(count, sizeof *silent);

@@ -27,7 +27,10 @@ struct past_day {
         demand; /* its requests over its weekday's usual ones; NaN if those are too few to tell */
 };
 
-/* The days follow one another. It sets `demand`, and the kind of those that are odd. */
-void past_days_judge(struct past_day *days, size_t count);
+/*
+ * The days follow one another. It sets `demand`, and the kind of those that are odd. `dispersion`
+ * is the variance of a count over its mean: 1 for independent requests, and more for batches.
+ */
+void past_days_judge(struct past_day *days, size_t count, double dispersion);
 
 #endif

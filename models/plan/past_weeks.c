@@ -1,5 +1,6 @@
 #include "models/plan/past_weeks.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
@@ -92,6 +93,26 @@ static void set_exposures(struct counting *counting)
             (double)periods->list[i].open_ms / (double)counting->interval_ms;
 }
 
+/* Each interval is held against its own day's total, so that an odd day does not add to it. */
+static double dispersion_within_days(const struct counting *counting,
+                                     const struct plan_tally *slots)
+{
+    const struct past_weeks *past = counting->past;
+    double squares = 0, total = 0;
+
+    for (size_t i = 0; i < past->periods->count; i++) {
+        const struct past_day *day = day_of(past, i);
+        if (day->kind != DAY_ORDINARY || day->mean == 0)
+            continue;
+
+        const double expected = counting->periods[i].exposure * day->requests / day->mean *
+                                plan_tally_rate(slots[past->periods->list[i].slot]);
+        squares += pow(counting->periods[i].requests - expected, 2);
+        total += expected;
+    }
+    return total > 0 ? MAX(squares / total, 1) : 1;
+}
+
 static void judge_days(const struct counting *counting, const bool *known)
 {
     struct past_weeks *past = counting->past;
@@ -111,7 +132,7 @@ static void judge_days(const struct counting *counting, const bool *known)
         day_of(past, i)->mean +=
             counting->periods[i].exposure * plan_tally_rate(slots[past->periods->list[i].slot]);
     }
-    past_days_judge(past->days, past->day_count);
+    past_days_judge(past->days, past->day_count, dispersion_within_days(counting, slots));
     free(slots);
 }
 

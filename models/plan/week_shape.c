@@ -168,11 +168,17 @@ double *plan_profile(const struct plan_tallies *tallies, const struct level *lev
     struct plan_tally *sums = sum_weeks(tallies, week);
     const double factor = level_near(tallies, sums, level, week);
     double *rates = mem_array(tallies->slots, sizeof *rates);
+    struct plan_tally total = {0};
 
     for (size_t weekday = 0; weekday < PLAN_WEEKDAYS; weekday++)
         profile_day(sums, slots, weekday, dispersion, &rates[weekday * slots]);
+
+    /* A weekday that keeps its own level still counts in the others', which would shift the total.
+     */
     for (size_t slot = 0; slot < tallies->slots; slot++)
-        rates[slot] *= factor;
+        add(&total, (struct plan_tally){sums[slot].amount, sums[slot].exposure * rates[slot]});
+    for (size_t slot = 0; slot < tallies->slots; slot++)
+        rates[slot] *= factor * plan_tally_rate(total);
     free(sums);
     return rates;
 }
