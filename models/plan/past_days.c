@@ -17,6 +17,9 @@
 #define ODD_DEVIATIONS 3.0
 #define ODD_FACTOR 1.4
 
+/* So much of its deviation must be its own. Otherwise it is an ordinary day among odd ones. */
+#define OWN_SHARE 0.25
+
 /* The standard deviation of a normal variable over its median absolute deviation. */
 #define DEVIATIONS_IN_A_MEDIAN 1.4826
 
@@ -33,8 +36,9 @@ struct search {
     size_t count;
     double dispersion;
     double *values;    /* room for a median */
-    double *apart;     /* the logarithm of each day's demand; NaN unless it can be compared */
-    double *deviation; /* the part of that which the days around it do not share */
+    double *heights;   /* the logarithm of each day's requests over its mean; NaN unless it tells */
+    double *in_week;   /* its height less that of the days around it */
+    double *deviation; /* that, less the same for the others of its weekday */
 };
 
 static bool tells(const struct past_day *day)
@@ -60,29 +64,32 @@ static double median_of(double *values, size_t count)
     return count > 0 ? (values[(count - 1) / 2] + values[count / 2]) / 2 : NAN;
 }
 
-static double apart_from_weekday(const struct search *search, size_t place)
+/* The median of a figure over the other days of a weekday that have it. */
+static double usual_for_weekday(const struct search *search, const double *figures, size_t place)
 {
     size_t count = 0;
 
     for (size_t other = place % WEEK; other < search->count; other += WEEK)
-        if (other != place && tells(&search->days[other]))
-            search->values[count++] = height_of(&search->days[other]);
-    return height_of(&search->days[place]) - median_of(search->values, count);
+        if (other != place && !isnan(figures[other]))
+            search->values[count++] = figures[other];
+    return median_of(search->values, count);
 }
 
-/* The days around it can excuse a day, but never make an ordinary one odd. */
-static double deviation_of(const struct search *search, size_t place)
+static double height_around(const struct search *search, size_t place)
 {
-    const double apart = search->apart[place];
     size_t count = 0;
 
     for (size_t other = place - MIN(place, DAYS_AROUND);
          other <= place + DAYS_AROUND && other < search->count; other++)
-        if (other != place && !isnan(search->apart[other]))
-            search->values[count++] = search->apart[other];
+        if (other != place && !isnan(search->heights[other]))
+            search->values[count++] = search->heights[other];
+    return count > 0 ? median_of(search->values, count) : 0;
+}
 
-    const double level = count > 0 ? median_of(search->values, count) : 0;
-    return apart > 0 ? MAX(apart - MAX(level, 0), 0) : MIN(apart - MIN(level, 0), 0);
+/* The logarithm of a day's requests over its weekday's usual ones. */
+static double apart_from_weekday(const struct search *search, size_t place)
+{
+    return height_of(&search->days[place]) - usual_for_weekday(search, search->heights, place);
 }
 
 /* Compares all days, and gives the standard deviation of an ordinary one. */
@@ -91,12 +98,14 @@ static double compare_days(const struct search *search)
     size_t count = 0;
 
     for (size_t i = 0; i < search->count; i++)
-        search->apart[i] = tells(&search->days[i]) ? apart_from_weekday(search, i) : NAN;
+        search->heights[i] = tells(&search->days[i]) ? height_of(&search->days[i]) : NAN;
     for (size_t i = 0; i < search->count; i++)
-        search->deviation[i] = isnan(search->apart[i]) ? 0 : deviation_of(search, i);
+        search->in_week[i] = search->heights[i] - height_around(search, i);
     for (size_t i = 0; i < search->count; i++)
-        if (!isnan(search->apart[i]))
-            search->values[count++] = fabs(search->apart[i]);
+        search->deviation[i] = search->in_week[i] - usual_for_weekday(search, search->in_week, i);
+    for (size_t i = 0; i < search->count; i++)
+        if (!isnan(search->deviation[i]))
+            search->values[count++] = fabs(search->deviation[i]);
     return DEVIATIONS_IN_A_MEDIAN * median_of(search->values, count);
 }
 
@@ -119,7 +128,8 @@ static bool mark_oddest(const struct search *search)
 
     for (size_t i = 0; i < search->count; i++) {
         const struct past_day *day = &search->days[i];
-        if (search->deviation[i] == 0)
+        if (!(fabs(search->deviation[i]) > 0) ||
+            apart_from_weekday(search, i) / search->deviation[i] < OWN_SHARE)
             continue;
 
         const double size = fabs(search->deviation[i]);
@@ -158,6 +168,7 @@ void past_days_judge(struct past_day *days, size_t count, double dispersion)
                                   dispersion,
                                   mem_array(count, sizeof(double)),
                                   mem_array(count, sizeof(double)),
+                                  mem_array(count, sizeof(double)),
                                   mem_array(count, sizeof(double))};
     bool *silent = mem_array(count, sizeof *silent);
 
@@ -173,6 +184,7 @@ void past_days_judge(struct past_day *days, size_t count, double dispersion)
                              : MIN(days[i].requests, 1) * exp(apart_from_weekday(&search, i));
     free(silent);
     free(search.values);
-    free(search.apart);
+    free(search.heights);
+    free(search.in_week);
     free(search.deviation);
 }

@@ -1,9 +1,9 @@
 /*
  * Finds the past days that say nothing about an ordinary week, such as a holiday or a campaign.
  *
- * A day is compared with the median of the other days of its weekday. It is odd if it differs from
- * them by far more than days usually do, and the days around it do not. So a class whose days
- * always swing has few odd ones, and a change of level that lasts has none.
+ * A day is measured against the days around it, and then against the other days of its weekday,
+ * each time by their median. It is odd if it differs by far more than days usually do. So a class
+ * whose days always swing has few odd ones, and a week that is busy throughout has none.
  */
 #ifndef PACXD_MODELS_PLAN_PAST_DAYS_H
 #define PACXD_MODELS_PLAN_PAST_DAYS_H

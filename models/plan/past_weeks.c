@@ -10,6 +10,9 @@
 #define SURGE_FACTOR 3
 #define USUALLY_BUSY 20
 
+/* The load of holds with a shorter mean follows the arrivals closely. */
+#define SHORT_HOLD_MS (30.0 * MINUTE_MS)
+
 enum {
     WEEKS_TO_SEE_A_SURGE = 3,
     ENOUGH_TO_BE_NEW = 100, /* requests; with fewer, an empty first week may be chance */
@@ -238,5 +241,17 @@ struct request past_weeks_request(const struct past_weeks *past, struct request 
 {
     request.scored &=
         past->periods->list[period].open_ms > 0 && day_of(past, period)->kind == DAY_ORDINARY;
+    return request;
+}
+
+bool past_weeks_can_stretch(const struct past_weeks *past)
+{
+    return past->hold_ms <= SHORT_HOLD_MS * past->total;
+}
+
+struct request past_weeks_stretch(struct request request, double factor)
+{
+    request.hold_ms = llround(factor * (double)request.hold_ms);
+    request.patience_ms = request.leaves ? llround(factor * (double)request.patience_ms) : 0;
     return request;
 }

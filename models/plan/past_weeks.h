@@ -38,4 +38,11 @@ double past_weeks_exposure(const struct past_weeks *past, size_t from_week, size
 struct request past_weeks_request(const struct past_weeks *past, struct request request,
                                   size_t period);
 
+/*
+ * Requests that are k times as many fare as the same ones do with holds, patience and allowed waits
+ * k times as long. That is so while holds are short beside the day's shape, which this tells.
+ */
+bool past_weeks_can_stretch(const struct past_weeks *past);
+struct request past_weeks_stretch(struct request request, double factor);
+
 #endif

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/limits.h"
 #include "common/memory.h"
 #include "models/plan/roster_replay.h"
 
@@ -27,26 +28,40 @@ struct expectation {
     size_t week_count;
 };
 
-static int64_t scaled_ms(int64_t duration_ms, double factor)
+static double factor_of(const struct expectation *all, const struct week_trial *trial,
+                        size_t period)
 {
-    return llround((double)duration_ms * factor);
+    return trial->slots[all->past->periods->list[period].slot].level /
+           all->past_levels[all->past->week_of[period]];
 }
 
 static void offer_scaled(const struct expectation *all, struct week_trial *trial,
                          struct request request, size_t period)
 {
-    struct slot_trial *slot = &trial->slots[all->past->periods->list[period].slot];
-    const double factor = slot->level / all->past_levels[all->past->week_of[period]];
+    struct plan_outcome *outcome = &trial->slots[all->past->periods->list[period].slot].outcome;
+    const double factor = factor_of(all, trial, period);
+    const double stretch = past_weeks_can_stretch(all->past) ? factor : 1;
 
     if (factor == 0)
         return;
-    request.hold_ms = scaled_ms(request.hold_ms, factor);
-    request.patience_ms = request.leaves ? scaled_ms(request.patience_ms, factor) : 0;
+    request = past_weeks_stretch(request, stretch);
 
     const int64_t wait_ms = plan_replay_offer(&trial->replay, &request);
-    slot->outcome.requests += request.scored;
-    slot->outcome.in_time += request.scored && wait_ms != NO_TIME &&
-                             wait_ms <= scaled_ms(all->question->within_ms, factor);
+    outcome->requests += request.scored;
+    outcome->in_time += request.scored && wait_ms != NO_TIME &&
+                        (double)wait_ms <= stretch * (double)all->question->within_ms;
+}
+
+/* Where holds cannot be stretched, k times the requests on n ports fare as the past did on n/k. */
+static uint32_t scaled_ports(const struct expectation *all, const struct week_trial *trial,
+                             size_t period)
+{
+    const uint32_t ports = trial->slots[all->past->periods->list[period].slot].ports;
+    const double factor = factor_of(all, trial, period);
+
+    if (factor == 0 || past_weeks_can_stretch(all->past))
+        return ports;
+    return (uint32_t)MIN(round(ports / factor), LIMIT_PORTS);
 }
 
 static void replay_past(void *context, const struct request *requests, size_t count)
@@ -80,7 +95,7 @@ static void start_weeks(struct expectation *all, const struct plan_interval *int
     for (struct week_trial *week = all->weeks; week < all->weeks + all->week_count; week++) {
         uint32_t *ports = mem_array(past->count, sizeof *ports);
         for (size_t i = 0; i < past->count; i++)
-            ports[i] = week->slots[past->list[i].slot].ports;
+            ports[i] = scaled_ports(all, week, i);
         week->replay = plan_replay_start(past, ports);
     }
 }

@@ -9,8 +9,7 @@
  * replaying every past week on each coming one. NaN if no request is expected.
  *
  * A past week is first brought to the coming day's level. `past_levels` has each one's level, and
- * `levels` each coming period's on the same scale. Requests that are k times as many fare as the
- * same requests do with holds, patience and allowed waits k times as long, so those are scaled.
+ * `levels` each coming period's on the same scale.
  */
 double scoring_expected(const struct plan_question *question, const struct past_weeks *past,
                         const double *past_levels, const struct plan_interval *intervals,

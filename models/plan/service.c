@@ -26,13 +26,17 @@ static double chance_of(const struct service_model *model, const struct plan_int
     return steady_chance(&point, CRITERION_NO_WAIT);
 }
 
-double service_fill(const struct service_model *model, struct plan_interval *intervals,
-                    size_t count)
+void service_fill(const struct service_model *model, struct plan_interval *intervals, size_t count)
+{
+    for (struct plan_interval *each = intervals; each < intervals + count; each++)
+        each->in_time = each->requests > 0 ? chance_of(model, each) : NAN;
+}
+
+double service_share(const struct plan_interval *intervals, size_t count)
 {
     double requests = 0, in_time = 0;
 
-    for (struct plan_interval *each = intervals; each < intervals + count; each++) {
-        each->in_time = each->requests > 0 ? chance_of(model, each) : NAN;
+    for (const struct plan_interval *each = intervals; each < intervals + count; each++) {
         requests += each->requests;
         in_time += each->requests > 0 ? each->requests * each->in_time : 0;
     }
@@ -46,7 +50,8 @@ void service_fit(struct service_model *model, struct plan_interval *intervals, s
 
     for (int32_t halving = 0; halving < HALVINGS; halving++) {
         model->scale = sqrt(low * high);
-        if (service_fill(model, intervals, count) > in_time)
+        service_fill(model, intervals, count);
+        if (service_share(intervals, count) > in_time)
             low = model->scale;
         else
             high = model->scale;

@@ -15,9 +15,11 @@ struct service_model {
     double scale; /* on the loads */
 };
 
-/* Sets each interval's share, and gives that of them all; NaN if they expect no request. */
-double service_fill(const struct service_model *model, struct plan_interval *intervals,
-                    size_t count);
+/* Sets each interval's share. */
+void service_fill(const struct service_model *model, struct plan_interval *intervals, size_t count);
+
+/* The share of them all; NaN if they expect no request. */
+double service_share(const struct plan_interval *intervals, size_t count);
 
 /* Finds the scale at which the intervals serve this share, and fills them in with it. */
 void service_fit(struct service_model *model, struct plan_interval *intervals, size_t count,

@@ -129,10 +129,11 @@ struct trial {
 
 struct trials {
     const struct planner *planner;
+    double demand; /* the past's requests are taken to be so many times as many */
     struct trial list[TRIED_AT_ONCE];
 };
 
-static struct trial start_trial(const struct planner *planner, double margin)
+static struct trial start_trial(const struct planner *planner, double demand, double margin)
 {
     const struct plan_periods *past = planner->question->past;
     uint32_t *ports = mem_array(past->count, sizeof *ports);
@@ -141,7 +142,7 @@ static struct trial start_trial(const struct planner *planner, double margin)
         const size_t week = planner->past->week_of[i];
         if (past->list[i].open_ms > 0)
             ports[i] = ports_for(planner, &planner->profiles[week], past->list[i].slot,
-                                 planner->levels[week], margin);
+                                 demand * planner->levels[week], margin);
     }
     return (struct trial){plan_replay_start(past, ports),
                           mem_array(planner->past->count, sizeof(double))};
@@ -154,13 +155,13 @@ static void replay_requests(void *context, const struct request *requests, size_
 
     for (size_t i = 0; i < count; i++) {
         const size_t period = plan_period_at(question->past, requests[i].at_ms);
-        const struct request request =
-            past_weeks_request(trials->planner->past, requests[i], period);
+        const struct request request = past_weeks_stretch(
+            past_weeks_request(trials->planner->past, requests[i], period), trials->demand);
         const size_t week = trials->planner->past->week_of[period];
         for (struct trial *trial = trials->list; trial < trials->list + TRIED_AT_ONCE; trial++) {
             const int64_t wait_ms = plan_replay_offer(&trial->replay, &request);
-            trial->in_time[week] +=
-                request.scored && wait_ms != NO_TIME && wait_ms <= question->within_ms;
+            trial->in_time[week] += request.scored && wait_ms != NO_TIME &&
+                                    (double)wait_ms <= trials->demand * (double)question->within_ms;
         }
     }
 }
@@ -197,18 +198,18 @@ static struct verdict end_trial(const struct planner *planner, struct trial *tri
  * Each reading narrows the rungs to an eighth. Where even the top rung misses the target, ports are
  * added only for as long as they do some good.
  */
-static void find_margin(const struct planner *planner, struct plan *plan)
+static void find_margin(const struct planner *planner, double demand, struct plan *plan)
 {
     const struct plan_question *question = planner->question;
     double aim = question->target;
     size_t low = 0;
 
     for (size_t stride = RUNGS / TRIED_AT_ONCE; stride > 0; stride /= TRIED_AT_ONCE) {
-        struct trials trials = {.planner = planner};
+        struct trials trials = {.planner = planner, .demand = demand};
         struct verdict verdicts[TRIED_AT_ONCE];
         size_t first = 0;
         for (size_t i = 0; i < TRIED_AT_ONCE; i++)
-            trials.list[i] = start_trial(planner, margin_at(low + (i + 1) * stride - 1));
+            trials.list[i] = start_trial(planner, demand, margin_at(low + (i + 1) * stride - 1));
         question->requests.read(question->requests.source, replay_requests, &trials);
         for (size_t i = 0; i < TRIED_AT_ONCE; i++)
             verdicts[i] = end_trial(planner, &trials.list[i]);
@@ -233,11 +234,18 @@ static void fit_to_own_weeks(struct planner *planner, struct plan *plan)
     struct plan own = *plan;
 
     fill_profiles(planner, false);
-    find_margin(planner, &own);
+    find_margin(planner, 1, &own);
     own.tried = false;
     own.erratic = true;
     if (own.reached && own.margin > plan->margin)
         *plan = own;
+    else
+        fill_profiles(planner, true);
+}
+
+static double demand_in(const struct plan_question *question, size_t period)
+{
+    return question->demand ? question->demand[plan_period_day(question->coming, period)] : 1;
 }
 
 /* A period's requests over those of its slot in the next ordinary week. */
@@ -251,9 +259,7 @@ static double coming_level(const struct planner *planner, size_t period)
     /* The middle of a horizon moves on by a week for each two weeks that it grows. */
     const double rise = level_rise(&planner->level, 0, PLAN_WEEKDAYS * (1 + 2 * weeks)) /
                         level_rise(&planner->level, 0, PLAN_WEEKDAYS);
-    return planner->question->demand
-               ? rise * planner->question->demand[plan_period_day(coming, period)]
-               : rise;
+    return rise * demand_in(planner->question, period);
 }
 
 static struct plan_interval interval_of(const struct planner *planner, const struct plan *plan,
@@ -271,8 +277,9 @@ static struct plan_interval interval_of(const struct planner *planner, const str
                                                      level * (1 + plan->allowance), plan->margin)};
 }
 
-/* It is fitted to an ordinary week, so that one day of the calendar changes no other's figures. */
-static struct service_model fit_service(const struct planner *planner, const struct plan *plan)
+/* It is fitted to a whole week at one demand, so that no day changes another's figures. */
+static struct service_model fit_service(const struct planner *planner, const struct plan *plan,
+                                        double demand)
 {
     const struct past_weeks *past = planner->past;
     const struct plan_periods *week = planner->question->week;
@@ -285,7 +292,7 @@ static struct service_model fit_service(const struct planner *planner, const str
     struct plan_interval *intervals = mem_array(week->count, sizeof *intervals);
 
     for (size_t i = 0; i < week->count; i++)
-        intervals[i] = interval_of(planner, plan, &week->list[i], 1);
+        intervals[i] = interval_of(planner, plan, &week->list[i], demand);
     service_fit(&model, intervals, week->count, plan->in_time);
     free(intervals);
     return model;
@@ -322,11 +329,11 @@ static double next_over_mean(const struct planner *planner)
  * replay's, in odds. A roster that copies the plan is thus promised what the plan is.
  */
 static void score_roster(const struct planner *planner, struct plan *plan,
-                         struct service_model model, double stated)
+                         struct service_model model)
 {
     const struct plan_question *question = planner->question;
     const size_t count = question->coming->count;
-    const double next = next_over_mean(planner);
+    const double next = next_over_mean(planner), stated = service_share(plan->intervals, count);
     double *levels = mem_array(count, sizeof *levels);
 
     plan->roster = mem_copy(plan->intervals, count * sizeof *plan->roster);
@@ -349,20 +356,47 @@ static void score_roster(const struct planner *planner, struct plan *plan,
     free(levels);
 }
 
-static void fill_intervals(const struct planner *planner, struct plan *plan)
+/*
+ * Fills in the periods that have this demand. Doubt about a day's level grows with its load, and
+ * not only with the root of that, so each demand gets a margin of its own.
+ */
+static struct service_model fill_days(const struct planner *planner, struct plan *plan,
+                                      double demand)
 {
     const struct plan_periods *coming = planner->question->coming;
-    const struct service_model model = fit_service(planner, plan);
+    struct plan own = *plan;
 
-    plan->intervals = mem_array(coming->count, sizeof *plan->intervals);
+    if (demand != 1 && demand > 0 && past_weeks_can_stretch(planner->past))
+        find_margin(planner, demand, &own);
+    plan->reached &= own.reached;
+
+    const struct service_model model = fit_service(planner, &own, demand);
     for (size_t i = 0; i < coming->count; i++) {
-        plan->intervals[i] = interval_of(planner, plan, &coming->list[i], coming_level(planner, i));
+        if (demand_in(planner->question, i) != demand)
+            continue;
+        plan->intervals[i] = interval_of(planner, &own, &coming->list[i], coming_level(planner, i));
         cap_occupancy(planner, &plan->intervals[i]);
+        service_fill(&model, &plan->intervals[i], 1);
     }
+    return model;
+}
 
-    const double stated = service_fill(&model, plan->intervals, coming->count);
-    if (planner->question->roster)
-        score_roster(planner, plan, model, stated);
+static void fill_intervals(const struct planner *planner, struct plan *plan)
+{
+    const struct plan_question *question = planner->question;
+
+    plan->intervals = mem_array(question->coming->count, sizeof *plan->intervals);
+
+    const struct service_model ordinary = fill_days(planner, plan, 1);
+    for (size_t day = 0; question->demand && day < plan_day_count(question->coming); day++) {
+        size_t first = 0;
+        while (question->demand[first] != question->demand[day])
+            first++;
+        if (first == day && question->demand[day] != 1)
+            fill_days(planner, plan, question->demand[day]);
+    }
+    if (question->roster)
+        score_roster(planner, plan, ordinary);
 }
 
 static void tell_of_past(const struct past_weeks *past, int64_t interval_ms, struct plan *plan)
@@ -383,7 +417,7 @@ struct plan plan_make(const struct plan_question *question)
         tell_of_past(planner.past, question->interval_ms, &plan);
         set_floors(&planner);
         make_profiles(&planner, &plan);
-        find_margin(&planner, &plan);
+        find_margin(&planner, 1, &plan);
         if (plan.tried && !plan.reached)
             fit_to_own_weeks(&planner, &plan);
         if (!plan.tried)

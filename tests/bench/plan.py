@@ -2,6 +2,8 @@
 
     python3 tests/bench/plan.py TRACES [NAME...]
 
+The name `rosters` holds what `plan --roster` says of the bank's February against the same replay.
+
 TRACES is the folder of the traces that docs/plan.md credits. The replay and Erlang C are
 written here, and share nothing with the product. $PACXD is the program; by default build/pacxd.
 """
@@ -184,15 +186,21 @@ def score(requests: Sequence[Request], case: Case, plans: Sequence[Sequence[int]
                  [sum(plan) * HALF_HOUR / 3600 for plan in plans])
 
 
-def try_case(traces: Path, case: Case, work: Path) -> tuple[dict[str, Score], float]:
-    """Each method's score, and the mean share that pacxd said to expect."""
-    rows, log, db = rows_of(traces, case), work / "trace.csv", work / "trace.db"
+def load(rows: Sequence[dict[str, str]], work: Path) -> Path:
+    log, db = work / "trace.csv", work / "trace.db"
     with log.open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(rows)
     subprocess.run([PACXD, "import", "--db", str(db), "--timezone", "UTC", str(log)], check=True,
                    capture_output=True)
+    return db
+
+
+def try_case(traces: Path, case: Case, work: Path) -> tuple[dict[str, Score], float]:
+    """Each method's score, and the mean share that pacxd said to expect."""
+    rows = rows_of(traces, case)
+    db = load(rows, work)
     starts = [seconds(case.first) + week * WEEK for week in range(case.weeks)]
     plans, expected = zip(*(pacxd_plan(db, start, case) for start in starts))
     requests = requests_of(rows, leaving=False)
@@ -205,7 +213,57 @@ def try_case(traces: Path, case: Case, work: Path) -> tuple[dict[str, Score], fl
     return scores, sum(expected) / len(expected)
 
 
+class RosterScore(NamedTuple):
+    expected: float
+    achieved: float
+    replayed: float  # here
+
+
+def score_roster(db: Path, requests: Sequence[Request], case: Case,
+                 rosters: Sequence[Sequence[int]]) -> RosterScore:
+    """Each week is scored on its own, and counts by the requests that came."""
+    path, sums, count = db.with_name("roster.csv"), [0.0, 0.0, 0.0], 0
+    for week, ports in enumerate(rosters):
+        start = seconds(case.first) + week * WEEK
+        path.write_text("start,ports\n" + "".join(
+            f"{stamp(start + i * HALF_HOUR)},{each}\n" for i, each in enumerate(ports)))
+        done = subprocess.run(
+            [PACXD, "plan", "--db", str(db), "--roster", str(path), "--json", "--record=false",
+             "--target", f"{case.share} within {case.within}s"], check=True, capture_output=True)
+        said = json.loads(done.stdout)["switches"][0]["classes"][0]["roster"]
+        served = replay([each for each in requests if start <= each.at < start + WEEK], start,
+                        ports, case.within)
+        shares = [said["in_time"], said["achieved"], sum(served) / len(served)]
+        sums = [total + share * len(served) for total, share in zip(sums, shares)]
+        count += len(served)
+    return RosterScore(*(total / count for total in sums))
+
+
+def try_rosters(traces: Path, case: Case, work: Path) -> dict[str, RosterScore]:
+    rows = rows_of(traces, case)
+    db, requests = load(rows, work), requests_of(rows, leaving=False)
+    starts = [seconds(case.first) + week * WEEK for week in range(case.weeks)]
+    plans = [pacxd_plan(db, start, case)[0] for start in starts]
+    rosters = {
+        "The plan": plans,
+        "The plan, less one": [[ports - (ports > 1) for ports in plan] for plan in plans],
+        "The plan, plus one": [[ports + (ports > 0) for ports in plan] for plan in plans],
+        "Erlang C": [erlang_c_plan(requests, start, case) for start in starts],
+        **{f"{flat} whenever open": [[flat * (ports > 0) for ports in plan] for plan in plans]
+           for flat in (6, 8)}}
+    return {name: score_roster(db, requests, case, each) for name, each in rosters.items()}
+
+
+def print_rosters(traces: Path) -> None:
+    with tempfile.TemporaryDirectory() as work:
+        for name, each in try_rosters(traces, CASES["bank"], Path(work)).items():
+            print(f"{name:<20} expected {each.expected:.1%}, achieved {each.achieved:.1%}, "
+                  f"replayed here {each.replayed:.1%}")
+
+
 def main(arguments: Sequence[str]) -> None:
+    if list(arguments[1:]) == ["rosters"]:
+        return print_rosters(Path(arguments[0]))
     if not arguments or not set(arguments[1:]) <= set(CASES):
         sys.exit(f"usage: plan.py TRACES [NAME...], where a name is one of {', '.join(CASES)}")
     for name in arguments[1:] or CASES:
