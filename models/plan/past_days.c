@@ -17,8 +17,8 @@
 #define ODD_DEVIATIONS 3.0
 #define ODD_FACTOR 1.4
 
-/* So much of its deviation must be its own. Otherwise it is an ordinary day among odd ones. */
-#define OWN_SHARE 0.25
+/* It must be this factor from its weekday alone, or it is an ordinary day among odd ones. */
+#define OWN_FACTOR 1.3
 
 /* The standard deviation of a normal variable over its median absolute deviation. */
 #define DEVIATIONS_IN_A_MEDIAN 1.4826
@@ -119,31 +119,47 @@ static double typical_requests(const struct search *search)
     return median_of(search->values, count);
 }
 
-/* One at a time, since an odd day makes the others of its weekday look odd too. */
-static bool mark_oddest(const struct search *search)
+/* The day with the largest deviation that is of its own making; `count` if none is large. */
+static size_t find_oddest(const struct search *search)
 {
-    const double spread = compare_days(search), typical = typical_requests(search);
-    size_t oddest = 0;
+    const double typical = typical_requests(search);
+    size_t oddest = search->count;
     double most = 0;
 
     for (size_t i = 0; i < search->count; i++) {
-        const struct past_day *day = &search->days[i];
-        if (!(fabs(search->deviation[i]) > 0) ||
-            apart_from_weekday(search, i) / search->deviation[i] < OWN_SHARE)
-            continue;
-
-        const double size = fabs(search->deviation[i]);
-        const double bar = MAX(
-            log(ODD_FACTOR), ODD_DEVIATIONS * hypot(spread, sqrt(search->dispersion / day->mean)));
-        const double oddness = size + TIE_WEIGHT * fabs(log(MAX(day->requests, 1) / typical));
-        if (size > bar && oddness > most) {
+        const double deviation = search->deviation[i];
+        const double oddness =
+            fabs(deviation) + TIE_WEIGHT * fabs(log(MAX(search->days[i].requests, 1) / typical));
+        const double noise = sqrt(search->dispersion / MAX(search->days[i].mean, 1));
+        if (fabs(deviation) > MAX(log(ODD_FACTOR), ODD_DEVIATIONS * noise) && oddness > most &&
+            copysign(1, deviation) * apart_from_weekday(search, i) > log(OWN_FACTOR)) {
             most = oddness;
             oddest = i;
         }
     }
-    if (most > 0)
-        search->days[oddest].kind = search->deviation[oddest] > 0 ? DAY_BUSY : DAY_QUIET;
-    return most > 0;
+    return oddest;
+}
+
+/*
+ * One at a time, since an odd day makes the others of its weekday look odd too. For the same
+ * reason it is held against the spread that the days have without it.
+ */
+static bool mark_oddest(const struct search *search)
+{
+    compare_days(search);
+
+    const size_t oddest = find_oddest(search);
+    if (oddest == search->count)
+        return false;
+
+    struct past_day *day = &search->days[oddest];
+    const double deviation = search->deviation[oddest];
+    day->kind = deviation > 0 ? DAY_BUSY : DAY_QUIET;
+
+    const double spread = hypot(compare_days(search), sqrt(search->dispersion / day->mean));
+    if (!(fabs(deviation) > ODD_DEVIATIONS * spread))
+        day->kind = DAY_ORDINARY;
+    return day->kind != DAY_ORDINARY;
 }
 
 /* At least half of its weekday's days must be far busier, so that one surge silences none. */

@@ -239,7 +239,7 @@ def score_roster(db: Path, requests: Sequence[Request], case: Case,
     return RosterScore(*(total / count for total in sums))
 
 
-def try_rosters(traces: Path, case: Case, work: Path) -> dict[str, RosterScore]:
+def try_rosters(traces: Path, case: Case, work: Path, *names: str) -> dict[str, RosterScore]:
     rows = rows_of(traces, case)
     db, requests = load(rows, work), requests_of(rows, leaving=False)
     starts = [seconds(case.first) + week * WEEK for week in range(case.weeks)]
@@ -251,7 +251,7 @@ def try_rosters(traces: Path, case: Case, work: Path) -> dict[str, RosterScore]:
         "Erlang C": [erlang_c_plan(requests, start, case) for start in starts],
         **{f"{flat} whenever open": [[flat * (ports > 0) for ports in plan] for plan in plans]
            for flat in (6, 8)}}
-    return {name: score_roster(db, requests, case, each) for name, each in rosters.items()}
+    return {name: score_roster(db, requests, case, rosters[name]) for name in names or rosters}
 
 
 def print_rosters(traces: Path) -> None:

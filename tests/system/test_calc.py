@@ -15,6 +15,7 @@ import pytest
 from pytest import approx
 
 from harness import ROOT, pacxd, pacxd_json, strict_json
+from traffic import erlang_c
 
 EXAMPLES = ROOT / "etc" / "calc"
 MODELS = ["ports", "priority", "priority-network", "link", "ethernet", "ethernet-capacity",
@@ -169,6 +170,22 @@ def test_ports_against_a_direct_solution(terminals, patience, queue):
             "mean_wait": float(waiting / arrivals)}, rel=1e-9)
     assert found["rows"][-1]["ports"] == found["ports"]
     assert found["rows"][-2]["p_no_wait"] < target <= found["p_no_wait"]
+    assert found["occupancy"] == approx(
+        float(sum(min(n, ports) * chance for n, chance in enumerate(chances)) / ports), rel=1e-9)
+
+
+def test_ports_for_a_service_level_with_shrinkage_and_a_cap_on_occupancy():
+    # Ten erlangs. By Erlang C, 13 agents serve 79.6% within 20 s, and 14 serve 88.8%.
+    line = "ports arrival_rate=200/h mean_hold=3m 'target=80% within 20s'"
+    found = answer(line + " shrinkage=30%")
+    assert (found["ports"], found["rostered"], found["occupancy"]) == (14, 20, approx(10 / 14))
+    assert found["p_within"] == approx(1 - erlang_c(10, 14) * math.exp(-4 * 20 / 180))
+    assert [row["rostered"] for row in table(line + " shrinkage=30%")] == ["16", "18", "19", "20"]
+    assert [answer(f"{line} max_occupancy={cap}")["ports"] for cap in ("85%", "50%")] == [14, 20]
+    for more, words in [("within=30s", "different waits"), ("shrinkage=30", "percentage"),
+                        ("queue=false", "nobody waits"), ("ports=9 max_occupancy=0.8", "remove")]:
+        assert words in calc(f"{line} {more}", status=2).stderr
+    assert "does not end in a time" in calc(line.replace("20s", "soon"), status=2).stderr
 
 
 def test_service_level():

@@ -1,7 +1,6 @@
 """pacxd plan. Plans are scored by the replay of tests/bench/plan.py, which shares no code."""
 
 import csv
-import importlib.util
 import io
 import math
 import random
@@ -12,44 +11,15 @@ from html.parser import HTMLParser
 import pytest
 from pytest import approx
 
-from harness import PACXD, ROOT
-from sites import real_log, says
+from plans import SERVICE, WEEK, bench, column, office, only_class, plan, share_in_time, traces
+from sites import says
 from times import ms
 from traffic import DAY, HOUR, Call, between, poisson, regular, when, when_ms
-
-WEEK = 7 * DAY
-SERVICE = ["--target", "80% within 20s"]
-
-spec = importlib.util.spec_from_file_location("bench_plan", ROOT / "tests" / "bench" / "plan.py")
-bench = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(bench)
-bench.PACXD = PACXD
-
-
-def plan(site, weeks, *flags):
-    [switch] = site.json("plan", *between(0, weeks * WEEK), *flags)["switches"]
-    [only] = switch["classes"]
-    return only
-
-
-def column(found, key="ports"):
-    return [each[key] for each in found["intervals"]]
-
-
-def office(calls):
-    return [call for call in calls if call.start % WEEK < 5 * DAY
-            and 9 * HOUR <= call.start % DAY < 17 * HOUR]
 
 
 def repeated(calls, weeks):
     return [call._replace(start=call.start + week * WEEK)
             for week in range(weeks) for call in calls]
-
-
-def share_in_time(calls, start, ports, within, patience=math.inf):
-    served = bench.replay([bench.Request(call.start, call.hold, call.units, patience)
-                           for call in calls if call.start >= start], start, ports, within)
-    return sum(served) / len(served)
 
 
 def test_steady_traffic_meets_the_target_on_about_erlangs_ports(site):
@@ -194,6 +164,77 @@ def test_pools_bounds_and_shrinkage(site):
     assert says(bound, "misses the target, with a max of 5 ports")
 
 
+def test_eight_users_with_one_port_each_never_get_more_than_eight(site):
+    draw, calls = random.Random(8), []
+    for user in range(1, 9):
+        start = 0
+        while (start := start + draw.expovariate(1 / 1200)) < 10 * WEEK:
+            calls.append(Call(round(start), math.ceil(draw.expovariate(1 / HOUR)), terminal=user))
+            start += calls[-1].hold + 1
+    found = only_class(site.load_calls(calls).json("plan", "--target", "99.9%"))
+    assert max(column(found)) == 8 and says(found, "No interval gets over 8 ports")
+    anonymous = site.other().load_calls([call._replace(terminal="") for call in calls])
+    assert only_class(anonymous.json("plan", "--target", "99.9%"))["peak_ports"] > 8
+
+
+def test_the_plan_covers_its_horizon_and_carries_a_rise_on(site):
+    site.load_calls([call._replace(start=call.start + week * WEEK) for week in range(3)
+                     for call in office(regular(40 * 1.1 ** week, 120, WEEK))])
+    week, longer = plan(site, 3, *SERVICE), plan(site, 3, *SERVICE, "--horizon", "21d")
+    assert longer["intervals"][:336] == week["intervals"]
+    assert [sum(column(longer, "requests")[i * 336:][:336]) for i in range(3)] == approx(
+        [40 * 40 * 1.1 ** ahead for ahead in (3, 4, 5)], rel=0.02)
+    assert plan(site, 3, *SERVICE, "--horizon", "2d")["intervals"] == week["intervals"][:96]
+    later = plan(site, 3, *SERVICE, "--start", when(4 * WEEK))
+    assert later["intervals"] == longer["intervals"][336:672]
+    assert "Fri 10 Apr" in site.text("plan", *between(0, 3 * WEEK), "--horizon", "21d")
+
+    done = site.configure(model={"horizon": "1y"}).run("plan", "-c", site.config, "--csv")
+    assert len(done.stdout.splitlines()) == 1 + 8 * 336 and "8 weeks at most" in done.stderr
+
+
+def test_a_flag_that_changes_nothing_says_so(site):
+    site.load_calls(regular(1, 60, DAY))
+    assert "--basis is for 'pacxd report'" in site.run(
+        "plan", "-c", site.config, "--basis", "replay").stderr
+
+
+def test_occupancy_is_shown_and_capped(site):
+    site.load_calls(regular(120, 300, 2 * WEEK))  # Ten ports are busy at all times.
+    flags = ["--hidden-demand=false", "--interval", "1h"]
+    free, capped = plan(site, 2, *flags), plan(site, 2, *flags, "--max-occupancy", "80%")
+    assert (set(column(free)), free["occupancy"]) == ({10}, approx(1, abs=0.001))
+    assert column(capped) == [13] * 168 and column(capped, "occupancy") == approx(
+        [10 / 13] * 168, abs=0.001)
+    assert (free["max_occupancy"], capped["max_occupancy"]) == (None, 0.8)
+    site.configure({"2": {"max_occupancy": "50%", "max": 18}}, model={"max_occupancy": 0.8})
+    own = plan(site, 2, *flags)
+    assert set(column(own)) == {18} and says(own, "over the max_occupancy of 50%")
+
+
+def test_the_record_has_the_plans_that_were_given_and_what_came(site):
+    calls = office(poisson(30, 240, 4 * WEEK, seed=9))
+    record = plan(site.load_calls(calls), 4, *SERVICE)["record"]
+    assert [ms(week["from"]) for week in record] == [when_ms(i * WEEK) for i in (1, 2, 3)]
+    for i, week in enumerate(record, 1):
+        given = plan(site, i, *SERVICE)
+        came = [call for call in calls if call.start // WEEK == i]
+        assert (week["port_hours"], week["forecast"], week["promised"]) == approx(
+            (given["port_hours"], given["requests"], given["in_time"]))
+        assert week["requests"] == len(came)
+        assert week["achieved"] == approx(share_in_time(came, i * WEEK, column(given), 20))
+    assert plan(site, 4, "--record=false")["record"] == []
+
+
+def test_the_days_add_up_to_the_total_as_they_are_printed(site):
+    site.load_calls(poisson(7, 400, 2 * WEEK, seed=10))
+    text = site.text("plan", "--interval", "20m", "--shrinkage", "15%", "--record=false", "--brief")
+    *days, total = [[Fraction(row.split()[i].replace(",", "")) for i in (-6, -4, -3)]
+                    for row in text.split("\n\n")[-1].splitlines()[1:]]
+    assert len(days) >= 7 and [sum(figures) for figures in zip(*days)] == total
+    assert f"{float(total[1]):,g} port-hours" in text
+
+
 class Page(HTMLParser):
     def __init__(self, text):
         super().__init__()
@@ -237,17 +278,14 @@ def test_refusals(site):
             ("--shrinkage 100%", 2, "--shrinkage"), ("--csv --html", 2, "only one of"),
             ("--to soon", 2, "--to: "), ("--from 2026-03-02 --to 2026-03-01", 2, "later than"),
             ("--pool all=2,9", 2, "no class '9'"), ("--class 9", 1, "a class '9'"),
+            ("--start soon", 2, "--start: "), ("--max-occupancy 85", 2, "percentage"),
             ("--to 2020-01-01", 1, "no request came"), ("--hours Sun", 1, "no request came")]:
         done = site.run("plan", "-c", site.config, *flags.split(), status=status)
         assert words in done.stderr and done.stdout == ""
 
 
 def test_february_at_the_bank(tmp_path):
-    case = bench.CASES["bank"]
-    traces = real_log("..") / "traces"
-    if not (traces / case.source).exists():
-        pytest.skip("the traces are not beside PACXD_REAL_LOGS")
-    scores, _ = bench.try_case(traces, case, tmp_path)
+    scores, _ = bench.try_case(traces(), bench.CASES["bank"], tmp_path)
     assert scores["Erlang C"].share < 0.8 <= scores["pacxd plan"].share
     assert scores["pacxd plan, some leave"].share >= 0.8
     assert max(scores["pacxd plan"].weekly_hours) <= 720
