@@ -100,3 +100,11 @@ def test_a_schedule_that_is_no_time_is_refused(site):
     for text in "Fri", "Mon-Fri 09:00", "Fri 25:00", "2026-03-20 09:00":
         [fault] = site.complaints(f'schedule: {{plan: "{text}"}}')
         assert fault.startswith("1: plan: ") and "Fri 09:00" in fault
+
+
+def test_agents_are_not_told_one_count_for_all_hours(daemon, receiver):
+    start(daemon, switches={"main": {"noun": "agent"}},
+          webhooks=[{"url": receiver.url, "alerts": False, "style": "ntfy"}])
+    daemon.run_now()
+    text = receiver.post(0).body.decode()
+    assert "Provide" not in text and "'pacxd plan' gives the agents for each half hour" in text
