@@ -49,3 +49,13 @@ void report_free(struct report *report)
     config_release(report->config);
     free(report);
 }
+
+bool class_goes_by_the_hour(const struct switch_report *switch_report,
+                            const struct class_report *class_report)
+{
+    bool varies = strcmp(switch_report->words.port, "agent") == 0;
+
+    for (size_t i = 0; i < class_report->warnings.count; i++)
+        varies |= class_report->warnings.list[i].code == WARNING_PORTS_VARY;
+    return varies && class_report->sized && class_report->current.ports == NO_PORTS;
+}

@@ -221,6 +221,14 @@ void report_free(struct report *report);
 bool what_if_names(const struct what_if *what_if, const struct switch_report *switch_report,
                    const struct class_report *class_report);
 
+/*
+ * Whether one count for all hours would mislead, so that the sentences point to the plan. That is
+ * so for agents, who work shifts, and for ports that are seen to vary, unless a count is
+ * configured.
+ */
+bool class_goes_by_the_hour(const struct switch_report *switch_report,
+                            const struct class_report *class_report);
+
 /* Whether its advice differs from today's ports, or has none to compare with. */
 static inline bool class_moves(const struct class_report *class_report)
 {

@@ -23,7 +23,7 @@ static void write_story(const struct story *story, FILE *out)
     html(out, "'>");
     if (class_report->current.ports != NO_PORTS && class_moves(class_report))
         page_change(class_report, out);
-    else
+    else if (!class_goes_by_the_hour(story->switch_report, class_report))
         html(out, "<span class='badge'>%s</span>", words_ports(class_report->advised.ports).text);
     html(out, "<b>%s</b></a><p class='told'>%s</p><p class='told'>%s</p><div class='sureness'>",
          story_name(story).text, story_happened(story).text, story_move(story).text);

@@ -49,6 +49,26 @@ static void say_happened(struct phrase *phrase, const struct site_totals *totals
     phrase->text[0] = words_capital(phrase->text).text[0];
 }
 
+static bool is_flat(const struct move *move, enum direction direction)
+{
+    return move->direction == direction &&
+           !class_goes_by_the_hour(move->switch_report, move->class_report);
+}
+
+static void say_hourly(struct phrase *phrase, const struct report *report)
+{
+    size_t hourly = 0;
+
+    for (const struct move *move = report->moves; move < report->moves + report->move_count; move++)
+        hourly += class_goes_by_the_hour(move->switch_report, move->class_report);
+    if (hourly > 0)
+        words_say(phrase, "%sPlan %s by the half hour, with 'pacxd plan'.",
+                  *phrase->text ? " " : "",
+                  report->totals.classes == 1
+                      ? "it"
+                      : vocabulary_count((int64_t)hourly, report->totals.words.class_word).text);
+}
+
 static void say_moves(struct phrase *phrase, const struct vocabulary *words,
                       const struct move *moves, size_t count, enum direction direction)
 {
@@ -57,8 +77,8 @@ static void say_moves(struct phrase *phrase, const struct vocabulary *words,
     int64_t ports = 0, classes = 0, named = 0;
 
     for (size_t i = 0; i < count; i++) {
-        ports += moves[i].direction == direction ? llabs(moves[i].change) : 0;
-        classes += moves[i].direction == direction;
+        ports += is_flat(&moves[i], direction) ? llabs(moves[i].change) : 0;
+        classes += is_flat(&moves[i], direction);
     }
     if (classes == 0)
         return;
@@ -70,7 +90,7 @@ static void say_moves(struct phrase *phrase, const struct vocabulary *words,
     }
     for (const struct move *move = moves; move < moves + count && named < CLASSES_NAMED; move++) {
         const char *label = move->class_report->label;
-        if (move->direction != direction)
+        if (!is_flat(move, direction))
             continue;
         words_say(phrase, "%s%s %s %s%.*s",
                   named == 0                ? ""
@@ -124,6 +144,7 @@ struct phrase headline_of(const struct report *report)
         say_happened(&phrase, totals, report->config->model.goal.within_ms);
     for (enum direction direction = 0; direction < DIRECTIONS; direction++)
         say_moves(&advice, &totals->words, report->moves, report->move_count, direction);
+    say_hourly(&advice, report);
     if (report->move_count == 0)
         words_say(&advice, totals->sized > 0 ? "No change is advised."
                                              : "There is no completed session to size by yet.");

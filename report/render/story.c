@@ -204,6 +204,12 @@ struct phrase story_move(const struct story *story)
 
     if (class_report->advised.ports == NO_PORTS)
         return phrase;
+    if (class_goes_by_the_hour(story->switch_report, class_report)) {
+        words_say(&phrase,
+                  "One count does not fit all hours: 'pacxd plan' gives the %s for each half hour.",
+                  vocabulary_plural(story->switch_report->words.port).text);
+        return phrase;
+    }
     say_counts(&phrase, story);
     if (class_report->sized)
         words_say(&phrase, ": expect %s served %s", after.text,
@@ -222,7 +228,7 @@ struct phrase story_sureness(const struct story *story)
     const bool guessed = class_report->demand.lost + class_report->demand.all.hidden > 0;
     struct phrase phrase = {""};
 
-    if (!class_report->sized)
+    if (!class_report->sized || class_goes_by_the_hour(story->switch_report, class_report))
         return phrase;
     if (class_report->ports_low < class_report->ports_high && guessed)
         words_say(&phrase, "The need is between %s and %s, as the log cannot show %s.",
