@@ -32,7 +32,7 @@ feeds:
 #  hours: Mon-Fri 08:00-17:00
 #  target: 0.99                  # the share of requests that get a port at once
 
-#schedule: {at: "02:00"}
+#schedule: {at: "02:00", plan: "Fri 09:00"}   # without plan, none is posted
 
 # Try these with 'pacxd notify-test -c /etc/pacxd/pacxd.yaml'.
 #webhooks:
