@@ -123,7 +123,7 @@ static struct roster_class *class_of(struct roster *roster, const struct roster_
 static bool read_row(const struct roster_reading *reading, const struct roster_line *line)
 {
     struct roster_class *own = class_of(reading->roster, line);
-    const char *date = line->cells[ROSTER_DATE];
+    const char *date = line->cells[ROSTER_DATE] ? line->cells[ROSTER_DATE] : "";
     struct stamp start;
     double ports;
 
@@ -133,7 +133,7 @@ static bool read_row(const struct roster_reading *reading, const struct roster_l
         return error_set(
             reading->error,
             "start: '%.60s'%s%.60s is not a date and time; write it like 2026-05-04 08:30",
-            line->cells[ROSTER_START], date ? " on " : "", date ? date : "");
+            line->cells[ROSTER_START], *date ? " on " : "", date);
     if (!read_whole(line->cells[ROSTER_PORTS], LIMIT_PORTS, &ports))
         return error_set(reading->error, "ports: '%.60s' is not a whole number from 0 to %d",
                          line->cells[ROSTER_PORTS], LIMIT_PORTS);

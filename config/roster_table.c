@@ -69,6 +69,16 @@ static bool try_header(struct table_reading *reading, const struct line *line)
            error_set(reading->error, "two columns are headed '%s'; keep one", reading->doubled);
 }
 
+/* A spreadsheet's row of sums says so in its first cell, and has no start. */
+static bool is_total(const struct table_reading *reading, const struct cells *cells)
+{
+    static const char *const words[] = {"total", "totals", "sum", NULL};
+    const size_t start = reading->places[ROSTER_START] - 1;
+
+    return text_find(words, cells->text[0]) >= 0 &&
+           (start == 0 || start >= cells->count || !*cells->text[start]);
+}
+
 static bool take_cells(struct table_reading *reading, const struct cells *cells, uint32_t number)
 {
     struct roster_table *table = reading->table;
@@ -76,7 +86,7 @@ static bool take_cells(struct table_reading *reading, const struct cells *cells,
 
     while (filled > 0 && !*cells->text[filled - 1])
         filled--;
-    if (filled == 0)
+    if (filled == 0 || is_total(reading, cells))
         return true;
     if (cells->unclosed)
         return error_set(reading->error, "a quote is not closed; keep each row on one line");

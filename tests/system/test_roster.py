@@ -88,7 +88,8 @@ def test_a_known_day_counts_against_a_roster(site):
 SAVED = {
     "day first": "start;ports\r\n" + spelt("{:%d.%m.%Y %H:%M};{},0\r\n"),
     "month first": "\ufeffStart,Ports\r\n" + spelt("{0.month}/{0.day}/{0:%Y %I:%M %p},{1}\r\n"),
-    "titled": "Week 15,,\n,,\nDate,Time,Agents\n" + spelt("{:%Y-%m-%d,%H:%M},{}\n") + ",,\n",
+    "titled": "Week 15,,\n,,\nDate,Time,Agents\n" + spelt("{:%Y-%m-%d,%H:%M},{}\n")
+    + ",,\nTotal,,240\n",
     "unicode text": ("ports\tclass\tstart\n" + spelt('"{1}"\t02\t{0}\n')).encode("utf-16"),
     "sorted backwards": "start,ports\n" + spelt("{},{}\n", rows=range(335, -1, -1))}
 
