@@ -98,7 +98,7 @@ static const char *label_of(const char *cell)
 
 static bool same_label(const char *a, const char *b)
 {
-    return !a || strcmp(a, b) == 0;
+    return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
 /* Returns NULL past the limit on classes. */

@@ -96,7 +96,9 @@ static double usual_on(const struct surroundings *around, int64_t date)
             count++;
     }
     qsort(counts, count, sizeof *counts, mem_compare_int64);
-    return count > 0 ? (double)(counts[(count - 1) / 2] + counts[count / 2]) / 2 : 0;
+
+    const int64_t middle_two = count > 0 ? counts[(count - 1) / 2] + counts[count / 2] : 0;
+    return (double)middle_two / 2;
 }
 
 /* Adds what an entry's days brought as an amount, and what was usual for them as its exposure. */
