@@ -200,12 +200,11 @@ def test_a_flag_that_changes_nothing_says_so(site):
 
 
 def test_occupancy_is_shown_and_capped(site):
-    site.load_calls(regular(120, 300, 2 * WEEK))  # Ten ports are busy at all times.
+    site.load_calls(regular(12, 300, 2 * WEEK) * 10)  # Ten ports are busy at all times.
     flags = ["--hidden-demand=false", "--interval", "1h"]
     free, capped = plan(site, 2, *flags), plan(site, 2, *flags, "--max-occupancy", "80%")
-    assert (set(column(free)), free["occupancy"]) == ({10}, approx(1, abs=0.001))
-    assert column(capped) == [13] * 168 and column(capped, "occupancy") == approx(
-        [10 / 13] * 168, abs=0.001)
+    assert (set(column(free)), free["occupancy"]) == ({10}, approx(1))
+    assert column(capped) == [13] * 168 and column(capped, "occupancy") == approx([10 / 13] * 168)
     assert (free["max_occupancy"], capped["max_occupancy"]) == (None, 0.8)
     site.configure({"2": {"max_occupancy": "50%", "max": 18}}, model={"max_occupancy": 0.8})
     own = plan(site, 2, *flags)
