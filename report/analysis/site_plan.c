@@ -271,7 +271,7 @@ bool site_plan_build(struct db *db, const struct config *config, const struct pl
     bool sound = check_calendar(&work) && check_roster_classes(&work) && check_size(&work);
     for (size_t i = 0; i < work.switch_count; i++) {
         sound = sound && add_switch(&work, &work.switches[i]);
-        pools_free(&work.switches[i].sources);
+        class_sources_free(&work.switches[i].sources);
     }
     sound = db_check(db, error) && sound && check_result(&work);
     history_free_classes(records, total);
