@@ -182,7 +182,9 @@ static struct walk start_walk(struct class_history *history, const struct class_
 
 static void free_carried(struct walk *walk)
 {
-    kept_piece_free(&(struct kept_piece){.carried = walk->carried, .log_count = walk->piece.count});
+    if (walk->carried) /* a stop may come before the first piece */
+        kept_piece_free(
+            &(struct kept_piece){.carried = walk->carried, .log_count = walk->piece.count});
 }
 
 static void end_walk(struct walk *walk)
