@@ -108,7 +108,7 @@ static enum verdict check_events(struct parser *parser)
 
     for (size_t i = 0; i < parser->reading.aggregate_count; i++) {
         struct aggregate *aggregate = &parser->aggregates[i];
-        if (!tidy_label(&aggregate->class_name) || !tidy_label(&aggregate->terminal))
+        if (strlen(aggregate->class_name) > LIMIT_LABEL_BYTES || !tidy_label(&aggregate->terminal))
             return format_reject(parser, LONG_LABEL);
         told_ms = aggregate->of.at_ms;
         if ((fault = fault_of_time(parser, told_ms, told_ms)))

@@ -8,6 +8,7 @@
 #include "common/memory.h"
 #include "common/stop.h"
 #include "models/advice/bundles.h"
+#include "report/analysis/class_calendar.h"
 #include "report/analysis/class_settings.h"
 #include "report/analysis/lessons.h"
 
@@ -183,7 +184,9 @@ static struct walk start_walk(struct class_history *history, const struct class_
 
 static void free_carried(struct walk *walk)
 {
-    kept_piece_free(&(struct kept_piece){.carried = walk->carried, .log_count = walk->piece.count});
+    if (walk->carried) /* a stop may come before the first piece */
+        kept_piece_free(
+            &(struct kept_piece){.carried = walk->carried, .log_count = walk->piece.count});
 }
 
 static void end_walk(struct walk *walk)
@@ -393,6 +396,7 @@ static struct class_past read_class(struct class_history *history,
     past.days = earlier.days;
     earlier.days = (struct days){0};
     days_append(&past.days, &past.window.days);
+    class_calendar_leave_out(&history->request.config->calendar, source, &past.days);
     port_hours_add_months(&past.months, &earlier.port_hours);
     port_hours_add_months(&past.months, &past.window.port_hours);
     past.earlier_peak = earlier.peak;
