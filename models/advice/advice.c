@@ -206,6 +206,8 @@ static void find_range(struct advice *advice, enum basis basis)
         high = sizing->bound;
         low = MAX(low, (double)advice->peak);
     }
+    if (basis >= BASIS_REPLAY && !advice->observed.met_target)
+        low = MAX(low, (double)advice->peak); /* so many were not enough */
     advice->low = (uint32_t)MIN(MIN(low, need), advice->wanted);
     advice->high = (uint32_t)MIN(MAX(MAX(high, need), advice->wanted), LIMIT_PORTS);
 }

@@ -45,7 +45,9 @@ void track_record_add(struct track_record *record, const struct advice *advice,
 
 bool track_record_is_poor(const struct track_record *record, double target)
 {
-    const double allowed = 1 - target + MIN(1 - target, MOST_EXTRA_MISSES);
+    /* Under a tight budget the advice promises less than the target, and is held to that. */
+    const double expected = 1 - MIN(target, record->promised);
+    const double allowed = expected + MIN(expected, MOST_EXTRA_MISSES);
 
     return record->count > 0 && (1 - record->achieved - allowed) * record->requests > FEW_REQUESTS;
 }

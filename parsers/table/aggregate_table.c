@@ -280,7 +280,7 @@ static enum verdict read_time(const struct row *row, int64_t *at_ms)
         judge_pace(row, text);
 
     const enum verdict verdict = cell_read_moment(
-        row->parser, (struct cell_moment){cell(row, COLUMN_DATE), text, state->header.utc}, 0,
+        row->parser, (struct cell_moment){cell(row, COLUMN_DATE), text, state->header.utc, NULL}, 0,
         at_ms);
     if (verdict == VERDICT_EVENTS && !state->header.wide) {
         memcpy(state->last_time, text, sizeof text);

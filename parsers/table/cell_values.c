@@ -77,15 +77,17 @@ enum verdict cell_read_length(struct cell_style style, const char *text, int64_t
                              : "the wait or the hold is not a length of time from 0 up");
 }
 
-static enum verdict read_time(struct parser *parser, const char *text, bool utc, int64_t lasted_ms,
-                              int64_t *at_ms)
+static enum verdict read_time(struct parser *parser, const char *text, struct cell_moment moment,
+                              int64_t lasted_ms, int64_t *at_ms)
 {
     struct stamp stamp;
 
     if (format_scan(parser, text, &stamp) != VERDICT_EVENTS)
         return VERDICT_REJECT;
-    if (utc && stamp.offset_ms == NO_TIME)
+    if (moment.utc && stamp.offset_ms == NO_TIME)
         stamp.offset_ms = 0;
+    if (moment.to_the_minute)
+        *moment.to_the_minute = stamp.to_the_minute;
     return format_stamp(parser, &stamp, lasted_ms, at_ms);
 }
 
@@ -99,14 +101,14 @@ enum verdict cell_read_moment(struct parser *parser, struct cell_moment moment, 
 
     /* With a time_format, that says whether the two are joined: it is tried both ways. */
     if (!*date || (!format && !stamp_scan_clock(time, &unused_ms)))
-        return read_time(parser, time, moment.utc, lasted_ms, at_ms);
+        return read_time(parser, time, moment, lasted_ms, at_ms);
     snprintf(joined, sizeof joined, "%.*s %s",
              (int)(midnight && midnight > date && !format ? (size_t)(midnight - date - 1)
                                                           : strlen(date)),
              date, time);
 
-    const enum verdict verdict = read_time(parser, joined, moment.utc, lasted_ms, at_ms);
+    const enum verdict verdict = read_time(parser, joined, moment, lasted_ms, at_ms);
     if (verdict == VERDICT_REJECT && format && !stamp_scan_clock(time, &unused_ms))
-        return read_time(parser, time, moment.utc, lasted_ms, at_ms);
+        return read_time(parser, time, moment, lasted_ms, at_ms);
     return verdict;
 }

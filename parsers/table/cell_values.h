@@ -26,6 +26,7 @@ enum verdict cell_read_length(struct cell_style style, const char *text, int64_t
 struct cell_moment {
     const char *date, *time;
     bool utc;
+    bool *to_the_minute; /* if given, it is told whether the time lacks seconds */
 };
 enum verdict cell_read_moment(struct parser *parser, struct cell_moment moment, int64_t lasted_ms,
                               int64_t *at_ms);

@@ -21,6 +21,7 @@ struct row {
     int64_t start_ms, wait_ms, hold_ms, wrap_ms;
     int64_t served_ms, whole_ms; /* since the start */
     bool ended;                  /* it has a time of ending as well as a start */
+    bool to_the_minute;          /* the time that its start comes from has no seconds */
 };
 
 static const struct csv_source *source_of(const struct row *row, size_t column)
@@ -45,9 +46,10 @@ static enum verdict read_length(const struct row *row, size_t column, int64_t *l
 }
 
 static enum verdict read_moment(const struct row *row, const char *date, enum csv_column column,
-                                int64_t lasted_ms, int64_t *at_ms)
+                                int64_t lasted_ms, int64_t *at_ms, bool *to_the_minute)
 {
-    const struct cell_moment moment = {date, row->cell[column], source_of(row, column)->utc};
+    const struct cell_moment moment = {date, row->cell[column], source_of(row, column)->utc,
+                                       to_the_minute};
 
     return cell_read_moment(row->parser, moment, lasted_ms, at_ms);
 }
@@ -66,7 +68,8 @@ static enum verdict read_start(struct row *row)
 
     const enum verdict verdict =
         read_moment(row, row->cell[CSV_DATE], has(row, CSV_START) ? CSV_START : CSV_CONNECTED,
-                    by_end ? MAX(row->wait_ms, 0) + row->hold_ms - before_ms : 0, &row->start_ms);
+                    by_end ? MAX(row->wait_ms, 0) + row->hold_ms - before_ms : 0, &row->start_ms,
+                    &row->to_the_minute);
     parser->last_ms = last_ms;
     row->start_ms -= before_ms;
     return verdict;
@@ -80,7 +83,7 @@ static enum verdict count_back(struct row *row)
     enum verdict verdict = read_length(row, CSV_TOTAL, &total_ms);
 
     if (verdict == VERDICT_EVENTS)
-        verdict = read_moment(row, date, CSV_END, 0, &row->start_ms);
+        verdict = read_moment(row, date, CSV_END, 0, &row->start_ms, &row->to_the_minute);
     row->start_ms -= total_ms != NO_TIME ? total_ms : MAX(row->wait_ms, 0) + MAX(row->hold_ms, 0);
     return verdict;
 }
@@ -124,7 +127,8 @@ static enum verdict read_later(const struct row *row, enum csv_column column, in
             stamp.offset_ms = 0;
         at_ms = next_clock_ms(row, &stamp);
     } else {
-        verdict = read_moment(row, *own_date ? own_date : row->cell[CSV_DATE], column, 0, &at_ms);
+        verdict =
+            read_moment(row, *own_date ? own_date : row->cell[CSV_DATE], column, 0, &at_ms, NULL);
     }
     parser->last_ms = last_ms;
     /* A time that was never set may be written as Unix time 0, in any zone. */
@@ -416,6 +420,10 @@ static enum verdict read_session(struct row *row, struct csv_sum *sum)
         event->id = MARK_JOB;
     else if (is_call_id(row->cell[CSV_CALL]))
         row->table->call = row->cell[CSV_CALL];
+    else if (row->to_the_minute && !row->ended && row->served_ms == NO_TIME)
+        parser->call.precision = csv_mapping_counts_back(&row->table->mapping)
+                                     ? CALL_END_TO_THE_MINUTE
+                                     : CALL_START_TO_THE_MINUTE;
     return VERDICT_EVENTS;
 }
 

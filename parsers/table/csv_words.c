@@ -101,7 +101,7 @@ static const struct {
         {" terminal caller callerid callernumber callingnumber callingparty callingpartynumber "
          "ani cli src fromnumber from user username userid ",
          CSV_TERMINAL},
-    [SENSE_PORT] = {" port agent agentname agentid answeredby operator ", CSV_PORT},
+    [SENSE_PORT] = {" port agent agentname agentid answeredby operator trunk ", CSV_PORT},
     [SENSE_UNITS] =
         {" units alloccpus allocatedcpus cpusalloc ncpus cpus numcpus cpucount numcoresalloc cores "
          "numcores ncores corecount processors numprocessors allocatedprocessors nprocs numprocs "

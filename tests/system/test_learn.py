@@ -13,6 +13,7 @@ from harness import pacxd
 from live import all_sessions, send
 from sites import real_log
 from times import ms
+from traffic import when
 
 FIRST_MS = ms("2026-03-16T00:00:00Z")
 
@@ -92,6 +93,16 @@ def test_full_trunks_with_times_to_the_minute(site, at_end):
     trunks = site.classes()["all"]
     assert trunks["peak_in_use"] == 8 and "8 trunks" in trunks["text"]
     assert abs(trunks["recommended"] - need) <= 0.15 * need
+
+
+@pytest.mark.parametrize("column", ["start", "end"])
+def test_a_table_of_full_trunks_with_times_to_the_minute(site, column):
+    site.load(f"{column},duration,trunk\n" + "".join(
+        f"{when(call.start + call.talk * (column == 'end'))[:16]},{call.talk},{call.trunk + 1}\n"
+        for call in calls(3, 14, 160)))
+    trunks = site.only_class("--queue=false")
+    assert trunks["peak_in_use"] == 8
+    assert abs(trunks["recommended"] - 15) <= 0.15 * 15  # Erlang B, for 8 erlangs at 1%
 
 
 TRANSFERS = """\
