@@ -24,8 +24,9 @@ def eight_users(weeks, hold_s, seed=1):
     draw, calls = random.Random(seed), []
     for user in range(8):
         at = 0
-        while (at := at + draw.expovariate((2 if at // WEEK % 3 == 1 else 1) / hold_s)) < weeks * WEEK:
-            calls.append(Call(round(at, 3), round(draw.expovariate(1 / hold_s), 3), terminal=user + 1))
+        while (at := at + draw.expovariate((1 + (at // WEEK % 3 == 1)) / hold_s)) < weeks * WEEK:
+            calls.append(Call(round(at, 3), round(draw.expovariate(1 / hold_s), 3),
+                              terminal=user + 1))
             at += calls[-1].hold + 0.002
     return sorted(calls)
 
@@ -102,8 +103,8 @@ def test_the_daemon_gives_the_reports_count_and_rate_day_after_day(daemon, user)
         assert daemon.value("SELECT ports FROM recommendations WHERE chosen "
                             "ORDER BY run_ms DESC") == report["recommended"]
         assert (report["demand"]["hidden"] > 0) == (not user.logged)
-        daemon.until(lambda: daemon.value("SELECT arrivals_per_hour FROM estimates ORDER BY "
-                                          "computed_ms DESC") == approx(report["arrivals_per_hour"]))
+        newest = "SELECT arrivals_per_hour FROM estimates ORDER BY computed_ms DESC"
+        daemon.until(lambda: daemon.value(newest) == approx(report["arrivals_per_hour"]))
     assert f'class="f"}} {report["recommended"]}\n' in get(web, "/metrics").text
 
 
@@ -189,8 +190,8 @@ def backfilled(calls, ports):
         booked = [each for each in booked if each[1] > call.start]
         for start in sorted({call.start, *(end for _, end, _ in booked)}):
             moments = [start, *(at for at, _, _ in booked if start < at < start + call.hold)]
-            if all(call.units + sum(units for at, end, units in booked if at <= moment < end) <= ports
-                   for moment in moments):
+            if all(sum(units for at, end, units in booked if at <= moment < end)
+                   <= ports - call.units for moment in moments):
                 break
         booked.append((start, start + call.hold, call.units))
         result.append(call._replace(wait=start - call.start))

@@ -114,7 +114,8 @@ def test_the_real_log_is_not_told_what_it_does_not_show(site):
 
 
 def test_live_counts_metrics_and_the_full_alert_go_by_holders(daemon, receiver):
-    (daemon.folder / "site.lic").write_text("FEATURE cad acme 1.0 permanent 2 DUP_GROUP=UH SIGN=0\n")
+    (daemon.folder / "site.lic").write_text(
+        "FEATURE cad acme 1.0 permanent 2 DUP_GROUP=UH SIGN=0\n")
     log, web = daemon.folder / "lmgrd.log", free_port()
     lines = [line(n, "OUT", "eve@p1") for n in range(3)]
     lines += [each for at in range(10, 600, 20) for each in denied(at, "raj@p2")]
@@ -217,9 +218,11 @@ def test_one_feature_on_two_servers_is_one_pool(site, configured):
                                ("x@h", 9, 1, f"only_{server}"))).encode(), "--switch", server)
     pool = {"includes": ["a/cad", "b/cad"]}
     site.configure(switches={
-        "a": {"classes": {"cad": {"ports": 4, "price": 100}, **({"all": pool} if configured else {})}},
+        "a": {"classes": {"cad": {"ports": 4, "price": 100},
+                          **({"all": pool} if configured else {})}},
         "b": {"classes": {"cad": {"ports": 5, "price": 100}}}})
-    switches = site.json("report", *([] if configured else ["--pool", "cad=a/cad,b/cad"]))["switches"]
+    flags = [] if configured else ["--pool", "cad=a/cad,b/cad"]
+    switches = site.json("report", *flags)["switches"]
     assert [[(each["requests"], each["current_ports"], each["recommended"])
              for each in switch["classes"]] for switch in switches] == [
         [(168, 9, 3), (28, None, 1)], [(28, None, 1)]]
@@ -276,7 +279,8 @@ def load_proxy(site, calls, sticky=False):
 
 def test_maxconn_is_shared_among_the_servers_that_serve_together(site):
     def server(number, start):
-        return "backup" if 5 * DAY < start < 5 * DAY + HOUR else f"v{start // (2 * DAY):.0f}{number % 2}"
+        stands_in = 5 * DAY < start < 5 * DAY + HOUR
+        return "backup" if stands_in else f"v{start // (2 * DAY):.0f}{number % 2}"
 
     calls = poisson(60, 300, 8 * DAY, seed=1)
     found = load_proxy(site, [call._replace(terminal=server(number, call.start))
@@ -287,7 +291,8 @@ def test_maxconn_is_shared_among_the_servers_that_serve_together(site):
 
 def test_the_advice_is_a_total_that_the_servers_can_be_set_to(site):
     calls = poisson(48, 300, 8 * DAY, seed=2)
-    load_proxy(site, [call._replace(terminal=f"s{number % 8}") for number, call in enumerate(calls)])
+    load_proxy(site, [call._replace(terminal=f"s{number % 8}")
+                      for number, call in enumerate(calls)])
     found = site.configure(switches={"haproxy": {"classes": {"app": {"ports": 16}}}}).only_class()
     assert 8 < found["peak_in_use"] <= 16
     assert (found["recommended"], found["maxconn"]) == (16, 2)
