@@ -44,7 +44,6 @@ void signs_read(struct signs *signs, const struct class_log *log, const struct i
          session++) {
         if (session->connected_ms == NO_TIME || !class_log_scores(log, session->requested_ms))
             continue;
-        starts_note(&signs->starts, session);
         if (session->outcome != OUTCOME_COMPLETED)
             continue;
         note_hold(signs, (double)in_use_at(use, &step, session->requested_ms),
@@ -65,7 +64,6 @@ void signs_add(struct signs *total, const struct signs *more)
 {
     for (size_t i = 0; i < more->port_count; i++)
         note_port(total, more->ports[i]);
-    starts_add(&total->starts, &more->starts);
     total->doubled += more->doubled;
     total->n += more->n;
     total->x += more->x;

@@ -3,7 +3,6 @@
 #define PACXD_MODELS_LOG_NAMED_PORTS_H
 
 #include "models/log/in_use.h"
-#include "models/log/starts.h"
 
 enum {
     SIGNS_MOST_PORTS = 256,
@@ -17,8 +16,6 @@ struct signs {
 
     /* Of the ports in use when a session began (x), and its hold in seconds (y). */
     double n, x, y, xx, xy, yy;
-
-    struct starts starts;
 };
 
 void signs_read(struct signs *signs, const struct class_log *log, const struct in_use *use);

@@ -226,6 +226,7 @@ static enum verdict read_event(struct parser *parser, enum event_kind kind, cons
         format_emit(parser, kind, *text[GROUP_ID] ? PAIR_BY_ID : PAIR_BY_TERMINAL, time.at_ms);
     if (take_labels(parser, text, event) != VERDICT_EVENTS)
         return VERDICT_REJECT;
+    event->class_name = label_plain(event->class_name); /* as in the pacx format */
     event->id = event->kind == EVENT_RESTART ? "" : text[GROUP_ID];
     if (format_lack(event) && parser->options->class_name && !*event->class_name)
         event->class_name = parser->options->class_name;

@@ -18,7 +18,6 @@
 enum {
     TODAY, /* the first date; the record's follow it, going back in time */
     MOST_DATES = 1 + TRACK_RECORD_MOST_ROWS,
-    MOST_COMPARED_CLASSES = 1000, /* for companions, since each is held against each */
 };
 
 struct builder {
@@ -200,17 +199,6 @@ static void advise_group(void *context, const struct switch_advice *all)
     }
 }
 
-static void find_companions(struct switch_report *switch_report)
-{
-    struct class_report *classes = switch_report->classes;
-
-    for (size_t i = 1; i < MIN(switch_report->class_count, MOST_COMPARED_CLASSES); i++)
-        for (size_t j = 0; j < i && !classes[i].companion && !classes[i].source->package; j++)
-            if (!classes[j].companion && !classes[j].source->package &&
-                starts_go_together(&classes[i].starts, &classes[j].starts))
-                classes[i].companion = classes[j].label;
-}
-
 static void analyse_switch(struct builder *builder, const struct class_record *records,
                            size_t count)
 {
@@ -236,8 +224,6 @@ static void analyse_switch(struct builder *builder, const struct class_record *r
     switch_report->budget = all.budget.ports;
     switch_report->max_cost = all.budget.max_cost;
     switch_report->words.ports_add_up |= all.budget.ports != NO_PORTS;
-    if (switch_report->words.format == FORMAT_FLEXLM)
-        find_companions(switch_report);
     totals_of_switch(switch_report, &builder->advised);
     if (switch_report->class_count > 0)
         switch_warnings_find(builder->report, switch_report);

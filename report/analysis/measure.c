@@ -30,7 +30,6 @@ static void note_window(struct class_report *class_report, struct class_past *pa
     if (window->signs) {
         class_report->named_ports = window->signs->port_count;
         class_report->doubled = window->signs->doubled;
-        class_report->starts = window->signs->starts;
         class_report->slowdown = signs_slowdown(window->signs);
     }
     if (window->sessions > 0) {

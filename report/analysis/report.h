@@ -70,8 +70,6 @@ struct class_report {
     size_t named_ports; /* a proxy's servers, a queue's agents or a line's channels */
     int64_t doubled;    /* sessions that began while their named port had another */
     double slowdown;    /* by signs_slowdown() */
-    struct starts starts;
-    const char *companion; /* the first class that always goes out with it, if no package says so */
     struct named_use top[REPORT_TOP_TERMINALS];
     size_t top_count;
     int64_t expires_ms;

@@ -97,8 +97,6 @@ void page_sureness(const struct story *story, FILE *out)
     const enum basis basis = story->report->config->model.basis;
 
     html(out, "<p class='told'>%s</p>", story_sureness(story).text);
-    if (class_report->companion)
-        html(out, "<p class='companion'>%s</p>", story_companion(story).text);
     if (class_report->reason == REASON_UNUSED)
         html(out, "<p>Work that comes round rarely may not show in this log.</p>");
     else if (class_report->sized && basis != BASIS_FORECAST)

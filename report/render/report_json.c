@@ -115,9 +115,7 @@ static void put_use(json_t *object, const struct class_report *class_report)
     PUT(object, "top_terminals", top);
     PUT(object, "monthly_peaks", months);
     PUT(object, "hours_in_use", hours);
-    PUT(object, "goes_with",
-        json_text(class_report->companion ? class_report->companion
-                                          : class_report->source->package));
+    PUT(object, "goes_with", json_text(class_report->source->package));
 }
 
 static void put_money(json_t *object, const struct report *report,

@@ -85,11 +85,11 @@ static void print_advice(const struct report *report, const struct switch_report
 static void print_story(const struct story *story, enum text_detail detail, FILE *out)
 {
     const struct class_report *c = story->class_report;
-    const bool notable =
-        story->switch_report->class_count <= STORIES_FOR_ALL || c->warnings.count > 0 ||
-        c->reason == REASON_UNSOLD || c->reason == REASON_NAMED || c->component || c->companion ||
-        !c->observed.met_target ||
-        (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) || c->maxconn > 0;
+    const bool notable = story->switch_report->class_count <= STORIES_FOR_ALL ||
+                         c->warnings.count > 0 || c->reason == REASON_UNSOLD ||
+                         c->reason == REASON_NAMED || c->component || !c->observed.met_target ||
+                         (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) ||
+                         c->maxconn > 0;
     const bool told = detail == TEXT_EVIDENCE || (detail == TEXT_USUAL && notable) ||
                       (c->table_count > 0 && !story->report->request.charts);
     const struct vocabulary *words = &story->switch_report->words;

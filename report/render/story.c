@@ -307,25 +307,12 @@ struct phrase story_sureness(const struct story *story)
     return phrase;
 }
 
-struct phrase story_companion(const struct story *story)
-{
-    struct phrase phrase = {""};
-
-    if (story->class_report->companion)
-        words_say(&phrase,
-                  "It goes out together with %s, so the two are most likely one product: do not "
-                  "add them up.",
-                  story->class_report->companion);
-    return phrase;
-}
-
 struct phrase story_told(const struct story *story)
 {
     struct phrase phrase = story_happened(story);
 
     join(&phrase, story_move(story).text);
     join(&phrase, story_sureness(story).text);
-    join(&phrase, story_companion(story).text);
     return phrase;
 }
 

@@ -17,7 +17,6 @@ struct phrase story_name(const struct story *story);
 struct phrase story_happened(const struct story *story);
 struct phrase story_move(const struct story *story);
 struct phrase story_sureness(const struct story *story);
-struct phrase story_companion(const struct story *story);
 
 /* The three together. */
 struct phrase story_told(const struct story *story);

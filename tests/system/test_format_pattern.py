@@ -16,7 +16,7 @@ def test_every_group_is_used(site):
     site.load("2026-04-07 08:00, s1 ,Zoë,007,p,3\n2026-04-07 08:01,,t,c,,\n",
               *feed(site, {"match": match, "event": "connect"}))
     assert site.sessions("switch, terminal, class, port, units") == [
-        ("s1", "Zoë", "007", "p", 3), ("main", "t", "c", None, 1)]
+        ("s1", "Zoë", "7", "p", 3), ("main", "t", "c", None, 1)]
 
 
 def test_a_class_keeps_its_first_spelling_and_answers_to_any(site):

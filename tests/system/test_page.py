@@ -363,7 +363,7 @@ def check_headline(browser, page):
 def check_moves(browser, page):
     """Each move is told whole, with its warnings, unless it is listed as unused."""
     told = dict(browser.read("""all('li.move').map(move => [
-        move.firstChild.hash, [all('.told, .companion', move), all('.warning', move)].map(
+        move.firstChild.hash, [all('.told', move), all('.warning', move)].map(
             parts => parts.map(text).filter(Boolean))])"""))
     unused = browser.read("all('.unused a').map(link => link.hash)")
     links = browser.read("all('.classes a').map(link => link.hash)")
@@ -397,7 +397,7 @@ def test_each_class_link_leads_to_its_figures(browser, page):
         const [view, ...others] = all('#overview, .class').filter(shown);
         return {others: others.length, title: text(view.querySelector('h2')),
                 figures: figures(view), bases: rows(':target details:not([open]) .bases'),
-                told: all('.steps :is(.told, .companion)', view).map(text).filter(Boolean),
+                told: all('.steps .told', view).map(text).filter(Boolean),
                 warnings: all('.sureness .warning', view).map(text),
                 notes: all('details .remark', view).map(text), record: rows(':target .record'),
                 heaviest: all('.heaviest td:first-child', view).map(text),
@@ -562,7 +562,6 @@ def test_renewal(browser, pages):
         ["Total", "", "8,000", "9,000", "+1,000"]]
     assert browser.rows(".unused") == [{"Feature": "spare", "Earlier peak": "none", "Now": "4",
                                         "Advised": "0", "Saving a year": "<EUR> 2,000"}]
-    assert "It goes out together with cad" in browser.driver.page_source
     assert browser.rows(".peaks") == [
         {"Feature": name, "Mar 2026": "1", "Apr 2026": "2", "Owned": "2"}
         for name in ("cad", "mesh")]
