@@ -32,8 +32,11 @@ static struct days join_dates(struct days *parts)
 {
     struct days days = {0};
 
-    if (parts->list) /* each day begins with its date */
-        qsort(parts->list, parts->count, sizeof *parts->list, mem_compare_int64);
+    if (!parts->list)
+        return days;
+
+    /* Each day begins with its date. */
+    qsort(parts->list, parts->count, sizeof *parts->list, mem_compare_int64);
     for (size_t first = 0; first < parts->count;) {
         const int64_t date = parts->list[first].date;
         const struct days same = days_between(parts, date, date + 1);

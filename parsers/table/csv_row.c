@@ -48,9 +48,9 @@ static enum verdict read_length(const struct row *row, size_t column, int64_t *l
 static enum verdict read_moment(const struct row *row, const char *date, enum csv_column column,
                                 int64_t lasted_ms, int64_t *at_ms, bool *to_the_minute)
 {
-    const struct cell_moment moment = {date, row->cell[column], source_of(row, column)->utc,
-                                       to_the_minute};
+    struct cell_moment moment = {date, row->cell[column], source_of(row, column)->utc, NULL};
 
+    moment.to_the_minute = to_the_minute;
     return cell_read_moment(row->parser, moment, lasted_ms, at_ms);
 }
 

@@ -111,8 +111,11 @@ static void add_use(struct look *look, const struct class_record *record,
 
     sessions_read_in_progress(look->db, record, look->span.from_ms, &sessions);
     sessions_read(look->db, record->id, look->span, &sessions);
-    if (sessions.list) /* each begins with its arrival */
-        qsort(sessions.list, sessions.count, sizeof *sessions.list, mem_compare_int64);
+    if (!sessions.list)
+        return;
+
+    /* Each session begins with its arrival. */
+    qsort(sessions.list, sessions.count, sizeof *sessions.list, mem_compare_int64);
     sessions.count = holders_join(holders, sessions.list, sessions.count);
     for (size_t i = 0; i < sessions.count; i++)
         if (sessions.list[i].connected_ms != NO_TIME)

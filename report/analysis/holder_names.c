@@ -20,12 +20,12 @@ struct names {
 static void add_name(void *context, const char *terminal, int64_t value)
 {
     struct names *names = context;
-    char *name = mem_string(terminal), *at = strrchr(name, '@');
+    const char *at = strrchr(terminal, '@');
+    char *name = !at || at == terminal ? mem_string(terminal)
+                 : names->count_by == COUNT_BY_USER
+                     ? mem_printf("%.*s", (int)(at - terminal), terminal)
+                     : mem_string(at + 1);
 
-    if (at && at > name && names->count_by == COUNT_BY_USER)
-        *at = '\0';
-    else if (at && at > name)
-        memmove(name, at + 1, strlen(at));
     *MEM_APPEND(names->list, names->count) = (struct named){name, value};
 }
 
@@ -64,7 +64,7 @@ struct holders holder_names_read(struct db *db, enum count_by count_by)
     const size_t count = names.list ? (size_t)names.list[names.count - 1].value + 1 : 0;
     uint32_t *firsts = mem_array(count, sizeof *firsts);
     sort_names(&names);
-    for (size_t i = 0, first = 0; i < names.count; i++) {
+    for (size_t i = 0, first = 0; names.list && i < names.count; i++) {
         first = strcmp(names.list[i].name, names.list[first].name) == 0 ? first : i;
         firsts[names.list[i].value] = (uint32_t)names.list[first].value;
     }
