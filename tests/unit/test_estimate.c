@@ -119,6 +119,16 @@ TEST(the_peak_is_that_of_brute_force)
             }
         }
 
+        /* A session of no length is in the peak, beside those that certainly span its instant. */
+        for (const struct session *brief = sessions; brief < sessions + 30; brief++) {
+            int64_t beside = 0;
+            for (const struct session *other = sessions; other < sessions + 30; other++)
+                if (other->connected_ms < brief->ended_ms && brief->ended_ms < other->ended_ms)
+                    beside += other->units;
+            if (brief->connected_ms == brief->ended_ms)
+                peak = MAX(peak, beside + brief->units);
+        }
+
         struct recording *recording = recording_of(sessions, 30, 200);
         assert_int_equal(peak_in(recording), peak);
         recording_free(recording);
