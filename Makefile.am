@@ -53,7 +53,7 @@ bench: pacxd tests/bench/floor
 
 dist_man_MANS = docs/pacxd.8
 man_MANS = docs/pacxd.yaml.5
-docs/pacxd.yaml.5: docs/configuration.md docs/man.awk
+docs/pacxd.yaml.5: docs/reference/configuration.md docs/man.awk
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(AWK) -f $(srcdir)/docs/man.awk $< > $@
 
 systemdunitdir = $(prefix)/lib/systemd/system
@@ -71,7 +71,8 @@ install-data-local:
 	$(INSTALL_DATA) $(srcdir)/etc/pacxd.bash $(DESTDIR)$(completiondir)/pacxd
 	test -e $(DESTDIR)$(sysconfdir)/pacxd/pacxd.yaml || \
 	    $(INSTALL_DATA) $(srcdir)/etc/pacxd.yaml $(DESTDIR)$(sysconfdir)/pacxd
-	for from in docs docs/guides docs/models docs/sources etc etc/calc etc/feeds etc/monitoring; do \
+	for from in docs docs/evidence docs/guides docs/models docs/reference docs/sources \
+	    etc etc/calc etc/feeds etc/monitoring; do \
 	    to=$(DESTDIR)$(docdir)/$$(echo $$from | sed 's/^etc/examples/'); $(MKDIR_P) $$to && \
 	    find $(srcdir)/$$from -maxdepth 1 -regex '.*\.\(json\|md\|png\|yaml\)' \
 	        -exec $(INSTALL_DATA) {} $$to ';' || exit 1; \

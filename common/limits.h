@@ -1,4 +1,4 @@
-/* Every bound on input. docs/limits.md says what happens at each. */
+/* Every bound on input. docs/reference/limits.md says what happens at each. */
 #ifndef PACXD_COMMON_LIMITS_H
 #define PACXD_COMMON_LIMITS_H
 

@@ -1,6 +1,6 @@
 /*
  * A roster: a table of `start`, `ports` and perhaps `class`, as `plan --csv` writes it or as a
- * spreadsheet saves it. docs/plan.md lists the forms that are read.
+ * spreadsheet saves it. docs/reference/plan.md lists the forms that are read.
  */
 #ifndef PACXD_CONFIG_ROSTER_H
 #define PACXD_CONFIG_ROSTER_H

@@ -1,6 +1,7 @@
 /*
  * From the sessions that a log shows to the requests that people would have made with enough ports.
- * The two differ just where advice matters: when the pool is full. docs/method.md has an example.
+ * The two differ just where advice matters: when the pool is full. docs/evidence/method.md has an
+ * example.
  *
  * Retries are folded (retries.h), and what a full pool hid is put back (hidden.h). A request that
  * never got a port is given a hold (holds.h), and a cut session holds at least until it was cut.

@@ -1,4 +1,5 @@
-/* docs/backtest.md shows what each constant earns. Its script sets them with -D, one at a time. */
+/* docs/evidence/backtest.md shows what each constant earns. Its script sets them with -D, one at a
+ * time. */
 #include "models/forecast/level.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /*
- * Ports for each interval of the coming days. docs/plan.md has the reasons.
+ * Ports for each interval of the coming days. docs/reference/plan.md has the reasons.
  *
  * 1. The past weeks (past_weeks.h) give each slot of the week its requests and its load
  *    (week_shape.h). The calendar and the trend scale those for each coming day.

@@ -1,4 +1,4 @@
-/* The report as JSON. docs/report.md lists the keys, none of which may change. */
+/* The report as JSON. docs/reference/report.md lists the keys, none of which may change. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -11,7 +11,7 @@ from harness import ROOT, pacxd, pacxd_json
 from live import START, free_port, get, query
 from times import DAY, iso
 
-QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/sql.md").read_text(), re.S)
+QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/reference/sql.md").read_text(), re.S)
 VIEWS = {
     "events": "occurred_at feed switch kind terminal class port units",
     "sessions": "switch class terminal port units requested_at connected_at ended_at wait_s hold_s "
@@ -56,7 +56,7 @@ def test_views_have_their_columns_and_each_time_its_twin(site):
 def test_the_manual_names_every_metric(site):
     site.await_count("deliveries WHERE delivered_at NOT NULL", 1)
     names = re.findall(r"# TYPE pacxd_(\w+)", get(site.settings["http"]["listen"], "/metrics").text)
-    manual = (ROOT / "docs/http.md").read_text()
+    manual = (ROOT / "docs/reference/http.md").read_text()
     assert len(names) > 20 and [name for name in names if f"`{name}`" not in manual] == []
 
 

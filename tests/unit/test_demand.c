@@ -30,7 +30,7 @@ static struct demand learnt_demand(const struct class_log *log, struct habits *h
     return demand;
 }
 
-/* The example of docs/method.md, in which everyone holds a seat for an hour or two. */
+/* The example of docs/evidence/method.md, in which everyone holds a seat for an hour or two. */
 static struct recording *one_seat(void)
 {
     struct session *sessions = NULL;
