@@ -1,6 +1,6 @@
 """The backtest page's tables: `forecast.py LOGS` imports the real traces and scores the forecast.
 
-LOGS is the folder of the real logs, with traces/ beside it. docs/evidence/backtest.md names their
+LOGS is the folder of the real logs, with traces/ beside it. docs/evidence/data.md names their
 sources.
 """
 

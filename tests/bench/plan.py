@@ -4,7 +4,7 @@
 
 The name `rosters` holds what `plan --roster` says of the bank's February against the same replay.
 
-TRACES is the folder of the traces that docs/reference/plan.md credits. The replay and Erlang C are
+TRACES is the folder of the traces that docs/evidence/data.md credits. The replay and Erlang C are
 written here, and share nothing with the product. $PACXD is the program; by default build/pacxd.
 """
 

@@ -1,6 +1,6 @@
 """Four real logs, which are not ours to ship. PACXD_REAL_LOGS names their folder.
 
-docs/sources/ credits each. The figures were counted from the logs without pacxd.
+docs/evidence/data.md credits each. The figures were counted from the logs without pacxd.
 """
 
 import os
