@@ -91,7 +91,7 @@ def main(logs: Path) -> None:
             for column, each in zip(columns, scores):
                 column.append(each)
             row(name, result["folds"], *scores)
-        row("Mean served, median of the others", "", *map(overall, columns))
+        row("Mean served; median ports and off", "", *map(overall, columns))
         print()
         row("Trace", "Years tried", "`replay` of the year before", "`forecast`")
         for name in LONG_ENOUGH_FOR_A_YEAR:

@@ -19,7 +19,7 @@ WITHOUT = {
     "Scaling to the coming level": "-DSCALING_HALF_LIFE=1e9",
     "The trend": "-DTREND_ERRORS=1e9",
     "The drift": "-DDRIFT_FACTOR=0",
-    "The made-up change": "-DMADE_UP_CHANGE=1e-9",
+    "The prior for a short history": "-DMADE_UP_CHANGE=1e-9",
     "The limit above the busiest week": "-DNEW_GROUND=1e9",
     "Equal weights for steady traffic": "-DSTEADY_WITHIN=0"}
 WEEKLY_GROWTH = {"Steady": "0%", "Growing": "10%", "Shrinking": "-15%"}
@@ -47,7 +47,7 @@ def main(logs: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         real = [forecast.load(trace, logs, Path(name)) for trace in forecast.TRACES]
         made = [simulated(growth, Path(name)) for growth in WEEKLY_GROWTH.values()]
-        forecast.row("Without", "Eight traces", "Their dearest", *WEEKLY_GROWTH)
+        forecast.row("Without", "Eight traces", "Highest ports", *WEEKLY_GROWTH)
         try:
             for term, flags in WITHOUT.items():
                 build(flags)
