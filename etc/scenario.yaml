@@ -1,13 +1,14 @@
 # The scenario that `pacxd simulate` and `pacxd demo` use when given none. It is shaped like the
-# switch in "The Allocation of Computer Ports Within a Terminal Switching Network": 34 classes on
-# 256 ports. Class 2 has the report's figures. The report prints no rates for the others, so theirs
-# are invented to need about the ports of its Figure 2. The ports as wired are invented too.
+# switch in "The Allocation of Computer Ports Within a Terminal Switching Network": 34 classes.
+# Class 2 has the report's figures. The report prints no rates for the others, so theirs are invented
+# to need about the ports of its Figure 2. The ports as wired are invented too, and so is the budget,
+# which leaves three of them spare.
 
 start: 2026-03-02
 days: 8
 timezone: UTC
 switch: "0"
-ports: 256        # the budget
+ports: 208        # the budget
 terminals: 512
 
 # Factors on the rates, for each hour of the day and for each day from Monday.

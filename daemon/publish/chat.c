@@ -83,7 +83,8 @@ static void write_advice(FILE *out, const struct report *report, escaper *escape
                          of_warnings = {out, escape, room + COUNT_BYTES, 0};
     add_line(out, headline_of(report).text, escape, room);
     for (size_t i = 0; i < count; i++)
-        offer_line(&of_moves, of_moves.left_out > 0 ? "" : story_of_move(report, &moves[i]).text);
+        offer_line(&of_moves,
+                   of_moves.left_out > 0 ? "" : story_of_listed_move(report, &moves[i]).text);
     if (of_moves.left_out > 0)
         fprintf(out, "\nand %zu more", of_moves.left_out);
     headline_other_warnings(report, offer_line, &of_warnings);

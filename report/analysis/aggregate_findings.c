@@ -71,6 +71,7 @@ static void withhold_chances(struct class_report *c)
     const struct outlook unknown = {NAN, NAN, NAN};
 
     c->need_is_hidden = true;
+    c->nearby_count = 0;
     c->advised.outlook = c->current.outlook = unknown;
     c->evidence.steady_no_wait = c->evidence.replay_no_wait = c->evidence.replay_in_time = NAN;
     c->forecast.record.count = 0;

@@ -7,8 +7,11 @@
 #include "common/memory.h"
 #include "report/analysis/licensed.h"
 
-#define FAR_ABOVE 1.5         /* advice this many times the peak needs its reason beside it */
-#define GRAVE_SURGE 1.2       /* times the need without it */
+#define FAR_ABOVE 1.5 /* advice this many times the peak needs its reason beside it */
+#define NOTABLE_SURGE                                                                              \
+    1.05                /* times the need without it; less is within the forecast's own error      \
+                         */
+#define GRAVE_SURGE 1.2 /* times the need without it */
 #define NOTABLE_UNSERVED 0.02 /* of the requests; guesses about fewer cannot double the need */
 #define NOTABLE_CUT 0.005     /* of the sessions, to be worth a note */
 #define GRAVE_CUT 0.05        /* and to be worth a warning */
@@ -17,11 +20,11 @@
 #define FAR_FEWER_HOLDERS 0.8 /* of the need, if checkouts share seats */
 #define OVERSTATED 1.25       /* times the forecast's need */
 #define FAR_FROM_SEEN 0.1     /* in the share served; a good replay is within a few points */
+#define NEARLY_ALL_HOURS 0.9  /* if one user has this share, the need is really that user's */
 #define LONG_SILENCE_MS (2 * WEEK_MS) /* longer than a holiday week and its weekends */
 
 enum {
-    HOLDERS_NAMED = 5,
-    NAME_BYTES = 60,
+    MOST_NAMED = 5, /* users or classes in one warning; the others are counted */
     REQUESTS_TO_SHOW_BURSTS = 50,
     REQUESTS_TO_CHECK_REPLAY = 100,
 };
@@ -44,6 +47,14 @@ static void add(const struct subject *subject, enum warning_code code, enum seve
 #define ADD(code, severity, ...)                                                                   \
     add(subject, code, severity, (const struct figure[]){__VA_ARGS__, {0}})
 
+/* Lets the switch say the newest warning once, should other classes have it too. */
+static void may_gather_as(const struct subject *subject, enum warning_code code)
+{
+    const struct warnings *warnings = &subject->class_report->warnings;
+
+    warnings->list[warnings->count - 1].gathers_as = code;
+}
+
 static enum severity grave_if(bool grave)
 {
     return grave ? SEVERITY_GRAVE : SEVERITY_WARNING;
@@ -64,27 +75,27 @@ static void warn_of_odd_day(const struct subject *subject)
     const struct class_report *c = subject->class_report;
     const uint32_t need = c->need[subject->basis], without = c->forecast.without_odd;
 
-    if (c->forecast.odd_day_ms != NO_TIME && without < need)
+    if (c->forecast.odd_day_ms != NO_TIME && need >= NOTABLE_SURGE * without && without < need)
         ADD(WARNING_SURGE, grave_if(need >= GRAVE_SURGE * without),
             LABEL("date", date_of(c->forecast.odd_day_ms).text), AMOUNT("ports_without", without),
             AMOUNT("ports", need));
 }
 
 struct name_list {
-    char text[HOLDERS_NAMED * (NAME_BYTES + sizeof ", ")];
+    char text[MOST_NAMED * (sizeof(struct brief) + sizeof ", ")];
 };
 
 static size_t how_many_named(const struct subject *subject, size_t count)
 {
-    return subject->report->request.anonymous ? 0 : MIN(count, HOLDERS_NAMED);
+    return subject->report->request.anonymous ? 0 : MIN(count, MOST_NAMED);
 }
 
 static void add_name(struct name_list *names, const char *name)
 {
     const size_t used = strlen(names->text);
 
-    snprintf(names->text + used, sizeof names->text - used, "%s%.*s", used == 0 ? "" : ", ",
-             (int)text_fit(name, NAME_BYTES), name);
+    snprintf(names->text + used, sizeof names->text - used, "%s%s", used == 0 ? "" : ", ",
+             vocabulary_name(name).text);
 }
 
 static void warn_of_never_free(const struct subject *subject)
@@ -98,10 +109,20 @@ static void warn_of_never_free(const struct subject *subject)
     for (size_t i = 0; i < named; i++)
         add_name(&names, c->never_free.holders[i].name);
     if (count > 0)
-        ADD(WARNING_NEVER_FREE, grave_if(saved > 0), AMOUNT("always", c->never_free.ports),
-            AMOUNT("lately", c->never_free.lately), AMOUNT("holders", count),
-            LABEL("names", names.text), AMOUNT("unnamed", count - named), AMOUNT("saved", saved),
-            AMOUNT("ports_without", c->never_free.need_without));
+        ADD(WARNING_NEVER_FREE, saved > 0 ? SEVERITY_GRAVE : SEVERITY_NOTE,
+            AMOUNT("always", c->never_free.ports), AMOUNT("lately", c->never_free.lately),
+            AMOUNT("holders", count), LABEL("names", names.text), AMOUNT("unnamed", count - named),
+            AMOUNT("saved", saved), AMOUNT("ports_without", c->never_free.need_without));
+}
+
+/* A class with one user or one port is plainly so, and needs no warning. */
+static void warn_of_one_user(const struct subject *subject)
+{
+    const struct class_report *c = subject->class_report;
+
+    if (c->top_count > 1 && c->top[0].share >= NEARLY_ALL_HOURS && c->advised.ports > 1)
+        ADD(WARNING_ONE_USER, SEVERITY_WARNING, LABEL("name", vocabulary_name(c->top[0].name).text),
+            AMOUNT("share", c->top[0].share));
 }
 
 static void warn_of_idle_ports(const struct subject *subject)
@@ -186,21 +207,25 @@ static void warn_of_thin_data(const struct subject *subject)
                                                    : advised < today ? "cut"
                                                    : advised > today ? "add"
                                                                      : "keep");
+    const bool few = !c->sized || completed < ENOUGH_SESSIONS;
 
-    if (c->reason == REASON_UNUSED)
+    if (c->reason == REASON_UNUSED || (c->sized && !c->thin) ||
+        (!few && c->names.active != NO_PORTS))
         return;
     if (c->traffic.requests == 0)
         ADD(WARNING_NO_REQUEST, grave_if(c->thin), outcome);
     else if (!c->sized)
         ADD(WARNING_NONE_COMPLETED, grave_if(c->thin), AMOUNT("count", c->traffic.requests),
             outcome);
-    else if (c->thin && completed < ENOUGH_SESSIONS)
+    else if (few)
         ADD(WARNING_FEW_SESSIONS, SEVERITY_GRAVE, AMOUNT("count", completed), outcome);
-    else if (c->thin && c->names.active == NO_PORTS)
+    else
         ADD(WARNING_UNDER_A_DAY, SEVERITY_GRAVE,
             AMOUNT("watched_s",
                    civil_seconds(observed_watched_ms(&subject->switch_report->observed))),
             outcome);
+    if (c->thin && (today == NO_PORTS || advised == today))
+        may_gather_as(subject, few ? WARNING_SEVERAL_THIN : WARNING_SEVERAL_UNDER_A_DAY);
 }
 
 static void warn_of_shared_seats(const struct subject *subject)
@@ -316,14 +341,16 @@ static void warn_of_ports(const struct subject *subject)
     if (c->slowdown > 0 && subject->switch_report->words.format == FORMAT_HAPROXY)
         ADD(WARNING_SLOWDOWN, SEVERITY_GRAVE, AMOUNT("longer", c->slowdown));
     if (c->seeming_ports == 0 && !c->server_queues && c->observed.at_once < MOSTLY_AT_ONCE &&
-        !c->thin && !c->rare && !c->refuses)
+        !c->thin && !c->rare && !c->refuses) {
         ADD(WARNING_PORTS_VARY, SEVERITY_WARNING, NO_FIGURES);
-    else if (fabs(replayed - observed) > FAR_FROM_SEEN && !c->config->includes &&
-             c->observed.requests >= REQUESTS_TO_CHECK_REPLAY && c->former_ports == NO_PORTS &&
-             c->overuse == 0 && c->demand.reserved + c->demand.refused_idle == 0)
+        may_gather_as(subject, WARNING_SEVERAL_VARY);
+    } else if (fabs(replayed - observed) > FAR_FROM_SEEN && !c->config->includes &&
+               c->observed.requests >= REQUESTS_TO_CHECK_REPLAY && c->former_ports == NO_PORTS &&
+               c->overuse == 0 && c->demand.reserved + c->demand.refused_idle == 0) {
         ADD(WARNING_REPLAY_DIFFERS, subject->basis >= BASIS_REPLAY ? SEVERITY_GRAVE : SEVERITY_NOTE,
             AMOUNT("ports", c->evidence.ports), AMOUNT("replayed", replayed),
             AMOUNT("observed", observed), LABEL("need", replayed < observed ? "over" : "under"));
+    }
     if (today != NO_PORTS && load >= today && !c->refuses &&
         (!c->observed.met_target || c->overuse > 0))
         ADD(WARNING_OVERLOAD, SEVERITY_WARNING, AMOUNT("load", load), AMOUNT("ports", today));
@@ -363,6 +390,7 @@ void class_warnings_find(const struct report *report, const struct switch_report
         (struct warnings){.words = switch_report->words, .currency = report->config->currency};
     if (class_report->reason == REASON_UNSOLD)
         return;
+    warn_of_thin_data(&subject);
     if (class_report->sized)
         warn_of_shared_seats(&subject);
     warn_of_idle_ports(&subject);
@@ -374,10 +402,54 @@ void class_warnings_find(const struct report *report, const struct switch_report
         warn_of_cuts(&subject);
         warn_of_ports(&subject);
         warn_of_record(&subject);
+        warn_of_one_user(&subject);
     }
     warn_of_licence(&subject);
     warn_of_log(&subject);
-    warn_of_thin_data(&subject);
     if (class_report->sized)
         warn_of_models(&subject);
+}
+
+static struct warning *find_gathering(const struct class_report *c, enum warning_code code)
+{
+    for (size_t i = 0; i < c->warnings.count; i++)
+        if (c->warnings.list[i].gathers_as == code)
+            return &c->warnings.list[i];
+    return NULL;
+}
+
+static void gather(struct switch_report *switch_report, enum warning_code code)
+{
+    struct warning *first = NULL;
+    struct name_list names = {""};
+    size_t count = 0, guessed = 0;
+
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
+        struct warning *warning = find_gathering(c, code);
+        if (!warning)
+            continue;
+        if (++count <= MOST_NAMED)
+            add_name(&names, c->label);
+        guessed += c->current.ports == NO_PORTS;
+        if (first)
+            first->gathered = warning->gathered = true;
+        else
+            first = warning;
+    }
+    if (first && first->gathered)
+        WARN(&switch_report->gathered, code, first->severity, AMOUNT("count", count),
+             LABEL("names", names.text), AMOUNT("unnamed", count - MIN(count, MOST_NAMED)),
+             LABEL("guessed", guessed == 0       ? "none"
+                              : guessed == count ? "all"
+                                                 : "some"),
+             AMOUNT("watched_s", civil_seconds(observed_watched_ms(&switch_report->observed))));
+}
+
+void class_warnings_gather(struct switch_report *switch_report)
+{
+    switch_report->gathered = (struct warnings){.words = switch_report->words};
+    gather(switch_report, WARNING_SEVERAL_UNDER_A_DAY);
+    gather(switch_report, WARNING_SEVERAL_THIN);
+    gather(switch_report, WARNING_SEVERAL_VARY);
 }

@@ -5,6 +5,7 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "report/analysis/nearby.h"
 
 #define LONG_WAIT_SHARE 0.95 /* a what-if gives the wait that this share stay within */
 
@@ -43,11 +44,14 @@ static void weigh_leaving(struct class_report *class_report, const struct sizing
 
 static uint32_t ports_asked_about(const struct report_request *request,
                                   const struct switch_report *switch_report,
-                                  const struct class_report *class_report)
+                                  struct class_report *class_report)
 {
-    for (size_t i = request->what_if_count; i-- > 0;)
-        if (what_if_names(&request->what_ifs[i], switch_report, class_report))
+    for (size_t i = request->what_if_count; i-- > 0;) {
+        class_report->what_if.asked =
+            what_if_names(&request->what_ifs[i], switch_report, class_report);
+        if (class_report->what_if.asked)
             return request->what_ifs[i].ports;
+    }
     if (request->growth == 0)
         return NO_PORTS;
     return class_report->current.ports != NO_PORTS ? class_report->current.ports
@@ -146,6 +150,8 @@ static void tabulate(struct class_report *class_report, struct sizing *sizing, u
     }
     add_row(class_report, class_report->current.ports);
     add_row(class_report, class_report->advised.ports);
+    for (size_t i = 0; class_report->chart_data && i < class_report->nearby_count; i++)
+        add_row(class_report, class_report->nearby[i].ports);
     for (uint32_t i = 0; i <= MIN(high - low, most_rows); i++)
         add_row(class_report,
                 high - low <= most_rows
@@ -169,6 +175,8 @@ void evidence_weigh(const struct report *report, const struct switch_report *swi
     weigh_leaving(class_report, sizing);
     if (asked != NO_PORTS)
         weigh_what_if(class_report, sizing, report->config->model.basis, asked, source);
+    if (class_report->chart_data || class_report - switch_report->classes < REPORT_MOST_CHARTS)
+        nearby_weigh(report, class_report, sizing);
     if (request->table_for &&
         what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report))
         tabulate(class_report, sizing, TABLE_ROWS);

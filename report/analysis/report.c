@@ -23,6 +23,7 @@ static void free_class(struct class_report *class_report)
     holder_names_free(&class_report->names);
     port_hours_free(&class_report->port_hours);
     free(class_report->table);
+    free(class_report->nearby);
     free(class_report->chart_data);
     free(class_report->past);
     warnings_free(&class_report->warnings);
@@ -41,15 +42,25 @@ void report_free(struct report *report)
         free(switch_report->classes);
         observed_time_free(&switch_report->observed);
         warnings_free(&switch_report->warnings);
+        warnings_free(&switch_report->gathered);
     }
     free(report->switches);
     free(report->moves);
+    free(report->steps);
     free(report->links);
     free(report->paths);
     warnings_free(&report->warnings);
     history_free_classes(report->records, report->record_count);
     config_release(report->config);
     free(report);
+}
+
+double class_expects(const struct report *report, const struct class_report *class_report,
+                     const struct outlook *outlook)
+{
+    return report->config->model.basis >= BASIS_REPLAY || class_report->rules.within_ms > 0
+               ? outlook->chance
+               : outlook->p_no_wait;
 }
 
 bool class_goes_by_the_hour(const struct switch_report *switch_report,

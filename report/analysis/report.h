@@ -42,6 +42,15 @@ struct table_row {
     struct outlook by[BASES];
 };
 
+/* What a count near today's or the advice would serve and cost. */
+struct nearby_count {
+    uint32_t ports, maxconn;  /* the second is for each server of a proxy; otherwise 0 */
+    double expected;          /* by class_expects() */
+    double replayed;          /* the share of the window's own requests that it serves in time */
+    double cost, cost_change; /* a year, and against today's; NaN without a price or count */
+    bool under_target;
+};
+
 struct named_use {
     char *name;
     double port_hours, share; /* of a heavy user */
@@ -61,6 +70,7 @@ struct class_report {
     struct outcome_shares observed;
     bool refuses;
     int64_t terminals, could_hold, orphans;
+    int64_t users; /* of a licence, whose terminals are user@host pairs; otherwise 0 */
     int64_t peak_in_use, earlier_peak, overuse;
     int64_t peak_ms; /* when the peak was first reached */
     int64_t seeming_ports;
@@ -122,7 +132,11 @@ struct class_report {
         uint32_t ports;
         struct outlook outlook, replay;
         double p95_wait_s, replay_p95_wait_s;
+        bool asked; /* by name, and not as today's ports under growth */
     } what_if;
+
+    struct nearby_count *nearby; /* fewest first */
+    size_t nearby_count;
 
     struct table_row *table;
     size_t table_count;
@@ -131,6 +145,13 @@ struct class_report {
     size_t past_count;
     struct warnings warnings; /* what should change a decision, gravest first */
     struct warnings notes;    /* of the evidence */
+};
+
+/* Costs a year, of the classes that have both a price and a count today. */
+struct known_costs {
+    int64_t classes;
+    double now, advised, change;
+    int64_t uncounted; /* the classes left out, which have a price and advice but no count */
 };
 
 struct switch_report {
@@ -152,7 +173,10 @@ struct switch_report {
     bool greedy;                   /* the greedy allocator stood in for the optimal one */
     double cost_now, cost_advised; /* of the classes that have a price */
     double cost_shortfall;
+    struct known_costs known_costs;
+    double days_to_record; /* the history that a record takes, if no class has one; otherwise 0 */
     struct warnings warnings;
+    struct warnings gathered; /* each stands for a warning that several classes have */
 };
 
 /* The ports that join two switches, in both directions. */
@@ -183,6 +207,41 @@ struct move {
     enum direction direction;
 };
 
+enum step_kind {
+    STEP_SPARE, /* ports of the budget that no class has today go to a class */
+    STEP_MOVE,  /* one class's ports go to another */
+    STEP_ADD,
+    STEP_FREE,
+    STEP_PROVIDE, /* today's ports are not known */
+    STEP_PLAN,    /* class_goes_by_the_hour() holds, so the step has no ports */
+    STEP_KINDS,
+};
+
+/* One thing to do. Together the steps bring about the moves. */
+struct step {
+    enum step_kind kind;
+    const struct switch_report *switch_report;
+    const struct class_report *from, *to; /* one of them may be NULL */
+    int64_t ports;
+    double cost; /* a year, and negative for a saving; NaN without a price */
+};
+
+/* The steps of one kind, which stand together in the report's list. */
+struct step_group {
+    const struct step *steps;
+    size_t count;
+    int64_t ports;
+};
+
+/* The one warning that most puts the decision in doubt. */
+struct caveat {
+    const struct switch_report *switch_report; /* NULL if there is none */
+    const struct class_report *class_report;   /* NULL if it is not one class's */
+    const struct warnings *warnings;
+    size_t place;
+    int64_t others; /* further classes that move and have a grave warning */
+};
+
 /* What became of the demand of some classes. The figures are counts of requests. */
 struct request_totals {
     int64_t classes;
@@ -197,10 +256,8 @@ struct site_totals {
     int64_t ports_now, ports_advised, shortfall;
     bool ports_known; /* every class that is advised has a count today */
     bool priced;      /* some class has a price */
-    double cost_now;  /* NaN unless all that is priced has a count */
     double cost_advised;
-    double cost_change; /* of the classes that have both a price and a count */
-    int64_t uncosted;   /* the classes that have a price and advice, but no count */
+    struct known_costs known_costs;
 };
 
 struct report {
@@ -212,6 +269,10 @@ struct report {
     struct site_totals totals;
     struct move *moves; /* largest first, and more ports before fewer */
     size_t move_count;
+    struct step *steps; /* by kind, and then the dearest or largest first */
+    size_t step_count;
+    struct step_group groups[STEP_KINDS];
+    struct caveat caveat;
     struct link_report *links;
     size_t link_count;
     struct path_report *paths;
@@ -234,6 +295,16 @@ bool what_if_names(const struct what_if *what_if, const struct switch_report *sw
  */
 bool class_goes_by_the_hour(const struct switch_report *switch_report,
                             const struct class_report *class_report);
+
+/* The share that the chosen basis expects to be served as promptly as the class's target asks. */
+double class_expects(const struct report *report, const struct class_report *class_report,
+                     const struct outlook *outlook);
+
+static inline bool class_falls_short(const struct class_report *class_report,
+                                     const struct outlook *outlook)
+{
+    return outlook->chance < class_report->rules.target;
+}
 
 /* Whether its advice differs from today's ports, or has none to compare with. */
 static inline bool class_moves(const struct class_report *class_report)

@@ -1,8 +1,10 @@
 #include "report/analysis/switch_warnings.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "common/memory.h"
+#include "report/analysis/class_warnings.h"
 
 #define NOTABLE_GAPS 0.01             /* of the observed time */
 #define GRAVE_ORPHANS 0.05            /* of the requests */
@@ -73,6 +75,21 @@ static void warn_of_history(const struct report *report, struct switch_report *s
             AMOUNT("horizon_s", civil_seconds(model->horizon_ms)));
 }
 
+/* A class with thin data has a graver warning, and one that goes by the hour has no one count. */
+static double days_to_record(const struct report *report, const struct switch_report *switch_report)
+{
+    double days = 0;
+
+    for (const struct class_report *c = switch_report->classes;
+         c < switch_report->classes + switch_report->class_count; c++) {
+        if (c->forecast.record.count > 0)
+            return 0;
+        if (c->sized && !c->thin && !c->need_is_hidden && !class_goes_by_the_hour(switch_report, c))
+            days = ceil(c->rules.horizon) + TRACK_RECORD_LEAST_HISTORY;
+    }
+    return report->config->model.basis == BASIS_FORECAST ? days : 0;
+}
+
 static void warn_of_licence_file(const struct switch_config *settings,
                                  struct switch_report *switch_report)
 {
@@ -114,4 +131,6 @@ void switch_warnings_find(const struct report *report, struct switch_report *swi
         warn_of_strays(zone, switch_report, &switch_report->observed.early, "before");
     if (report->request.asked.to_ms == NO_TIME)
         warn_of_strays(zone, switch_report, &switch_report->observed.late, "beyond");
+    class_warnings_gather(switch_report);
+    switch_report->days_to_record = days_to_record(report, switch_report);
 }

@@ -4,6 +4,19 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "report/analysis/decision.h"
+
+static void add_costs(struct known_costs *costs, const struct class_report *c)
+{
+    if (!isnan(c->cost_change)) {
+        costs->classes++;
+        costs->now += c->cost_now;
+        costs->advised += c->cost_advised;
+        costs->change += c->cost_change;
+    } else if (!isnan(c->cost_advised)) {
+        costs->uncounted++;
+    }
+}
 
 void totals_of_switch(struct switch_report *switch_report, const struct budget_totals *advised)
 {
@@ -20,6 +33,7 @@ void totals_of_switch(struct switch_report *switch_report, const struct budget_t
                                            : switch_report->current_total + today;
         switch_report->cost_now += c->config->price > 0 ? c->cost_now : 0;
         priced |= c->config->price > 0;
+        add_costs(&switch_report->known_costs, c);
     }
     switch_report->greedy = advised->greedy;
     switch_report->advised_total = advised->ports;
@@ -58,8 +72,8 @@ static void add_class(struct report *report, const struct switch_report *switch_
     totals->allows_wait |= c->rules.within_ms > 0;
     totals->ports_now += today == NO_PORTS ? 0 : today;
     totals->ports_known &= today != NO_PORTS || advised == NO_PORTS;
-    totals->cost_change += isnan(c->cost_change) ? 0 : c->cost_change;
-    totals->uncosted += c->config->price > 0 && advised != NO_PORTS && isnan(c->cost_change);
+    if (c->reason != REASON_UNSOLD)
+        add_costs(&totals->known_costs, c);
     if (!isnan(c->observed.in_time))
         add_requests(&totals->all, &c->observed);
     if (!isnan(c->observed.in_time) && !c->observed.met_target)
@@ -98,7 +112,6 @@ void totals_of_site(struct report *report)
         totals->shortfall += s->shortfall;
         if (!isnan(s->cost_advised)) {
             totals->priced = true;
-            totals->cost_now += s->cost_now;
             totals->cost_advised += s->cost_advised;
         }
         for (size_t c = 0; c < s->class_count; c++)
@@ -106,4 +119,5 @@ void totals_of_site(struct report *report)
     }
     if (report->moves)
         qsort(report->moves, report->move_count, sizeof *report->moves, by_size);
+    decision_make(report);
 }

@@ -7,7 +7,7 @@
 /* Adds up a switch's classes, once they have been given their ports. */
 void totals_of_switch(struct switch_report *switch_report, const struct budget_totals *advised);
 
-/* Adds up the switches, and lists the moves. */
+/* Adds up the switches, lists the moves, and makes the decision of them. */
 void totals_of_site(struct report *report);
 
 #endif

@@ -110,7 +110,7 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
     size_t count = listed.count;
     for (const struct terminal_use *use = past->window.terminals.uses;
          use < past->window.terminals.uses + past->window.terminals.count; use++) {
-        if (use->port_ms == 0 || use->port_ms < least_ms)
+        if (!across_hosts && (use->port_ms == 0 || use->port_ms < least_ms))
             continue;
 
         char *name = name_of(db, use->terminal), *host = across_hosts ? strrchr(name, '@') : NULL;
@@ -119,9 +119,11 @@ static void find_heaviest(struct db *db, const struct switch_report *switch_repo
         *MEM_APPEND(uses, count) = (struct named_use){name, use->port_ms / HOUR_MS, 0, 0};
     }
     count = rank(uses, count);
+    if (across_hosts && (int64_t)past->window.terminals.count >= class_report->terminals)
+        class_report->users = (int64_t)count;
     for (size_t i = 0; i < count; i++) {
         uses[i].share = MIN(uses[i].port_hours * HOUR_MS / past->window.port_hours.port_ms, 1);
-        if (i < REPORT_TOP_TERMINALS)
+        if (i < REPORT_TOP_TERMINALS && uses[i].port_hours > 0)
             class_report->top[class_report->top_count++] = uses[i];
         else
             free(uses[i].name);

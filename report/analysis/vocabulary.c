@@ -104,6 +104,17 @@ struct brief vocabulary_count(int64_t count, const char *word)
     return brief;
 }
 
+struct brief vocabulary_name(const char *name)
+{
+    struct brief brief;
+    const bool fits = strlen(name) < sizeof brief.text;
+
+    snprintf(brief.text, sizeof brief.text, "%.*s%s",
+             (int)text_fit(name, sizeof brief.text - (fits ? 1 : sizeof "…")), name,
+             fits ? "" : "…");
+    return brief;
+}
+
 struct brief vocabulary_money(double amount, const char *currency)
 {
     struct brief brief = {"-"};

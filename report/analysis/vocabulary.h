@@ -24,6 +24,9 @@ struct vocabulary vocabulary_shared(struct vocabulary a, const struct vocabulary
 struct brief vocabulary_plural(const char *word);
 struct brief vocabulary_count(int64_t count, const char *word); /* "1 port", "1,200 classes" */
 
+/* A name from a log, which ends in an ellipsis if it had to be cut to fit a sentence. */
+struct brief vocabulary_name(const char *name);
+
 /* "EUR 12,000", or "12,000" with no currency; "-" for NaN. */
 struct brief vocabulary_money(double amount, const char *currency);
 

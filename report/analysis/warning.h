@@ -49,6 +49,12 @@ enum warning_code {
     WARNING_PORT_LIMIT,
     WARNING_AT_CEILING,
     WARNING_IDLE_RESERVATIONS,
+    WARNING_ONE_USER,
+
+    /* Of several classes of a switch, said once for them all. */
+    WARNING_SEVERAL_THIN,
+    WARNING_SEVERAL_UNDER_A_DAY,
+    WARNING_SEVERAL_VARY,
 
     /* Of a switch. */
     WARNING_LICENCE_MISSING,
@@ -113,6 +119,10 @@ struct warning {
     enum severity severity;
     struct figure *figures;
     size_t figure_count;
+
+    /* If it is gathered, its switch says it for several classes at once, under the other code. */
+    enum warning_code gathers_as;
+    bool gathered;
 };
 
 /* Start it zeroed, but for the words and the currency that its sentences are to use. */
@@ -130,6 +140,12 @@ void warnings_add(struct warnings *warnings, enum warning_code code, enum severi
 #define WARN(warnings, code, severity, ...)                                                        \
     warnings_add(warnings, code, severity, (const struct figure[]){__VA_ARGS__, {0}})
 #define NO_FIGURES LABEL(NULL, NULL)
+
+/* NULL if none is grave. */
+const struct warning *warnings_first_grave(const struct warnings *warnings);
+
+/* How many of them are not gathered, and so are said beside their class. */
+size_t warnings_own_count(const struct warnings *warnings);
 
 void warnings_free(struct warnings *warnings);
 

@@ -11,7 +11,10 @@
 #include "report/page/plot.h"
 
 enum {
-    MOST_NINES = 5
+    MOST_NINES = 5,
+    ROOMY_NINES = 3,  /* an axis of no more has room for ticks between them */
+    LEAST_MARGIN = 4, /* ports beside the marked counts, or a fifth of the advice if that is more */
+    MARGINS_IN_ADVICE = 5,
 };
 
 static double nines(double chance)
@@ -23,6 +26,7 @@ static void draw_nines(struct plot *plot, double target)
 {
     static const char *const labels[MOST_NINES + 1] = {"0%",    "90%",    "99%",
                                                        "99.9%", "99.99%", "99.999%"};
+    static const double between[] = {0.5, 0.8, 0.95, 0.98, 0.995};
     const uint32_t top = (uint32_t)fmin(ceil(nines(target) + 0.5), MOST_NINES);
 
     /* The room above the last tick keeps a curve that runs along it from being cut. */
@@ -32,19 +36,25 @@ static void draw_nines(struct plot *plot, double target)
         snprintf(label.text, sizeof label.text, "%s%s", i == top ? "≥" : "", labels[i]);
         plot_y_tick(plot, i, label.text);
     }
-    if (top <= 3)
-        plot_y_tick(plot, nines(0.5), "50%");
+    for (size_t i = 0; top <= ROOMY_NINES && i < COUNT_OF(between) && nines(between[i]) < top;
+         i++) {
+        struct brief label;
+        snprintf(label.text, sizeof label.text, "%g%%", 100 * between[i]);
+        plot_y_tick(plot, nines(between[i]), label.text);
+    }
 }
 
-/* The table may reach much further, for the sake of another basis. */
-static uint32_t last_ports(const struct class_report *class_report, enum basis chosen)
+/* The axis keeps to the counts that are in question, so that it has room for a tick at each. */
+static void draw_counts(struct plot *plot, const struct class_report *c, enum basis chosen)
 {
-    const uint32_t today =
-        class_report->current.ports == NO_PORTS ? 0 : class_report->current.ports;
-    const uint32_t wanted =
-        MAX(MAX(class_report->need[chosen] * 3 / 2 + 2, class_report->advised.ports), today);
+    const int64_t advised = c->advised.ports,
+                  today = c->current.ports == NO_PORTS ? advised : c->current.ports;
+    const int64_t margin = MAX(advised / MARGINS_IN_ADVICE, LEAST_MARGIN);
+    const int64_t least = MIN(today, advised), most = MAX(today, advised);
 
-    return MIN(class_report->table[class_report->table_count - 1].ports, wanted);
+    plot_x_counts(
+        plot, MIN(MAX(least - margin, c->table[0].ports), least),
+        MAX(MIN(MAX(most, c->need[chosen]) + margin, c->table[c->table_count - 1].ports), most));
 }
 
 static double height(const struct plot *plot, double chance)
@@ -118,11 +128,9 @@ void chart_chance(const struct story *story, FILE *out)
         return;
     }
 
-    const uint32_t first = MIN(MIN(class_report->table[0].ports, class_report->current.ports),
-                               class_report->advised.ports);
     struct plot plot = plot_start(out, "chance", title.text, chance_unit(story).text);
     draw_nines(&plot, class_report->rules.target);
-    plot_x_counts(&plot, first, last_ports(class_report, chosen));
+    draw_counts(&plot, class_report, chosen);
     draw_marks(&plot, class_report);
     draw_curve(&plot, class_report, chosen);
     plot_dot(&plot, class_report->advised.ports,

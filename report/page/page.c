@@ -1,11 +1,10 @@
 /*
  * One document holds the overview and a view for each class. There are no scripts: the style sheet
- * shows the view that the address's fragment names.
+ * shows the view that the address's fragment names. A viewer that cannot do so shows them all.
  */
 #include "report/page/page.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "report/page/chart.h"
 #include "report/page/parts.h"
@@ -30,6 +29,19 @@ static struct phrase headline(const struct report *report)
         return (struct phrase){"The database has no events yet."};
     return report->switch_count == 0 ? (struct phrase){"There is no session in the window."}
                                      : headline_of(report);
+}
+
+/* It says what happened. Polled counts may not show that, and the steps follow at once. */
+static struct phrase title_of(const struct report *report)
+{
+    if (report->switch_count == 0)
+        return headline(report);
+
+    struct phrase title = headline_happened(report);
+    if (!*title.text)
+        words_say(&title, "Advice for %s",
+                  vocabulary_count(report->totals.classes, report->totals.words.class_word).text);
+    return title;
 }
 
 static void write_head(const struct report *report, FILE *out)
@@ -125,10 +137,10 @@ static void write_few_charts(const struct report *report, FILE *out)
 
 static void write_advice(const struct report *report, const struct status *status, FILE *out)
 {
-    page_summary(report, out);
     if (report->switch_count == 1)
         page_switch_caveats(report, &report->switches[0], out);
     page_moves(report, out);
+    page_other_steps(report, out);
     write_few_charts(report, out);
     for (size_t s = 0; s < report->switch_count; s++)
         page_renewal(report, &report->switches[s], out);
@@ -140,21 +152,17 @@ static void write_advice(const struct report *report, const struct status *statu
         page_network(report, out);
 }
 
-/* The first sentence, of what happened, is the title; the moves and their caveat stand under it. */
-static void write_headline(const struct report *report, FILE *out)
-{
-    struct phrase phrase = headline(report);
-    char *stop = strstr(phrase.text, ". ");
-
-    if (stop)
-        stop[1] = '\0';
-    html(out, "<h1>%s</h1><p class='lede'>%s</p>\n", phrase.text, stop ? stop + 2 : "");
-}
-
 static void write_overview(const struct report *report, const struct status *status, FILE *out)
 {
     html(out, "<div id='overview'>");
-    write_headline(report, out);
+    html(out, "<h1>%s</h1>\n", title_of(report).text);
+    write_trouble(status, out);
+    if (report->switch_count > 0) {
+        html(out, "<div class='first'>");
+        page_decision(report, out);
+        page_summary(report, out);
+        html(out, "</div>\n");
+    }
     if (!is_empty(report))
         html(out, "<p class='scope'>%s</p>\n", words_scope(report).text);
     if (status->analysed_ms != NO_TIME)
@@ -162,7 +170,6 @@ static void write_overview(const struct report *report, const struct status *sta
              "<p class='scope' id='analysed'>Analysed at %s. The feeds, and what is in use or "
              "waiting, are as of now.</p>\n",
              zone_minute(report->config->zone, status->analysed_ms).text);
-    write_trouble(status, out);
     page_warnings(&report->warnings, out);
     if (is_empty(report))
         write_next_steps(status, out);
@@ -177,10 +184,11 @@ void page_render(const struct report *report, const struct status *status, FILE 
     write_head(report, out);
     html(out, "<body id='top'>");
     write_navigation(report, out);
-    html(out, "<main id='all'>");
+    html(out, "<main>");
     write_overview(report, status, out);
+    html(out, "<div id='all'>");
     for (size_t s = 0; s < report->switch_count; s++)
         page_classes(report, &report->switches[s], out);
-    html(out, "</main><footer>Made by pacxd. Times are in %s.</footer></body></html>\n",
+    html(out, "</div></main><footer>Made by pacxd. Times are in %s.</footer></body></html>\n",
          zone_name(report->config->zone));
 }

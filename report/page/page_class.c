@@ -1,6 +1,7 @@
 /* The view of one class: what happened, the move and how sure it is; then the charts. */
 #include "report/page/chart.h"
 #include "report/page/parts.h"
+#include "report/render/step_words.h"
 
 static void write_neighbour(const struct switch_report *switch_report,
                             const struct class_report *class_report, const char *relation,
@@ -25,10 +26,8 @@ static void write_heading(const struct story *story, FILE *out)
         write_neighbour(switch_report, class_report - 1, "prev", "Previous", out);
     if (class_report + 1 < switch_report->classes + switch_report->class_count)
         write_neighbour(switch_report, class_report + 1, "next", "Next", out);
-    html(out, "</nav><h2>%s %s</h2><p class='scope'>%s %s",
-         words_capital(class_report->config->includes ? "pool" : words->class_word).text,
-         words_class(class_report).text, words_capital(words->switch_word).text,
-         switch_report->label);
+    html(out, "</nav><h2>%s %s</h2><p class='scope'>%s", words_capital(words->class_word).text,
+         words_class(class_report).text, words_opening(words_switch(switch_report)).text);
     if (class_report->config->transit)
         html(out, ", leading to %s %s", words->switch_word, class_report->config->transit);
     html(out, ". %s to %s. Sized by %s for %s. %s</p>\n",
@@ -57,23 +56,21 @@ static void write_happened(const struct story *story, FILE *out)
         html_figure(out, class_report->rules.within_ms > 0 ? "Served in time" : "Served at once",
                     text_percent(observed->in_time).text, "");
     write_share("Time full", observed->time_full, out);
-    html_figure(out, "Peak", text_count(class_report->peak_in_use).text, "");
+    html_figure(out, "Peak", text_count(class_report->peak_in_use).text,
+                words_peak_time(story->report, class_report).text);
     html(out, "</dl><p class='told'>%s</p></div>\n", story_happened(story).text);
 }
 
 static void write_what_if(const struct story *story, FILE *out)
 {
     const struct class_report *class_report = story->class_report;
-    const struct allotment tried = {class_report->what_if.ports, class_report->what_if.outlook};
 
-    html(out, "<p class='what-if'><b>With %s</b>, %s would be served %s",
-         vocabulary_count(tried.ports, story->switch_report->words.port).text,
-         page_expected(story, &tried).text, words_promptly(class_report->rules.within_ms).text);
+    html(out, "<p class='what-if'>%s", story_what_if(story).text);
     if (class_report->what_if.p95_wait_s > 0)
-        html(out, ". The mean wait would be %s, and the 95th percentile %s",
-             words_wait(tried.outlook.mean_wait_s).text,
+        html(out, " The mean wait would be %s, and the 95th percentile %s.",
+             words_wait(class_report->what_if.outlook.mean_wait_s).text,
              words_wait(class_report->what_if.p95_wait_s).text);
-    html(out, ".</p>\n");
+    html(out, "</p>\n");
 }
 
 static void write_move(const struct story *story, FILE *out)
@@ -98,7 +95,8 @@ static void write_move(const struct story *story, FILE *out)
                     "");
     if (class_report->expires_ms != NO_TIME)
         html_figure(out, "Expires", page_expiry(story->report, class_report).text, "");
-    html(out, "</dl><p class='told'>%s</p>\n", story_move(story).text);
+    html(out, "</dl><p class='told'>%s</p><p class='told'>%s</p>\n", story_move(story).text,
+         step_words_partners(story->report, class_report).text);
     if (class_report->what_if.ports != NO_PORTS)
         write_what_if(story, out);
     html(out, "</div>\n");
@@ -120,6 +118,9 @@ static void write_sureness(const struct story *story, FILE *out)
         html_figure(out, "Record", text_percent(record->achieved).text, "");
     html(out, "</dl>");
     page_sureness(story, out);
+    if (class_report->sized && record->count == 0 && story->switch_report->days_to_record == 0)
+        html(out, "<p>There is no record of past advice.</p>");
+    page_warnings(&class_report->warnings, out);
     page_warnings(&story->switch_report->warnings, out);
     html(out, "</div>\n");
 }
@@ -132,9 +133,11 @@ static void write_charts(const struct story *story, const struct unobserved *uno
         html(out, "<p class='scope'>The page charts its first %s, and this is a later one.</p>",
              vocabulary_count(REPORT_MOST_CHARTS, story->switch_report->words.class_word).text);
     html(out, "<div class='charts'>\n");
+    if (class_report->nearby_count > 0)
+        page_nearby(story, out);
     if (class_report->chart_data) {
-        chart_use(story, unobserved, NULL, out);
         chart_chance(story, out);
+        chart_use(story, unobserved, NULL, out);
     }
     if (story->report->config->model.basis == BASIS_FORECAST)
         page_record(story, out);

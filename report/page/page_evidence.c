@@ -9,6 +9,24 @@ static void write_count(const char *name, int64_t count, FILE *out)
         html_figure(out, name, text_count(count).text, "");
 }
 
+/* A licence server's terminals are user@host pairs, which are more than its users. */
+static void write_users(const struct story *story, FILE *out)
+{
+    const struct class_report *class_report = story->class_report;
+    const struct vocabulary *words = &story->switch_report->words;
+    struct phrase pairs = {""};
+
+    if (class_report->terminals > 0)
+        words_say(&pairs, "on %s",
+                  vocabulary_count(class_report->terminals, "user@host pair").text);
+    if (class_report->users > 0)
+        html_figure(out, "Users", text_count(class_report->users).text, pairs.text);
+    else
+        write_count(vocabulary_is_of_licences(words) ? "User@host pairs"
+                                                     : page_plural_title(words->terminal).text,
+                    class_report->terminals, out);
+}
+
 static void write_traffic(const struct story *story, FILE *out)
 {
     static const char *const outcomes[OUTCOMES] = {
@@ -27,15 +45,14 @@ static void write_traffic(const struct story *story, FILE *out)
     if (traffic->requests > 0 && class_source_keeps(class_report->source) != HISTORY_OF_COUNTS) {
         html_figure(out, "Rate", words_rate(traffic->rate).text,
                     words_margin(traffic->rate, traffic->rate_range).text);
-        html_figure(out, "Busiest 30 min", text_count(traffic->busiest_requests).text,
+        html_figure(out, "Most requests in 30 min", text_count(traffic->busiest_requests).text,
                     zone_minute(story->report->config->zone, traffic->busiest_ms).text);
         html_figure(out, "Mean hold", text_duration(traffic->mean_hold_s).text,
                     words_margin(traffic->mean_hold_s, traffic->hold_range).text);
     }
     if (traffic->mean_wait_s > 0)
         html_figure(out, "Mean wait", text_duration(traffic->mean_wait_s).text, "");
-    write_count(page_plural_title(story->switch_report->words.terminal).text,
-                class_report->terminals, out);
+    write_users(story, out);
     write_count("In use at the newest event", class_report->in_use, out);
     write_count("Waiting at the newest event", class_report->waiting, out);
     html(out, "</dl>\n");

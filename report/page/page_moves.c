@@ -1,17 +1,17 @@
-/* The overview's moves: for each, what happened, the move, and how sure it is. */
+/* The overview's moves: for each, what happened, the move, and how sure it is.
+ * Nothing is folded away, so that mail and paper have all of it. */
 #include <stdlib.h>
 
 #include "common/memory.h"
 #include "report/page/parts.h"
 
 enum {
-    MOVES_UNFOLDED = 4, /* about half a screen, so that the next group is in sight */
-    FEWEST_FOLDED = 2,  /* one move takes little more room than its fold */
+    MOVES_TOLD = 4 /* of one direction, the largest; of the others, only those that are notable */
 };
 
 struct group {
     struct story *stories;
-    size_t count;
+    size_t count, untold;
 };
 
 static void write_story(const struct story *story, FILE *out)
@@ -28,26 +28,25 @@ static void write_story(const struct story *story, FILE *out)
     html(out, "<b>%s</b></a><p class='told'>%s</p><p class='told'>%s</p><div class='sureness'>",
          story_name(story).text, story_happened(story).text, story_move(story).text);
     page_sureness(story, out);
+    page_unsaid_warnings(story->report, &class_report->warnings, out);
     html(out, "</div></li>\n");
 }
 
 static void write_group(const struct group *group, const char *title, bool lacks_ports, FILE *out)
 {
-    const bool folds = group->count >= MOVES_UNFOLDED + FEWEST_FOLDED;
-
     if (group->count == 0)
         return;
     html(out,
          "<section class='card'><div class='move heads'><h2>%s</h2><small>What happened</small>"
          "<small>The move</small><small>How sure</small></div><ul>\n",
          title);
-    for (size_t i = 0; i < group->count; i++) {
-        if (folds && i == MOVES_UNFOLDED)
-            html(out, "</ul><details><summary>%s more</summary><ul>\n",
-                 text_count((int64_t)(group->count - i)).text);
+    for (size_t i = 0; i < group->count; i++)
         write_story(&group->stories[i], out);
-    }
-    html(out, folds ? "</ul></details>" : "</ul>");
+    html(out, "</ul>");
+    if (group->untold > 0)
+        html(out,
+             "<p class='note'>The <a href='#switches'>table</a> has the figures of %s more.</p>",
+             text_count((int64_t)group->untold).text);
     if (lacks_ports)
         html(out,
              "<p class='note'>Today's count is not known. Give it as <code>ports</code> in the "
@@ -60,15 +59,21 @@ static struct group moves_in(const struct report *report, enum direction directi
 {
     struct group group = {0};
 
-    for (const struct move *move = report->moves; move < report->moves + report->move_count; move++)
-        if (move->direction == direction && move->class_report->reason != REASON_UNUSED)
-            *MEM_APPEND(group.stories, group.count) =
-                (struct story){report, move->switch_report, move->class_report};
+    for (const struct move *move = report->moves; move < report->moves + report->move_count;
+         move++) {
+        const struct story story = {report, move->switch_report, move->class_report};
+        if (move->direction != direction || move->class_report->reason == REASON_UNUSED)
+            continue;
+        if (story_is_notable(&story) ||
+            (group.count < MOVES_TOLD &&
+             !class_goes_by_the_hour(move->switch_report, move->class_report)))
+            *MEM_APPEND(group.stories, group.count) = story;
+        else
+            group.untold++;
+    }
     return group;
 }
 
-/* A class that stays as it is still has something to tell if it fell short, or is in doubt for
- * more than its thin data. */
 static struct group notable_keeps(const struct report *report)
 {
     struct group group = {0};
@@ -78,8 +83,7 @@ static struct group notable_keeps(const struct report *report)
         for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++) {
             const struct story story = {report, s, c};
             if (!class_moves(c) && c->reason != REASON_UNUSED &&
-                (c->warnings.count > (c->thin ? 1 : 0) || !c->observed.met_target ||
-                 s->class_count == 1 || c->maxconn > 0))
+                (story_is_notable(&story) || s->class_count == 1))
                 *MEM_APPEND(group.stories, group.count) = story;
         }
     }
@@ -88,7 +92,7 @@ static struct group notable_keeps(const struct report *report)
 
 void page_moves(const struct report *report, FILE *out)
 {
-    static const char *const titles[DIRECTIONS] = {"Add", "Free", "Provide"};
+    static const char *const titles[DIRECTIONS] = {"Why more", "Why fewer", "Why this advice"};
     const struct group keeps = notable_keeps(report);
 
     html(out, "<div id='moves'>\n");
@@ -97,7 +101,7 @@ void page_moves(const struct report *report, FILE *out)
         write_group(&group, titles[direction], direction == FRESH, out);
         free(group.stories);
     }
-    write_group(&keeps, "Keep", false, out);
+    write_group(&keeps, "Why no change", false, out);
     html(out, "</div>\n");
     free(keeps.stories);
 }

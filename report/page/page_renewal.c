@@ -38,7 +38,7 @@ static struct facts facts_of(const struct switch_report *switch_report)
         facts.unused_priced |= unused && is_priced(c);
         facts.unused_expiry |= unused && c->expires_ms != NO_TIME;
         facts.priced |= is_priced(c);
-        facts.unpriced += !is_priced(c);
+        facts.unpriced += !is_priced(c) && c->reason != REASON_UNSOLD;
         facts.expiry |= c->expires_ms != NO_TIME;
         if (port_hours->month_count == 0)
             continue;
@@ -100,18 +100,16 @@ static void write_unused(const struct report *report, const struct switch_report
     html(out, "</section>\n");
 }
 
-static void write_money(struct html_table *table, double now, double advised)
+static void write_money(struct html_table *table, double now, double advised, double change)
 {
-    const double change = advised - now;
-
     html_cell(table, vocabulary_money(now, "").text);
     html_cell(table, vocabulary_money(advised, "").text);
     html_cell_start(table);
     html(table->out,
-         change > 0   ? "<b class='bad'>+%s</b>"
+         change > 0   ? "<b class='bad'>%s</b>"
          : change < 0 ? "<b class='good'>%s</b>"
                       : "%s",
-         vocabulary_money(change, "").text);
+         words_cost_change(change, "").text);
     html_cell_end(table);
 }
 
@@ -125,7 +123,8 @@ static void write_cost_row(struct html_table *table, const struct story *story,
     html_cell(table, words_ports(class_report->advised.ports).text);
     if (facts->priced) {
         html_cell(table, vocabulary_money(class_report->price, "").text);
-        write_money(table, class_report->cost_now, class_report->cost_advised);
+        write_money(table, class_report->cost_now, class_report->cost_advised,
+                    class_report->cost_change);
     }
     if (facts->expiry)
         html_cell(table, page_expiry(story->report, class_report).text);
@@ -135,10 +134,12 @@ static void write_total(struct html_table *table, const struct switch_report *sw
                         const struct facts *facts)
 {
     static const char *const unsummed[] = {"Total", "", "", ""};
+    const struct known_costs *known = &switch_report->known_costs;
 
     for (size_t i = 0; i < COUNT_OF(unsummed); i++)
         html_cell(table, unsummed[i]);
-    write_money(table, switch_report->cost_now, switch_report->cost_advised);
+    write_money(table, known->classes > 0 ? known->now : NAN, switch_report->cost_advised,
+                known->classes > 0 ? known->change : NAN);
     if (facts->expiry)
         html_cell(table, "");
 }
@@ -176,6 +177,12 @@ static void write_costs(const struct report *report, const struct switch_report 
     if (facts->priced)
         write_total(&table, switch_report, facts);
     html_table_end(&table);
+    if (switch_report->known_costs.uncounted > 0)
+        html(out,
+             "<p class='note'>The cost now and the change leave out %s whose count today is not "
+             "known.</p>",
+             vocabulary_count(switch_report->known_costs.uncounted, switch_report->words.class_word)
+                 .text);
     if (facts->priced && facts->unpriced > 0)
         html(out, "<p class='note'>The total leaves out %s with no <code>price</code>.</p>",
              vocabulary_count(facts->unpriced, switch_report->words.class_word).text);

@@ -1,6 +1,5 @@
 /* The site in a few figures: what happened, and what the moves come to. */
 #include <math.h>
-#include <string.h>
 
 #include "report/page/parts.h"
 
@@ -13,7 +12,7 @@ static void write_lost(const struct site_totals *totals, const char *name, doubl
 
 static void write_happened(const struct site_totals *totals, FILE *out)
 {
-    struct phrase of_requests = {""}, of_classes = {""}, title = {""};
+    struct phrase of_requests = {""};
 
     words_say(&of_requests, "of %s",
               vocabulary_count(llround(totals->all.requests), totals->words.request).text);
@@ -21,11 +20,6 @@ static void write_happened(const struct site_totals *totals, FILE *out)
                 text_percent(totals->all.in_time / totals->all.requests).text, of_requests.text);
     write_lost(totals, "Refused", totals->all.refused, out);
     write_lost(totals, "Gave up", totals->all.abandoned, out);
-    if (totals->classes == 1)
-        return;
-    words_say(&title, "%s under target", page_plural_title(totals->words.class_word).text);
-    words_say(&of_classes, "of %s", text_count(totals->classes).text);
-    html_figure(out, title.text, text_count(totals->short_of_target.classes).text, of_classes.text);
 }
 
 static const char *when(bool known)
@@ -35,37 +29,52 @@ static const char *when(bool known)
 
 static void write_cost(const struct site_totals *totals, const char *currency, FILE *out)
 {
-    const bool known = !isnan(totals->cost_now);
+    const struct known_costs *costs = &totals->known_costs;
+    const bool known = costs->classes > 0;
+    struct phrase note = {""};
 
-    html_figure(out, "Cost a year",
-                words_from_to(known, vocabulary_money(totals->cost_now, currency),
-                              vocabulary_money(totals->cost_advised, currency))
-                    .text,
-                when(known));
+    words_say(&note, "%s", when(known));
+    if (known && costs->uncounted > 0)
+        words_say(&note, "; %s with the %s whose count today is not known",
+                  vocabulary_money(totals->cost_advised, currency).text,
+                  vocabulary_count(costs->uncounted, totals->words.class_word).text);
+    html(out, "<dl class='tiles'>");
+    html_figure(
+        out, "Cost a year",
+        words_from_to(known, vocabulary_money(costs->now, currency),
+                      vocabulary_money(known ? costs->advised : totals->cost_advised, currency))
+            .text,
+        note.text);
+    html(out, "</dl>");
 }
 
 void page_summary(const struct report *report, FILE *out)
 {
     const struct site_totals totals = report->totals;
     const struct class_report *first = &report->switches[0].classes[0];
-    const uint32_t maxconn = first->maxconn;
+    const bool one_stays = totals.classes == 1 && report->step_count == 0; /* a step would say it */
 
     if (totals.sized == 0)
         return;
-    html(out, "<dl class='tiles'>\n");
+    html(out, "<div class='summary'><dl class='tiles'>\n");
     if (totals.all.requests > 0)
         write_happened(&totals, out);
     if (totals.classes == 1 && first->observed.time_full > 0)
         html_figure(out, "Full", page_share(first->observed.time_full).text, "of the time");
-    if (totals.words.ports_add_up || totals.classes == 1)
+    if (totals.classes == 1)
+        html_figure(out, "Peak", text_count(first->peak_in_use).text,
+                    words_peak_time(report, first).text);
+    if (one_stays ||
+        (totals.classes > 1 && totals.words.ports_add_up && report->groups[STEP_PLAN].count == 0))
         html_figure(out, page_plural_title(report->switches[0].words.port).text,
                     words_from_to(totals.ports_known, text_count(totals.ports_now),
                                   text_count(totals.ports_advised))
                         .text,
                     when(totals.ports_known));
-    if (totals.classes == 1 && maxconn > 0)
-        html_figure(out, "maxconn", text_count(maxconn).text, "for each server");
+    if (one_stays && first->maxconn > 0)
+        html_figure(out, "maxconn", text_count(first->maxconn).text, "for each server");
+    html(out, "</dl>");
     if (totals.priced)
         write_cost(&totals, report->config->currency, out);
-    html(out, "</dl>\n");
+    html(out, "</div>\n");
 }

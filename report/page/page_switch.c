@@ -88,7 +88,8 @@ static void write_advice(struct html_table *table, const struct story *story,
         page_change(class_report, table->out);
         html_cell_end(table);
     }
-    html_cell(table, page_expected(story, &class_report->advised).text);
+    page_judged_cell(table, story_expected(story, &class_report->advised.outlook).text,
+                     class_falls_short(class_report, &class_report->advised.outlook));
     if (shown->record)
         html_cell(table, text_percent(record->count > 0 ? record->achieved : NAN).text);
 }
@@ -149,7 +150,7 @@ static void write_footnote(const struct switch_report *switch_report, const stru
 void page_switch_caveats(const struct report *report, const struct switch_report *switch_report,
                          FILE *out)
 {
-    page_warnings(&switch_report->warnings, out);
+    page_unsaid_warnings(report, &switch_report->warnings, out);
     html(out, "<p class='history'>%s</p>\n", words_more_history(report, switch_report).text);
 }
 
@@ -159,11 +160,11 @@ void page_switch(const struct report *report, const struct switch_report *switch
     const struct shown shown = shown_for(report, switch_report, live);
     struct page_columns columns = {0};
 
-    html(out, "<section class='card switch'><h2>%s %s</h2><p class='scope'>%s</p>\n",
-         words_capital(switch_report->words.switch_word).text, switch_report->label,
-         words_totals(report, switch_report).text);
+    html(out, "<section class='card switch'><h2>%s</h2><p class='scope'>%s</p>\n",
+         words_opening(words_switch(switch_report)).text, words_totals(report, switch_report).text);
     if (report->switch_count > 1)
         page_switch_caveats(report, switch_report, out);
+    page_unsaid_warnings(report, &switch_report->gathered, out);
     name_columns(&columns, &switch_report->words, &shown);
 
     struct html_table table = html_table_start(out, "classes", columns.headings);

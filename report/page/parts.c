@@ -70,7 +70,7 @@ void page_card_heading(const struct report *report, const struct switch_report *
 {
     html(out, "<h2>%s", title);
     if (report->switch_count > 1)
-        html(out, ", %s %s", switch_report->words.switch_word, switch_report->label);
+        html(out, ", %s", words_switch(switch_report).text);
     html(out, "</h2>\n");
 }
 
@@ -91,17 +91,19 @@ void page_warnings(const struct warnings *warnings, FILE *out)
         html(out, "<p class='warning'>%s</p>\n", warning_text(warnings, i).text);
 }
 
+void page_unsaid_warnings(const struct report *report, const struct warnings *warnings, FILE *out)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        if (!warnings->list[i].gathered &&
+            !(warnings == report->caveat.warnings && i == report->caveat.place))
+            html(out, "<p class='warning'>%s</p>\n", warning_text(warnings, i).text);
+}
+
 void page_sureness(const struct story *story, FILE *out)
 {
-    const struct class_report *class_report = story->class_report;
-    const enum basis basis = story->report->config->model.basis;
-
     html(out, "<p class='told'>%s</p>", story_sureness(story).text);
-    if (class_report->reason == REASON_UNUSED)
+    if (story->class_report->reason == REASON_UNUSED)
         html(out, "<p>Work that comes round rarely may not show in this log.</p>");
-    else if (class_report->sized && basis != BASIS_FORECAST)
-        html(out, "<p>The %s basis has no record of past advice.</p>", basis_names[basis]);
-    page_warnings(&class_report->warnings, out);
 }
 
 struct brief page_plural_title(const char *word)
@@ -121,14 +123,6 @@ struct brief page_expiry(const struct report *report, const struct class_report 
     if (class_report->expires_ms == NO_TIME)
         return (struct brief){"-"};
     return civil_format(zone_local_ms(report->config->zone, class_report->expires_ms), "%Y-%m-%d");
-}
-
-struct brief page_expected(const struct story *story, const struct allotment *allotment)
-{
-    const bool by_chance = story->report->config->model.basis >= BASIS_REPLAY ||
-                           story->class_report->rules.within_ms > 0;
-
-    return text_percent(by_chance ? allotment->outlook.chance : allotment->outlook.p_no_wait);
 }
 
 bool page_is_renewal(const struct switch_report *switch_report)

@@ -42,18 +42,24 @@ void page_card_heading(const struct report *report, const struct switch_report *
 void page_change(const struct class_report *class_report, FILE *out);
 void page_warnings(const struct warnings *warnings, FILE *out);
 
-/* The range, the record and the warnings: what goes wherever a class's number goes. */
+/* For the overview, which has already said the caveat, and says once what classes have in common.
+ */
+void page_unsaid_warnings(const struct report *report, const struct warnings *warnings, FILE *out);
+
+/* The range and the record, which go wherever a class's number goes. */
 void page_sureness(const struct story *story, FILE *out);
 
 struct brief page_plural_title(const char *word); /* "Licences" */
 struct brief page_share(double share);            /* "-" for none, "<0.1%" for nearly none */
 struct brief page_expiry(const struct report *report, const struct class_report *class_report);
 
-/* The share that the chosen basis expects to be served in time. */
-struct brief page_expected(const struct story *story, const struct allotment *allotment);
-
 /* Whether its ports are bought by the year, so that the use of each one is a main question. */
 bool page_is_renewal(const struct switch_report *switch_report);
+
+/* The first steps, what all of them come to, and the caveat; and then the steps that did not fit.
+ */
+void page_decision(const struct report *report, FILE *out);
+void page_other_steps(const struct report *report, FILE *out);
 
 void page_summary(const struct report *report, FILE *out);
 void page_moves(const struct report *report, FILE *out);
@@ -76,7 +82,8 @@ void page_renewal(const struct report *report, const struct switch_report *switc
 void page_classes(const struct report *report, const struct switch_report *switch_report,
                   FILE *out);
 
-/* Parts of a class's view. The first two are cards for a grid of charts. */
+/* Parts of a class's view. The first three are cards for a grid of charts. */
+void page_nearby(const struct story *story, FILE *out);
 void page_record(const struct story *story, FILE *out);
 void page_usage(const struct story *story, FILE *out);
 void page_evidence(const struct story *story, FILE *out);

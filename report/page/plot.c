@@ -5,6 +5,7 @@
 
 enum {
     MOST_X_STEPS = 8,
+    MOST_COUNT_STEPS = 16, /* of counts under a hundred, whose labels are short */
     MOST_Y_STEPS = 5,
 };
 
@@ -110,12 +111,13 @@ static struct brief count_label(int64_t count, int64_t step)
 
 void plot_x_counts(struct plot *plot, int64_t least, int64_t most)
 {
-    const int64_t step = round_step(most - least, MOST_X_STEPS);
+    const int64_t step = round_step(most - least, most < 100 ? MOST_COUNT_STEPS : MOST_X_STEPS);
+    const bool crowded = most >= 100 || most - least > MOST_X_STEPS * step;
 
     plot->x = (struct scale){(double)least, (double)MAX(most, least + 1)};
     for (int64_t i = (least + step - 1) / step; i * step <= most; i++)
         plot_x_tick(plot, (double)(i * step), count_label(i * step, step).text,
-                    most >= 100 && i % 2 != 0);
+                    crowded && i % 2 != 0);
 }
 
 void plot_y_counts(struct plot *plot, int64_t most)

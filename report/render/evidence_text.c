@@ -29,7 +29,7 @@ static void add_with_range(struct table *table, struct brief value, double middl
 static void print_traffic(const struct switch_report *switch_report, FILE *out)
 {
     struct table *table = table_new(
-        "<class|sessions|retries|unlogged|rate|mean hold|mean wait|busiest 30 min|terminals");
+        "<class|sessions|retries|unlogged|rate|mean hold|mean wait|most in 30 min|users|terminals");
 
     fprintf(out, "\nObserved in %s, with 95%% intervals:\n\n",
             text_duration(switch_report->observed.total_s).text);
@@ -46,6 +46,7 @@ static void print_traffic(const struct switch_report *switch_report, FILE *out)
                        traffic->hold_range);
         table_text(table, c->refuses ? "-" : text_duration(traffic->mean_wait_s).text);
         table_text(table, text_count(traffic->busiest_requests).text);
+        table_text(table, c->users > 0 ? text_count(c->users).text : "-");
         table_text(table, c->terminals > 0 ? text_count(c->terminals).text : "-");
     }
     table_print_fitted(table, TRAFFIC_MEAN_WAIT, "  ", out);
@@ -140,6 +141,12 @@ static void print_heaviest(const struct story *story, size_t most, FILE *out)
 
 static void print_use(const struct story *story, size_t heaviest, FILE *out)
 {
+    const struct class_report *class_report = story->class_report;
+
+    if (class_report->peak_ms != NO_TIME)
+        fprintf(out, "The peak was %s, %s.\n",
+                vocabulary_count(class_report->peak_in_use, story->switch_report->words.port).text,
+                words_peak_time(story->report, class_report).text);
     print_months(story, out);
     print_further_ports(story, out);
     print_heaviest(story, heaviest, out);
@@ -195,9 +202,8 @@ void evidence_text_of_class(const struct story *story, FILE *out)
     words_say(&heading, "%s, by its %s: the chance and the mean wait. The target is %s.",
               story_name(story).text, vocabulary_plural(story->switch_report->words.port).text,
               words_goal(class_report->rules.target, class_report->rules.within_ms).text);
-    heading.text[0] = words_capital(heading.text).text[0];
     fputc('\n', out);
-    table_paragraph("", heading.text, out);
+    table_paragraph("", words_opening(heading).text, out);
     table_paragraph("", story_forecast(story).text, out);
     if (*story_evidence(story).text)
         table_paragraph("", story_evidence(story).text, out);

@@ -6,6 +6,7 @@
 #include "report/render/headline.h"
 #include "report/render/json.h"
 #include "report/render/render.h"
+#include "report/render/step_words.h"
 #include "report/render/story.h"
 #include "report/render/warning_text.h"
 
@@ -47,6 +48,7 @@ static void put_traffic(json_t *object, const struct class_report *class_report)
     PUT(object, "outcomes", outcomes);
     PUT(object, "orphans", json_count(class_report->orphans));
     PUT(object, "terminals", json_count(class_report->terminals));
+    PUT(object, "users", json_count(class_report->users > 0 ? class_report->users : -1));
     PUT(object, "population",
         json_figure(class_report->rules.population > 0 ? class_report->rules.population : NAN));
     PUT(object, "arrivals_per_hour", json_figure(traffic->rate * 3600));
@@ -174,6 +176,8 @@ static void put_advice(json_t *object, const struct class_report *class_report)
             : json_null());
     PUT(object, "recommended", of_ports(class_report->advised.ports));
     put_outlook(object, &class_report->advised.outlook);
+    PUT(object, "under_target",
+        json_boolean(class_falls_short(class_report, &class_report->advised.outlook)));
 }
 
 static void put_evidence(json_t *object, const struct class_report *class_report)
@@ -230,6 +234,29 @@ static json_t *of_table(const struct class_report *class_report)
     return rows;
 }
 
+static json_t *of_nearby(const struct class_report *class_report)
+{
+    json_t *rows = json_array();
+
+    for (size_t i = 0; i < class_report->nearby_count; i++) {
+        const struct nearby_count *row = &class_report->nearby[i];
+        json_array_append_new(
+            rows, json_pack("{so so so so sb so so}", "ports", of_ports(row->ports), "maxconn",
+                            of_ports(row->maxconn > 0 ? row->maxconn : NO_PORTS), "expected",
+                            json_figure(row->expected), "replayed", json_figure(row->replayed),
+                            "under_target", row->under_target, "cost", json_figure(row->cost),
+                            "cost_change", json_figure(row->cost_change)));
+    }
+    return rows;
+}
+
+static json_t *of_known_costs(const struct known_costs *costs)
+{
+    return json_pack("{so sf sf sf so}", "classes", json_count(costs->classes), "now", costs->now,
+                     "advised", costs->advised, "change", costs->change, "uncounted",
+                     json_count(costs->uncounted));
+}
+
 static json_t *of_class(const struct story *story)
 {
     const struct report *report = story->report;
@@ -250,6 +277,7 @@ static json_t *of_class(const struct story *story)
     put_forecast(object, report, class_report);
     put_use(object, class_report);
     put_evidence(object, class_report);
+    PUT(object, "nearby", of_nearby(class_report));
     if (class_report->what_if.ports != NO_PORTS)
         PUT(object, "what_if", of_what_if(class_report));
     if (class_report->table_count > 0 && report->request.table_for)
@@ -286,7 +314,11 @@ static json_t *of_switch(const struct report *report, const struct switch_report
     PUT(object, "strays",
         json_count(switch_report->observed.early.count + switch_report->observed.late.count));
     PUT(object, "gap_s", json_figure(switch_report->observed.gap_s));
+    PUT(object, "known_costs", of_known_costs(&switch_report->known_costs));
+    PUT(object, "days_to_record",
+        json_figure(switch_report->days_to_record > 0 ? switch_report->days_to_record : NAN));
     put_warnings(object, &switch_report->warnings);
+    PUT(object, "gathered_warnings", warning_details_json(json_array(), &switch_report->gathered));
     PUT(object, "classes", classes);
     return object;
 }
@@ -304,6 +336,58 @@ static json_t *of_moves(const struct report *report)
                             of_ports(moves[i].class_report->advised.ports), "text",
                             json_text(story_of_move(report, &moves[i]).text)));
     return list;
+}
+
+static json_t *of_label(const struct class_report *class_report)
+{
+    return json_text(class_report ? class_report->label : NULL);
+}
+
+static json_t *of_steps(const struct report *report)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < report->step_count; i++) {
+        const struct step *step = &report->steps[i];
+        json_array_append_new(
+            list, json_pack("{ss so so so so so so}", "kind", step_wordings[step->kind].name,
+                            "switch", json_text(step->switch_report->label), "from_class",
+                            of_label(step->from), "to_class", of_label(step->to), "ports",
+                            json_count(step->kind == STEP_PLAN ? -1 : step->ports), "cost",
+                            json_figure(step->cost), "text", json_text(step_words(step).text)));
+    }
+    return list;
+}
+
+static json_t *of_caveat(const struct caveat *caveat)
+{
+    if (!caveat->warnings)
+        return json_null();
+
+    json_t *object = warning_json(caveat->warnings, caveat->place);
+    PUT(object, "switch", json_text(caveat->switch_report->label));
+    PUT(object, "class", of_label(caveat->class_report));
+    PUT(object, "others", json_count(caveat->others));
+    return object;
+}
+
+static json_t *of_requests(const struct request_totals *totals)
+{
+    return json_pack("{so so so so so}", "classes", json_count(totals->classes), "requests",
+                     json_figure(totals->requests), "in_time", json_figure(totals->in_time),
+                     "refused", json_figure(totals->refused), "abandoned",
+                     json_figure(totals->abandoned));
+}
+
+static json_t *of_totals(const struct site_totals *totals)
+{
+    return json_pack("{so so so so so so so}", "classes", json_count(totals->classes), "observed",
+                     of_requests(&totals->all), "missed_target",
+                     of_requests(&totals->short_of_target), "current_ports",
+                     json_count(totals->ports_known ? totals->ports_now : -1), "recommended",
+                     json_count(totals->ports_advised), "cost_advised",
+                     json_figure(totals->priced ? totals->cost_advised : NAN), "known_costs",
+                     of_known_costs(&totals->known_costs));
 }
 
 static json_t *of_network(const struct report *report)
@@ -341,7 +425,10 @@ json_t *render_json(const struct report *report)
     PUT(object, "currency", json_text(*report->config->currency ? report->config->currency : NULL));
     PUT(object, "growth", json_figure(report->request.growth));
     PUT(object, "headline", json_text(headline_of(report).text));
+    PUT(object, "totals", of_totals(&report->totals));
     PUT(object, "moves", of_moves(report));
+    PUT(object, "steps", of_steps(report));
+    PUT(object, "caveat", of_caveat(&report->caveat));
     put_warnings(object, &report->warnings);
     PUT(object, "switches", switches);
     PUT(object, "network", report->link_count > 0 ? of_network(report) : json_null());

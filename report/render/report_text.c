@@ -7,6 +7,7 @@
 #include "report/render/evidence_text.h"
 #include "report/render/headline.h"
 #include "report/render/render.h"
+#include "report/render/step_words.h"
 #include "report/render/story.h"
 #include "report/render/table.h"
 #include "report/render/warning_text.h"
@@ -14,7 +15,7 @@
 enum {
     /* The columns from which a table that is too wide goes on below. */
     ADVICE_NOW = 7,
-    WHAT_IF_REPLAY = 5,
+    WHAT_IF_REPLAY = 6,
 
     STORIES_FOR_ALL =
         3, /* a switch with more classes tells only of those that are short or in doubt */
@@ -23,7 +24,8 @@ enum {
 static void print_warnings(const struct warnings *warnings, const char *first, FILE *out)
 {
     for (size_t i = 0; i < warnings->count; i++)
-        table_paragraph(first, warning_text(warnings, i).text, out);
+        if (!warnings->list[i].gathered)
+            table_paragraph(first, warning_text(warnings, i).text, out);
 }
 
 static void add_share(struct table *table, double share)
@@ -34,7 +36,6 @@ static void add_share(struct table *table, double share)
 static void add_advice(struct table *table, const struct report *report,
                        const struct class_report *c)
 {
-    const bool by_chance = report->config->model.basis >= BASIS_REPLAY || c->rules.within_ms > 0;
     const double cost = c->cost_change;
 
     table_cell(table, "%s%s", words_class(c).text, c->warnings.count > 0 ? " !" : "");
@@ -47,14 +48,11 @@ static void add_advice(struct table *table, const struct report *report,
     table_text(table, words_ports(c->current.ports).text);
     table_text(table, words_ports(c->advised.ports).text);
     table_text(table, words_change(c).text);
-    table_text(
-        table,
-        text_percent(by_chance ? c->advised.outlook.chance : c->advised.outlook.p_no_wait).text);
+    table_text(table, text_percent(class_expects(report, c, &c->advised.outlook)).text);
     table_text(table, report->config->model.basis == BASIS_FORECAST
                           ? text_percent(c->forecast.record.achieved).text
                           : "-");
-    table_cell(table, "%s%s", cost > 0 ? "+" : "",
-               cost != 0 ? vocabulary_money(cost, "").text : "-");
+    table_text(table, cost != 0 ? words_cost_change(cost, "").text : "-");
     table_cell(table, "%.10s", zone_minute(report->config->zone, c->expires_ms).text);
 }
 
@@ -86,23 +84,28 @@ static void print_story(const struct story *story, enum text_detail detail, FILE
 {
     const struct class_report *c = story->class_report;
     const bool notable = story->switch_report->class_count <= STORIES_FOR_ALL ||
-                         c->warnings.count > 0 || c->reason == REASON_UNSOLD ||
-                         c->reason == REASON_NAMED || c->component || !c->observed.met_target ||
-                         (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS) ||
-                         c->maxconn > 0;
+                         story_is_notable(story) || c->reason == REASON_UNSOLD ||
+                         c->reason == REASON_NAMED || c->component ||
+                         (c->advised.ports > c->current.ports && c->current.ports != NO_PORTS);
     const bool told = detail == TEXT_EVIDENCE || (detail == TEXT_USUAL && notable) ||
                       (c->table_count > 0 && !story->report->request.charts);
     const struct vocabulary *words = &story->switch_report->words;
     struct phrase phrase = {""};
 
-    if (!told && c->warnings.count == 0)
+    if (!told && warnings_own_count(&c->warnings) == 0)
         return;
-    words_say(&phrase, "%s %s: %s",
-              words_capital(c->config->includes ? "pool" : words->class_word).text,
-              words_class(c).text, told ? story_told(story).text : "");
+    words_say(&phrase, "%s %s: %s", words_capital(words->class_word).text, words_class(c).text,
+              told ? story_told(story).text : "");
     fputc('\n', out);
     table_paragraph("", text_trim(phrase.text), out);
     print_warnings(&c->warnings, "  ! ", out);
+}
+
+/* Unless the target allows a wait, the share in time is the share with no wait. */
+static void add_in_time(struct table *table, const struct class_report *c,
+                        const struct outlook *outlook)
+{
+    table_text(table, c->rules.within_ms > 0 ? text_percent(outlook->chance).text : "-");
 }
 
 static void print_what_ifs(const struct report *report, const struct switch_report *switch_report,
@@ -115,13 +118,15 @@ static void print_what_ifs(const struct report *report, const struct switch_repo
         if (c->what_if.ports == NO_PORTS)
             continue;
         if (!table)
-            table = table_new(
-                "<class|ports|no-wait|mean wait|95% wait|replay: no-wait|mean wait|95% wait");
+            table = table_new("<class|ports|in time|no-wait|mean wait|95% wait|replay: in "
+                              "time|replay: no-wait|mean wait|95% wait");
         table_text(table, c->label);
         table_text(table, words_ports(c->what_if.ports).text);
+        add_in_time(table, c, &c->what_if.outlook);
         table_text(table, text_percent(c->what_if.outlook.p_no_wait).text);
         table_text(table, words_wait(c->what_if.outlook.mean_wait_s).text);
         table_text(table, words_wait(c->what_if.p95_wait_s).text);
+        add_in_time(table, c, &c->what_if.replay);
         table_text(table, text_percent(c->what_if.replay.p_no_wait).text);
         table_text(table, words_wait(c->what_if.replay.mean_wait_s).text);
         table_text(table, words_wait(c->what_if.replay_p95_wait_s).text);
@@ -130,6 +135,29 @@ static void print_what_ifs(const struct report *report, const struct switch_repo
         return;
     fprintf(out, "\nWhat if, by %s:\n\n", basis_names[report->config->model.basis]);
     table_print_fitted(table, WHAT_IF_REPLAY, "  ", out);
+}
+
+static void print_asked(const struct report *report, FILE *out)
+{
+    for (const struct switch_report *s = report->switches;
+         s < report->switches + report->switch_count; s++)
+        for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++)
+            if (c->what_if.asked)
+                table_paragraph("", story_what_if(&(struct story){report, s, c}).text, out);
+}
+
+/* The table of classes shows what to add or free. It cannot show the pairs. */
+static void print_pairs(const struct report *report, const struct switch_report *switch_report,
+                        FILE *out)
+{
+    bool first = true;
+
+    for (size_t i = 0; i < report->step_count && report->steps[i].kind <= STEP_MOVE; i++) {
+        if (report->steps[i].switch_report != switch_report)
+            continue;
+        fprintf(out, "%s  %s.\n", first ? "\n" : "", step_words(&report->steps[i]).text);
+        first = false;
+    }
 }
 
 static void print_network(const struct report *report, FILE *out)
@@ -167,15 +195,19 @@ static void print_switch(const struct report *report, const struct switch_report
     const struct phrase closing[] = {words_totals(report, switch_report),
                                      words_more_history(report, switch_report)};
 
-    fprintf(out, "\n%s %s: what happened, then the advice.\n\n",
-            words_capital(switch_report->words.switch_word).text, switch_report->label);
+    fprintf(out, "\n%s: what happened, then the advice.\n\n",
+            words_opening(words_switch(switch_report)).text);
     print_advice(report, switch_report, out);
-    if (*closing[0].text || *closing[1].text || switch_report->warnings.count > 0)
+    if (report->switch_count > 1 || !step_words_name_pairs(report))
+        print_pairs(report, switch_report, out);
+    if (*closing[0].text || *closing[1].text ||
+        switch_report->warnings.count + switch_report->gathered.count > 0)
         fputc('\n', out);
     for (size_t i = 0; i < COUNT_OF(closing); i++)
         if (*closing[i].text)
             table_paragraph("", closing[i].text, out);
     print_warnings(&switch_report->warnings, "! ", out);
+    print_warnings(&switch_report->gathered, "! ", out);
     for (size_t c = 0; c < switch_report->class_count; c++)
         print_story(&(struct story){report, switch_report, &switch_report->classes[c]}, detail,
                     out);
@@ -197,6 +229,7 @@ void render_text(const struct report *report, enum text_detail detail, FILE *out
         return;
     }
     table_paragraph("", headline_of(report).text, out);
+    print_asked(report, out);
     table_paragraph("", words_scope(report).text, out);
     print_warnings(&report->warnings, "! ", out);
     for (size_t s = 0; s < report->switch_count; s++)

@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "report/analysis/licensed.h"
+#include "report/render/step_words.h"
 #include "report/render/warning_text.h"
 
 static struct brief ports(const struct story *story, int64_t count)
@@ -18,21 +19,14 @@ static struct brief requests(const struct story *story, int64_t count)
     return vocabulary_count(count, story->switch_report->words.request);
 }
 
-static void join(struct phrase *phrase, const char *sentence)
-{
-    if (*sentence)
-        words_say(phrase, "%s%s", *phrase->text ? " " : "", sentence);
-}
-
 struct phrase story_name(const struct story *story)
 {
     const struct vocabulary *words = &story->switch_report->words;
     struct phrase phrase = {""};
 
     if (story->report->switch_count > 1)
-        words_say(&phrase, "%s %s ", words->switch_word, story->switch_report->label);
-    words_say(&phrase, "%s %s", story->class_report->config->includes ? "pool" : words->class_word,
-              words_class(story->class_report).text);
+        words_say(&phrase, "%s ", words_switch(story->switch_report).text);
+    words_say(&phrase, "%s %s", words->class_word, words_class(story->class_report).text);
     return phrase;
 }
 
@@ -140,8 +134,7 @@ struct phrase story_happened(const struct story *story)
                   ports(story, class_report->former_ports).text);
     say_fates(&phrase, story);
     say_fullness(&phrase, story);
-    phrase.text[0] = words_capital(phrase.text).text[0];
-    return phrase;
+    return words_opening(phrase);
 }
 
 static void say_counts(struct phrase *phrase, const struct story *story)
@@ -175,19 +168,23 @@ static void say_reason(struct phrase *phrase, const struct story *story)
     if (class_report->advised.ports != class_report->wanted) {
         if (class_report->advised.ports == class_report->config->min &&
             class_report->advised.ports > class_report->wanted)
-            join(phrase, "That is its min.");
+            words_join(phrase, "That is its min.");
     } else if (class_report->reason == REASON_NOISE) {
         words_say(phrase, " The forecast says %u, but chance alone could make that difference.",
                   need);
     } else if (class_report->reason == REASON_MET) {
-        words_say(phrase, " It has met its target, and only doubt about the future asks for %u.",
+        words_say(phrase,
+                  " It has met its target so far, and only doubt about the future asks for %u.",
                   need);
     } else if (class_report->reason == REASON_USERS) {
         words_say(
             phrase,
             " That is all that its %s can hold at once, going by their past; newcomers would need "
             "more.",
-            vocabulary_count(class_report->terminals, story->switch_report->words.terminal).text);
+            vocabulary_count(class_report->users > 0 ? class_report->users
+                                                     : class_report->terminals,
+                             story->switch_report->words.terminal)
+                .text);
     } else if (class_report->names.active != NO_PORTS) {
         words_say(
             phrase, " Its seats are assigned by name, and %s asked for it.%s",
@@ -203,10 +200,12 @@ static void say_reason(struct phrase *phrase, const struct story *story)
     } else if (class_report->reason == REASON_BUSIER &&
                class_report->forecast.odd_day_ms != NO_TIME &&
                class_report->forecast.without_odd <= class_report->current.ports) {
-        join(phrase, "It has met its target over the window; the reason to add is one surge.");
+        words_join(phrase,
+                   "It has met its target over the window; the reason to add is one surge.");
     } else if (class_report->reason == REASON_BUSIER) {
-        join(phrase, "It has met its target over the window, but not on its busiest recent or "
-                     "earlier days, and the forecast expects more of those.");
+        words_join(phrase,
+                   "It has met its target over the window, but not on its busiest recent or "
+                   "earlier days, and the forecast expects more of those.");
     }
 }
 
@@ -225,23 +224,25 @@ static void say_what_counts(struct phrase *phrase, const struct class_report *cl
     if (class_report->component)
         words_say(phrase, " Of its components, %s needs the most.", class_report->component);
     if (class_report->server_queues)
-        join(phrase, "Requests are tied to their servers, so each server's queue is sized alone.");
+        words_join(phrase,
+                   "Requests are tied to their servers, so each server's queue is sized alone.");
     if (class_report->source->holders.count_by > COUNT_BY_CHECKOUT && class_report->sized &&
         class_report->names.active == NO_PORTS)
         words_say(phrase, " Overlapping checkouts of one %s count once.",
                   count_by_names[class_report->source->holders.count_by]);
 }
 
+struct brief story_expected(const struct story *story, const struct outlook *outlook)
+{
+    return text_percent(class_expects(story->report, story->class_report, outlook));
+}
+
 struct phrase story_move(const struct story *story)
 {
     const struct class_report *class_report = story->class_report;
     const uint32_t today = class_report->current.ports;
-    const bool by_no_queue =
-        story->report->config->model.basis < BASIS_REPLAY && class_report->rules.within_ms == 0;
-    const struct outlook *then = &class_report->advised.outlook,
-                         *now = &class_report->current.outlook;
-    const struct brief after = text_percent(by_no_queue ? then->p_no_wait : then->chance),
-                       before = text_percent(by_no_queue ? now->p_no_wait : now->chance);
+    const struct brief after = story_expected(story, &class_report->advised.outlook),
+                       before = story_expected(story, &class_report->current.outlook);
     struct phrase phrase = {""};
 
     if (class_report->reason == REASON_UNSOLD)
@@ -262,6 +263,8 @@ struct phrase story_move(const struct story *story)
     if (class_report->sized)
         words_say(&phrase, ": expect %s served %s", after.text,
                   words_promptly(class_report->rules.within_ms).text);
+    if (class_falls_short(class_report, &class_report->advised.outlook))
+        words_say(&phrase, ", under the target of %.6g%%", 100 * class_report->rules.target);
     if (class_report->sized && today != NO_PORTS && strcmp(before.text, after.text) != 0)
         words_say(&phrase, ", against %s with %s", before.text, text_count(today).text);
     words_say(&phrase, ".");
@@ -286,16 +289,11 @@ struct phrase story_sureness(const struct story *story)
                   text_count(class_report->ports_high).text,
                   class_report->demand.all.hidden > 0 ? "how many were turned away"
                                                       : "how long the unserved would have stayed");
-    if (story->report->config->model.basis != BASIS_FORECAST)
+    if (story->report->config->model.basis != BASIS_FORECAST || record->count == 0)
         return phrase;
 
     const char *blank = *phrase.text ? " " : "";
-    if (record->count == 0 && class_report->thin)
-        return phrase;
-    if (record->count == 0)
-        words_say(&phrase, "%sThe forecast has no record yet: that takes %.0f days of history.",
-                  blank, ceil(class_report->rules.horizon) + TRACK_RECORD_LEAST_HISTORY);
-    else if (class_report->rules.horizon != 7)
+    if (class_report->rules.horizon != 7)
         words_say(&phrase, "%sThe same advice in the past would have served %s.", blank,
                   text_percent(record->achieved).text);
     else if (record->count == 1)
@@ -311,20 +309,57 @@ struct phrase story_told(const struct story *story)
 {
     struct phrase phrase = story_happened(story);
 
-    join(&phrase, story_move(story).text);
-    join(&phrase, story_sureness(story).text);
+    words_join(&phrase, story_move(story).text);
+    words_join(&phrase, step_words_partners(story->report, story->class_report).text);
+    words_join(&phrase, story_sureness(story).text);
     return phrase;
 }
 
-struct phrase story_of_move(const struct report *report, const struct move *move)
+struct phrase story_what_if(const struct story *story)
+{
+    const struct class_report *class_report = story->class_report;
+    const struct outlook *outlook = &class_report->what_if.outlook;
+    struct phrase phrase = {""};
+
+    words_say(&phrase, "With %s, %s would serve %s %s, which %s the target of %.6g%%.",
+              ports(story, class_report->what_if.ports).text, story_name(story).text,
+              story_expected(story, outlook).text,
+              words_promptly(class_report->rules.within_ms).text,
+              class_falls_short(class_report, outlook) ? "misses" : "meets",
+              100 * class_report->rules.target);
+    return phrase;
+}
+
+static struct phrase tell_move(const struct report *report, const struct move *move, bool alone)
 {
     const struct story story = {report, move->switch_report, move->class_report};
     struct phrase phrase = story_name(&story);
 
     words_say(&phrase, ": %s", story_told(&story).text);
     for (size_t i = 0; i < move->class_report->warnings.count; i++)
-        join(&phrase, warning_text(&move->class_report->warnings, i).text);
+        if (alone || !move->class_report->warnings.list[i].gathered)
+            words_join(&phrase, warning_text(&move->class_report->warnings, i).text);
     return phrase;
+}
+
+struct phrase story_of_move(const struct report *report, const struct move *move)
+{
+    return tell_move(report, move, true);
+}
+
+struct phrase story_of_listed_move(const struct report *report, const struct move *move)
+{
+    return tell_move(report, move, false);
+}
+
+bool story_is_notable(const struct story *story)
+{
+    const struct class_report *c = story->class_report;
+
+    if (class_goes_by_the_hour(story->switch_report, c))
+        return warnings_own_count(&c->warnings) > 0;
+    return warnings_own_count(&c->warnings) > 0 || !c->observed.met_target || c->maxconn > 0 ||
+           (class_falls_short(c, &c->advised.outlook) && !c->thin);
 }
 
 struct phrase story_forecast(const struct story *story)

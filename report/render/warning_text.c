@@ -1,8 +1,8 @@
 /*
  * A sentence is plain text with fields in braces:
  *
- *     {ports}            one of the site's own words: ports, request, requests, terminals or class
- *     {peak:ports}       a figure in some form, here "3 licences"; say_figure() has the forms
+ *     {ports}            one of the site's own words: ports, request, requests, terminal(s) or
+ * class {peak:ports}       a figure in some form, here "3 licences"; say_figure() has the forms
  *     {count?1=was|were} the wording whose key is the figure, or else the last; they may nest
  */
 #include "report/render/warning_text.h"
@@ -16,6 +16,10 @@
 #define THIN_OUTCOME                                                                               \
     "{outcome?guess=so the count is a first guess|cut=but the budget or its max forces a "         \
     "cut|add=so the shortage is plain but its size is not|so no cut is advised, and no purchase}"
+#define THIN_OUTCOMES                                                                              \
+    "{guessed?all=so their counts are first guesses|none=so no cut is advised for them, and no "   \
+    "purchase|so they keep their {ports}, or get a first guess}"
+#define NAMES "{names:text}{unnamed?0=| and {unnamed:count} more}"
 #define THIN_CAVEAT "the data is thin"
 
 static const struct wording {
@@ -151,10 +155,10 @@ static const struct wording {
         {"doubled_calls",
          "{count:requests} began while the agent still seemed to have another, as when a transfer "
          "through a Local channel is not logged, so talk times and the need are overstated."},
-    [WARNING_NO_REQUEST] =
-        {"no_request",
-         "No {request} in the window, which is too little data to size it, " THIN_OUTCOME ".",
-         THIN_CAVEAT},
+    [WARNING_NO_REQUEST] = {"no_request",
+                            "No {request} in the window, which is too little data to size "
+                            "it{outcome?guess=|, " THIN_OUTCOME "}.",
+                            THIN_CAVEAT},
     [WARNING_NONE_COMPLETED] = {"none_completed",
                                 "{count:requests} but no completed session, which is too little "
                                 "data to size it{outcome?guess=|, " THIN_OUTCOME "}.",
@@ -177,6 +181,25 @@ static const struct wording {
         {"no_terminals", "The log names no terminals, so the population is taken as infinite."},
     [WARNING_PORT_LIMIT] = {"port_limit",
                             "The {basis:text} basis reaches the limit of {limit:plain} ports."},
+
+    [WARNING_ONE_USER] = {"one_user",
+                          "One {terminal}, {name:text}, accounts for {share:share} of the hours "
+                          "of use. The need is mostly theirs, so ask about their plans first."},
+
+    [WARNING_SEVERAL_THIN] = {"several_thin",
+                              "Thin data: {count:classes} (" NAMES
+                              ") have too few completed sessions to go by, " THIN_OUTCOMES ".",
+                              THIN_CAVEAT},
+    [WARNING_SEVERAL_UNDER_A_DAY] = {"several_under_a_day",
+                                     "Thin data: {watched_s:duration} is too short to show the "
+                                     "load of a whole day on {count:classes} (" NAMES
+                                     "), " THIN_OUTCOMES ".",
+                                     THIN_CAVEAT},
+    [WARNING_SEVERAL_VARY] =
+        {"several_vary",
+         "The {ports} of {count:classes} (" NAMES
+         ") vary or are shared, as waits began at many levels of use. The advice is for {ports} of "
+         "their own at all hours; 'pacxd plan' gives each half hour's."},
 
     [WARNING_LICENCE_MISSING] =
         {"licence_missing",
@@ -308,13 +331,13 @@ static struct part take_until(struct part *rest, const char *stops)
 
 static struct brief say_word(const struct vocabulary *words, struct part name)
 {
-    const char *word = is(name, "ports")       ? words->port
-                       : is(name, "terminals") ? words->terminal
-                       : is(name, "class")     ? words->class_word
-                                               : words->request;
+    const char *word = is(name, "ports")                               ? words->port
+                       : is(name, "terminals") || is(name, "terminal") ? words->terminal
+                       : is(name, "class")                             ? words->class_word
+                                                                       : words->request;
     struct brief brief = vocabulary_plural(word);
 
-    if (is(name, "class") || is(name, "request"))
+    if (is(name, "class") || is(name, "request") || is(name, "terminal"))
         snprintf(brief.text, sizeof brief.text, "%s", word);
     return brief;
 }
@@ -328,6 +351,8 @@ static struct brief say_figure(const struct warnings *warnings, double number, s
         return vocabulary_count(llround(number), is(form, "ports")      ? words->port
                                                  : is(form, "requests") ? words->request
                                                                         : words->terminal);
+    if (is(form, "classes"))
+        return vocabulary_count(llround(number), words->class_word);
     if (is(form, "count"))
         return text_count(llround(number));
     if (is(form, "share"))
@@ -396,12 +421,12 @@ struct phrase warning_text(const struct warnings *warnings, size_t place)
     return phrase_of(warnings, place, wordings[warnings->list[place].code].sentence);
 }
 
-struct phrase warning_caveat(const struct warnings *warnings)
+struct phrase warning_caveat(const struct warnings *warnings, size_t place)
 {
-    for (size_t i = 0; i < warnings->count; i++)
-        if (warnings->list[i].severity == SEVERITY_GRAVE)
-            return phrase_of(warnings, i, wordings[warnings->list[i].code].caveat);
-    return (struct phrase){""};
+    const struct warning *warning = &warnings->list[place];
+
+    return phrase_of(warnings, place,
+                     warning->severity == SEVERITY_GRAVE ? wordings[warning->code].caveat : "");
 }
 
 json_t *warning_texts_json(const struct warnings *warnings)
@@ -413,22 +438,25 @@ json_t *warning_texts_json(const struct warnings *warnings)
     return list;
 }
 
-json_t *warning_details_json(json_t *list, const struct warnings *warnings)
+json_t *warning_json(const struct warnings *warnings, size_t place)
 {
     static const char *const severities[] = {"note", "warning", "grave"};
+    const struct warning *warning = &warnings->list[place];
+    json_t *figures = json_object();
 
-    for (size_t i = 0; i < warnings->count; i++) {
-        const struct warning *warning = &warnings->list[i];
-        json_t *figures = json_object();
-        for (const struct figure *figure = warning->figures;
-             figure < warning->figures + warning->figure_count; figure++)
-            json_object_set_new(figures, figure->name,
-                                figure->text ? json_text(figure->text)
-                                             : json_figure(figure->number));
-        json_array_append_new(list, json_pack("{ss ss so so}", "code", wordings[warning->code].name,
-                                              "severity", severities[warning->severity], "figures",
-                                              figures, "text",
-                                              json_text(warning_text(warnings, i).text)));
-    }
+    for (const struct figure *figure = warning->figures;
+         figure < warning->figures + warning->figure_count; figure++)
+        json_object_set_new(figures, figure->name,
+                            figure->text ? json_text(figure->text) : json_figure(figure->number));
+    return json_pack("{ss ss so so so*}", "code", wordings[warning->code].name, "severity",
+                     severities[warning->severity], "figures", figures, "text",
+                     json_text(warning_text(warnings, place).text), "gathered_as",
+                     warning->gathered ? json_text(wordings[warning->gathers_as].name) : NULL);
+}
+
+json_t *warning_details_json(json_t *list, const struct warnings *warnings)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        json_array_append_new(list, warning_json(warnings, i));
     return list;
 }

@@ -7,13 +7,16 @@
 
 struct phrase warning_text(const struct warnings *warnings, size_t place);
 
-/* In a few words, why the first grave warning puts a number in doubt. It may be empty. */
-struct phrase warning_caveat(const struct warnings *warnings);
+/* In a few words, why a grave warning puts a number in doubt. It is empty for any other. */
+struct phrase warning_caveat(const struct warnings *warnings, size_t place);
+
+/* Its code, severity, figures and sentence. */
+json_t *warning_json(const struct warnings *warnings, size_t place);
 
 /* A list of the sentences. */
 json_t *warning_texts_json(const struct warnings *warnings);
 
-/* Adds each one's code, severity, figures and sentence to a list, and returns the list. */
+/* Adds each one's warning_json() to a list, and returns the list. */
 json_t *warning_details_json(json_t *list, const struct warnings *warnings);
 
 #endif

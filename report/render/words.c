@@ -19,6 +19,24 @@ void words_say(struct phrase *phrase, const char *format, ...)
     phrase->text[text_fit(phrase->text, sizeof phrase->text - 5)] = '\0';
 }
 
+void words_join(struct phrase *phrase, const char *sentence)
+{
+    if (*sentence)
+        words_say(phrase, "%s%s", *phrase->text ? " " : "", sentence);
+}
+
+struct brief words_cost_change(double change, const char *currency)
+{
+    struct brief brief;
+
+    snprintf(brief.text, sizeof brief.text, "%s%.62s",
+             change > 0   ? "+"
+             : change < 0 ? "-"
+                          : "",
+             vocabulary_money(fabs(change), currency).text);
+    return brief;
+}
+
 struct brief words_ports(uint32_t ports)
 {
     return ports == NO_PORTS ? (struct brief){"-"} : text_count(ports);
@@ -141,6 +159,40 @@ struct phrase words_class(const struct class_report *class_report)
     return phrase;
 }
 
+struct phrase words_label(const struct switch_report *switch_report,
+                          const struct class_report *class_report)
+{
+    struct phrase phrase = {""};
+
+    if (text_all_digits(class_report->label))
+        words_say(&phrase, "%s ", switch_report->words.class_word);
+    words_say(&phrase, "%s", vocabulary_name(class_report->label).text);
+    return phrase;
+}
+
+struct phrase words_switch(const struct switch_report *switch_report)
+{
+    const char *word = switch_report->words.switch_word, *label = switch_report->label;
+    struct phrase phrase = {""};
+
+    words_say(&phrase, strcmp(word, label) == 0 ? "%s" : "%s %s", word, label);
+    return phrase;
+}
+
+struct phrase words_opening(struct phrase phrase)
+{
+    phrase.text[0] = words_capital((const char[]){phrase.text[0], '\0'}).text[0];
+    return phrase;
+}
+
+struct brief words_peak_time(const struct report *report, const struct class_report *class_report)
+{
+    if (class_report->peak_ms == NO_TIME)
+        return (struct brief){""};
+    return civil_format(zone_local_ms(report->config->zone, class_report->peak_ms),
+                        "on %Y-%m-%d at %H:%M");
+}
+
 struct phrase words_scope(const struct report *report)
 {
     const struct config *config = report->config;
@@ -166,9 +218,12 @@ struct phrase words_more_history(const struct report *report,
     const int64_t before_ms = switch_report->observed.window.from_ms - switch_report->first_ms;
     struct phrase phrase = {""};
 
+    if (switch_report->days_to_record > 0)
+        words_say(&phrase, "The forecast has no record yet: that takes %.0f days of history.",
+                  switch_report->days_to_record);
     if (before_ms < DAY_MS)
         return phrase;
-    words_say(&phrase, "The log has %s before this window",
+    words_say(&phrase, "%sThe log has %s before this window", *phrase.text ? " " : "",
               text_duration(civil_seconds(before_ms)).text);
     if (switch_report->classes_before > 0)
         words_say(&phrase, ", and %s with no use in it",
@@ -183,6 +238,7 @@ struct phrase words_more_history(const struct report *report,
 struct phrase words_totals(const struct report *report, const struct switch_report *switch_report)
 {
     const char *currency = report->config->currency;
+    const struct known_costs *known = &switch_report->known_costs;
     struct phrase phrase = {""};
 
     if (switch_report->words.ports_add_up &&
@@ -202,11 +258,18 @@ struct phrase words_totals(const struct report *report, const struct switch_repo
         return phrase;
     words_say(&phrase, "%sCost a year: %s as advised", *phrase.text ? " " : "",
               vocabulary_money(switch_report->cost_advised, currency).text);
-    if (!isnan(switch_report->cost_now))
-        words_say(&phrase, ", %s now", vocabulary_money(switch_report->cost_now, currency).text);
+    if (known->classes > 0 && known->uncounted == 0)
+        words_say(&phrase, ", %s now", vocabulary_money(known->now, currency).text);
     if (!isnan(switch_report->max_cost))
         words_say(&phrase, ", of at most %s",
                   vocabulary_money(switch_report->max_cost, currency).text);
     words_say(&phrase, ".");
+    if (known->classes > 0 && known->uncounted > 0)
+        words_say(
+            &phrase,
+            " Leaving out %s whose count today is not known, it is %s as advised, and %s now.",
+            vocabulary_count(known->uncounted, switch_report->words.class_word).text,
+            vocabulary_money(known->advised, currency).text,
+            vocabulary_money(known->now, currency).text);
     return phrase;
 }

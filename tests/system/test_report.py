@@ -324,7 +324,7 @@ def test_text_leads_with_the_moves_and_fits_a_terminal(site):
     text = site.text("report", *flags)
     waited = sum(call.wait > 0 for call in calls) / len(calls)
     assert text.startswith(f"{100 * waited:.1f}% of requests were not served at once. "
-                           f"Add {advised - 7} ports to {label}.")
+                           f"Give {advised - 7} spare ports to {label}.")
     assert "busiest" not in site.text("report") and "busiest" in site.text("report", "--evidence")
     assert f"The budget of 40 leaves {40 - advised} spare." in text
     assert all(basis in text for basis in ("average", "busiest", "replay", "forecast"))

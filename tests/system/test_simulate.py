@@ -22,11 +22,11 @@ def test_a_seed_fixes_the_lines():
     assert first == again != other and first.count("\n") == 500
 
 
-def test_the_built_in_switch_has_34_classes_on_256_ports(tmp_path):
+def test_the_built_in_switch_has_34_classes_on_208_ports(tmp_path):
     site = Site(tmp_path).load_lines(pacxd("simulate").stdout)
     site.config.write_text(f"database: {site.db}\n" + pacxd("simulate", "--switches").stdout)
     switch = site.switch()
-    assert (len(switch["classes"]), switch["ports"], switch["feasible"]) == (34, 256, True)
+    assert (len(switch["classes"]), switch["ports"], switch["feasible"]) == (34, 208, True)
     assert all(each["peak_in_use"] <= each["current_ports"] for each in switch["classes"])
     assert site.sql("SELECT count(*) FROM rejects") == [(0,)]
     assert max(map(len, site.text("report").splitlines())) <= 100
