@@ -19,8 +19,8 @@ include report/sources.am
 include daemon/sources.am
 include cli/sources.am
 
-BUILT_SOURCES = store/schema.inc store/format-2.inc store/format-3.inc etc/scenario.inc \
-	report/page/page.inc
+BUILT_SOURCES = store/schema.inc store/format-2.inc store/format-3.inc store/format-4.inc \
+	etc/scenario.inc report/page/page.inc
 CLEANFILES = $(BUILT_SOURCES) $(man_MANS)
 
 # Texts that are built in, as the bytes of an array.
@@ -31,7 +31,8 @@ etc/scenario.inc: etc/scenario.yaml
 	$(AM_V_GEN)$(embed)
 report/page/page.inc: report/page/page.css
 	$(AM_V_GEN)$(embed)
-store/schema.$(OBJEXT): store/schema.inc store/format-2.inc store/format-3.inc
+store/schema.$(OBJEXT): store/schema.inc store/format-2.inc store/format-3.inc \
+	store/format-4.inc
 cli/simulate/scenario.$(OBJEXT): etc/scenario.inc
 report/page/page.$(OBJEXT): report/page/page.inc
 

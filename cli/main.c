@@ -12,10 +12,23 @@
 #include "common/text.h"
 
 static const struct command *const commands[] = {
-    &command_run,    &command_check,  &command_import,      &command_learn,
-    &command_forget, &command_report, &command_plan,        &command_backtest,
-    &command_advise, &command_status, &command_calc,        &command_simulate,
-    &command_demo,   &command_backup, &command_notify_test, NULL,
+    &command_run,
+    &command_check,
+    &command_import,
+    &command_learn,
+    &command_forget,
+
+    &command_report,
+    &command_plan,
+    &command_backtest,
+    &command_advise,
+    &command_status,
+    &command_calc,
+    &command_simulate,
+    &command_demo,
+    &command_backup,
+    &command_notify_test,
+    NULL,
 };
 
 static void print_overview(FILE *out)

@@ -206,6 +206,8 @@ static uint64_t digest(const struct node *node)
 static void read_feed(const struct config *config, const struct node *mapping,
                       struct feed_config *feed)
 {
+    static const char *const layout_keys[] = {"patterns", "trunks", "columns", "outcomes",
+                                              "separator"};
     struct draft draft = {.feed.parser.first_day_ms = NO_TIME};
 
     if (!read_keys(config, mapping, &draft) && mapping->type != NODE_MAPPING)
@@ -221,6 +223,10 @@ static void read_feed(const struct config *config, const struct node *mapping,
         feed->parser.switch_name = feed->name;
     read_source(config, mapping, feed);
     read_format(config, mapping, feed);
+
+    for (size_t i = 0; i < COUNT_OF(layout_keys); i++)
+        if (node_get(mapping, layout_keys[i]))
+            feed->parser.layout_digest += digest(node_get(mapping, layout_keys[i]));
 
     const char *zone = feed->parser.zone ? zone_name(feed->parser.zone) : "";
     feed->digest = digest(mapping) + text_hash(zone, strlen(zone));

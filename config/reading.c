@@ -129,7 +129,7 @@ const struct setting reading_settings[] = {
      .argument = "FORMAT"},
     {DATE_ORDER_SETTING},
     {READING("decimal", CHOICE, decimal), .help = "The decimal mark",
-     .choices = (const char *const[]){"auto", "point", "comma", NULL}},
+     .choices = decimal_mark_names},
     {DATE_SETTING},
     {READING("columns", CUSTOM, columns), .help = "Of a table, like start=Offered,hold=Talk",
      .parse = parse_columns, .argument = "LIST"},

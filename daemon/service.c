@@ -115,7 +115,9 @@ static bool configure(struct service *service, struct config *config, struct err
             close(http_socket);
         return false;
     }
-    configured_ports_record(service->writer, config);
+    if (service->config)
+        configured_ports_record(service->writer, service->config, WRITER_DAEMON);
+    configured_ports_record(service->writer, config, WRITER_DAEMON);
     server_configure(service->server, config, http_socket);
     writer_set_limits(service->writer, &config->ingest);
     publisher_configure(service->publisher, config, service->writer);
@@ -219,8 +221,10 @@ static bool end_parts(struct service *service, struct error *error)
 {
     feed_set_free(service->feeds);
     writer_drain(service->writer); /* so that its measurements are whole */
-    if (service->config)
+    if (service->config) {
         upkeep_beat(service->writer);
+        configured_ports_record(service->writer, service->config, WRITER_DAEMON);
+    }
     estimator_conclude(service->estimator);
     stop_request();
     licence_watch_free(service->licence_watch);

@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
+#include "daemon/writer/configured_ports.h"
 #include "store/ingest/feeds.h"
 
 enum {
@@ -47,7 +48,7 @@ static void note_progress(struct job *job, bool committed UNUSED)
     step->upkeep->pruning = step->more;
 }
 
-void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writer *writer,
+void upkeep_tend(struct upkeep *upkeep, struct config *config, struct writer *writer,
                  const struct writer_status *status, bool feeds_behind)
 {
     const int64_t now_ms = clock_steady_ms();
@@ -65,6 +66,7 @@ void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writ
         upkeep->round =
             (struct pruning){.now_ms = clock_wall_ms(), .retention_ms = config->retention_ms};
         upkeep->pruning = true;
+        configured_ports_record(writer, config, WRITER_DAEMON);
     }
     if (status->unsettled) {
         upkeep->ticket = writer_settle(writer);

@@ -14,7 +14,7 @@ struct upkeep {
 };
 
 /* Call each second, and whenever the writer has made progress. Pruning waits for the feeds. */
-void upkeep_tend(struct upkeep *upkeep, const struct config *config, struct writer *writer,
+void upkeep_tend(struct upkeep *upkeep, struct config *config, struct writer *writer,
                  const struct writer_status *status, bool feeds_behind);
 
 /* Records that the daemon was running until now. The time after the last of these is a gap. */

@@ -10,6 +10,7 @@
 #include "parsers/recent.h"
 
 #define SAVED_MARK "@call "
+#define SAVED_LINE_MARK "@line " /* it follows its call */
 
 /* A port is forgotten this long after its call, when a record to the minute cannot be a leg. */
 #define MEMORY_MS (CALLS_LONGEST_LEG_MS + 2 * MINUTE_MS)
@@ -32,6 +33,7 @@ struct call {
     int64_t start_ms, latest_start_ms, wait_ms, hold_ms;
     uint32_t units;
     char *labels[LABELS]; /* NULL unless it is kept back */
+    uint64_t line;        /* the fingerprint of its first leg */
 };
 
 struct calls {
@@ -82,6 +84,7 @@ static void give(struct calls *calls, struct call *call, struct reading *reading
     free_labels(labels);
     memcpy(labels, call->labels, sizeof call->labels);
     memset(call->labels, 0, sizeof call->labels);
+    reading->event_prints[reading->event_count].line = call->line;
     reading->events[reading->event_count++] =
         (struct log_event){.at_ms = call->start_ms,
                            .wait_ms = call->wait_ms,
@@ -134,8 +137,8 @@ static struct call call_of(const struct log_event *event, enum call_precision pr
     const int64_t key =
         recent_key(recent_key(recent_key(0, event->switch_name), event->class_name), event->port);
     const int64_t seed[] = {key, event->at_ms};
-    struct call call = {key,          event->at_ms, event->at_ms, event->wait_ms, event->hold_ms,
-                        event->units, {0}};
+    struct call call = {
+        key, event->at_ms, event->at_ms, event->wait_ms, event->hold_ms, event->units, {0}, 0};
 
     if (precision != CALL_EXACT)
         call.latest_start_ms += MINUTE_MS - 1;
@@ -193,6 +196,7 @@ void calls_take(struct calls *calls, struct call_notes notes, struct reading *re
 
     struct call call = call_of(&event, notes.precision);
     struct call *last = entry_of(calls, call.key);
+    call.line = reading->print.line;
     reading->event_count = 0;
     if (!last) {
         reading->events[reading->event_count++] = event;
@@ -234,6 +238,8 @@ void calls_save(const struct calls *calls, FILE *out)
         for (size_t i = 0; i < LABELS && c->labels[i]; i++)
             fprintf(out, "%s%s", i > 0 ? "\t" : "", c->labels[i]);
         fputc('\n', out);
+        if (c->labels[LABEL_PORT] && c->line != 0)
+            fprintf(out, SAVED_LINE_MARK "%" PRIx64 "\n", c->line);
     }
 }
 
@@ -250,6 +256,10 @@ bool calls_restore(struct calls *calls, char *line)
     int64_t numbers[6];
     char *labels[LABELS];
 
+    if (calls->count > 0 && strncmp(line, SAVED_LINE_MARK, strlen(SAVED_LINE_MARK)) == 0) {
+        calls->list[calls->count - 1].line = strtoull(line + strlen(SAVED_LINE_MARK), NULL, 16);
+        return true;
+    }
     if (strncmp(line, SAVED_MARK, strlen(SAVED_MARK)) != 0)
         return false;
     line += strlen(SAVED_MARK);
@@ -265,7 +275,7 @@ bool calls_restore(struct calls *calls, char *line)
         return true;
     free_labels(call->labels);
     *call = (struct call){numbers[0], numbers[1],           numbers[2], numbers[3],
-                          numbers[4], (uint32_t)numbers[5], {0}};
+                          numbers[4], (uint32_t)numbers[5], {0},        0};
     if (text_split(line, '\t', labels, LABELS) == LABELS && are_labels(labels))
         for (size_t i = 0; i < LABELS; i++)
             call->labels[i] = mem_string(labels[i]);

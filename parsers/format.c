@@ -110,6 +110,8 @@ enum verdict format_stamp(struct parser *parser, const struct stamp *stamp, int6
         parser->options->first_day_ms == NO_TIME)
         return format_reject(parser, "a time with no date; give the first line's with --date");
 
+    parser->undated |= stamp->date.year == 0;
+
     const int64_t local_ms = stamp->date.year != 0 ? civil_midnight_ms(stamp->date) + stamp->time_ms
                              : stamp->date.month != 0 ? with_year(parser, stamp)
                                                       : with_date(parser, stamp);
@@ -146,6 +148,7 @@ enum verdict format_time(struct parser *parser, const char *text, int64_t lasted
 enum verdict format_arrival(struct parser *parser, int64_t *at_ms)
 {
     *at_ms = parser->now_ms;
+    parser->undated = parser->sent.time_ms == NO_TIME;
     if (parser->origin != ORIGIN_STREAM && parser->sent.time_ms != NO_TIME)
         return format_stamp(parser, &parser->sent, 0, at_ms);
     if (parser->origin == ORIGIN_SAVED)

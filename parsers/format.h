@@ -43,6 +43,7 @@ struct parser {
     bool looking_ahead;         /* this line will be read again, so it must leave no trace */
     bool by_shape; /* a format sets this while nothing but a table's shape speaks for it */
     bool learnt;   /* a format sets this when it is no longer unsure */
+    bool undated;  /* a format sets this if the line takes any of its date from elsewhere */
     void *state;
     struct reading reading;
     struct call_notes call; /* a format may set this for a line that tells one whole session */

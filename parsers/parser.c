@@ -7,6 +7,7 @@
 #include "common/limits.h"
 #include "common/memory.h"
 #include "parsers/format.h"
+#include "parsers/meaning.h"
 #include "parsers/text/envelope.h"
 #include "parsers/text/syslog.h"
 #include "parsers/text/unicode.h"
@@ -16,6 +17,8 @@
 const char *const format_names[FORMATS + 1] = {"pacx",    "pattern",  "csv",      "flexlm",
                                                "haproxy", "asterisk", "ipoffice", "totals",
                                                "counts",  "lmstat",   "rlm"};
+
+const char *const decimal_mark_names[DECIMAL_MARKS + 1] = {"auto", "point", "comma"};
 
 static const struct format *const formats[FORMATS] = {
     &format_pacx,    &format_pattern,  &format_csv,      &format_flexlm,
@@ -186,6 +189,7 @@ static enum verdict judge(struct parser *parser, const struct line *line)
     struct stamp sent;
 
     parser->sent.time_ms = NO_TIME;
+    parser->undated = false;
     if (line->end == LINE_TOO_LONG)
         return format_reject(parser, "longer than the limit of 8192 bytes");
     if (line->end == LINE_UNENDED && parser->origin == ORIGIN_STREAM &&
@@ -205,21 +209,43 @@ static enum verdict judge(struct parser *parser, const struct line *line)
     return verdict == VERDICT_REJECT && by_pattern ? read_message(parser, line->text) : verdict;
 }
 
+/* Times count from the first day if that is given, so a log is known again under another. */
+static uint64_t fingerprint_of(const struct parser *parser, const struct line *line)
+{
+    const struct parser_options *options = parser->options;
+
+    if (parser->origin == ORIGIN_STREAM)
+        return 0;
+    if (!parser->undated || parser->reading.verdict != VERDICT_EVENTS)
+        return line->fingerprint;
+    return fingerprint_mix(
+        line->fingerprint,
+        (uint64_t)(zone_local_ms(options->zone, parser->reading.told.at_ms) -
+                   (options->first_day_ms == NO_TIME ? 0 : options->first_day_ms)));
+}
+
 static void hand_over(struct parser *parser, const struct line *line, enum verdict verdict)
 {
-    parser->reading.verdict = verdict == VERDICT_UNSURE ? VERDICT_REJECT : verdict;
+    struct reading *reading = &parser->reading;
+
+    reading->verdict = verdict == VERDICT_UNSURE ? VERDICT_REJECT : verdict;
     if (verdict != VERDICT_EVENTS)
-        parser->reading.event_count = parser->reading.aggregate_count = parser->reading.missing = 0;
-    parser->reading.is_call = parser->reading.joined = false;
-    if (verdict == VERDICT_EVENTS && parser->reading.event_count == 0) {
-        parser->reading.told = (struct log_event){.at_ms = parser->aggregates->of.at_ms,
-                                                  .switch_name = parser->aggregates->switch_name};
-    } else if (verdict == VERDICT_EVENTS) {
-        parser->reading.told = parser->reading.events[0];
-        calls_take(parser->calls, parser->call, &parser->reading);
-    }
-    parser->handler(parser->context, line, &parser->reading);
-    parser->reading.remark = NULL;
+        reading->event_count = reading->aggregate_count = reading->missing = 0;
+    reading->is_call = reading->joined = false;
+    if (reading->event_count > 0)
+        reading->told = reading->events[0];
+    else if (verdict == VERDICT_EVENTS)
+        reading->told = (struct log_event){.at_ms = parser->aggregates->of.at_ms,
+                                           .switch_name = parser->aggregates->switch_name};
+    reading->print = (struct fingerprint){fingerprint_of(parser, line), MEANING_NONE};
+    for (size_t i = 0; i < READING_EVENTS; i++)
+        reading->event_prints[i] = reading->print;
+    if (reading->event_count > 0)
+        calls_take(parser->calls, parser->call, reading);
+    if (parser->origin != ORIGIN_STREAM)
+        meaning_fill_in(reading);
+    parser->handler(parser->context, line, reading);
+    reading->remark = NULL;
 }
 
 void parser_release_calls(struct parser *parser, int64_t now_ms)
@@ -229,6 +255,7 @@ void parser_release_calls(struct parser *parser, int64_t now_ms)
 
     for (; calls_release(parser->calls, now_ms, &reading); reading.event_count = 0) {
         reading.told = reading.events[0];
+        meaning_fill_in(&reading);
         parser->handler(parser->context, &none, &reading);
     }
 }

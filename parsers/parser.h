@@ -15,6 +15,7 @@
 #include "common/aggregate.h"
 #include "common/error.h"
 #include "common/event.h"
+#include "common/fingerprint.h"
 #include "common/zone.h"
 #include "parsers/text/lines.h"
 #include "parsers/text/stamp.h"
@@ -40,7 +41,10 @@ enum decimal_mark {
     DECIMAL_UNKNOWN,
     DECIMAL_POINT,
     DECIMAL_COMMA,
+    DECIMAL_MARKS,
 };
+
+extern const char *const decimal_mark_names[DECIMAL_MARKS + 1];
 
 struct patterns;
 struct csv_layout;
@@ -63,6 +67,7 @@ struct parser_options {
     const char *log_format;         /* HAProxy's, if the site has its own */
     const char *encoding;           /* iconv's name for it, for whoever makes the lines; or NULL */
     bool trunks;                    /* the sessions of the patterns are calls on telephone trunks */
+    uint64_t layout_digest; /* differs if `patterns` or `layout` do; 0 if neither is configured */
 };
 
 enum origin {
@@ -111,6 +116,12 @@ struct reading {
     bool is_call;  /* `told` is all that the line told, and `events` may differ from it */
     bool joined;   /* the line is a further leg of a call */
     bool lineless; /* it has calls that were kept back, and its line is an empty stand-in */
+
+    /*
+     * The fingerprints of the line, and of the line that each event is from. A stream has none. A
+     * line that does not state its whole date is known by its bytes and the local time it is given.
+     */
+    struct fingerprint print, event_prints[READING_EVENTS];
 };
 
 typedef void reading_handler(void *context, const struct line *line, const struct reading *reading);

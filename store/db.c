@@ -4,12 +4,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <libgen.h>
 #include <malloc.h>
+#include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "store/locks.h"
 #include "store/schema.h"
@@ -261,14 +264,48 @@ static bool prepare_to_write(struct db *db, enum writer_role role, struct error 
     return db_check(db, error);
 }
 
+/*
+ * A file that root makes in another user's directory is given to that user, who is the service's.
+ * SQLite then does the same with the -wal and -shm files.
+ */
+static int open_or_make(const char *path)
+{
+    const int fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, FILE_MODE);
+    char *copy = mem_string(path);
+    struct stat directory;
+
+    if (fd >= 0 && geteuid() == 0 && stat(dirname(copy), &directory) == 0 &&
+        directory.st_uid != 0 && fchown(fd, directory.st_uid, directory.st_gid) != 0)
+        log_warning("%s cannot be given to the owner of its directory: %s", path, strerror(errno));
+    free(copy);
+    return fd >= 0 ? fd : open(path, O_RDWR | O_CREAT | O_CLOEXEC, FILE_MODE);
+}
+
+static void explain_unwritable(const char *path, struct error *error)
+{
+    const int cause = errno;
+    struct stat status;
+
+    if (cause != EACCES || stat(path, &status) != 0 || status.st_uid == geteuid()) {
+        error_set(error, "cannot write %s: %s; check that its directory exists and may be written",
+                  path, strerror(cause));
+        return;
+    }
+
+    const struct passwd *owner = getpwuid(status.st_uid);
+    error_set(error,
+              "cannot write %s, which belongs to %s; run pacxd as that user, or give the database "
+              "to this one with 'sudo chown %ju %s*'",
+              path, owner ? owner->pw_name : "another user", (uintmax_t)geteuid(), path);
+}
+
 struct db *db_open_writer(const char *path, enum writer_role role, struct error *error)
 {
-    const int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, FILE_MODE);
+    const int fd = open_or_make(path);
     struct db *db = NULL;
 
     if (fd < 0) {
-        error_set(error, "cannot write %s: %s; check that its directory exists and may be written",
-                  path, strerror(errno));
+        explain_unwritable(path, error);
         return NULL;
     }
     if (!check_header(fd, path, error) || !(db = connect_to(path, SQLITE_OPEN_READWRITE, error))) {

@@ -100,7 +100,7 @@ void format1_stand_in(struct db *db)
 {
     sql_script(
         db,
-        "CREATE TEMP TABLE class_ports (switch, class, since_ms, ports, recorded_ms);"
+        "CREATE TEMP TABLE class_ports (switch, class, since_ms, ports, recorded_ms, lasting);"
         "CREATE TEMP TABLE orphan (class, at_ms, seq);"
         "CREATE TEMP TABLE stretch (id INTEGER PRIMARY KEY, switch INTEGER, kind, feed INTEGER, "
         "log, pass, from_ms INTEGER, to_ms INTEGER, events, order_ms, read_ms);"

@@ -17,11 +17,16 @@ static const unsigned char third_format[] = {
 #include "store/format-3.inc"
     0};
 
+static const unsigned char fourth_format[] = {
+#include "store/format-4.inc"
+    0};
+
 /* Step n turns format n into n + 1. Only ever add to the end; CONTRIBUTING.md has the rest. */
 static const struct migration migrations[] = {
     {(const char *)first_format, NULL},
     {(const char *)second_format, format1_complete},
     {(const char *)third_format, NULL},
+    {(const char *)fourth_format, NULL},
 };
 
 int64_t schema_version(void)
@@ -63,6 +68,14 @@ void schema_stand_in(struct db *db)
                        "CREATE TEMP TABLE total (class, start_ms, length_ms, offered, abandoned, "
                        "hold_ms);"
                        "CREATE TEMP TABLE capacity (class, at_ms, ports)");
+    if (version == 2 || version == 3)
+        sql_script(db,
+                   "CREATE TEMP VIEW class_ports AS SELECT *, 1 AS lasting FROM main.class_ports");
+    if (version < 4)
+        sql_script(db, "CREATE TEMP TABLE reading (id, options, class, file, followed);"
+                       "CREATE TEMP TABLE receipt_block (reading, from_ms, to_ms);"
+                       "CREATE TEMP VIEW zone AS SELECT 1 AS id, NULL AS switch, value AS name "
+                       "FROM meta WHERE key = 'zone'");
 }
 
 void schema_upgrade(struct db *db)

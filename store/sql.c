@@ -82,6 +82,9 @@ sqlite3_stmt *sql_query(struct db *db, const char *text, const struct value *val
             sql_ok(db, sqlite3_bind_double(prepared, place, values->real));
         else if (values->type == VALUE_TEXT)
             sql_ok(db, sqlite3_bind_text(prepared, place, values->text, -1, SQLITE_STATIC));
+        else if (values->type == VALUE_BLOB)
+            sql_ok(db, sqlite3_bind_blob64(prepared, place, values->blob->bytes, values->blob->size,
+                                           SQLITE_STATIC));
         else
             sql_ok(db, sqlite3_bind_null(prepared, place));
     }

@@ -26,17 +26,24 @@ struct db {
     struct error failure;
 };
 
+struct blob {
+    uint8_t *bytes;
+    size_t size;
+};
+
 struct value {
     enum {
         VALUE_END,
         VALUE_INTEGER, /* NO_TIME is null */
         VALUE_REAL,    /* null unless finite */
         VALUE_TEXT,    /* NULL is null; it must outlive the statement's rows */
+        VALUE_BLOB,    /* likewise */
     } type;
     union {
         int64_t integer;
         double real;
         const char *text;
+        const struct blob *blob;
     };
 };
 
@@ -44,6 +51,7 @@ struct value {
 #define INT(x) {VALUE_INTEGER, .integer = (int64_t)(x)}
 #define REAL(x) {VALUE_REAL, .real = (x)}
 #define TEXT(x) {VALUE_TEXT, .text = (x)}
+#define BLOB(x) {VALUE_BLOB, .blob = (x)}
 #define WITH(...) ((const struct value[]){__VA_ARGS__, {VALUE_END, {0}}})
 /* clang-format on */
 

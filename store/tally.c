@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "store/sql.h"
+
 const int64_t tally_bounds_ms[TALLY_BOUNDS] = {0,     10,     100,    1000,   5000,   20000,
                                                60000, 120000, 300000, 900000, 3600000};
 
@@ -17,4 +19,14 @@ void tally_add(struct tally *tally, const struct session *session, int64_t times
         bound++;
     tally->slot[TALLY_WAIT + bound] += times;
     tally->slot[TALLY_WAIT_SUM_MS] += times * wait_ms;
+}
+
+void tally_save(const struct tally *tally, struct db *db, uint32_t class_id)
+{
+    for (size_t slot = 0; slot < TALLY_SLOTS; slot++)
+        if (tally->slot[slot] != 0)
+            sql_run(db,
+                    "INSERT INTO tally SELECT id, ?2, ?3 FROM class WHERE id = ?1 ON CONFLICT DO "
+                    "UPDATE SET total = total + ?3",
+                    WITH(INT(class_id), INT(slot), INT(tally->slot[slot])));
 }

@@ -3,6 +3,7 @@
 #define PACXD_STORE_TALLY_H
 
 #include "common/event.h"
+#include "store/db.h"
 
 /* The slots are kept in the database. */
 enum {
@@ -21,5 +22,8 @@ struct tally {
 
 /* `times` is 1, or -1 to take a session out again. */
 void tally_add(struct tally *tally, const struct session *session, int64_t times);
+
+/* Adds it to the totals in the database, unless the class is gone. */
+void tally_save(const struct tally *tally, struct db *db, uint32_t class_id);
 
 #endif

@@ -157,3 +157,11 @@ bool cli_read(const struct arguments *arguments, const struct setting *table, vo
     settings_default(table, target);
     return cli_apply(arguments, table, target);
 }
+
+bool cli_is_given(const struct arguments *arguments, const char *flag)
+{
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (text_same(arguments->options[i].setting->name, flag))
+            return true;
+    return false;
+}

@@ -48,6 +48,9 @@ bool cli_apply(const struct arguments *arguments, const struct setting *table, v
 /* The table's defaults, then cli_apply(). */
 bool cli_read(const struct arguments *arguments, const struct setting *table, void *target);
 
+/* `flag` is the name in its table. */
+bool cli_is_given(const struct arguments *arguments, const char *flag);
+
 /* Says what is wrong and where the help is. Returns EXIT_USAGE. */
 enum exit_status cli_misuse(const struct arguments *arguments, const char *format, ...)
     PRINTF_LIKE(2, 3);

@@ -11,16 +11,16 @@
 #include "common/memory.h"
 #include "config/datetime.h"
 #include "daemon/feeds/gauge_reader.h"
+#include "daemon/feeds/rotation.h"
 #include "daemon/publish/post.h"
 
 enum {
     MOST_GAUGE_STEPS = 10000000, /* nineteen years of minutes */
-    CLASH_SHARE = 10, /* an import fails if more than one count in this many is refused */
 };
 
 struct flags {
     const char *feed, *from, *to;
-    bool rejects, dry_run, keep_repeats, json;
+    bool rejects, dry_run, keep_repeats, replace, json;
 };
 
 static const struct setting import_settings[] = {
@@ -36,6 +36,8 @@ static const struct setting import_settings[] = {
      .help = "Show how each line is read, and store nothing"},
     {SETTING("keep_repeats", FLAG, struct flags, keep_repeats),
      .help = "Store even the events that look stored already"},
+    {SETTING("replace", FLAG, struct flags, replace),
+     .help = "Take out what these lines stored before, as in a wrong zone"},
     {SETTING("json", FLAG, struct flags, json), .help = "Print the summary as JSON"},
     {0},
 };
@@ -54,23 +56,11 @@ static int by_age(const void *left, const void *right)
 static enum exit_status conclude(struct importer *importer, struct import_summary *summary,
                                  bool json, bool whole, struct error *error)
 {
-    struct error last_error;
-
-    if (!importer_finish(importer, whole ? error : &last_error))
-        whole = false;
-    if (json && (whole || summary->events > 0))
-        import_summary_print_json(summary, stdout);
-    else if (whole || summary->events > 0)
-        import_summary_print(summary, stdout);
+    whole = importer_finish(importer, whole, error);
+    if (whole)
+        (json ? import_summary_print_json : import_summary_print)(summary, stdout);
     if (whole && summary->events == 0)
         log_warning("the log is of the format %s, but tells of no request", summary->format);
-
-    /* Many counts that clash mean a wrong reading of the table, and not a few bad lines. */
-    if (whole && summary->noun &&
-        CLASH_SHARE * summary->stored.events[STORE_REFUSED] > summary->events)
-        whole = error_set(error, "%s of the %s are not stored: %s",
-                          text_count(summary->stored.events[STORE_REFUSED]).text, summary->noun,
-                          summary->stored.refusal);
     free(summary->reasons);
     return whole ? EXIT_DONE : cli_fail(error);
 }
@@ -81,17 +71,11 @@ static enum exit_status read_all(struct saved_file *files, size_t count,
     struct import_summary summary = {.span = {NO_TIME, NO_TIME}, .dry_run = !options->database};
     struct error error;
     struct importer *importer = importer_start(options, &summary, &error);
-    bool whole = true;
 
     if (!importer)
         return cli_fail(&error);
-    for (struct saved_file *file = files; whole && file < files + count; file++) {
-        if (file->empty)
-            continue;
-        whole = (file->input.head || input_open(&file->input, file->path, &error)) &&
-                importer_read(importer, &file->input, &file->reading, &error);
-        input_close(&file->input);
-    }
+
+    const bool whole = importer_read(importer, files, count, &error);
     return conclude(importer, &summary, json, whole, &error);
 }
 
@@ -197,12 +181,42 @@ static bool asks_for_gauge(const struct arguments *arguments, const struct flags
     return flags->from || flags->to;
 }
 
+/*
+ * A feed's file, or a rotation of it, is read as that feed reads it, unless the user says
+ * otherwise. Returns false if the logs are those of several feeds.
+ */
+static bool find_feed(const struct arguments *arguments, const struct config *config,
+                      struct flags *flags)
+{
+    if (flags->feed || cli_is_given(arguments, "switch"))
+        return true;
+    for (size_t i = 0; i < arguments->word_count; i++) {
+        for (const struct feed_config *feed = config->feeds;
+             feed < config->feeds + config->feed_count; feed++) {
+            if (!feed->path || !rotation_is_of(feed->path, arguments->words[i]))
+                continue;
+            if (flags->feed && flags->feed != feed->name) {
+                cli_misuse(
+                    arguments,
+                    "the logs are those of the feeds %s and %s; import each feed's with --feed",
+                    flags->feed, feed->name);
+                return false;
+            }
+            flags->feed = feed->name;
+        }
+    }
+    if (flags->feed)
+        log_info("the feed %s follows this log, so it is read as that feed reads it", flags->feed);
+    return true;
+}
+
 static enum exit_status import_as_configured(const struct arguments *arguments,
-                                             struct config *config, const struct flags *flags)
+                                             struct config *config, struct flags *flags)
 {
     struct parser_options reading;
 
-    if (!reading_option(arguments, config, flags->feed, reading_settings, &reading))
+    if (!find_feed(arguments, config, flags) ||
+        !reading_option(arguments, config, flags->feed, reading_settings, &reading))
         return EXIT_USAGE;
     if (reading.format == FORMAT_PATTERN && !reading.patterns)
         return cli_misuse(
@@ -217,6 +231,7 @@ static enum exit_status import_as_configured(const struct arguments *arguments,
         .feed = flags->feed,
         .readings = flags->dry_run && !flags->json ? stdout : NULL,
         .keep_repeats = flags->keep_repeats,
+        .replace = flags->replace,
         .zone_is_set = config->zone_is_set || reading.zone != config->zone};
     if (asks_for_gauge(arguments, flags))
         return import_gauge(arguments, &reading, &options, flags);
@@ -237,6 +252,9 @@ static enum exit_status run(const struct arguments *arguments)
         return cli_misuse(arguments, "--prometheus and its options, such as --from, take no logs");
     if (!flags.rejects && !asks_for_gauge(arguments, &flags) && arguments->word_count == 0)
         return cli_misuse(arguments, "name the logs to import, or - for standard input");
+    if (flags.replace && (arguments->word_count == 0 || flags.keep_repeats || flags.dry_run))
+        return cli_misuse(
+            arguments, "--replace needs logs, and goes with neither --keep-repeats nor --dry-run");
     if (!(config = site_configure(arguments)))
         return EXIT_USAGE;
 

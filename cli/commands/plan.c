@@ -86,14 +86,6 @@ static void print(const struct site *site, const struct flags *flags, const stru
     }
 }
 
-static bool is_given(const struct arguments *arguments, const char *flag)
-{
-    for (size_t i = 0; i < arguments->option_count; i++)
-        if (text_same(arguments->options[i].setting->name, flag))
-            return true;
-    return false;
-}
-
 static enum exit_status read_flags(const struct site *site, struct flags *flags)
 {
     struct plan_request *request = &flags->request;
@@ -103,7 +95,7 @@ static enum exit_status read_flags(const struct site *site, struct flags *flags)
         return EXIT_USAGE;
     if (site->json + flags->csv + flags->html > 1)
         return cli_misuse(site->arguments, "give only one of --json, --csv and --html");
-    if (flags->roster && (flags->start || is_given(site->arguments, "horizon")))
+    if (flags->roster && (flags->start || cli_is_given(site->arguments, "horizon")))
         return cli_misuse(site->arguments,
                           "a roster has its own days; remove --start and --horizon");
     if (flags->start &&
@@ -129,7 +121,7 @@ static enum exit_status read_roster(const struct site *site, struct flags *flags
     if (!roster_load(flags->roster, site->config->zone, roster, &error))
         return cli_fail(&error);
     request->roster = roster;
-    if (!is_given(site->arguments, "interval"))
+    if (!cli_is_given(site->arguments, "interval"))
         request->interval_ms = roster->interval_ms;
     if (roster->interval_ms % request->interval_ms != 0)
         return cli_misuse(site->arguments, "--interval must divide the roster's, which is %s",

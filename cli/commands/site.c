@@ -4,7 +4,7 @@
 
 #include "common/log.h"
 #include "config/load.h"
-#include "store/history/history.h"
+#include "store/history/zones.h"
 
 struct flags {
     const char *config, *database, *timezone;
@@ -116,7 +116,7 @@ static enum exit_status open_and_work(struct site *site,
     if (!(site->db = db_open_reader(site->config->database, &error)))
         return cli_fail(&error);
 
-    char *zone = site->config->zone_is_set ? NULL : history_zone(site->db);
+    char *zone = site->config->zone_is_set ? NULL : zones_current(site->db);
     if (zone && !set_zone(site->config, zone, &error))
         log_warning("the database's zone is not used: %s", error.text);
     free(zone);

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "cli/import/ledger.h"
 #include "cli/import/progress.h"
 #include "common/clock.h"
 #include "common/limits.h"
@@ -12,12 +12,12 @@
 #include "common/memory.h"
 #include "daemon/feeds/garbled.h"
 #include "daemon/feeds/gauge_reader.h"
-#include "daemon/writer/configured_ports.h"
-#include "store/history/history.h"
+#include "daemon/feeds/known_lines.h"
 
 enum {
     CHUNK_BYTES = 1 << 16,
     GIVE_UP_AFTER = 10000, /* rejects, with nothing understood */
+    CLASH_SHARE = 10,      /* an import fails if more than one count in this many is refused */
 };
 
 /* Few commits, of few enough lines to keep the memory small, and a daemon's wait short. */
@@ -29,12 +29,9 @@ static const struct ingest_config bulk_limits = {.commit_interval_ms = 500,
 
 /* The log being read. */
 struct log {
-    const struct input *input;
-    struct saved_log before, now; /* `before` has no lines if the log is new */
-    bool identified, told_of_encoding;
-    int64_t *understood; /* the ids of the rejects that are rejects no longer */
-    size_t understood_count;
-    int64_t event_lines, known_lines, rejects;
+    struct saved_file *file;
+    bool has_told, told_of_encoding;
+    int64_t lines, event_lines, known_lines, rejects;
     struct log_outcome outcome;
     struct error first_reject;
     bool failed;
@@ -45,9 +42,12 @@ struct importer {
     struct import_options options;
     struct import_summary *summary;
     struct batch batch; /* it has no writer in a dry run */
+    struct known_lines *known;
+    bool rehearsing;
     struct parser_options reading;
     struct parser *parser;
     struct log log;
+    struct ledger *ledger; /* NULL in a dry run */
 };
 
 struct importer *importer_start(const struct import_options *options,
@@ -66,131 +66,94 @@ struct importer *importer_start(const struct import_options *options,
     importer->batch.results = &summary->stored;
     if (store) {
         importer->batch.writer = writer_start(store, &bulk_limits, NULL, NULL);
-        configured_ports_record(importer->batch.writer, options->config);
+        importer->ledger = ledger_new(&importer->batch, options->config);
     }
     return importer;
 }
 
-static int64_t hash_of(const char *text)
+/* Before there were receipts, a log was known by its first event's line, and by the switch. */
+static bool check_old_imports(struct importer *importer, const struct line *line,
+                              const struct log_event *first)
 {
-    return (int64_t)(text_hash(text, strlen(text)) >> 2) + 1;
-}
+    const struct parser_options *reading = &importer->reading;
+    char *mark = mem_printf("%s %" PRIu64 " %s", reading->switch_name, line->number, line->text);
+    const int64_t fingerprint =
+        ((int64_t)(text_hash(mark, strlen(mark)) >> 2) + 1) ^
+        (reading->format == FORMAT_LMSTAT ? zone_local_ms(reading->zone, first->at_ms) : 0);
+    struct error error;
+    struct db *db = db_open_reader(importer->options.database, &error);
+    char *zone =
+        db ? feeds_zone_of_old_log(db, fingerprint, first->at_ms, zone_name(reading->zone)) : NULL;
+    const bool sound =
+        !zone ||
+        error_set(&importer->log.failure,
+                  "it was imported before in the zone %s, and in %s its sessions would "
+                  "count twice; give --timezone %s, or first take it out with 'pacxd forget'",
+                  zone, zone_name(reading->zone), zone);
 
-static void find_log(struct store *store, void *log)
-{
-    feeds_find_log(store_db(store), *(struct saved_log **)log);
-}
-
-/* A log is known by its first event: that line's text and number, and the switch it is read for. */
-static void identify(struct importer *importer, const struct line *line,
-                     const struct log_event *first)
-{
-    struct log *log = &importer->log;
-    struct saved_log *before = &log->before;
-    const char *zone = zone_name(importer->reading.zone);
-    char *mark =
-        mem_printf("%s %" PRIu64 " %s", importer->reading.switch_name, line->number, line->text);
-
-    /* The first count of an lmstat snapshot has no time, and may be the same in every snapshot. */
-    const int64_t local_ms = importer->reading.format == FORMAT_LMSTAT
-                                 ? zone_local_ms(importer->reading.zone, first->at_ms)
-                                 : 0;
-
-    log->identified = true;
-    log->now.fingerprint = before->fingerprint = hash_of(mark) ^ local_ms;
-    snprintf(log->now.zone, sizeof log->now.zone, "%s", zone);
-    snprintf(log->now.switch_name, sizeof log->now.switch_name, "%s", first->switch_name);
+    db_close(db);
+    free(zone);
     free(mark);
-    if (!importer->batch.writer || importer->options.keep_repeats)
-        return;
-    writer_call(importer->batch.writer, find_log, &before, sizeof before);
-    if (!writer_drain(importer->batch.writer))
-        log->failed =
-            !error_set(&log->failure, "%s", writer_status(importer->batch.writer).failure.text);
+    return sound;
 }
 
-/* The same line at another time would be stored a second time. */
-static bool check_same_times(struct log *log, const struct log_event *first)
+static void note_line(struct log *log, const struct line *line, const struct reading *reading)
 {
-    log->now.first_ms = first->at_ms;
-    if (log->before.lines == 0 || log->before.first_ms == first->at_ms ||
-        (strcmp(log->before.zone, log->now.zone) == 0 &&
-         llabs(log->before.first_ms - first->at_ms) >= DAY_MS))
-        return true;
-    if (strcmp(log->before.zone, log->now.zone) == 0)
-        return error_set(&log->failure, "it was imported before with other times, so its sessions "
-                                        "would count twice; first take it out with 'pacxd forget'");
-    return error_set(&log->failure,
-                     "it was imported before in the zone %s, and in %s its sessions would "
-                     "count twice; give --timezone %s, or first take it out with 'pacxd forget'",
-                     log->before.zone, log->now.zone, log->before.zone);
-}
-
-static void take_kept_calls(struct importer *importer, const struct line *none,
-                            const struct reading *reading)
-{
-    const struct feed_counts counts = importer->batch.counts;
-
-    if (importer->log.failed)
-        return;
-    import_summary_add(importer->summary, importer->log.input->name, none, reading);
-    if (importer->batch.writer)
-        batch_add(&importer->batch, none, reading);
-    importer->batch.counts = counts;
-}
-
-static void take_reading(void *context, const struct line *line, const struct reading *reading)
-{
-    static const struct reading skipped = {.verdict = VERDICT_BLANK};
-    static const struct reading grown = {
-        .verdict = VERDICT_REJECT,
-        .reason = "this line was imported before, when it was only half written"};
-    struct importer *importer = context;
-    struct log *log = &importer->log;
-    const bool tells = reading->verdict == VERDICT_EVENTS;
-
-    if (reading->lineless) {
-        take_kept_calls(importer, line, reading);
-        return;
-    }
-    if (line->not_utf8 && !log->told_of_encoding) {
-        log->told_of_encoding = true;
-        log_warning("%s: line %" PRIu64 " " LINES_NOT_UTF8, log->input->name, line->number);
-    }
-    if (reading->remark)
-        log_info("%s: %s", log->input->name, reading->remark);
-    if (tells && !log->identified) {
-        identify(importer, line, &reading->told);
-        log->failed = log->failed || !check_same_times(log, &reading->told);
-        if (log->before.first_ms != log->now.first_ms)
-            log->before = (struct saved_log){0};
-    }
-    if (log->failed)
-        return;
-
-    if ((int64_t)line->number == log->before.lines && log->before.unended_hash != 0 &&
-        log->before.unended_hash != hash_of(line->text) && tells && !reading->is_call)
-        reading = &grown;
-
-    const bool seen =
-        log->input->reject_ids || ((int64_t)line->number <= log->before.lines && reading != &grown);
-    if (log->input->reject_ids && reading->verdict != VERDICT_REJECT)
-        *MEM_APPEND(log->understood, log->understood_count) =
-            log->input->reject_ids[line->number - 1];
-    log->now.lines = (int64_t)line->number;
-    log->now.unended_hash =
-        line->end == LINE_UNENDED && reading->event_count > 0 ? hash_of(line->text) : 0;
+    log->lines = (int64_t)line->number;
     log->event_lines += reading->verdict == VERDICT_EVENTS;
     log->known_lines += reading->verdict == VERDICT_CHATTER;
     if (reading->verdict == VERDICT_REJECT && log->rejects++ == 0)
         error_set(&log->first_reject, "line %" PRIu64 ", '%.*s': %s", line->number,
                   (int)text_fit(line->text, 80), line->text, reading->reason);
-    import_summary_add(importer->summary, log->input->name, line, reading);
-    if (importer->options.readings)
+}
+
+static void store_reading(struct importer *importer, const struct line *line,
+                          const struct reading *reading)
+{
+    static const struct reading kept_already = {.verdict = VERDICT_BLANK};
+    const int64_t *reject_ids = reading->lineless ? NULL : importer->log.file->input.reject_ids;
+    const struct feed_counts counts = importer->batch.counts;
+
+    if (reject_ids && reading->verdict == VERDICT_REJECT)
+        reading = &kept_already;
+    else if (reject_ids)
+        ledger_note_understood(importer->ledger, reject_ids[line->number - 1]);
+    known_lines_add(importer->known, &importer->batch, line, reading);
+    if (reading->lineless)
+        importer->batch.counts = counts;
+}
+
+static void take_reading(void *context, const struct line *line, const struct reading *reading)
+{
+    struct importer *importer = context;
+    struct log *log = &importer->log;
+    const char *name = log->file->input.name;
+
+    if (!reading->lineless)
+        note_line(log, line, reading);
+    if (importer->rehearsing) {
+        known_lines_rehearse(importer->known, line, reading);
+        return;
+    }
+    if (line->not_utf8 && !log->told_of_encoding) {
+        log->told_of_encoding = true;
+        log_warning("%s: line %" PRIu64 " " LINES_NOT_UTF8, name, line->number);
+    }
+    if (reading->remark)
+        log_info("%s: %s", name, reading->remark);
+    if (reading->verdict == VERDICT_EVENTS && !log->has_told && importer->ledger) {
+        log->has_told = true;
+        ledger_note_switch(importer->ledger, reading->told.switch_name);
+        log->failed |=
+            !importer->options.keep_repeats && !check_old_imports(importer, line, &reading->told);
+    }
+    if (log->failed)
+        return;
+    import_summary_add(importer->summary, name, line, reading);
+    if (importer->options.readings && !reading->lineless)
         import_summary_print_reading(line, reading, importer->options.readings);
-    if (importer->batch.writer)
-        batch_add(&importer->batch, line,
-                  seen && reading->verdict == VERDICT_REJECT ? &skipped : reading);
+    if (importer->ledger)
+        store_reading(importer, line, reading);
 }
 
 static void take_line(void *context, const struct line *line)
@@ -218,9 +181,13 @@ static bool submit(struct importer *importer, struct error *error)
     return true;
 }
 
-static bool read_lines(struct importer *importer, struct input *input, struct error *error)
+/* A file may be growing, and no more is read of it than was rehearsed. */
+static bool read_lines(struct importer *importer, struct error *error)
 {
     struct log *log = &importer->log;
+    struct input *input = &log->file->input;
+    const size_t most = log->file->rehearsed_bytes > 0 ? log->file->rehearsed_bytes : SIZE_MAX;
+    size_t done = 0;
     struct lines *lines = lines_new(LIMIT_LINE_BYTES, take_line, importer);
     struct progress progress =
         progress_start(input->name, input->size, !importer->options.readings);
@@ -229,9 +196,11 @@ static bool read_lines(struct importer *importer, struct input *input, struct er
 
     lines_restart(lines,
                   lines_file_encoding(importer->reading.encoding, input->head, input->head_size));
-    while (!log->failed && (size = input_read(input, bytes, CHUNK_BYTES, error)) > 0) {
+    while (!log->failed &&
+           (size = input_read(input, bytes, MIN(CHUNK_BYTES, most - done), error)) > 0) {
+        done += (size_t)size;
         lines_push(lines, bytes, (size_t)size);
-        progress_show(&progress, input_progress(input), log->now.lines);
+        progress_show(&progress, input_progress(input), log->lines);
         if (!submit(importer, error))
             size = -1;
         if (size < 0 || (log->rejects > GIVE_UP_AFTER && log->event_lines + log->known_lines == 0))
@@ -241,6 +210,7 @@ static bool read_lines(struct importer *importer, struct input *input, struct er
         lines_flush(lines);
     if (size == 0 && !log->failed && !parser_settle(importer->parser, &log->failure))
         log->failed = true;
+    log->file->rehearsed_bytes = done;
     progress_end(&progress);
     lines_free(lines);
     free(bytes);
@@ -254,60 +224,92 @@ static bool check_understood(const struct importer *importer, struct error *erro
     const enum format_id format = importer->reading.format;
     const char *noise = importer->reading.encoding
                             ? NULL
-                            : garbled_diagnosis(log->input->head, log->input->head_size);
+                            : garbled_diagnosis(log->file->input.head, log->file->input.head_size);
 
     if (log->event_lines > 0 || (log->known_lines > 0 && log->rejects == 0))
         return true;
-    return error_set(error, "%s: no line is understood as %s%s%s; %s%s", log->input->name,
+    return error_set(error, "%s: no line is understood as %s%s%s; %s%s", log->file->input.name,
                      format_names[format], log->rejects > 0 ? "; the first reject is " : "",
                      log->first_reject.text, noise ? "" : "expected ",
                      noise ? noise : parser_expectation(format));
 }
 
-static void begin_log(struct store *store, void *unused)
+static void end_parser(struct importer *importer)
 {
-    (void)unused;
-    store_begin_log(store);
-}
-
-struct ending {
-    struct saved_log log;
-    bool zone_is_set;
-    const char *feed, *format;
-    const int64_t *understood;
-    size_t understood_count;
-};
-
-static void end_log(struct store *store, void *data)
-{
-    const struct ending *ending = data;
-
-    store_end_log(store);
-    feeds_save_log(store_db(store), &ending->log);
-    feeds_set_format(store_db(store), ending->feed, ending->format);
-    for (size_t i = 0; i < ending->understood_count; i++)
-        feeds_drop_reject(store_db(store), ending->understood[i]);
-    if (ending->zone_is_set)
-        history_set_zone(store_db(store), ending->log.zone);
-}
-
-static void prepare_parser(struct importer *importer, const struct parser_options *reading)
-{
-    if (importer->parser && importer->reading.format != reading->format) {
+    if (!importer->parser)
+        return;
+    if (!importer->rehearsing)
         importer->summary->unfinished += (int64_t)parser_unfinished(importer->parser);
-        parser_free(importer->parser);
-        importer->parser = NULL;
-    }
+    parser_free(importer->parser);
+    importer->parser = NULL;
+}
 
+static void begin_file(struct importer *importer, struct saved_file *file)
+{
+    const struct parser_options *reading = &file->reading;
     const char *name = reading->trunks ? PARSER_TRUNKS_FEED : format_names[reading->format];
+    const char *joined =
+        importer->known && !importer->rehearsing ? known_lines_switch(importer->known) : NULL;
+
+    if (importer->reading.format != reading->format)
+        end_parser(importer);
+    importer->log = (struct log){.file = file};
     importer->reading = *reading;
     importer->batch.feed = importer->options.feed ? importer->options.feed : name;
-    importer->batch.source.unnamed_switch = reading->switch_name ? NULL : name;
+    importer->batch.source.unnamed_switch = reading->switch_name || joined ? NULL : name;
+    batch_name_file(&importer->batch, file->input.name, reading);
     if (!reading->switch_name)
-        importer->reading.switch_name = importer->batch.feed;
+        importer->reading.switch_name = joined ? joined : importer->batch.feed;
     if (!importer->parser)
         importer->parser = parser_new(&importer->reading, ORIGIN_SAVED, take_reading, importer);
     parser_next_file(importer->parser);
+    parser_set_time(importer->parser, clock_wall_ms(), file->input.written_ms);
+}
+
+static bool rehearse_file(struct importer *importer, struct saved_file *file, struct error *error)
+{
+    const bool is_pipe = file->input.head != NULL;
+
+    if (!(is_pipe ? input_spool(&file->input, error) : input_open(&file->input, file->path, error)))
+        return false;
+    begin_file(importer, file);
+
+    const struct way_of_reading way = {importer->batch.label, file->reading.switch_name != NULL,
+                                       file->reading.first_day_ms != NO_TIME};
+    const bool sound = read_lines(importer, error) && check_understood(importer, error) &&
+                       (known_lines_judge(importer->known, &way, error) ||
+                        error_prefix(error, "%s", file->input.name));
+    (is_pipe ? input_rewind : input_close)(&file->input);
+    return sound;
+}
+
+/* All that is to be replaced goes before anything is stored, or a new event could pass for an old
+ * one. */
+static bool rehearse(struct importer *importer, struct saved_file *files, size_t count,
+                     struct error *error)
+{
+    const struct import_options *options = &importer->options;
+    const bool wanted = !options->keep_repeats && !files->input.reject_ids;
+    struct db *db = wanted ? db_open_reader(options->database, error) : NULL;
+    bool sound = db || !wanted;
+
+    importer->rehearsing = db && readings_may_know(db, &(struct reading_label){0}, false);
+    importer->known = known_lines_new(db, options->replace ? READER_REPLACING : READER_IMPORT);
+    for (size_t i = 0; importer->rehearsing && sound && i < count; i++)
+        sound = files[i].empty || rehearse_file(importer, &files[i], error);
+    end_parser(importer);
+    importer->rehearsing = false;
+    if (!sound)
+        return false;
+    if (known_lines_switch(importer->known))
+        log_info("some of the lines are stored under the switch %s, so the log joins that; "
+                 "--switch keeps it apart",
+                 known_lines_switch(importer->known));
+    importer->summary->replaced = known_lines_act(importer->known, importer->batch.writer);
+    if (options->replace && importer->summary->replaced == 0)
+        log_warning(
+            "--replace changes nothing, since none of the lines is known to have been read before");
+    return true;
 }
 
 static void count_outcome(struct store *store, void *outcome)
@@ -321,10 +323,8 @@ static bool await_log(struct importer *importer, const struct batch_results *bef
     struct writer *writer = importer->batch.writer;
     struct batch_results *now = &importer->summary->stored;
     struct log_outcome *outcome = &importer->log.outcome;
-    bool drained;
+    const bool drained = writer_drain_settled(writer);
 
-    while ((drained = writer_drain(writer)) && writer_status(writer).unsettled)
-        writer_settle(writer);
     if (!drained || now->events[STORED_LATE] == before->events[STORED_LATE])
         return drained;
     writer_call(writer, count_outcome, &outcome, sizeof outcome);
@@ -335,38 +335,40 @@ static bool await_log(struct importer *importer, const struct batch_results *bef
     return true;
 }
 
-bool importer_read(struct importer *importer, struct input *input,
-                   const struct parser_options *reading, struct error *error)
+static bool read_file(struct importer *importer, struct saved_file *file, struct error *error)
 {
     struct writer *writer = importer->batch.writer;
-    const struct log *log = &importer->log;
     const struct batch_results before = importer->summary->stored;
 
-    prepare_parser(importer, reading);
-    parser_set_time(importer->parser, clock_wall_ms(), input->written_ms);
-    free(log->understood);
-    importer->log = (struct log){.input = input};
+    begin_file(importer, file);
     importer->summary->files++;
-    importer->summary->format = format_names[reading->format];
-    importer->summary->zone = zone_name(reading->zone);
+    importer->summary->format = format_names[file->reading.format];
+    importer->summary->zone = zone_name(file->reading.zone);
     if (writer)
-        writer_call(writer, begin_log, "", 1);
+        ledger_begin_log(importer->ledger, parser_kind(&file->reading));
 
-    const bool read = read_lines(importer, input, error);
-    const struct ending ending = {log->now,
-                                  importer->options.zone_is_set,
-                                  importer->batch.feed,
-                                  parser_kind(reading),
-                                  log->understood,
-                                  read ? log->understood_count : 0};
+    const bool read = read_lines(importer, error);
     if (writer)
-        batch_submit(&importer->batch);
-    if (writer && log->event_lines > 0)
-        writer_call(writer, end_log, &ending, sizeof ending);
+        ledger_end_log(importer->ledger, known_lines_end_file(importer->known));
     /* A transaction holds one log, so it can be tried again. */
     if (writer && !await_log(importer, &before))
         return error_set(error, "%s", writer_status(writer).failure.text);
     return read && check_understood(importer, error);
+}
+
+bool importer_read(struct importer *importer, struct saved_file *files, size_t count,
+                   struct error *error)
+{
+    bool whole = !importer->ledger || rehearse(importer, files, count, error);
+
+    for (struct saved_file *file = files; whole && file < files + count; file++) {
+        if (file->empty)
+            continue;
+        whole = (file->input.head || input_open(&file->input, file->path, error)) &&
+                read_file(importer, file, error);
+        input_close(&file->input);
+    }
+    return whole;
 }
 
 static void take_sample(void *context, const struct line *line, const struct reading *reading)
@@ -378,24 +380,6 @@ static void take_sample(void *context, const struct line *line, const struct rea
         import_summary_print_aggregate(reading->aggregates, importer->options.readings);
     if (importer->batch.writer)
         batch_add(&importer->batch, line, reading);
-}
-
-struct gauge_ending {
-    const char *feed;
-    const char *zone; /* NULL if none is set */
-    int64_t mark;     /* NO_TIME if the switch was named */
-};
-
-static void end_gauge(struct store *store, void *data)
-{
-    const struct gauge_ending *ending = data;
-
-    store_end_log(store);
-    feeds_set_format(store_db(store), ending->feed, format_names[FORMAT_COUNTS]);
-    if (ending->mark != NO_TIME)
-        feeds_set_imported_gauge(store_db(store), ending->mark);
-    if (ending->zone)
-        history_set_zone(store_db(store), ending->zone);
 }
 
 static bool read_pages(struct importer *importer, struct gauge_reader *reader, struct span span,
@@ -438,32 +422,59 @@ bool importer_read_gauge(struct importer *importer, const struct prometheus_conf
                                   take_sample,
                                   importer,
                                   .cancelled = &never};
-    const struct gauge_ending ending = {feed, importer->options.zone_is_set ? zone : NULL,
-                                        reading->switch_name ? NO_TIME : gauge_mark(settings)};
 
     importer->batch.feed = feed;
     importer->summary->format = format_names[FORMAT_COUNTS];
     importer->summary->zone = zone;
-    if (writer)
-        writer_call(writer, begin_log, "", 1);
+    if (writer) {
+        batch_name_file(&importer->batch, GAUGE_IMPORT_NAME,
+                        &(struct parser_options){.format = FORMAT_COUNTS,
+                                                 .zone = reading->zone,
+                                                 .first_day_ms = NO_TIME});
+        ledger_begin_log(importer->ledger, format_names[FORMAT_COUNTS]);
+        ledger_note_switch(importer->ledger, reader.switch_name);
+        ledger_note_gauge(importer->ledger, reading->switch_name ? NO_TIME : gauge_mark(settings));
+    }
 
     const bool read = read_pages(importer, &reader, span, error);
     gauge_reader_end(&reader);
-    if (writer && importer->summary->events > 0)
-        writer_call(writer, end_gauge, &ending, sizeof ending);
-    return read;
+    if (writer)
+        ledger_end_log(importer->ledger, (struct cut_line){0});
+    return read && (!writer || writer_drain(writer) ||
+                    error_set(error, "%s", writer_status(writer).failure.text));
 }
 
-bool importer_finish(struct importer *importer, struct error *error)
+/* Many counts that clash mean a wrong reading of the table, and not a few bad lines. */
+static bool check_clashes(const struct import_summary *summary, struct error *error)
 {
-    const bool committed = !importer->batch.writer || writer_stop(importer->batch.writer, error);
+    const int64_t refused = summary->stored.events[STORE_REFUSED];
 
-    if (importer->parser) {
-        importer->summary->unfinished += (int64_t)parser_unfinished(importer->parser);
-        parser_free(importer->parser);
+    return !summary->noun || CLASH_SHARE * refused <= summary->events ||
+           error_set(error, "%s of the %s cannot be stored: %s", text_count(refused).text,
+                     summary->noun, summary->stored.refusal);
+}
+
+bool importer_finish(struct importer *importer, bool whole, struct error *error)
+{
+    const struct import_summary *summary = importer->summary;
+    struct error later;
+
+    whole = whole && check_clashes(summary, error);
+    if (importer->ledger) {
+        if (whole)
+            ledger_keep(importer->ledger, importer->options.zone_is_set ? summary->zone : NULL,
+                        summary->span);
+        else if (!ledger_undo(importer->ledger))
+            log_warning(
+                "a part of the import is stored; run it again once the database can be written");
+        else if (summary->lines > 0)
+            log_info("nothing of this import is stored");
+        whole &= writer_stop(importer->batch.writer, whole ? error : &later);
+        ledger_free(importer->ledger);
     }
-    free(importer->log.understood);
+    end_parser(importer);
+    known_lines_free(importer->known);
     batch_free(&importer->batch);
     free(importer);
-    return committed;
+    return whole;
 }

@@ -113,6 +113,38 @@ ssize_t input_read(struct input *input, uint8_t *bytes, size_t most, struct erro
     return (ssize_t)size;
 }
 
+bool input_spool(struct input *input, struct error *error)
+{
+    FILE *copy = tmpfile();
+    uint8_t *bytes = mem_array(HEAD_BYTES, 1);
+    ssize_t size = 0;
+
+    while (copy && !ferror(copy) && (size = input_read(input, bytes, HEAD_BYTES, error)) > 0)
+        fwrite(bytes, 1, (size_t)size, copy);
+    free(bytes);
+
+    const int fd = copy && size == 0 && fflush(copy) == 0 && !ferror(copy) ? dup(fileno(copy)) : -1;
+    if (fd < 0 && size >= 0)
+        error_set(error, "cannot keep a copy of %s in %s: %s; save it as a file, and import that",
+                  input->name, P_tmpdir, strerror(errno));
+    if (copy)
+        fclose(copy);
+    if (fd < 0)
+        return false;
+    input->size = lseek(fd, 0, SEEK_END);
+    lseek(fd, 0, SEEK_SET);
+    gzclose(input->stream);
+    input->stream = mem_checked(gzdopen(fd, "rb"));
+    input_rewind(input);
+    return true;
+}
+
+void input_rewind(struct input *input)
+{
+    input->head_used = input->head_size;
+    gzrewind(input->stream);
+}
+
 int64_t input_progress(const struct input *input)
 {
     return input->stream ? gzoffset(input->stream) : (int64_t)input->head_used;

@@ -31,6 +31,12 @@ bool input_read_ahead(struct input *input, size_t size, struct error *error);
 /* From the start, the head included. Returns 0 at the end, and -1 on failure. */
 ssize_t input_read(struct input *input, uint8_t *bytes, size_t most, struct error *error);
 
+/* Before any input_read(): copies a pipe to a temporary file, so that it can be read twice. */
+bool input_spool(struct input *input, struct error *error);
+
+/* Goes back to the start. */
+void input_rewind(struct input *input);
+
 /* How much of `size` has been read. */
 int64_t input_progress(const struct input *input);
 

@@ -82,6 +82,8 @@ void import_summary_print(const struct import_summary *summary, FILE *out)
                     summary->noun ? "that were stored already, and are skipped"
                                   : "events that were stored already, and are skipped",
                     out);
+    if (summary->replaced > 0)
+        print_count("replaced", summary->replaced, "lines whose earlier reading is taken out", out);
     if (summary->missing > 0)
         print_count("missing", summary->missing, "lines, by their sequence numbers", out);
     if (summary->unfinished > 0)

@@ -18,6 +18,7 @@ struct import_summary {
     int64_t events;   /* read; `stored` has what became of them */
     int64_t offered;  /* the requests in the totals that were read */
     int64_t unfinished;
+    int64_t replaced; /* lines whose earlier reading was taken out */
     int64_t legs;     /* lines that were joined to the call that they were transferred from */
     struct span span; /* NO_TIME at both ends without events */
     struct reject_summary *reasons;

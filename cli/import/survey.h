@@ -12,6 +12,7 @@ struct saved_file {
     struct parser_options reading;
     struct learnt learnt; /* owns the patterns of `reading`, if no format fitted */
     int64_t first_ms;
+    size_t rehearsed_bytes; /* 0 unless it has been read once already */
     bool empty;
 };
 

@@ -8,6 +8,7 @@
 #include "common/limits.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "daemon/feeds/rehearsal.h"
 #include "daemon/feeds/rotation.h"
 
 enum {
@@ -26,7 +27,9 @@ struct follow {
     struct intake *intake;
     struct lines *lines;
     struct logfile file;
-    bool is_copy; /* of a file that was then truncated */
+    bool is_copy;                /* of a file that was then truncated */
+    struct rehearsal *rehearsal; /* while there is one */
+    uint64_t rehearsed_offset;   /* the bytes from here on need a rehearsal before they are read */
 
     /* The position. */
     uint64_t inode;     /* 0 before the first file */
@@ -77,6 +80,7 @@ struct follow *follow_new(struct intake *intake)
 
 void follow_free(struct follow *follow)
 {
+    rehearsal_free(follow->rehearsal);
     logfile_close(&follow->file);
     lines_free(follow->lines);
     free(follow);
@@ -139,8 +143,6 @@ static enum follow_progress enter(struct follow *follow, struct logfile file, bo
                                   enum sequel sequel)
 {
     const struct feed_config *config = follow->intake->config;
-    uint8_t head[32];
-    const ssize_t head_size = logfile_read(&file, head, sizeof head, 0);
 
     intake_begin(follow->intake, MAX(follow->written_ns, follow->latest_ns) / 1000000);
     if (follow->done.offset == 0 || !logfile_has_mark(&file, follow->done))
@@ -157,9 +159,9 @@ static enum follow_progress enter(struct follow *follow, struct logfile file, bo
     follow->leave_us = 0;
     logfile_read(&file, follow->bytes, mark_bytes(follow->seen.offset),
                  follow->seen.offset - mark_bytes(follow->seen.offset));
-    lines_restart(follow->lines,
-                  lines_file_encoding(config->parser.encoding, head, (size_t)MAX(head_size, 0)));
+    lines_restart(follow->lines, logfile_encoding(&file, config->parser.encoding));
     submit(follow);
+    follow->rehearsed_offset = 0;
     intake_up(follow->intake, clock_wall_ms(), "following %s", config->path);
     return FOLLOW_MOVED;
 }
@@ -222,6 +224,12 @@ static enum follow_progress take(struct follow *follow, size_t size)
     const uint8_t *fresh = follow->bytes + mark_bytes(follow->seen.offset), *end = fresh + size;
     struct stat status = follow->file.status;
 
+    if (follow->seen.offset + size > follow->rehearsed_offset) {
+        follow->rehearsed_offset = UINT64_MAX;
+        if ((follow->rehearsal =
+                 rehearsal_start(follow->intake, &follow->file, follow->done.offset)))
+            return FOLLOW_MOVED;
+    }
     fstat(follow->file.fd, &status);
     note_written(follow, &status);
     if (follow->seen.offset == 0)
@@ -305,6 +313,10 @@ static bool is_live(const struct follow *follow)
 
 enum follow_progress follow_step(struct follow *follow)
 {
+    if (follow->rehearsal && rehearsal_step(follow->rehearsal, &follow->rehearsed_offset))
+        return FOLLOW_MOVED;
+    rehearsal_free(follow->rehearsal);
+    follow->rehearsal = NULL;
     if (!follow->file.path)
         return find_place(follow);
     errno = 0;

@@ -49,27 +49,33 @@ void intake_take_reading(void *context, const struct line *line, const struct re
     intake->event_lines += reading->verdict == VERDICT_EVENTS;
 
     const struct feed_counts counts = intake->batch.counts;
-    batch_add(&intake->batch, line, reading);
+    if (intake->known)
+        known_lines_add(intake->known, &intake->batch, line, reading);
+    else
+        batch_add(&intake->batch, line, reading);
     if (reading->lineless)
         intake->batch.counts = counts;
 }
 
-void intake_start(struct intake *intake, const struct feed_config *config, struct writer *writer,
-                  struct bookmark *bookmark)
+void intake_start(struct intake *intake, const struct feed_config *config, const char *database,
+                  struct writer *writer, struct bookmark *bookmark)
 {
     const int64_t now_ms = clock_steady_ms();
 
     *intake = (struct intake){
         .config = config,
+        .database = database,
         .batch = {.writer = writer, .feed = config->name, .source = {DELIVERY_STREAM, NULL}},
         .bookmark = bookmark,
         .health = {.since_ms = now_ms,
                    .started_ms = now_ms,
                    .last_line_ms = now_ms,
                    .behind = intake_catches_up(config)}};
-    if (config->source == SOURCE_FILE)
+    if (config->source == SOURCE_FILE) {
         intake->batch.source =
             (struct delivery_source){DELIVERY_FOLLOWED, format_names[config->parser.format]};
+        batch_name_file(&intake->batch, config->path, &config->parser);
+    }
     if (bookmark->last_line_ms > 0)
         intake->health.last_line_ms -= MAX(clock_wall_ms() - bookmark->last_line_ms, 0);
     intake->parser =
@@ -113,6 +119,7 @@ void intake_end(struct intake *intake)
         intake_submit(intake, "");
     }
     pthread_mutex_destroy(&intake->mutex);
+    known_lines_free(intake->known);
     parser_free(intake->parser);
     batch_free(&intake->batch);
 }

@@ -8,7 +8,7 @@
 #include <pthread.h>
 
 #include "config/config.h"
-#include "daemon/writer/batch.h"
+#include "daemon/feeds/known_lines.h"
 
 /* Times are by the steady clock. The counts are since the feed was started. */
 struct feed_health {
@@ -23,9 +23,11 @@ struct feed_health {
 
 struct intake {
     const struct feed_config *config;
+    const char *database;
     struct parser *parser;
     struct batch batch;
     struct bookmark *bookmark; /* as last submitted */
+    struct known_lines *known; /* of the file that is being followed; or NULL */
     bool cut_short;            /* a line with no end is a fragment, whatever the parser thinks */
 
     int64_t event_lines; /* how many lines have given events */
@@ -45,8 +47,8 @@ struct intake {
     struct feed_health health;
 };
 
-void intake_start(struct intake *intake, const struct feed_config *config, struct writer *writer,
-                  struct bookmark *bookmark);
+void intake_start(struct intake *intake, const struct feed_config *config, const char *database,
+                  struct writer *writer, struct bookmark *bookmark);
 void intake_end(struct intake *intake);
 
 /*

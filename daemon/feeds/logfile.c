@@ -9,6 +9,7 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "parsers/text/lines.h"
 
 size_t mark_bytes(uint64_t offset)
 {
@@ -69,4 +70,12 @@ bool logfile_has_mark(const struct logfile *file, struct mark mark)
 int64_t logfile_written_ns(const struct stat *status)
 {
     return (int64_t)status->st_mtim.tv_sec * 1000000000 + status->st_mtim.tv_nsec;
+}
+
+const char *logfile_encoding(const struct logfile *file, const char *named)
+{
+    uint8_t head[32];
+    const ssize_t size = logfile_read(file, head, sizeof head, 0);
+
+    return lines_file_encoding(named, head, (size_t)MAX(size, 0));
 }

@@ -43,4 +43,7 @@ ssize_t logfile_read(const struct logfile *file, uint8_t *bytes, size_t most, ui
 bool logfile_has_mark(const struct logfile *file, struct mark mark);
 int64_t logfile_written_ns(const struct stat *status);
 
+/* The encoding that is named, or that its first bytes show; or NULL. */
+const char *logfile_encoding(const struct logfile *file, const char *named);
+
 #endif

@@ -169,6 +169,22 @@ bool rotation_has(const char *path, uint64_t inode)
     return has;
 }
 
+bool rotation_is_of(const char *path, const char *file)
+{
+    struct stat log, other;
+    size_t count;
+
+    if (stat(file, &other) != 0)
+        return false;
+
+    struct sibling *list = list_siblings(path, &count);
+    const struct sibling *rotated = find_rotated(list, count, other.st_ino);
+    const bool is = stat(rotated ? rotated->path : path, &log) == 0 && log.st_dev == other.st_dev &&
+                    log.st_ino == other.st_ino;
+    free_siblings(list, count);
+    return is;
+}
+
 /* Dates the files that may be next. One with no events stays behind the one written before it. */
 static void date_candidates(const struct feed_config *feed, struct sibling *list, size_t count,
                             const struct sibling *own, int64_t written_ns)

@@ -1,5 +1,4 @@
-/* Finding a log's files again after rotation, by renaming or by copying. Private to daemon/feeds/.
- */
+/* Finding a log's files again after rotation, by renaming or by copying. */
 #ifndef PACXD_DAEMON_FEEDS_ROTATION_H
 #define PACXD_DAEMON_FEEDS_ROTATION_H
 
@@ -19,5 +18,8 @@ bool rotation_next(const struct feed_config *feed, uint64_t inode, int64_t writt
 
 /* Whether the file with `inode` is beside the log, and named as a rotation of it. */
 bool rotation_has(const char *path, uint64_t inode);
+
+/* Whether a file is the log at `path`, or is beside it and named as a rotation of it. */
+bool rotation_is_of(const char *path, const char *file);
 
 #endif

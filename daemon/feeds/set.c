@@ -11,7 +11,7 @@
 #include "common/memory.h"
 #include "daemon/feeds/source.h"
 #include "daemon/runtime/sockets.h"
-#include "store/history/history.h"
+#include "store/history/zones.h"
 
 static const struct source *const sources[SOURCE_KINDS] = {
     [SOURCE_SERIAL] = &source_dial,   [SOURCE_CONNECT] = &source_dial,
@@ -170,7 +170,7 @@ static void apply_roll_call(struct job *job, struct store *store)
     for (size_t i = 0; i < config->feed_count; i++)
         if (call->standings[i] != STANDING_KEPT)
             declare(store, &config->feeds[i], call->standings[i], call->now_ms);
-    history_set_zone(db, zone_name(config->zone));
+    zones_set(db, zone_name(config->zone));
 }
 
 static void finish_roll_call(struct job *job, bool committed UNUSED)
@@ -233,7 +233,8 @@ static struct feed *start(struct feed_set *set, struct config *whole_config,
 
     *feed = (struct feed){
         .whole_config = config_hold(whole_config), .config = config, .socket = socket};
-    intake_start(&feed->intake, config, writer, claim_bookmark(set, whole_config, config));
+    intake_start(&feed->intake, config, whole_config->database, writer,
+                 claim_bookmark(set, whole_config, config));
     feed->own = sources[config->source]->start(set->base, &feed->intake, socket);
     return feed;
 }

@@ -7,6 +7,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "parsers/meaning.h"
 
 enum {
     LINE_WEIGHT_BYTES = 256, /* a long reject counts as several lines of the buffer */
@@ -20,6 +21,7 @@ enum record_type {
     RECORD_GAP,
     RECORD_TURN,
     RECORD_BOOKMARK,
+    RECORD_LINE, /* the fingerprint of the records that follow */
 };
 
 /* Its texts follow it, each with its NUL. */
@@ -35,8 +37,9 @@ struct batch_job {
     struct batch_results *totals, results;
     struct feed_counts counts;
     int64_t received_ms;
+    bool has_label;
     size_t size;
-    char records[]; /* and then the feed's name */
+    char records[]; /* and then the feed's name, and the texts of any label */
 };
 
 static void put(struct batch *batch, const void *bytes, size_t size)
@@ -54,6 +57,21 @@ static void put_record(struct batch *batch, struct record record, const char *co
     put(batch, &record, sizeof record);
     for (size_t i = 0; i < record.text_count; i++)
         put(batch, texts[i], strlen(texts[i]) + 1);
+}
+
+void batch_name_file(struct batch *batch, const char *file, const struct parser_options *options)
+{
+    free((char *)batch->label.options);
+    batch->label = (struct reading_label){file, meaning_options(options),
+                                          options->class_name ? options->class_name : ""};
+}
+
+static void name_line(struct batch *batch, struct fingerprint print)
+{
+    if (batch->label.file)
+        put_record(batch,
+                   (struct record){{(int64_t)print.line}, print.meaning, .type = RECORD_LINE},
+                   NULL);
 }
 
 static void add_reject(struct batch *batch, const struct line *line, const char *reason)
@@ -87,18 +105,13 @@ void batch_add(struct batch *batch, const struct line *line, const struct readin
     batch->counts.bytes_squared += (double)(bytes * bytes);
     batch->counts.ignored +=
         reading->verdict == VERDICT_BLANK || reading->verdict == VERDICT_CHATTER;
+    if (reading->verdict == VERDICT_REJECT || reading->aggregate_count > 0)
+        name_line(batch, reading->print);
     if (reading->verdict == VERDICT_REJECT)
         add_reject(batch, line, reading->reason);
-    if (reading->missing > 0) {
-        char reason[64];
-        const int64_t missing = (int64_t)MIN(reading->missing, UINT32_MAX);
-        snprintf(reason, sizeof reason, "%" PRId64 " line%s missing, by SEQ", missing,
-                 text_plural(missing));
-        batch_add_gap(batch, reading->missing_span, reason);
-        batch->counts.missing += missing;
-    }
     for (const struct log_event *e = reading->events; e < reading->events + reading->event_count;
-         e++)
+         e++) {
+        name_line(batch, reading->event_prints[e - reading->events]);
         put_record(batch,
                    (struct record){{e->at_ms, e->wait_ms, e->hold_ms},
                                    e->units,
@@ -107,8 +120,17 @@ void batch_add(struct batch *batch, const struct line *line, const struct readin
                                    (uint8_t)e->pairing,
                                    5},
                    (const char *[]){e->switch_name, e->terminal, e->class_name, e->port, e->id});
+    }
     for (size_t i = 0; i < reading->aggregate_count; i++)
         batch_add_aggregate(batch, &reading->aggregates[i]);
+    if (reading->missing > 0) {
+        char reason[64];
+        const int64_t missing = (int64_t)MIN(reading->missing, UINT32_MAX);
+        snprintf(reason, sizeof reason, "%" PRId64 " line%s missing, by SEQ", missing,
+                 text_plural(missing));
+        batch_add_gap(batch, reading->missing_span, reason);
+        batch->counts.missing += missing;
+    }
 }
 
 void batch_add_gap(struct batch *batch, struct span span, const char *reason)
@@ -190,6 +212,10 @@ static void apply(struct job *base, struct store *store)
 
     job->results = (struct batch_results){0};
     store_begin_lines(store, feed, job->source);
+    if (job->has_label) {
+        const char *file = strchr(end, '\0') + 1, *options = strchr(file, '\0') + 1;
+        store_name_file(store, &(struct reading_label){file, options, strchr(options, '\0') + 1});
+    }
     for (const char *at = job->records; at < end;) {
         struct record record;
         const char *texts[5] = {0};
@@ -202,10 +228,12 @@ static void apply(struct job *base, struct store *store)
         else if (record.type == RECORD_AGGREGATE)
             at = apply_aggregate(job, store, &record, texts, at);
         else if (record.type == RECORD_REJECT)
-            feeds_reject(db, feed, job->received_ms, texts[0], texts[1]);
+            store_reject(store, texts[0], texts[1]);
+        else if (record.type == RECORD_LINE)
+            store_name_line(store,
+                            (struct fingerprint){(uint64_t)record.times_ms[0], record.units});
         else if (record.type == RECORD_GAP)
-            feeds_add_gap(db, feed, (struct span){record.times_ms[0], record.times_ms[1]},
-                          texts[0]);
+            store_gap(store, (struct span){record.times_ms[0], record.times_ms[1]}, texts[0]);
         else if (record.type == RECORD_TURN)
             store_turn_file(store, record.kind,
                             (struct span){record.times_ms[0], record.times_ms[1]});
@@ -215,11 +243,24 @@ static void apply(struct job *base, struct store *store)
     store_end_lines(store);
 
     const int64_t *events = job->results.events;
-    struct feed_counts counts = job->counts;
-    counts.events = batch_new_events(&job->results);
-    counts.orphans = events[STORED_ORPHAN];
-    counts.rejects += events[STORE_REFUSED];
-    feeds_count(db, feed, &counts, job->received_ms);
+    struct feed_counts *counts = &job->results.counts;
+    *counts = job->counts;
+    counts->events = batch_new_events(&job->results);
+    counts->orphans = events[STORED_ORPHAN];
+    counts->rejects += events[STORE_REFUSED];
+    feeds_count(db, feed, counts, job->received_ms);
+}
+
+static void add_counts(struct feed_counts *sum, const struct feed_counts *more)
+{
+    sum->lines += more->lines;
+    sum->events += more->events;
+    sum->ignored += more->ignored;
+    sum->rejects += more->rejects;
+    sum->orphans += more->orphans;
+    sum->missing += more->missing;
+    sum->bytes += more->bytes;
+    sum->bytes_squared += more->bytes_squared;
 }
 
 static void finish(struct job *base, bool committed)
@@ -232,6 +273,7 @@ static void finish(struct job *base, bool committed)
         job->totals->events[i] += job->results.events[i];
     job->totals->outcome.sessions += job->results.outcome.sessions;
     job->totals->outcome.orphans += job->results.outcome.orphans;
+    add_counts(&job->totals->counts, &job->results.counts);
     if (job->results.refusal)
         job->totals->refusal = job->results.refusal;
 }
@@ -242,7 +284,12 @@ void batch_submit(struct batch *batch)
 
     if (size == 0 && batch->counts.lines == 0)
         return;
-    put(batch, batch->feed, strlen(batch->feed) + 1);
+
+    const struct reading_label *label = &batch->label;
+    const bool has_label = label->file != NULL;
+    const char *const texts[] = {batch->feed, label->file, label->options, label->class_name};
+    for (size_t i = 0; i < (has_label ? COUNT_OF(texts) : 1); i++)
+        put(batch, texts[i], strlen(texts[i]) + 1);
 
     struct batch_job *job = mem_resize(NULL, 1, sizeof *job + batch->size);
     *job = (struct batch_job){
@@ -251,6 +298,7 @@ void batch_submit(struct batch *batch)
         .totals = batch->results,
         .counts = batch->counts,
         .received_ms = clock_wall_ms(),
+        .has_label = has_label,
         .size = size};
     memcpy(job->records, batch->records, batch->size);
     writer_submit(batch->writer, &job->job);
@@ -260,5 +308,6 @@ void batch_submit(struct batch *batch)
 
 void batch_free(struct batch *batch)
 {
+    free((char *)batch->label.options);
     free(batch->records);
 }

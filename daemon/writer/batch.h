@@ -10,6 +10,7 @@ struct batch_results {
     int64_t events[STORE_RESULTS]; /* rows of the view `events`, `counts` or `totals` */
     struct log_outcome outcome;    /* without the late events */
     const char *refusal;           /* the last */
+    struct feed_counts counts;     /* that the feed has gained */
 };
 
 int64_t batch_new_events(const struct batch_results *results);
@@ -21,10 +22,15 @@ struct batch {
     struct delivery_source source;
     struct batch_results *results; /* may be NULL */
 
+    struct reading_label label; /* zeroed for a stream */
     struct feed_counts counts;
     char *records;
     size_t size, room;
 };
+
+/* Says which file the next lines are of, so that they get receipts. The name must outlive the
+ * batch. */
+void batch_name_file(struct batch *batch, const char *file, const struct parser_options *options);
 
 void batch_add(struct batch *batch, const struct line *line, const struct reading *reading);
 void batch_add_aggregate(struct batch *batch, const struct aggregate *aggregate);

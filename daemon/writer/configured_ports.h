@@ -4,7 +4,10 @@
 
 #include "daemon/writer/writer.h"
 
-/* Submit it ahead of the lines that come under this configuration. */
-void configured_ports_record(struct writer *writer, struct config *config);
+/*
+ * Submit it ahead of the lines that come under this configuration. A daemon does so again from time
+ * to time, and when it leaves the configuration, to show how long the counts have lasted.
+ */
+void configured_ports_record(struct writer *writer, struct config *config, enum writer_role role);
 
 #endif

@@ -335,6 +335,15 @@ bool writer_drain(struct writer *writer)
     return drained;
 }
 
+bool writer_drain_settled(struct writer *writer)
+{
+    bool drained;
+
+    while ((drained = writer_drain(writer)) && writer_status(writer).unsettled)
+        writer_settle(writer);
+    return drained;
+}
+
 static void save_load(struct store *store, void *load)
 {
     results_save_load(store_db(store), load);

@@ -66,6 +66,9 @@ bool writer_wait_for_room(struct writer *writer);
 /* Waits until all that was submitted is committed. Returns false as soon as a commit fails. */
 bool writer_drain(struct writer *writer);
 
+/* The same, and until the late events are paired. */
+bool writer_drain_settled(struct writer *writer);
+
 /* Submits a job that keeps what the writer has measured of its load. */
 void writer_save_load(struct writer *writer);
 

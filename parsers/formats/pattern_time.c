@@ -78,8 +78,10 @@ enum verdict pattern_time(struct parser *parser, struct headings *headings, cons
     struct stamp stamp;
     enum verdict verdict = scan(parser, date, time, &stamp);
 
-    if (verdict == VERDICT_EVENTS)
+    if (verdict == VERDICT_EVENTS) {
+        parser->undated = stamp.date.year == 0;
         verdict = complete(parser, headings, lasted_ms, &stamp);
+    }
     if (verdict == VERDICT_EVENTS)
         verdict = format_stamp(parser, &stamp, lasted_ms, &out->at_ms);
     if (verdict != VERDICT_EVENTS)

@@ -334,6 +334,7 @@ static enum verdict read_message(struct parser *parser, const struct stamp *stam
                     stamp->offset_ms != NO_TIME ? local_ms - stamp->offset_ms
                                                 : format_local(parser, local_ms, 0));
     event->id = daemon;
+    parser->undated = stamp->date.year == 0;
     if (kind == EVENT_RESTART)
         return VERDICT_EVENTS;
     return read_request(parser, text_trim(message + verb_length), cut, event);

@@ -191,6 +191,7 @@ static enum verdict read_line(struct parser *parser, char *line)
     int64_t unused = 0;
 
     line = text_trim(line);
+    parser->undated = true;
     if (parser->looking_ahead) {
         if (text_starts(line, USERS) || is_status(line))
             parser->learnt = guess(parser);

@@ -101,6 +101,7 @@ static enum verdict read_time(struct parser *parser, const struct record *record
     }
     if (!end || *end || stamp.time_ms == NO_TIME)
         return format_reject(parser, "the record has no time where RLM's format has one");
+    parser->undated = stamp.date.year == 0;
     if (stamp.date.month == 0 && parser->last_ms != NO_TIME) {
         const int64_t earliest_ms =
             zone_local_ms(parser->options->zone, parser->last_ms) - NEXT_DAY_MS;

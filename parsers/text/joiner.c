@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/fingerprint.h"
 #include "common/limits.h"
 #include "common/memory.h"
 
@@ -54,14 +55,17 @@ static void join(struct joiner *joiner)
 {
     const struct line *parts = joiner->parts.list;
     char *text = mem_array(joiner->bytes, 1), *end = stpcpy(text, parts[0].text);
+    uint64_t fingerprint = parts[0].fingerprint;
 
-    for (size_t i = 1; i < joiner->parts.count; i++)
+    for (size_t i = 1; i < joiner->parts.count; i++) {
         end = stpcpy(stpcpy(end, " "), parts[i].text);
+        fingerprint = fingerprint_mix(fingerprint, parts[i].fingerprint);
+    }
     joiner->handler(joiner->context, &(struct line){text, joiner->bytes - 1, parts[0].number,
-                                                    LINE_WHOLE, parts[0].not_utf8});
+                                                    LINE_WHOLE, parts[0].not_utf8, fingerprint});
     for (size_t i = 1; i < joiner->parts.count; i++)
         joiner->handler(joiner->context,
-                        &(struct line){"", 0, parts[i].number, parts[i].end, false});
+                        &(struct line){"", 0, parts[i].number, parts[i].end, false, 0});
     free(text);
     joiner_forget(joiner);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/fingerprint.h"
 #include "common/memory.h"
 #include "common/text.h"
 #include "parsers/text/decoder.h"
@@ -13,7 +14,7 @@ struct progress {
     struct telnet telnet;
     uint8_t ended_by; /* CR or LF, if that was the last character */
     bool too_long, needs_cleaning;
-    size_t length;
+    size_t length, undecoded_length;
     uint64_t number, pending_bytes;
 };
 
@@ -23,6 +24,7 @@ struct lines {
     size_t longest;
     char *raw, *clean;
     struct decoder *decoder; /* NULL if no encoding is named */
+    char *undecoded;         /* the line as it came; NULL unless a code page is named */
     bool has_telnet;
     struct progress now;
 };
@@ -42,6 +44,7 @@ struct lines *lines_new(size_t longest, line_handler *handler, void *context)
 void lines_free(struct lines *lines)
 {
     decoder_free(lines->decoder);
+    free(lines->undecoded);
     free(lines->raw);
     free(lines->clean);
     free(lines);
@@ -74,11 +77,26 @@ void lines_restart(struct lines *lines, const char *encoding)
     lines->now = (struct progress){0};
     decoder_free(lines->decoder);
     lines->decoder = encoding ? decoder_new(encoding) : NULL;
+    free(lines->undecoded);
+    lines->undecoded = encoding && strncasecmp(encoding, "utf", strlen("utf")) != 0
+                           ? mem_array(lines->longest, 1)
+                           : NULL;
 }
 
 void lines_drop_telnet(struct lines *lines)
 {
     lines->has_telnet = true;
+}
+
+static uint64_t fingerprint_of(const struct lines *lines)
+{
+    const bool decoded = lines->undecoded && lines->now.needs_cleaning;
+    const char *bytes = decoded ? lines->undecoded : lines->raw;
+    size_t length = decoded ? lines->now.undecoded_length : lines->now.length;
+
+    while (length > 0 && bytes[length - 1] == ' ')
+        length--;
+    return fingerprint_bytes(bytes, length);
 }
 
 static void hand_over(struct lines *lines, enum line_end end)
@@ -87,7 +105,8 @@ static void hand_over(struct lines *lines, enum line_end end)
     struct line line = {.text = lines->raw,
                         .length = now->length,
                         .number = ++now->number,
-                        .end = now->too_long ? LINE_TOO_LONG : end};
+                        .end = now->too_long ? LINE_TOO_LONG : end,
+                        .fingerprint = fingerprint_of(lines)};
 
     lines->raw[now->length] = '\0';
     if (now->needs_cleaning) {
@@ -96,7 +115,7 @@ static void hand_over(struct lines *lines, enum line_end end)
         line.not_utf8 = line.end != LINE_TOO_LONG && strcmp(lines->clean, lines->raw) != 0 &&
                         !unicode_valid(lines->raw, now->length);
     }
-    now->length = 0;
+    now->length = now->undecoded_length = 0;
     now->pending_bytes = 0;
     now->too_long = now->needs_cleaning = false;
     lines->handler(lines->context, &line);
@@ -113,29 +132,37 @@ static void append(struct lines *lines, const void *bytes, size_t size)
     now->ended_by = 0;
 }
 
-static void take_text(struct lines *lines, uint8_t byte)
+static bool is_padding(uint8_t byte)
 {
-    struct progress *now = &lines->now;
-
     switch (byte) {
-    case '\r':
-    case '\n':
-        if (now->ended_by && now->ended_by != byte) {
-            now->ended_by = 0;
-            now->pending_bytes = 0;
-        } else {
-            now->ended_by = byte;
-            hand_over(lines, LINE_WHOLE);
-        }
-        break;
     case '\0':
     case '\f':
     case 0x11: /* XON */
     case 0x13: /* XOFF */
     case 0x1a: /* the end of a DOS file */
     case 0x7f: /* a teleprinter's padding */
-        break;
+        return true;
     default:
+        return false;
+    }
+}
+
+static bool is_line_end(uint8_t byte)
+{
+    return byte == '\r' || byte == '\n';
+}
+
+static void take_text(struct lines *lines, uint8_t byte)
+{
+    struct progress *now = &lines->now;
+
+    if (is_line_end(byte) && now->ended_by && now->ended_by != byte) {
+        now->ended_by = 0;
+        now->pending_bytes = 0;
+    } else if (is_line_end(byte)) {
+        now->ended_by = byte;
+        hand_over(lines, LINE_WHOLE);
+    } else if (!is_padding(byte)) {
         now->needs_cleaning |= byte != '\t' && (byte < ' ' || byte > '~');
         append(lines, &byte, 1);
     }
@@ -170,12 +197,21 @@ static void take_utf8(struct lines *lines, const uint8_t *bytes, size_t size, si
     }
 }
 
+static void keep_undecoded(struct lines *lines, const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; lines->undecoded && i < size; i++)
+        if (lines->now.undecoded_length < lines->longest && !is_line_end(bytes[i]) &&
+            !is_padding(bytes[i]))
+            lines->undecoded[lines->now.undecoded_length++] = (char)bytes[i];
+}
+
 static void take_encoded(struct lines *lines, const uint8_t *bytes, size_t size)
 {
     if (!lines->decoder)
         take_utf8(lines, bytes, size, 1);
     for (size_t at = 0; lines->decoder && at < size;) {
         const struct decoded_piece piece = decoder_take(lines->decoder, bytes + at, size - at);
+        keep_undecoded(lines, bytes + at, piece.taken);
         at += piece.taken;
         lines->now.pending_bytes += piece.taken;
         take_utf8(lines, piece.text, piece.length, 0);

@@ -24,6 +24,9 @@ struct line {
     uint64_t number; /* from 1 */
     enum line_end end;
     bool not_utf8; /* some of it was read as Windows-1252 */
+
+    /* Of its bytes before they were decoded, but for trailing blanks. Unicode counts as UTF-8. */
+    uint64_t fingerprint;
 };
 
 /* Lines that are kept beyond their call. Start it zeroed. */

@@ -18,12 +18,14 @@ enum {
         1000, /* counts show no habits, but only the level at which some queued */
 };
 
+_Static_assert(NO_PORTS == UINT32_MAX, "as class_ports_history() takes it");
+
 /* Ports that are configured, but were never recorded, get a change at END_OF_TIME. */
 static void load_ports(struct log_reader *reader, const char *switch_name, const char *label,
                        uint32_t configured)
 {
     reader->ports =
-        class_ports_history(reader->db, switch_name, label_plain(label), &reader->ports_count);
+        class_ports_history(reader->db, switch_name, label, configured, &reader->ports_count);
     if (configured != NO_PORTS &&
         (reader->ports_count == 0 || reader->ports[reader->ports_count - 1].ports != configured))
         *MEM_APPEND(reader->ports, reader->ports_count) =

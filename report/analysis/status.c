@@ -38,7 +38,7 @@ static void read_tallies(struct db *db, struct status *status)
 {
     status->tallies = mem_array(status->class_count, sizeof *status->tallies);
     for (size_t i = 0; i < status->class_count; i++)
-        status->tallies[i] = history_tally(db, status->classes[i].id);
+        status->tallies[i] = counters_read(db, status->classes[i].id);
 }
 
 bool status_read(struct db *db, const struct config *config, bool running, enum status_use use,

@@ -4,6 +4,7 @@
 
 #include "report/analysis/report.h"
 #include "store/history/history.h"
+#include "store/ingest/counters.h"
 #include "store/ingest/feeds.h"
 #include "store/results/outbox.h"
 #include "store/results/results.h"

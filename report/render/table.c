@@ -68,7 +68,7 @@ void table_number(struct table *table, const char *format, double value)
     table_cell(table, isfinite(value) ? format : "-", value);
 }
 
-static void table_free(struct table *table)
+void table_free(struct table *table)
 {
     for (size_t i = 0; i < table->cell_count; i++)
         free(table->cells[i]);

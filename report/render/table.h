@@ -11,6 +11,7 @@ struct table;
 /* Headings are separated by '|'. One that begins with '<' is set left, with its column. */
 struct table *table_new(const char *headings);
 void table_add_column(struct table *table, const char *heading);
+void table_free(struct table *table);
 
 /* Cells fill each row from the left. */
 void table_cell(struct table *table, const char *format, ...) PRINTF_LIKE(2, 3);

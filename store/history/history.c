@@ -3,9 +3,11 @@
 #include <stdlib.h>
 
 #include "common/clock.h"
+#include "common/memory.h"
+#include "common/text.h"
 #include "store/coverage.h"
 #include "store/history/aggregate_history.h"
-#include "store/ingest/session_rows.h"
+#include "store/sql.h"
 
 static int by_label(const void *left, const void *right)
 {
@@ -152,34 +154,4 @@ void history_event_times(struct db *db, uint32_t switch_id, uint32_t feed, struc
 int64_t history_event_count(struct db *db, uint32_t feed)
 {
     return sql_integer(db, "SELECT count(*) FROM event WHERE feed = ?", WITH(INT(feed)));
-}
-
-struct tally history_tally(struct db *db, uint32_t class_id)
-{
-    struct tally tally = {{0}};
-    sqlite3_stmt *row =
-        sql_query(db, "SELECT slot, total FROM tally WHERE class = ? AND slot BETWEEN 0 AND ?",
-                  WITH(INT(class_id), INT(TALLY_SLOTS - 1)));
-
-    while (sql_next(db, row))
-        tally.slot[row_id(row, 0)] = row_integer(row, 1);
-    row = sql_query(db, "SELECT " SESSION_COLUMNS " FROM open_session WHERE class = ?",
-                    WITH(INT(class_id)));
-    while (sql_next(db, row)) {
-        struct session session = session_rows_read(row, 0);
-        if (session.outcome == OUTCOME_ABANDONED) /* it may yet turn out to have been served */
-            session.outcome = OUTCOME_WAITING;
-        tally_add(&tally, &session, 1);
-    }
-    return tally;
-}
-
-char *history_zone(struct db *db)
-{
-    return sql_string(db, "SELECT value FROM meta WHERE key = 'zone'", NULL);
-}
-
-void history_set_zone(struct db *db, const char *name)
-{
-    meta_set(db, "zone", (struct value)TEXT(name));
 }

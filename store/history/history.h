@@ -7,7 +7,6 @@
 #include "common/aggregate.h"
 #include "common/event.h"
 #include "store/db.h"
-#include "store/tally.h"
 
 struct class_record {
     uint32_t id, switch_id;
@@ -63,11 +62,5 @@ void history_event_times(struct db *db, uint32_t switch_id, uint32_t feed, struc
 
 /* How many of a feed's events are kept. */
 int64_t history_event_count(struct db *db, uint32_t feed);
-
-struct tally history_tally(struct db *db, uint32_t class_id);
-
-/* The zone of the daemon or the import that wrote last; NULL if none was set. */
-char *history_zone(struct db *db);
-void history_set_zone(struct db *db, const char *name);
 
 #endif

@@ -185,15 +185,17 @@ static enum store_result add_total(struct classes *classes, struct class_row *ro
     return result;
 }
 
+/* Returns whether the holder is new. */
 static bool add_checkout(struct db *db, const struct class_row *row, const char *holder,
                          const struct checkout *checkout)
 {
-    return sql_run(db,
-                   "INSERT INTO checkout VALUES (?, ?, ?, ?, ?5, ?6, ?6) ON CONFLICT DO UPDATE SET "
-                   "units = max(units, ?5), first_ms = min(first_ms, ?6), last_ms = max(last_ms, "
-                   "?6) WHERE ?6 NOT BETWEEN first_ms AND last_ms",
-                   WITH(INT(row->id), INT(checkout->start_ms), INT(checkout->handle), TEXT(holder),
-                        INT(checkout->units), INT(checkout->seen_ms))) > 0;
+    return sql_integer(
+               db,
+               "INSERT INTO checkout VALUES (?, ?, ?, ?, ?5, ?6, ?6) ON CONFLICT DO UPDATE SET "
+               "units = max(units, ?5), first_ms = min(first_ms, ?6), last_ms = max(last_ms, "
+               "?6) WHERE ?6 NOT BETWEEN first_ms AND last_ms RETURNING first_ms = last_ms",
+               WITH(INT(row->id), INT(checkout->start_ms), INT(checkout->handle), TEXT(holder),
+                    INT(checkout->units), INT(checkout->seen_ms))) == 1;
 }
 
 enum store_result aggregates_add(struct classes *classes, struct class_row *row, int64_t pass,
@@ -243,6 +245,46 @@ void aggregates_flush(struct classes *classes)
     classes->rewritten = false;
 }
 
+static bool remove_polls(struct db *db, struct class_row *row, int64_t hour, struct span span)
+{
+    struct polls *polls = open_hour(db, row, hour * HOUR_MS);
+    const size_t first = polls_place(polls, span.from_ms), end = polls_place(polls, span.to_ms);
+
+    if (first >= end)
+        return false;
+    memmove(polls->list + first, polls->list + end, (polls->count - end) * sizeof *polls->list);
+    polls->count -= end - first;
+    return row->polled.changed = true;
+}
+
+void aggregates_lower_peak(struct db *db, struct class_row *row)
+{
+    save_hour(db, row);
+    row->polled_peak = (uint32_t)sql_integer(
+        db, "SELECT coalesce(max(peak), 0) FROM poll_hour WHERE class = ?", WITH(INT(row->id)));
+    sql_run(db, "UPDATE class SET polled_peak = ? WHERE id = ?",
+            WITH(INT(row->polled_peak), INT(row->id)));
+}
+
+void aggregates_remove_poll(struct classes *classes, struct class_row *row, int64_t at_ms)
+{
+    classes->rewritten |=
+        remove_polls(classes->db, row, at_ms / HOUR_MS, (struct span){at_ms, at_ms + 1});
+}
+
+void aggregates_note_polled(struct classes *classes, struct switch_row *switch_row, int64_t hour)
+{
+    struct class_row *times = classes_find(classes, switch_row->name, "");
+
+    remove_polls(classes->db, times, hour, (struct span){hour * HOUR_MS, (hour + 1) * HOUR_MS});
+    switch_row->noted_minute_ms = NO_TIME;
+    for (struct class_row *row = switch_row->classes; row; row = row->hh.next) {
+        const struct polls *polls = open_hour(classes->db, row, hour * HOUR_MS);
+        for (size_t i = 0; row != times && i < polls->count; i++)
+            note_polled(classes, switch_row, polls->list[i].at_ms);
+    }
+}
+
 /* Returns how many hours it changed. */
 static int64_t delete_polls(struct db *db, struct class_row *row, struct span span)
 {
@@ -253,25 +295,13 @@ static int64_t delete_polls(struct db *db, struct class_row *row, struct span sp
                            WITH(INT(row->id), INT(hour)));
         if (hour == NO_TIME || hour * HOUR_MS >= span.to_ms)
             break;
-
-        struct polls *polls = open_hour(db, row, hour * HOUR_MS);
-        const size_t first = polls_place(polls, span.from_ms), end = polls_place(polls, span.to_ms);
-        if (first >= end)
-            continue;
-        memmove(polls->list + first, polls->list + end, (polls->count - end) * sizeof *polls->list);
-        polls->count -= end - first;
-        row->polled.changed = true;
-        changed++;
+        changed += remove_polls(db, row, hour, span);
     }
     save_hour(db, row);
-    if (changed == 0 || row->polled_peak <= POLL_MOST_BLOCKS)
-        return changed;
 
     /* One wild count, once it is gone, must not keep the class in large blocks. */
-    row->polled_peak = (uint32_t)sql_integer(
-        db, "SELECT coalesce(max(peak), 0) FROM poll_hour WHERE class = ?", WITH(INT(row->id)));
-    sql_run(db, "UPDATE class SET polled_peak = ? WHERE id = ?",
-            WITH(INT(row->polled_peak), INT(row->id)));
+    if (changed > 0 && row->polled_peak > POLL_MOST_BLOCKS)
+        aggregates_lower_peak(db, row);
     return changed;
 }
 

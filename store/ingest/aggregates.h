@@ -30,4 +30,10 @@ void aggregates_flush(struct classes *classes);
  */
 bool aggregates_delete(struct classes *classes, struct class_row *row, struct span span);
 
+/* After removing polls, find again when the switch was polled in that hour, and the class's peak.
+ */
+void aggregates_remove_poll(struct classes *classes, struct class_row *row, int64_t at_ms);
+void aggregates_note_polled(struct classes *classes, struct switch_row *switch_row, int64_t hour);
+void aggregates_lower_peak(struct db *db, struct class_row *row);
+
 #endif

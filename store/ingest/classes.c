@@ -110,12 +110,7 @@ static void save_class(struct db *db, struct class_row *row, int64_t revision)
 {
     sql_run(db, "UPDATE class SET longest_ms = ?, revision = ?, polled_peak = ? WHERE id = ?",
             WITH(INT(row->longest_ms), INT(revision), INT(row->polled_peak), INT(row->id)));
-    for (size_t slot = 0; slot < TALLY_SLOTS; slot++)
-        if (row->unsaved.slot[slot] != 0)
-            sql_run(
-                db,
-                "INSERT INTO tally VALUES (?, ?, ?3) ON CONFLICT DO UPDATE SET total = total + ?3",
-                WITH(INT(row->id), INT(slot), INT(row->unsaved.slot[slot])));
+    tally_save(&row->unsaved, db, row->id);
     row->unsaved = (struct tally){{0}};
 }
 
@@ -213,6 +208,7 @@ void classes_delete_unused(struct db *db)
                    "DELETE FROM estimate WHERE class NOT IN (SELECT id FROM class);"
                    "DELETE FROM switch WHERE id NOT IN (SELECT switch FROM class);"
                    "DELETE FROM feed_switch WHERE switch NOT IN (SELECT id FROM switch);"
+                   "DELETE FROM zone WHERE switch NOT IN (SELECT id FROM switch);"
                    "DELETE FROM stretch WHERE switch NOT IN (SELECT id FROM switch);"
                    "DELETE FROM checkpoint WHERE switch NOT IN (SELECT id FROM switch)");
 }

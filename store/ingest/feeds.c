@@ -99,8 +99,8 @@ void feeds_count(struct db *db, uint32_t feed, const struct feed_counts *more, i
                  REAL(more->bytes_squared), INT(now_ms), INT(feed)));
 }
 
-void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line,
-                  const char *reason)
+int64_t feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line,
+                     const char *reason)
 {
     sql_run(db, "INSERT INTO reject (received_ms, feed, line, reason) VALUES (?, ?, ?, ?)",
             WITH(INT(now_ms), INT(feed), TEXT(line), TEXT(reason)));
@@ -108,6 +108,7 @@ void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line
     const int64_t id = sqlite3_last_insert_rowid(db->handle);
     if (id > LIMIT_REJECTS_KEPT)
         sql_run(db, "DELETE FROM reject WHERE id = ?", WITH(INT(id - LIMIT_REJECTS_KEPT)));
+    return id;
 }
 
 void feeds_visit_rejects(struct db *db, const char *feed,
@@ -239,27 +240,33 @@ void feeds_set_imported_gauge(struct db *db, int64_t mark)
     meta_set(db, "imported_gauge", (struct value)INT(mark));
 }
 
-bool feeds_find_log(struct db *db, struct saved_log *log)
+void feeds_uncount(struct db *db, const char *feed, const struct feed_counts *before,
+                   const struct feed_counts *after)
 {
-    bool found = false;
-    sqlite3_stmt *row = sql_query(
-        db, "SELECT lines, unended_hash, zone, first_ms FROM saved_log WHERE fingerprint = ?",
-        WITH(INT(log->fingerprint)));
+    const struct feed_counts less = {before->lines - after->lines,
+                                     before->events - after->events,
+                                     before->ignored - after->ignored,
+                                     before->rejects - after->rejects,
+                                     before->orphans - after->orphans,
+                                     before->missing - after->missing,
+                                     0,
+                                     before->bytes - after->bytes,
+                                     before->bytes_squared - after->bytes_squared};
+    const int64_t id = sql_integer(db, "SELECT id FROM feed WHERE name = ? AND state = 'unused'",
+                                   WITH(TEXT(feed)));
 
-    for (; sql_next(db, row); found = true) {
-        log->lines = row_integer(row, 0);
-        log->unended_hash = row_integer(row, 1);
-        log->first_ms = row_integer(row, 3);
-        snprintf(log->zone, sizeof log->zone, "%s", row_text(row, 2));
-    }
-    return found;
+    if (id == NO_TIME)
+        return;
+    feeds_count(db, (uint32_t)id, &less, NO_TIME);
+    sql_run(db, "UPDATE feed SET orphans = max(orphans, 0) WHERE id = ?", WITH(INT(id)));
+    if (sql_run(db, "DELETE FROM feed WHERE id = ? AND source = 'import' AND lines = 0",
+                WITH(INT(id))) > 0)
+        sql_run(db, "DELETE FROM feed_switch WHERE feed = ?", WITH(INT(id)));
 }
 
-void feeds_save_log(struct db *db, const struct saved_log *log)
+char *feeds_zone_of_old_log(struct db *db, int64_t fingerprint, int64_t first_ms, const char *zone)
 {
-    sql_run(db,
-            "INSERT INTO saved_log VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE "
-            "SET first_ms = ?3, lines = ?4, unended_hash = ?5 WHERE lines <= ?4 OR first_ms != ?3",
-            WITH(INT(log->fingerprint), TEXT(log->zone), INT(log->first_ms), INT(log->lines),
-                 INT(log->unended_hash), TEXT(log->switch_name)));
+    return sql_string(
+        db, "SELECT zone FROM saved_log WHERE fingerprint = ? AND first_ms != ? AND zone != ?",
+        WITH(INT(fingerprint), INT(first_ms), TEXT(zone)));
 }

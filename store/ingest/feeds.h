@@ -5,7 +5,6 @@
 #include <stddef.h>
 
 #include "common/civil.h"
-#include "common/limits.h"
 #include "store/db.h"
 
 enum feed_state {
@@ -53,8 +52,10 @@ void feeds_set_state(struct db *db, uint32_t feed, enum feed_state state, int64_
 void feeds_add_gap(struct db *db, uint32_t feed, struct span span, const char *reason);
 
 void feeds_count(struct db *db, uint32_t feed, const struct feed_counts *more, int64_t now_ms);
-void feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line,
-                  const char *reason);
+
+/* Returns the row's id. */
+int64_t feeds_reject(struct db *db, uint32_t feed, int64_t now_ms, const char *line,
+                     const char *reason);
 
 struct kept_reject {
     int64_t id, received_ms;
@@ -101,12 +102,15 @@ size_t feeds_reject_reasons(struct db *db, struct reject_count *reasons, size_t 
 int64_t feeds_imported_gauge(struct db *db);
 void feeds_set_imported_gauge(struct db *db, int64_t mark);
 
-/* What import knows of a log that it has read. */
-struct saved_log {
-    int64_t fingerprint, first_ms, lines, unended_hash;
-    char zone[128], switch_name[LIMIT_LABEL_BYTES + 1];
-};
-bool feeds_find_log(struct db *db, struct saved_log *log);
-void feeds_save_log(struct db *db, const struct saved_log *log);
+/* Takes back the counts of an import that failed, unless they are a live feed's counters too. */
+void feeds_uncount(struct db *db, const char *feed, const struct feed_counts *before,
+                   const struct feed_counts *after);
+
+/*
+ * A log that was imported before format 4 has no receipts, but only a fingerprint of its first
+ * event. Returns the zone that it was read in, if that gave it another time; for the caller to
+ * free.
+ */
+char *feeds_zone_of_old_log(struct db *db, int64_t fingerprint, int64_t first_ms, const char *zone);
 
 #endif

@@ -21,6 +21,8 @@ void store_begin_lines(struct store *store, uint32_t feed, struct delivery_sourc
 {
     store->source = source;
     store->feed = feed;
+    store->label = (struct reading_label){0};
+    store->print = (struct fingerprint){0};
     store->now_ms = clock_wall_ms();
     store->pass = is_saved(store) ? pass_of_log(store->db, store->saved_log_pass)
                                   : pass_of_feed(store->db, feed);
@@ -29,8 +31,45 @@ void store_begin_lines(struct store *store, uint32_t feed, struct delivery_sourc
 void store_end_lines(struct store *store)
 {
     pass_save(store->db, &store->pass);
+    if (store->receipts.block.size > 0)
+        receipts_save(&store->receipts, store->db,
+                      readings_id(store->db, store->pass.log, &store->label, !is_saved(store)));
     if (store_is_flooded(store))
         db_widen(store->db, true);
+}
+
+void store_name_file(struct store *store, const struct reading_label *label)
+{
+    store->label = *label;
+}
+
+void store_name_line(struct store *store, struct fingerprint print)
+{
+    store->print = print;
+}
+
+/* An import's repeats need no receipt, but a feed must know all that it has read. */
+static void give_receipt(struct store *store, struct receipt receipt)
+{
+    receipt.print = store->print;
+    if (store->label.file && (receipt.kind != RECEIPT_REPEAT || !is_saved(store)))
+        receipts_add(&store->receipts, &receipt);
+}
+
+void store_reject(struct store *store, const char *line, const char *reason)
+{
+    const int64_t id = feeds_reject(store->db, store->feed, store->now_ms, line, reason);
+
+    give_receipt(store, (struct receipt){.kind = RECEIPT_REJECT, .at_ms = store->now_ms, .id = id});
+}
+
+void store_gap(struct store *store, struct span span, const char *reason)
+{
+    feeds_add_gap(store->db, store->feed, span, reason);
+    give_receipt(store, (struct receipt){.kind = RECEIPT_GAP,
+                                         .class_id = store->receipts.last.class_id,
+                                         .at_ms = span.to_ms,
+                                         .id = sqlite3_last_insert_rowid(store->db->handle)});
 }
 
 static void renew_pass(struct store *store)
@@ -159,7 +198,7 @@ static const char *number(struct store *store, const struct log_event *event,
 /* Takes over the line. */
 static enum store_result keep_refused(struct store *store, char *line, const char *reason)
 {
-    feeds_reject(store->db, store->feed, store->now_ms, line, reason);
+    store_reject(store, line, reason);
     free(line);
     store->refusal = reason;
     return STORE_REFUSED;
@@ -275,6 +314,11 @@ static void write_rows(struct store *store, const struct stored_event *stored)
 
     for (size_t i = 0; i < count; i++)
         cover(store, switch_row, times_ms[i])->events++;
+    give_receipt(store, (struct receipt){.kind = RECEIPT_EVENT,
+                                         .class_id = event->class_row->id,
+                                         .rows = (uint32_t)count,
+                                         .at_ms = event->at_ms,
+                                         .id = event->seq});
     store->next_seq += (int64_t)count;
     classes_note_feed(&store->classes, switch_row, store->feed);
 }
@@ -309,6 +353,9 @@ enum store_result store_event(struct store *store, const struct log_event *event
         stretch->order_ms = numbered->order_ms = order_of(store, switch_row, stretch, event->at_ms);
     if (repeat) {
         cover(store, switch_row, store->pass.told_ms);
+        give_receipt(store, (struct receipt){.kind = RECEIPT_REPEAT,
+                                             .class_id = numbered->class_row->id,
+                                             .at_ms = event->at_ms});
         return STORED_BEFORE;
     }
     stored.pass = store->pass.id;
@@ -347,6 +394,24 @@ static enum store_result refuse_aggregate(struct store *store, const struct aggr
                         reason);
 }
 
+static struct receipt receipt_of(const struct aggregate *aggregate, uint32_t class_id,
+                                 enum store_result result)
+{
+    static const enum receipt_kind kinds[] = {[AGGREGATE_POLL] = RECEIPT_POLL,
+                                              [AGGREGATE_TOTAL] = RECEIPT_TOTAL,
+                                              [AGGREGATE_CHECKOUT] = RECEIPT_CHECKOUT,
+                                              [AGGREGATE_CAPACITY] = RECEIPT_CAPACITY};
+    const union aggregate_figures *of = &aggregate->of;
+
+    return (struct receipt){
+        .kind = result == STORED_BEFORE ? RECEIPT_REPEAT : kinds[aggregate->kind],
+        .class_id = class_id,
+        .at_ms = of->at_ms,
+        .id = aggregate->kind == AGGREGATE_TOTAL      ? of->total.offered
+              : aggregate->kind == AGGREGATE_CHECKOUT ? of->at_ms - of->checkout.start_ms
+                                                      : 0};
+}
+
 enum store_result store_aggregate(struct store *store, const struct aggregate *aggregate,
                                   const char **refusal)
 {
@@ -373,6 +438,7 @@ enum store_result store_aggregate(struct store *store, const struct aggregate *a
                  : aggregates_add(&store->classes, row, store->pass.id, aggregate, refusal);
     if (result == STORE_REFUSED)
         return refuse_aggregate(store, aggregate, *refusal);
+    give_receipt(store, receipt_of(aggregate, row->id, result));
     if (!is_history)
         return result;
     store->pass.told_ms = at_ms;
@@ -392,10 +458,10 @@ const char *store_take_refusal(struct store *store)
     return refusal;
 }
 
-void store_begin_log(struct store *store)
+int64_t store_begin_log(struct store *store)
 {
     repeats_end_pass(&store->repeats, 0);
-    store->saved_log_pass = pass_begin(store->db, 0).id;
+    return store->saved_log_pass = pass_begin(store->db, 0).id;
 }
 
 /* A stretch of repeats alone is needed only at an end of its log, to show how far that goes. */

@@ -109,7 +109,7 @@ void session_rows_erase_begun(struct rows *rows, const struct numbered_event *ev
 }
 
 int64_t session_rows_delete(struct rows *rows, struct class_row *class_row, struct span requested,
-                            int64_t ended_before_ms, enum deletion deletion)
+                            int64_t ended_before_ms)
 {
     rows_flush(rows);
     return account_for(
@@ -121,5 +121,5 @@ int64_t session_rows_delete(struct rows *rows, struct class_row *class_row, stru
                   ") RETURNING " SESSION_COLUMNS,
                   WITH(INT(class_row->id), INT(MAX(requested.from_ms, NO_TIME + 1)),
                        INT(requested.to_ms), INT(ended_before_ms))),
-        class_row, deletion == DELETION_UNDONE);
+        class_row, false);
 }

@@ -40,14 +40,11 @@ bool session_rows_erase(struct rows *rows, struct class_row *class_row, int64_t 
                         const struct session *session);
 void session_rows_erase_begun(struct rows *rows, const struct numbered_event *event);
 
-/* Whether the totals since the database began should lose deleted sessions too. */
-enum deletion {
-    DELETION_EXPIRED,
-    DELETION_UNDONE,
-};
-
-/* Deletes some of the ended sessions requested in a span that ended before a time; how many. */
+/*
+ * Deletes some of the ended sessions requested in a span that ended before a time, and returns how
+ * many. They stay in the tally.
+ */
 int64_t session_rows_delete(struct rows *rows, struct class_row *class_row, struct span requested,
-                            int64_t ended_before_ms, enum deletion deletion);
+                            int64_t ended_before_ms);
 
 #endif

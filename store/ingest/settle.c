@@ -179,8 +179,7 @@ static void begin_replay(struct replay *replay, struct checkpoint start)
 {
     struct store *store = replay->store;
 
-    open_sessions_save(&store->open);
-    events_flush(&store->events);
+    store_hold_counters(store, replay->switch_row);
     replay->live.paired_ms = replay->switch_row->paired_ms;
     replay->live.clock_ms = replay->switch_row->clock_ms;
     replay->live.since_checkpoint = replay->switch_row->since_checkpoint;

@@ -89,6 +89,12 @@ void store_flush(struct store *store)
         meta_set(store->db, "next_seq", (struct value)INT(store->saved_seq = store->next_seq));
 }
 
+void store_hold_counters(struct store *store, const struct switch_row *switch_row)
+{
+    store_flush(store);
+    counters_hold(&store->counters, store->db, switch_row);
+}
+
 bool store_commit(struct store *store, struct error *error)
 {
     struct db *db = store->db;
@@ -96,6 +102,7 @@ bool store_commit(struct store *store, struct error *error)
     db_widen(db, store_is_flooded(store));
     store->unsettled = settle_step(store);
     store_flush(store);
+    counters_make_good(&store->counters, db);
     sql_run(db, "COMMIT", NULL);
 
     const bool committed = db_check(db, error);

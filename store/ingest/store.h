@@ -15,7 +15,8 @@
 
 #include "common/aggregate.h"
 #include "common/event.h"
-#include "store/db.h"
+#include "common/fingerprint.h"
+#include "store/ingest/readings.h"
 
 struct store;
 
@@ -59,6 +60,15 @@ struct delivery_source {
 void store_begin_lines(struct store *store, uint32_t feed, struct delivery_source source);
 void store_end_lines(struct store *store);
 
+/* Lines of a file get receipts. Say which file first, and then which line before what it tells. */
+void store_name_file(struct store *store, const struct reading_label *label);
+void store_name_line(struct store *store, struct fingerprint print);
+
+void store_reject(struct store *store, const char *line, const char *reason);
+
+/* A gap that a line shows comes after that line's events. */
+void store_gap(struct store *store, struct span span, const char *reason);
+
 /* How a followed log has come to the start of a file. The values are kept in the database. */
 enum file_turn {
     TURN_NONE,
@@ -93,8 +103,8 @@ bool store_rename_switch(struct store *store, const char *name, const char *new_
 /* Why an event was last refused since the last call, or NULL. */
 const char *store_take_refusal(struct store *store);
 
-/* Bracket a saved log. */
-void store_begin_log(struct store *store);
+/* Bracket a saved log. The first returns the log's number. */
+int64_t store_begin_log(struct store *store);
 void store_end_log(struct store *store);
 
 /* What the events of the last saved log have become, once the store is settled. */

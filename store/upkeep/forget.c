@@ -2,11 +2,11 @@
 
 #include <stdlib.h>
 
+#include "store/history/class_ports.h"
 #include "store/ingest/aggregates.h"
 #include "store/ingest/checkpoints.h"
 #include "store/ingest/settle.h"
-
-#define OF_SWITCH "class IN (SELECT id FROM class WHERE switch = ?1)"
+#include "store/upkeep/erase.h"
 
 /* The rows of a whole session go with its arrival. */
 #define EVENTS_IN_SPAN                                                                             \
@@ -17,11 +17,9 @@ _Static_assert(PAIR_WHOLE == 3 && STRETCH_READ == 0 && STRETCH_FORGOTTEN == 1 &&
                    STRETCH_PRUNED == 2 && HISTORY_OF_EVENTS == 0,
                "as in the SQL here");
 
-/* A stretch's count only tells it from a few strays. */
-#define MOST_RECOUNTED "10000"
-
 enum {
-    STEP_EVENTS = 5000
+    STEP_EVENTS = 5000,
+    STEP_RECEIPTS = 50000,
 };
 
 static void survey_rows(struct db *db, const char *query, const struct value *values,
@@ -80,20 +78,54 @@ struct forgettable *forget_survey(struct db *db, const char *switch_name, struct
     return list;
 }
 
-static void note_deleted(struct store *store, struct switch_row *switch_row, sqlite3_stmt *row)
+/* Returns whether any receipt of the block is of the span. */
+static bool forget_block(struct store *store, const struct switch_row *switch_row, struct span span,
+                         struct receipt_block *block, enum receipt_kind forgotten, int64_t *seen)
 {
-    const struct numbered_event event = {.at_ms = row_integer(row, 0),
-                                         .seq = row_integer(row, 1),
-                                         .class_row =
-                                             classes_by_id(&store->classes, row_integer(row, 2)),
-                                         .terminal = row_id(row, 3)};
+    const struct receipt *receipt = &block->receipt;
+    bool any = false;
 
-    if (event.class_row && row_integer(row, 4) == ROLE_BEGAN) {
-        session_rows_erase_begun(&store->open.rows, &event);
-        checkpoints_spoil(store->db, event.seq);
+    for (; receipt_block_next(block); ++*seen) {
+        const struct class_row *row = classes_by_id(&store->classes, receipt->class_id);
+        if (receipt->kind <= RECEIPT_REJECT || !row || row->switch_row != switch_row ||
+            receipt->at_ms < span.from_ms || receipt->at_ms >= span.to_ms)
+            continue;
+        if (receipt->kind == RECEIPT_GAP)
+            erase_gap(store->db, receipt);
+        receipt_block_mark(block, forgotten);
+        any = true;
     }
-    if (row_integer(row, 5) != PAIR_WHOLE && row_integer(row, 5) != NO_TIME)
-        settle_unsettle(switch_row, event.at_ms + sqlite3_column_int64(row, 6));
+    return any;
+}
+
+/* An import may read the span's lines afresh, but the feed that followed them may not. */
+static bool forget_receipts(struct store *store, const struct switch_row *switch_row,
+                            struct forgetting *forgetting)
+{
+    struct db *db = store->db;
+
+    for (int64_t seen = 0; seen < STEP_RECEIPTS;) {
+        sqlite3_stmt *row = sql_query(
+            db,
+            "SELECT " RECEIPT_BLOCK_COLUMNS
+            ", followed FROM receipt_block CROSS JOIN reading ON reading.id = reading "
+            "WHERE receipt_block.id > ? AND to_ms >= ? AND from_ms < ? ORDER BY 1 LIMIT 1",
+            WITH(INT(forgetting->reached_block), INT(forgetting->span.from_ms),
+                 INT(forgetting->span.to_ms)));
+        if (!sql_next(db, row))
+            return false;
+
+        struct receipt_block block = receipt_block_read(row);
+        const enum receipt_kind kind = row_id(row, 3) != 0 ? RECEIPT_FORGOTTEN : RECEIPT_VOID;
+        sqlite3_reset(row);
+        forgetting->reached_block = block.id;
+        if (forget_block(store, switch_row, forgetting->span, &block, kind, &seen)) {
+            receipt_block_save(&block, db);
+            sql_run(db, "UPDATE reading SET forgotten = 1 WHERE id = ?", WITH(INT(block.reading)));
+        }
+        receipt_block_free(&block);
+    }
+    return true;
 }
 
 static bool delete_events(struct store *store, struct switch_row *switch_row,
@@ -104,13 +136,12 @@ static bool delete_events(struct store *store, struct switch_row *switch_row,
         store->db,
         "DELETE FROM event WHERE (at_ms, seq) IN (SELECT at_ms, seq FROM event WHERE (at_ms, seq) "
         "> "
-        "(max(?4, ?2), 0) AND +" EVENTS_IN_SPAN " LIMIT ?5) RETURNING at_ms, seq, class, terminal, "
-        "role, pairing, lag_ms",
+        "(max(?4, ?2), 0) AND +" EVENTS_IN_SPAN " LIMIT ?5) " ERASE_RETURNING,
         WITH(INT(switch_row->id), INT(forgetting->span.from_ms), INT(forgetting->span.to_ms),
              INT(forgetting->reached_ms), INT(STEP_EVENTS)));
 
     for (; sql_next(store->db, row); count++) {
-        note_deleted(store, switch_row, row);
+        erase_note_event(store, switch_row, row);
         forgetting->reached_ms = MAX(forgetting->reached_ms, row_integer(row, 0));
     }
     return count > 0;
@@ -123,7 +154,7 @@ static bool delete_sessions(struct store *store, const struct switch_row *switch
     struct entry *entry, *next;
 
     for (struct class_row *row = switch_row->classes; row; row = row->hh.next)
-        if (session_rows_delete(&store->open.rows, row, span, END_OF_TIME, DELETION_UNDONE) > 0)
+        if (session_rows_delete(&store->open.rows, row, span, END_OF_TIME) > 0)
             return true;
     for (struct class_row *row = switch_row->classes; row; row = row->hh.next)
         if (aggregates_delete(&store->classes, row, span))
@@ -135,7 +166,7 @@ static bool delete_sessions(struct store *store, const struct switch_row *switch
 }
 
 /* What is left of a stretch begins and ends with an event, as if no more had been read. */
-static void trim_stretches(struct db *db, const struct value *values)
+static void trim_stretches(struct db *db, uint32_t switch_id, const struct value *values)
 {
     static const char *const steps[] = {
         "INSERT INTO stretch (switch, kind, log, pass, from_ms, to_ms, events) SELECT ?1, 1, 0, 0, "
@@ -149,31 +180,12 @@ static void trim_stretches(struct db *db, const struct value *values)
         "?3, from_ms, ?3), to_ms = iif(to_ms < ?3, ?2 - 1, to_ms) WHERE switch = ?1 AND kind = 0 "
         "AND to_ms >= ?2 AND from_ms < ?3",
 
-        /* A switch of polls or totals is done here, and the next step then passes it over. */
-        "WITH known AS (SELECT first_ms AS a, last_ms AS b FROM poll_hour WHERE class = (SELECT id "
-        "FROM class WHERE switch = ?1 AND name = '') UNION ALL SELECT start_ms, start_ms + "
-        "length_ms "
-        "- 1 FROM total WHERE " OF_SWITCH ") UPDATE stretch SET (from_ms, to_ms, events) = (SELECT "
-        "max(min(a), from_ms), min(max(b), to_ms), " MOST_RECOUNTED
-        " FROM known WHERE b >= from_ms "
-        "AND a <= to_ms) WHERE switch = ?1 AND events ISNULL AND ?2 < ?3 AND (SELECT keeps FROM "
-        "switch WHERE id = ?1) != 0",
-
-        "UPDATE stretch SET from_ms = (SELECT min(at_ms) FROM event WHERE at_ms BETWEEN from_ms "
-        "AND "
-        "to_ms AND " OF_SWITCH
-        "), to_ms = (SELECT max(at_ms) FROM event WHERE at_ms BETWEEN from_ms "
-        "AND to_ms AND " OF_SWITCH "), events = (SELECT count(*) FROM (SELECT 1 FROM event WHERE "
-        "at_ms BETWEEN from_ms AND to_ms AND coalesce(event.pass, 0) = stretch.pass AND " OF_SWITCH
-        " LIMIT " MOST_RECOUNTED ")) WHERE switch = ?1 AND events ISNULL AND ?2 < ?3",
-
-        "DELETE FROM stretch WHERE switch = ?1 AND (from_ms ISNULL OR (kind = 2 AND from_ms < ?3 "
-        "AND "
-        "to_ms >= ?2))",
+        "DELETE FROM stretch WHERE switch = ?1 AND kind = 2 AND from_ms < ?3 AND to_ms >= ?2",
     };
 
     for (size_t i = 0; i < COUNT_OF(steps); i++)
         sql_run(db, steps[i], values);
+    erase_shrink_stretches(db, switch_id);
 }
 
 /* A log that ran through the span is two logs now. The later keeps the name, as it may go on. */
@@ -240,7 +252,8 @@ static void complete(struct store *store, struct switch_row *switch_row, struct 
             "DELETE FROM saved_log WHERE first_ms >= ?2 AND first_ms < ?3 AND "
             "coalesce(switch = (SELECT name FROM switch WHERE id = ?1), true)",
             values);
-    trim_stretches(db, values);
+    class_ports_forget(db, switch_row->id, span);
+    trim_stretches(db, switch_row->id, values);
     split_logs(db, switch_row->id, span);
     move_seal(db, switch_row, span, values);
     if (span.from_ms <= switch_row->paired_ms && span.to_ms > switch_row->sealed_ms) {
@@ -250,7 +263,7 @@ static void complete(struct store *store, struct switch_row *switch_row, struct 
     store_flush(store);
     if (span.from_ms == 0 && span.to_ms == END_OF_TIME)
         delete_switch(db, switch_row->id);
-    classes_delete_unused(db);
+    erase_what_is_unused(db);
 }
 
 bool forget_step(struct store *store, struct forgetting *forgetting)
@@ -260,8 +273,10 @@ bool forget_step(struct store *store, struct forgetting *forgetting)
 
     if (!switch_row)
         return false;
-    store_flush(store);
-    if (!forgetting->events_gone)
+    store_hold_counters(store, switch_row);
+    if (!forgetting->receipts_gone)
+        forgetting->receipts_gone = !forget_receipts(store, switch_row, forgetting);
+    else if (!forgetting->events_gone)
         forgetting->events_gone = !delete_events(store, switch_row, forgetting);
     else if (!(more = delete_sessions(store, switch_row, forgetting->span)))
         complete(store, switch_row, forgetting->span);

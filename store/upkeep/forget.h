@@ -3,8 +3,8 @@
  *
  * The events of the span go, and the sessions that were requested in it. A session that began
  * before it and ended in it is paired again without its end. The span is then not observed, until
- * it is read again. Its polls go too, and the totals that begin in it.
- * A forgetting that was interrupted is simply begun again.
+ * it is read again. Its polls go too, and the totals that begin in it, and the ports and the
+ * zone that were recorded for it alone. A forgetting that was interrupted is simply begun again.
  */
 #ifndef PACXD_STORE_UPKEEP_FORGET_H
 #define PACXD_STORE_UPKEEP_FORGET_H
@@ -27,8 +27,8 @@ struct forgettable *forget_survey(struct db *db, const char *switch_name, struct
 struct forgetting {
     const char *switch_name;
     struct span span; /* from 0 to END_OF_TIME is the switch itself, with its advice */
-    int64_t reached_ms;
-    bool events_gone;
+    int64_t reached_block, reached_ms;
+    bool receipts_gone, events_gone;
 };
 
 /* Deletes a few thousand rows at most. Returns false when all are gone. */

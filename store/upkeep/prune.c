@@ -7,6 +7,7 @@
 #include "store/locks.h"
 
 #define STEP_ROWS "2000"
+#define STEP_BLOCKS "200" /* each may fill a page */
 
 /* Each stage returns true if it has more to do. */
 typedef bool stage(struct store *store, struct pruning *pruning, int64_t before_ms);
@@ -88,8 +89,8 @@ static bool prune_sessions(struct store *store, struct pruning *pruning, int64_t
 {
     for (; (size_t)pruning->cursor < store->classes.id_count; pruning->cursor++) {
         struct class_row *row = classes_by_id(&store->classes, pruning->cursor);
-        if (row && session_rows_delete(&store->open.rows, row, (struct span){0, before_ms},
-                                       before_ms, DELETION_EXPIRED) > 0)
+        if (row &&
+            session_rows_delete(&store->open.rows, row, (struct span){0, before_ms}, before_ms) > 0)
             return true;
         if (row && aggregates_delete(&store->classes, row, (struct span){0, before_ms}))
             return true;
@@ -132,6 +133,7 @@ static bool prune_coverage(struct store *store, struct pruning *pruning UNUSED, 
     sql_script(store->db, "DELETE FROM pass WHERE id NOT IN (SELECT pass FROM stretch UNION SELECT "
                           "coalesce(pass, 0) FROM feed)");
     classes_delete_unused(store->db);
+    readings_delete_unused(store->db);
     store_reload(store);
     return false;
 }
@@ -146,6 +148,8 @@ static bool prune_rows(struct store *store, struct pruning *pruning, int64_t bef
         "(SELECT minute, class FROM estimate WHERE minute < ? / 60000 LIMIT " STEP_ROWS ")",
         "DELETE FROM reject WHERE id IN (SELECT id FROM reject WHERE received_ms < ? "
         "LIMIT " STEP_ROWS ")",
+        "DELETE FROM receipt_block WHERE id IN (SELECT id FROM receipt_block WHERE to_ms < ? "
+        "LIMIT " STEP_BLOCKS ")",
         "DELETE FROM gap WHERE id IN (SELECT id FROM gap WHERE ended_ms < ? LIMIT " STEP_ROWS ")",
         "DELETE FROM delivery WHERE id IN "
         "(SELECT id FROM delivery WHERE created_ms < ? AND body IS NULL LIMIT " STEP_ROWS ")",

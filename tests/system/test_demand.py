@@ -236,6 +236,7 @@ def test_the_daemon_records_a_change_of_ports(daemon):
     daemon.use_clock(when_ms(HOUR))
     daemon.start(switches=switches(16))
     daemon.store(f"{when(0)} CONNECT TERM=1 CLASS=2\n{when(60)} DISCONNECT TERM=1\n")
+    daemon.move_to(when_ms(2 * HOUR))
     for ports in 16, 25:
         assert daemon.reload(switches=switches(ports))
     daemon.await_count("configured_ports", 2)

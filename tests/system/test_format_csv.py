@@ -121,16 +121,18 @@ def test_day_against_month_is_settled_by_a_later_row_or_by_the_user(site):
     assert all(part in message for part in ["in.log", "line 2", "03/04/2026", "--date-order"])
     assert site.sessions() == []
     site.load(log, "--date-order", "mdy")
-    site.load(log + "13/04/2026 08:00,5\n")
-    assert [at[:10] for at in site.starts()] == ["2026-03-04", "2026-04-03", "2026-04-13"]
+    assert [at[:10] for at in site.starts()] == ["2026-03-04"]
+    site.load(log + "13/04/2026 08:00,5\n", "--replace")
+    assert [at[:10] for at in site.starts()] == ["2026-04-03", "2026-04-13"]
 
 
 def test_a_comma_in_a_number_is_settled_by_a_later_row_or_by_the_user(site):
     log = f"start\thold\n{AT}\t1,250\n"
     assert "--decimal" in site.refuse(log)
     site.load(log, "--decimal", "point")
-    site.load(log + f"{AT}\t2,5\n")
-    assert site.sessions("hold_s") == [1.25, 2.5, 1250]
+    assert site.sessions("hold_s") == [1250]
+    site.load(log + f"{AT}\t2,5\n", "--replace")
+    assert site.sessions("hold_s") == [1.25, 2.5]
 
 
 def test_a_later_row_can_show_that_a_point_marks_thousands(site):

@@ -126,7 +126,7 @@ def test_a_session_is_no_repeat_for_sharing_its_start_with_one_and_its_end_with_
 def test_a_last_line_that_was_half_written_is_not_stored_twice(site):
     text = "2026-04-07T08:00:00Z BUSY TERM=1 CLASS=1\n2026-04-07T08:01:00Z BUSY TERM=2 CLASS=17\n"
     site.load(text[:-2])
-    assert site.load(text)["rejects"] == 1 and len(site.sessions()) == 2
+    assert site.load(text)["rejects"] == 0 and site.sessions("class") == ["1", "17"]
 
 
 def test_the_same_file_in_another_zone_is_refused(site):

@@ -29,7 +29,7 @@ def make_format_1(site, count=10, first=START - 365 * DAY, step=HOUR):
 
 def migrate(site):
     site.load("# nothing but\n2026-03-02T08:00:01Z CONNECT TERM=1 CLASS=2\n", "--switch", "main")
-    assert site.query("PRAGMA user_version") == [3]
+    assert site.query("PRAGMA user_version") == [4]
 
 
 def test_every_row_is_kept_and_the_coverage_worked_out(site):
@@ -91,7 +91,7 @@ def test_a_kill_in_the_middle_leaves_one_whole_format(site):
     [version] = site.query("PRAGMA user_version")
     tables = site.query("SELECT name FROM sqlite_schema")
     print("the kill left format", version)
-    assert ("stretch" in tables) == (version == 3) and site.query("PRAGMA quick_check") == ["ok"]
+    assert ("stretch" in tables) == (version == 4) and site.query("PRAGMA quick_check") == ["ok"]
     migrate(site)
     assert site.query("SELECT sum(sessions) FROM class_hour") == [count + 4]
     assert site.query("SELECT sum(events) FROM stretch") == [count + 7]
@@ -107,7 +107,7 @@ def test_format_2_is_read_as_it_is_and_then_takes_counts(site):
     contents, before = site.db.read_bytes(), answers()
     assert site.db.read_bytes() == contents and before[0][0]["classes"][0]["requests"] == 4
     site.text("forget", "--to", "1971-01-01", "--yes")
-    assert site.query("PRAGMA user_version") == [3] and answers() == before
+    assert site.query("PRAGMA user_version") == [4] and answers() == before
     site.load("time,in use\n2026-03-02 08:00,4\n")
     assert site.query("SELECT switch, in_use FROM counts") == [("counts", 4)]
 

@@ -3,18 +3,17 @@
 #include "store/sql.h"
 #include "tests/unit/scratch.h"
 
-/* Stand-ins for later formats. The first three are never run, since the database has them. */
+/* Stand-ins for later formats. The first four are never run, since the database has them. */
 static const struct migration sound[] = {
+    {"no SQL", NULL},
     {"no SQL", NULL},
     {"no SQL", NULL},
     {"no SQL", NULL},
     {"ALTER TABLE feed ADD COLUMN site TEXT DEFAULT 'here'", NULL},
     {"UPDATE feed SET site = site || '!'", NULL}};
-static const struct migration broken[] = {{"no SQL", NULL},
-                                          {"no SQL", NULL},
-                                          {"no SQL", NULL},
-                                          {"DELETE FROM feed", NULL},
-                                          {"no SQL", NULL}};
+static const struct migration broken[] = {{"no SQL", NULL},           {"no SQL", NULL},
+                                          {"no SQL", NULL},           {"no SQL", NULL},
+                                          {"DELETE FROM feed", NULL}, {"no SQL", NULL}};
 
 static struct db *open_with_a_feed(void)
 {
@@ -36,7 +35,7 @@ TEST(a_step_that_fails_undoes_the_others)
     assert_false(db_check(db, &error));
     db_close(db);
     db = open_with_a_feed();
-    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 3);
+    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 4);
     assert_int_equal(sql_integer(db, "SELECT count(*) FROM feed", NULL), 2);
     db_close(db);
 }
@@ -47,7 +46,7 @@ TEST(each_missing_step_runs_once)
 
     schema_apply(db, sound, COUNT_OF(sound));
     schema_apply(db, sound, COUNT_OF(sound));
-    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 5);
+    assert_int_equal(sql_integer(db, "PRAGMA user_version", NULL), 6);
     assert_int_equal(sql_integer(db, "SELECT site = 'here!' FROM feed WHERE name = 'main'", NULL),
                      1);
     db_close(db);
