@@ -170,15 +170,19 @@ void evidence_weigh(const struct report *report, const struct switch_report *swi
 {
     const struct report_request *request = &report->request;
     const uint32_t asked = ports_asked_about(request, switch_report, class_report);
+    const bool tabled =
+        request->table_for &&
+        what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report);
 
     weigh_today(class_report, sizing);
     weigh_leaving(class_report, sizing);
     if (asked != NO_PORTS)
         weigh_what_if(class_report, sizing, report->config->model.basis, asked, source);
-    if (class_report->chart_data || class_report - switch_report->classes < REPORT_MOST_CHARTS)
+    class_report->detailed = tabled || class_report->what_if.asked || class_report->chart_data ||
+                             class_report - switch_report->classes < REPORT_MOST_CHARTS;
+    if (class_report->detailed)
         nearby_weigh(report, class_report, sizing);
-    if (request->table_for &&
-        what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report))
+    if (tabled)
         tabulate(class_report, sizing, TABLE_ROWS);
     else if (class_report->chart_data)
         tabulate(class_report, sizing, CHART_ROWS);

@@ -37,8 +37,10 @@ static void list_counts(struct class_report *c, enum basis basis, int64_t unit)
     add_count(c, c->need[basis]);
     if (c->what_if.asked)
         add_count(c, c->what_if.ports);
-    if (today == NO_PORTS)
+    if (today == NO_PORTS) {
+        add_count(c, c->seeming_ports);
         return;
+    }
     add_around(c, today, stride);
 
     const int64_t from = MIN(today, advised) + STRIDES_EACH_WAY * stride,

@@ -135,6 +135,7 @@ struct class_report {
         bool asked; /* by name, and not as today's ports under growth */
     } what_if;
 
+    bool detailed; /* it is asked about, or among the first of a switch that may have thousands */
     struct nearby_count *nearby; /* fewest first */
     size_t nearby_count;
 

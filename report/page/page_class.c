@@ -30,7 +30,7 @@ static void write_heading(const struct story *story, FILE *out)
          words_class(class_report).text, words_opening(words_switch(switch_report)).text);
     if (class_report->config->transit)
         html(out, ", leading to %s %s", words->switch_word, class_report->config->transit);
-    html(out, ". %s to %s. Sized by %s for %s. %s</p>\n",
+    html(out, ". %s to %s. Sized by %s for %s. <span class='again'>%s</span></p>\n",
          zone_minute(config->zone, switch_report->observed.window.from_ms).text,
          zone_minute(config->zone, story->report->shown.to_ms).text,
          basis_names[config->model.basis],
@@ -102,27 +102,29 @@ static void write_move(const struct story *story, FILE *out)
     html(out, "</div>\n");
 }
 
+/* The switch's warnings are said again only for a view that is shown alone. */
 static void write_sureness(const struct story *story, FILE *out)
 {
     const struct class_report *class_report = story->class_report;
-    const struct track_record *record = &class_report->forecast.record;
+    const bool ranges = class_report->sized && class_report->ports_low < class_report->ports_high;
+    const bool own = ranges || *story_sureness(story).text || class_report->warnings.count > 0 ||
+                     class_report->reason == REASON_UNUSED;
 
-    html(out, "<div class='card sureness'><h3>How sure</h3><dl>\n");
-    if (class_report->sized && class_report->ports_low < class_report->ports_high) {
+    if (!own && story->switch_report->warnings.count == 0)
+        return;
+    html(out, "<div class='card sureness%s'><h3>How sure</h3><dl>\n", own ? "" : " again");
+    if (ranges) {
         struct phrase range = {""};
         words_say(&range, "%s to %s", text_count(class_report->ports_low).text,
                   text_count(class_report->ports_high).text);
         html_figure(out, "Range of the need", range.text, "");
     }
-    if (record->count > 0 && story->report->config->model.basis == BASIS_FORECAST)
-        html_figure(out, "Record", text_percent(record->achieved).text, "");
     html(out, "</dl>");
     page_sureness(story, out);
-    if (class_report->sized && record->count == 0 && story->switch_report->days_to_record == 0)
-        html(out, "<p>There is no record of past advice.</p>");
     page_warnings(&class_report->warnings, out);
+    html(out, "<div class='again'>");
     page_warnings(&story->switch_report->warnings, out);
-    html(out, "</div>\n");
+    html(out, "</div></div>\n");
 }
 
 static void write_charts(const struct story *story, const struct unobserved *unobserved, FILE *out)

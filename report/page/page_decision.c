@@ -38,26 +38,27 @@ static void write_class(const char *before, const struct switch_report *switch_r
         html(out, " (%s)", vocabulary_name(class_report->config->name).text);
 }
 
-/* What its owner holds a step against: the counts, if the step is all of the move, and the peak. */
+/* What its owner holds a step against: the counts before and after, and the peak. */
 static void write_details(const struct report *report, const struct step *step, FILE *out)
 {
     const struct class_report *c = step->to ? step->to : step->from;
     const int64_t change = (int64_t)c->advised.ports - c->current.ports;
     struct phrase phrase = {""};
 
-    if (c->maxconn > 0 && step->kind != STEP_PLAN)
-        html(out, " <span class='maxconn'>with <b>maxconn %u</b> on each server</span>",
-             c->maxconn);
-    if (step->kind != STEP_MOVE && c->current.ports != NO_PORTS && step->ports == llabs(change))
+    if (step->kind != STEP_MOVE && c->current.ports != NO_PORTS)
         words_say(
-            &phrase, "%s",
-            words_from_to(true, words_ports(c->current.ports), words_ports(c->advised.ports)).text);
+            &phrase, "%s%s",
+            words_from_to(true, words_ports(c->current.ports), words_ports(c->advised.ports)).text,
+            step->ports == llabs(change) ? "" : " in all");
     if ((step->kind == STEP_FREE || step->kind == STEP_PROVIDE) && report->totals.classes > 1)
         words_say(&phrase, "%speak %s", *phrase.text ? ", " : "", text_count(c->peak_in_use).text);
     if (report->switch_count > 1)
         words_say(&phrase, "%s%s", *phrase.text ? ", " : "",
                   words_switch(step->switch_report).text);
     html(out, " <small>%s</small>", phrase.text);
+    if (c->maxconn > 0 && step->kind != STEP_PLAN)
+        html(out, " <span class='maxconn'>with <b>maxconn %u</b> on each server</span>",
+             c->maxconn);
 }
 
 static void write_step(const struct report *report, const struct step *step, FILE *out)

@@ -32,14 +32,22 @@ static void write_story(const struct story *story, FILE *out)
     html(out, "</div></li>\n");
 }
 
+static bool has_doubts(const struct group *group)
+{
+    for (const struct story *story = group->stories; story < group->stories + group->count; story++)
+        if (*story_sureness(story).text || warnings_own_count(&story->class_report->warnings) > 0)
+            return true;
+    return false;
+}
+
 static void write_group(const struct group *group, const char *title, bool lacks_ports, FILE *out)
 {
     if (group->count == 0)
         return;
     html(out,
-         "<section class='card'><div class='move heads'><h2>%s</h2><small>What happened</small>"
+         "<section class='card %s'><div class='move heads'><h2>%s</h2><small>What happened</small>"
          "<small>The move</small><small>How sure</small></div><ul>\n",
-         title);
+         has_doubts(group) ? "" : "sure", title);
     for (size_t i = 0; i < group->count; i++)
         write_story(&group->stories[i], out);
     html(out, "</ul>");

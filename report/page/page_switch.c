@@ -151,7 +151,7 @@ void page_switch_caveats(const struct report *report, const struct switch_report
                          FILE *out)
 {
     page_unsaid_warnings(report, &switch_report->warnings, out);
-    html(out, "<p class='history'>%s</p>\n", words_more_history(report, switch_report).text);
+    html(out, "<p class='history'>%s</p>\n", words_history(report, switch_report).text);
 }
 
 void page_switch(const struct report *report, const struct switch_report *switch_report, bool live,

@@ -15,12 +15,15 @@
 static void write_figures(const struct site_plan *site, const struct class_plan *each, FILE *out)
 {
     const struct plan_totals totals = plan_totals_whole(site, each);
-    struct phrase hours = {""}, peak = {""}, shrinkage = {""}, target = {""};
+    struct phrase hours = {""}, peak = {""}, shrinkage = {""}, busy = {"of the time busy"},
+                  target = {""};
 
     words_say(&hours, "%s-hours", words_capital(each->words.port).text);
     words_say(&peak, "%s at the peak", vocabulary_count(totals.peak, each->words.port).text);
     words_say(&shrinkage, "with %.6g%% shrinkage", 100 * site->request.shrinkage);
     words_say(&target, "target %s", words_goal(each->goal.share, each->goal.within_ms).text);
+    if (each->max_occupancy > 0)
+        words_say(&busy, "; the cap is %.6g%%", 100 * each->max_occupancy);
     html(out, "<dl>");
     html_figure(out, words_capital(vocabulary_plural(each->words.request).text).text,
                 plan_words_total(totals.rounded.requests).text, "forecast");
@@ -28,7 +31,7 @@ static void write_figures(const struct site_plan *site, const struct class_plan 
     if (site->request.shrinkage > 0)
         html_figure(out, "Hours to roster", plan_words_total(totals.rounded.rostered_hours).text,
                     shrinkage.text);
-    html_figure(out, "Occupancy", plan_words_share(totals.occupancy).text, "of the time busy");
+    html_figure(out, "Occupancy", plan_words_share(totals.occupancy).text, busy.text);
     html_figure(out, "Expected in time", plan_words_share(totals.in_time).text, target.text);
     html(out, "</dl>\n");
 }
@@ -63,35 +66,21 @@ static void write_cell(const struct site_plan *site, const struct class_plan *ea
     html(out, "</b> <small>%s</small></td>", plan_words_share(shown->in_time).text);
 }
 
-/* With a roster, the last three rows are its own. */
+/* Each column of the table of days becomes a row under the grid. */
 static void write_day_totals(const struct site_plan *site, const struct class_plan *each,
                              const struct plan_grid *grid, FILE *out)
 {
-    static const char *const names[] = {"Forecast", "Hours", "Roster", "Occupancy", "In time"};
-    const size_t rostered = 2;
-    const bool given = each->plan.roster != NULL;
+    const struct plan_table days = plan_table_grid_days(site, each, grid);
 
     html(out, "<tfoot>");
-    for (size_t row = 0; row < COUNT_OF(names); row++) {
-        if (row == rostered && !given && site->request.shrinkage == 0)
-            continue;
-        html(out, "<tr><th scope='row'>%s</th>", names[row]);
-        for (const struct plan_day *day = grid->days; day < grid->days + grid->day_count; day++) {
-            const struct plan_totals totals = plan_totals_of(site, each, day->first, day->end);
-            const struct brief figures[] = {
-                plan_words_total(totals.rounded.requests),
-                plan_words_total(totals.rounded.port_hours),
-                plan_words_total(given ? totals.rounded.given_hours
-                                       : totals.rounded.rostered_hours),
-                plan_words_share(given ? totals.given_occupancy : totals.occupancy),
-                plan_words_share(given             ? totals.given_in_time
-                                 : totals.peak > 0 ? totals.in_time
-                                                   : NAN)};
-            html(out, "<td>%s</td>", figures[row].text);
-        }
+    for (size_t column = 1; column < days.columns; column++) {
+        html(out, "<tr><th scope='row'>%s</th>", words_capital(days.cells[column].text).text);
+        for (size_t i = days.columns + column; i < days.count; i += days.columns)
+            html(out, "<td>%s</td>", days.cells[i].text);
         html(out, "</tr>\n");
     }
     html(out, "</tfoot>");
+    free(days.cells);
 }
 
 static void write_grid(const struct site_plan *site, const struct class_plan *each, size_t week,
@@ -100,7 +89,8 @@ static void write_grid(const struct site_plan *site, const struct class_plan *ea
     const struct plan_grid grid = plan_grid_of(site, each, week);
     const uint32_t peak = plan_totals_whole(site, each).peak;
 
-    html(out, "<table class='week'><thead><tr><th></th>");
+    html(out, "<table class='week' style='--rows: %u'><thead><tr><th></th>",
+         (uint32_t)MAX(grid.row_count, 1));
     for (const struct plan_day *day = grid.days; day < grid.days + grid.day_count; day++) {
         const struct date date = civil_date(day->local_ms);
         html(out, "<th scope='col'>%s<small>%u %s</small></th>",
@@ -126,14 +116,13 @@ static void write_key(const struct site_plan *site, const struct class_plan *eac
 {
     html(out,
          "<p class='note'>Each cell has the forecast %s, the <b>%s needed%s</b>, and the share "
-         "that should be served %s. %s%s</p>\n",
+         "that should be served %s.%s</p>\n",
          vocabulary_plural(each->words.request).text, vocabulary_plural(each->words.port).text,
          each->plan.roster             ? " / on the roster"
          : site->request.shrinkage > 0 ? " / to roster"
                                        : "",
          words_promptly(each->goal.within_ms).text,
-         each->plan.roster ? "The roster is short in amber cells, and idle in blue ones. " : "",
-         plan_words_pooling(each).text);
+         each->plan.roster ? " The roster is short in amber cells, and idle in blue ones." : "");
 }
 
 static void write_table(struct plan_table table, FILE *out)
@@ -172,16 +161,14 @@ static void write_class(const struct site_plan *site, uint32_t place, FILE *out)
     const struct class_plan *each = &site->classes[place];
 
     html(out, "<section id='class-%u'><h2>%s</h2>\n", place, plan_words_class(site, each).text);
-    write_sentences(plan_words_need(site, each), out);
+    write_figures(site, each, out);
     write_sentences(plan_words_roster(site, each), out);
     write_sentences(plan_words_calendar(each), out);
     write_warnings(&each->warnings, out);
-    write_figures(site, each, out);
     write_key(site, each, out);
     for (size_t week = 0; week < plan_grid_weeks(site); week++)
         write_grid(site, each, week, out);
-    if (each->plan.roster)
-        write_table(plan_table_days(site, each), out);
+    html(out, "<p class='note'>%s</p>\n", plan_words_pooling(each).text);
     write_table(plan_table_spells(site, each), out);
     write_table(plan_table_record(site, each), out);
     html(out, "<p class='note'>%s</p></section>\n", plan_words_grounds(site, each).text);

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "report/render/plan_layout.h"
 #include "report/render/plan_words.h"
 
 enum {
@@ -90,6 +89,19 @@ struct plan_table plan_table_days(const struct site_plan *site, const struct cla
     }
     add(&table, "total");
     add_day(&table, site, each, plan_totals_whole(site, each));
+    return table;
+}
+
+struct plan_table plan_table_grid_days(const struct site_plan *site, const struct class_plan *each,
+                                       const struct plan_grid *grid)
+{
+    struct plan_table table = {0};
+
+    head_days(&table, site, each);
+    for (const struct plan_day *day = grid->days; day < grid->days + grid->day_count; day++) {
+        add_brief(&table, plan_words_day(day->local_ms));
+        add_day(&table, site, each, plan_totals_of(site, each, day->first, day->end));
+    }
     return table;
 }
 

@@ -2,7 +2,7 @@
 #ifndef PACXD_REPORT_RENDER_PLAN_TABLES_H
 #define PACXD_REPORT_RENDER_PLAN_TABLES_H
 
-#include "report/analysis/plan_totals.h"
+#include "report/render/plan_layout.h"
 
 struct plan_table {
     const char *title;     /* or NULL */
@@ -12,6 +12,10 @@ struct plan_table {
 
 /* Each date, and their total. With a roster, the figures are its own. */
 struct plan_table plan_table_days(const struct site_plan *site, const struct class_plan *each);
+
+/* The same for the days of one week's grid, without a total. */
+struct plan_table plan_table_grid_days(const struct site_plan *site, const struct class_plan *each,
+                                       const struct plan_grid *grid);
 
 /* The roster's largest shortages, and then its largest surpluses. */
 struct plan_table plan_table_spells(const struct site_plan *site, const struct class_plan *each);

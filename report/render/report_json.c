@@ -57,6 +57,9 @@ static void put_traffic(json_t *object, const struct class_report *class_report)
     PUT(object, "mean_hold_s_interval", of_interval(traffic->hold_range, 1));
     PUT(object, "peak_in_use", json_count(class_report->peak_in_use));
     PUT(object, "peak_at", json_time(class_report->peak_ms));
+    PUT(object, "earlier_peak", json_count(class_report->earlier_peak));
+    PUT(object, "seeming_ports",
+        json_count(class_report->seeming_ports > 0 ? class_report->seeming_ports : -1));
     PUT(object, "observed_no_wait", json_figure(class_report->observed.at_once));
     PUT(object, "observed_mean_wait_s", json_figure(traffic->mean_wait_s));
     PUT(object, "busiest",
@@ -152,6 +155,13 @@ static void put_forecast(json_t *object, const struct report *report,
                       "ports", of_ports(row->ports), "promised", row->promised, "achieved",
                       row->achieved, "requests", (json_int_t)llround(row->requests)));
     PUT(object, "record", rows);
+    PUT(object, "forecast",
+        !class_report->sized
+            ? json_null()
+            : json_pack("{so so so so}", "history_days",
+                        json_figure(class_report->forecast.history_days), "rise",
+                        json_figure(class_report->forecast.rise), "promised",
+                        json_figure(record->promised), "achieved", json_figure(record->achieved)));
     PUT(object, "odd_day",
         class_report->forecast.odd_day_ms == NO_TIME
             ? json_null()
@@ -162,10 +172,16 @@ static void put_forecast(json_t *object, const struct report *report,
 
 static void put_advice(json_t *object, const struct class_report *class_report)
 {
-    json_t *ports = json_object();
+    json_t *ports = json_object(), *bases = class_report->detailed ? json_object() : json_null();
 
-    for (enum basis basis = 0; basis < BASES; basis++)
+    for (enum basis basis = 0; basis < BASES; basis++) {
         PUT(ports, basis_names[basis], of_ports(class_report->by[basis].ports));
+        if (class_report->detailed)
+            PUT(bases, basis_names[basis],
+                put_outlook(json_pack("{so}", "need", of_ports(class_report->need[basis])),
+                            &class_report->by[basis].outlook));
+    }
+    PUT(object, "bases", bases);
     PUT(object, "target", json_figure(class_report->rules.target));
     PUT(object, "within_s", json_figure(civil_seconds(class_report->rules.within_ms)));
     PUT(object, "ports", ports);
@@ -273,6 +289,7 @@ static json_t *of_class(const struct story *story)
     put_advice(object, class_report);
     PUT(object, "maxconn",
         of_ports(story->class_report->maxconn > 0 ? story->class_report->maxconn : NO_PORTS));
+    PUT(object, "servers", of_ports(class_report->servers > 0 ? class_report->servers : NO_PORTS));
     put_money(object, report, class_report);
     put_forecast(object, report, class_report);
     put_use(object, class_report);
@@ -309,6 +326,7 @@ static json_t *of_switch(const struct report *report, const struct switch_report
     PUT(object, "recommended", json_count(switch_report->advised_total));
     PUT(object, "spare",
         switch_report->budget == NO_PORTS ? json_null() : json_count(switch_report->spare));
+    PUT(object, "from", json_time(switch_report->observed.window.from_ms));
     PUT(object, "observed_s", json_figure(switch_report->observed.total_s));
     PUT(object, "orphans", json_count(switch_report->orphans));
     PUT(object, "strays",

@@ -193,7 +193,7 @@ static void print_switch(const struct report *report, const struct switch_report
                          enum text_detail detail, FILE *out)
 {
     const struct phrase closing[] = {words_totals(report, switch_report),
-                                     words_more_history(report, switch_report)};
+                                     words_history(report, switch_report)};
 
     fprintf(out, "\n%s: what happened, then the advice.\n\n",
             words_opening(words_switch(switch_report)).text);

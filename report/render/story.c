@@ -289,7 +289,8 @@ struct phrase story_sureness(const struct story *story)
                   text_count(class_report->ports_high).text,
                   class_report->demand.all.hidden > 0 ? "how many were turned away"
                                                       : "how long the unserved would have stayed");
-    if (story->report->config->model.basis != BASIS_FORECAST || record->count == 0)
+    if (story->report->config->model.basis != BASIS_FORECAST || record->count == 0 ||
+        track_record_is_poor(record, class_report->rules.target)) /* a warning gives a poor one */
         return phrase;
 
     const char *blank = *phrase.text ? " " : "";

@@ -218,12 +218,9 @@ struct phrase words_more_history(const struct report *report,
     const int64_t before_ms = switch_report->observed.window.from_ms - switch_report->first_ms;
     struct phrase phrase = {""};
 
-    if (switch_report->days_to_record > 0)
-        words_say(&phrase, "The forecast has no record yet: that takes %.0f days of history.",
-                  switch_report->days_to_record);
     if (before_ms < DAY_MS)
         return phrase;
-    words_say(&phrase, "%sThe log has %s before this window", *phrase.text ? " " : "",
+    words_say(&phrase, "The log has %s before this window",
               text_duration(civil_seconds(before_ms)).text);
     if (switch_report->classes_before > 0)
         words_say(&phrase, ", and %s with no use in it",
@@ -232,6 +229,17 @@ struct phrase words_more_history(const struct report *report,
                       .text);
     words_say(&phrase, "; %s shows it all.",
               report->request.asked.from_ms == NO_TIME ? "--window all" : "an earlier --from");
+    return phrase;
+}
+
+struct phrase words_history(const struct report *report, const struct switch_report *switch_report)
+{
+    struct phrase phrase = {""};
+
+    if (switch_report->days_to_record > 0)
+        words_say(&phrase, "The forecast has no record yet: that takes %.0f days of history.",
+                  switch_report->days_to_record);
+    words_join(&phrase, words_more_history(report, switch_report).text);
     return phrase;
 }
 

@@ -36,9 +36,10 @@ struct phrase words_scope(const struct report *report);
 /* It may be empty. Ports are added up only where one class's could serve another. */
 struct phrase words_totals(const struct report *report, const struct switch_report *switch_report);
 
-/* What the log has before the window, and whether it is too short for a record. It may be empty. */
+/* What the log has before the window; and that, after whether it is too short for a record. */
 struct phrase words_more_history(const struct report *report,
                                  const struct switch_report *switch_report);
+struct phrase words_history(const struct report *report, const struct switch_report *switch_report);
 
 enum {
     WORDS_FURTHER_PORTS = 24

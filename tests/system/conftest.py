@@ -1,8 +1,11 @@
+import os
 import subprocess
 
 import pytest
 
+from browsers import Chromium
 from live import Daemon, Receiver, Terminal
+from pages import page_of
 from sites import Site
 
 
@@ -33,6 +36,20 @@ def terminal(tmp_path):
     yield made
     if made.master is not None:
         made.unplug()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    made = Chromium()
+    yield made
+    made.close()
+
+
+@pytest.fixture(scope="session")
+def pages(tmp_path_factory):
+    """Gives a page of pages.py by its name."""
+    own = tmp_path_factory.getbasetemp()
+    return lambda name: page_of(name, own.parent if "PYTEST_XDIST_WORKER" in os.environ else own)
 
 
 @pytest.fixture

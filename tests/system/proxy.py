@@ -1,11 +1,18 @@
-"""Debian's HAProxy on loopback, in front of a server that takes as long as it is asked to."""
+"""Debian's HAProxy on loopback, in front of a server that takes as long as it is asked to.
+
+Also the made-up log of the proxy's guide.
+"""
 
 import asyncio
 import socket
 import subprocess
 from contextlib import contextmanager
+from datetime import datetime, timezone
 
 from live import free_port, wait_for
+from traffic import DAY, poisson, served
+
+PER_HOUR, HOLD_S, DAYS = 60, 120, 22  # the traffic of the guide's backend
 
 CONFIG = """
 global
@@ -29,6 +36,20 @@ frontend probe
     no log
     bind 127.0.0.1:{probe}
 """
+
+
+def guide_traffic():
+    return served(poisson(PER_HOUR, HOLD_S, DAYS * DAY, seed=5), 4)
+
+
+def haproxy_lines(calls, from_ms):
+    for number, call in enumerate(sorted(calls, key=lambda c: c.start + c.wait + c.hold)):
+        at = datetime.fromtimestamp(from_ms / 1000 + call.start, timezone.utc)
+        wait, hold = round(call.wait * 1000), round(call.hold * 1000)
+        yield (f"192.0.2.{number % 200 + 1}:5000 [{at:%d/%b/%Y:%H:%M:%S}."
+               f"{at.microsecond // 1000:03}] web app/a{number % 2} "
+               f"0/{wait}/0/{hold}/{wait + hold} 200 9 - - ---- 1/1/1/1/0 "
+               f'0/{int(wait > 0)} "GET / HTTP/1.1"\n')
 
 
 def is_open(port):

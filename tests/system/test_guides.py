@@ -1,13 +1,13 @@
 """The guides run as they stand, and the output that they show is real."""
 
 import re
-import shlex
 
 import pytest
 
 import call_centre
 import design_office
 import exchange
+from guides import follow, guide_text
 from harness import ROOT
 
 
@@ -16,25 +16,11 @@ def shown_in(page):
             for line in block.splitlines()}
 
 
-def follow(site, guide):
-    """Writes each file that the guide says to write, runs its commands, and returns their lines."""
-    for name, text in re.findall(r"[Ww]rite `([\w.]+)`.*?```\w*\n(.*?)```", guide, re.S):
-        site.write(name, text)
-    seen = set()
-    for line in re.findall(r"^    pacxd (.*)", guide, re.M):
-        command, _, target = line.partition(" > ")
-        output = site.run(*shlex.split(command)).stdout
-        seen |= set(output.splitlines())
-        if target:
-            site.write(target, output)
-    return seen
-
-
 @pytest.mark.parametrize("name, log, maker", [
     ("switch", "capture.txt", exchange), ("licences", "lmgrd.log", design_office),
     ("call-centre", "calls.csv", call_centre)])
 def test_a_guide(site, name, log, maker):
-    guide = (ROOT / "docs" / "guides" / f"{name}.md").read_text()
+    guide = guide_text(name)
     seen = set()
     if log:
         with (site.folder / log).open("w") as file:

@@ -1,309 +1,25 @@
-"""The page in headless Chromium: its links, its figures against report --json, and its layout.
+"""The page in headless Chromium: its links, its charts and what it says of logs that are known.
 
 Charts are read as a person reads them, by holding what was drawn against the labels of the axes.
 """
 
-import fcntl
 import re
-import sqlite3
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from datetime import datetime, timedelta
-from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import pytest
 from pytest import approx
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.wait import WebDriverWait
 
-from harness import PATIENCE_S, pacxd, pacxd_json
+from pages import MOST_CHARTED, licences, load, session, title, write_page
 from sites import real_log
-from times import ms
 
-DESKTOP, PHONE = 1200, 360
+PHONE = 360
 TIGHTEST = [PHONE, 721, 1001]  # the least width of each layout
-MOST_CHARTED = 200
-HOSTILE = [b"<script>alert(1)</script>", b"a\"b\\'c", b"</svg><img/src=x>", b"&amp;%s%n",
-           b"\x1b[31mred", b"caf\xe9", b"a-b", b"a.2db", b"W" * 200]
+CLASS_WORDS = {"port": "Class", "licence": "Feature"}
 
 
-@dataclass
-class Page:
-    path: Path
-    report: dict
-
-    @property
-    def classes(self):
-        return [of for switch in self.report["switches"] for of in switch["classes"]]
-
-
-def write_page(folder, *options):
-    path = folder / "page.html"
-    path.write_text(pacxd("report", "--html", *options).stdout, encoding="utf-8")
-    return Page(path, pacxd_json("report", *options))
-
-
-def load(folder, lines, settings="", log_format="pacx"):
-    """Imports lines into site.db, and returns the options that report on it."""
-    config, log = folder / "site.yaml", folder / "site.log"
-    config.write_text(f"database: {folder / 'site.db'}\n{settings}", encoding="utf-8")
-    log.write_bytes(b"\n".join(lines) + b"\n")
-    pacxd("import", "-c", config, "--format", log_format, log, status=None)
-    return "-c", config
-
-
-def session(start, minutes, label, terminal="1", switch=b"0"):
-    times = [datetime.fromisoformat(start) + timedelta(minutes=m) for m in (0, minutes)]
-    return [b"%s PACX=%s %s TERM=%s CLASS=%s"
-            % (time.isoformat().encode(), switch, action, terminal.encode(), label)
-            for time, action in zip(times, (b"CONNECT", b"DISCONNECT"))]
-
-
-def sql(folder, script):
-    with closing(sqlite3.connect(folder / "site.db")) as db:
-        db.executescript(script)
-
-
-@contextmanager
-def writer_running(folder):
-    with open(folder / "site.db", "rb") as db:
-        fcntl.flock(db, fcntl.LOCK_EX)
-        yield
-
-
-def ansys(folder):
-    log = real_log("flexlm-ansys.log")
-    pacxd("import", "--db", folder / "site.db", "--timezone", "America/Detroit", log)
-    (folder / "site.yaml").write_text("""
-database: site.db
-timezone: America/Detroit
-currency: USD
-switches:
-  flexlm:
-    classes:
-      aa_r: {ports: 10, price: 4000}
-      hfss_solve: {ports: 25, price: 9000}
-      hfsshpc: {ports: 128, price: 450}
-""")
-    return write_page(folder, "-c", folder / "site.yaml", "--window", "120d")
-
-
-def proxy(folder):
-    pacxd("import", "--db", folder / "site.db", "--timezone", "UTC", real_log("haproxy-http.log"))
-    return write_page(folder, "--db", folder / "site.db")
-
-
-def licences(folder, *options):
-    """Every day from 1 March to 9 April, alice has cad and mesh from 09:00 to 12:00.
-
-    In April another user has them too, from 10:00 to 11:00. On 5 April three others are refused.
-    """
-    lines = []
-    for day in (datetime(2026, 3, 1) + timedelta(days=n) for n in range(40)):
-        lines.append(f"00:00:00 (lmgrd) TIMESTAMP {day:%m/%d/%Y}")
-        events = [("09", "OUT", "alice@ws-north"), ("12", "IN", "alice@ws-north")]
-        if day.month == 4:
-            events[1:1] = [("10", "OUT", "<img/src=x>@ws-south"),
-                           ("11", "IN", "<img/src=x>@ws-south")]
-        lines += [f'{hour}:00:00 (v) {verb}: "{feature}" {user}'
-                  for hour, verb, user in events for feature in ("cad", "mesh")]
-        if (day.month, day.day) == (4, 5):
-            lines[-4:-4] = [f'10:30:00 (v) DENIED: "cad" carol{n}@ws-east  '
-                            '(Licensed number of users already reached. (-4,342))'
-                            for n in range(3)]
-    site = load(folder, [line.encode() for line in lines], """
-timezone: UTC
-currency: "<EUR>"
-switches:
-  flexlm:
-    classes:
-      cad: {ports: 2, price: 3000, min: 3, max: 3}
-      mesh: {ports: 2}
-      spare: {ports: 4, price: 500}
-""", "flexlm")
-    sql(folder, """
-        UPDATE feed SET name = 'ws-feed', source = 'file /home/alice/lmgrd.log', state = 'down',
-            detail = 'ws-server refused';
-        UPDATE meta SET key = 'format ws-feed' WHERE key = 'format flexlm';
-        INSERT INTO reject (feed, received_ms, line, reason)
-            SELECT id, 0, '', 'no such user: ws-reject' FROM feed;
-        INSERT INTO run VALUES (1, 0, 'schedule', 'Ask alice.');
-        INSERT INTO delivery (message_id, webhook, type, created_ms, last_error, body)
-            VALUES ('a', 'ws-hook', 'recommendation', 0, 'Could not resolve ws-chat', '');""")
-    with writer_running(folder):
-        return write_page(folder, *site, *(options or ("--window", "all")))
-
-
-def known(folder):
-    """Two switches in Denver over the spring clock change, with a daemon's records."""
-    lines = sorted([
-        *session("2026-03-05T00:00-07:00", 2, b"out"),
-        *session("2026-03-05T09:10-07:00", 20, b"2", "a"),
-        *session("2026-03-05T09:15-07:00", 20, b"2", "b"),
-        b"2026-03-05T09:16:00-07:00 PACX=0 QUEUE TERM=c CLASS=2",
-        *session("2026-03-05T09:18-07:00", 5, b"2", "c"),
-        *session("2026-03-05T12:00-07:00", 2, b"far", switch=b"1"),
-        *session("2026-03-08T01:30-07:00", 120, b"2", "a"),  # to 04:30, daylight time
-        b"2026-03-10T00:00:00-06:00 PACX=0 CONNECT TERM=a CLASS=2",
-        b"2026-03-10T00:00:00-06:00 PACX=0 QUEUE TERM=b CLASS=2",
-        b"2026-03-10T00:00:00-06:00 PACX=0 QUEUE TERM=c CLASS=2",
-        b"2026-03-10T00:00:00-06:00 PACX=0 QUEUE TERM=d CLASS=stuck",
-        b"static on the line"])
-    options = load(folder, lines, """
-timezone: America/Denver
-switches:
-  "0":
-    classes:
-      "2": {name: NOS, ports: 3, min: 8}
-      out: {ports: 2, transit: "1"}
-      idle: {ports: 4}
-""")
-    nights = [(1, ms("2026-03-06T02:00-07:00"), 5), (2, ms("2026-03-07T02:00-07:00"), 9),
-              (3, ms("2026-03-09T02:00-06:00"), 7)]
-    sql(folder, "".join(f"""
-        INSERT INTO run VALUES ({run}, {at_ms}, 'schedule', 'Add 4 ports to 1 class.');
-        INSERT INTO advice SELECT id, {run}, 'forecast', {ports}, 1, 0, 1
-            FROM class WHERE name = '2';""" for run, at_ms, ports in nights) + f"""
-        UPDATE feed SET name = 'tty', source = 'serial /dev/ttyS0', state = 'down',
-            detail = 'No such device', since_ms = {ms("2026-03-10T00:05-06:00")};
-        INSERT INTO gap SELECT 1, id, {ms("2026-03-06T00:00-07:00")},
-            {ms("2026-03-07T00:00-07:00")}, 'down' FROM feed;
-        INSERT INTO delivery (message_id, webhook, type, created_ms, attempts, delivered_ms,
-                              last_error, body) VALUES
-            ('a', 'ops', 'recommendation', {nights[0][1]}, 1, {nights[0][1]}, NULL, NULL),
-            ('b', 'chat', 'recommendation', {nights[1][1]}, 12, NULL, 'HTTP 410', NULL),
-            ('c', 'ops', 'recommendation', {nights[2][1]}, 3, NULL, 'HTTP 503', '{{}}');""")
-    with writer_running(folder):
-        return write_page(folder, *options, "--what-if", "2=1")
-
-
-def hostile(folder):
-    lines = [line for i, label in enumerate(HOSTILE)
-             for line in session(f"2026-03-02T09:{i:02}Z", 0.5, label, switch=b"<b>'\"")]
-    options = load(folder, lines + [b"<script>alert(2)</script>"], """
-switches:
-  "<b>'\\"": {classes: {a-b: {name: "<i>", ports: 0}}}
-""")
-    bad = "'<script>''\"' || CAST(x'1be9' AS TEXT)"
-    sql(folder, f"""
-        UPDATE feed SET name = {bad}, source = {bad}, detail = {bad}, state = 'down';
-        UPDATE reject SET reason = {bad};
-        INSERT INTO run VALUES (1, 0, {bad}, {bad});
-        INSERT INTO delivery (message_id, webhook, type, created_ms, last_error, body)
-            VALUES ('a', {bad}, {bad}, 0, {bad} || hex(zeroblob(80)), '');""")
-    with writer_running(folder):
-        return write_page(folder, *options)
-
-
-def demo(folder):
-    pacxd("demo", "--dir", folder)
-    return Page(folder / "report.html", pacxd_json("report", "-c", folder / "pacxd.yaml"))
-
-
-# Each takes a folder and returns a Page. All tests that ask for `page` run on every one.
-CASES = {"demo": demo, "ansys": ansys, "known": known, "hostile": hostile, "licences": licences}
-
-
-@pytest.fixture(scope="module")
-def pages(tmp_path_factory):
-    made = {}
-
-    def get(name):
-        if name not in made:
-            made[name] = CASES[name](tmp_path_factory.mktemp(name))
-        return made[name]
-
-    return get
-
-
-@pytest.fixture(params=CASES)
+@pytest.fixture(params=["demo", "ansys", "known", "hostile", "licences"])
 def page(request, pages):
     return pages(request.param)
-
-
-READERS = """
-const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-const text = element => element.textContent.trim();
-const rows = selector => all(selector + ' tbody tr').map(
-    row => Object.fromEntries(all('td', row).map(cell => [cell.dataset.th, text(cell)])));
-const figures = root => Object.fromEntries(
-    all('dl > div', root).map(one => [text(one.firstChild), text(one.querySelector('b'))]));
-const box = element => element.getBoundingClientRect();
-const shown = element => box(element).width > 0;
-const middle = element => [box(element).x + box(element).width / 2,
-                           box(element).y + box(element).height / 2];
-"""
-
-
-class Browser:
-    def __init__(self, driver):
-        self.driver = driver
-
-    def resize(self, width):
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-            "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False})
-
-    def open(self, page, fragment="", width=DESKTOP, scheme="light", media="screen"):
-        self.resize(width)
-        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {
-            "media": media, "features": [{"name": "prefers-color-scheme", "value": scheme}]})
-        self.driver.get("about:blank")
-        self.driver.get(page.path.as_uri() + fragment)
-
-    def open_evidence(self):
-        self.read("all('.evidence').forEach(details => details.open = true)")
-
-    def read(self, expression):
-        return self.driver.execute_script(f"{READERS} return {expression};")
-
-    def texts(self, selector):
-        return self.read(f"all({selector!r}).map(text)")
-
-    def rows(self, selector):
-        return self.read(f"rows({selector!r})")
-
-    def views(self):
-        """The headings of the views that can be seen."""
-        return self.read("all('h1, .class > h2').filter(shown).map(text)")
-
-    def follow(self, selector):
-        link = self.driver.find_element(By.CSS_SELECTOR, selector)
-        target = link.get_dom_attribute("href")[1:]
-        link.click()
-        WebDriverWait(self.driver, PATIENCE_S, poll_frequency=0.02).until(
-            lambda _: self.read("document.querySelector(':target')?.id") == target)
-
-    def figures(self, selector):
-        return self.read(f"figures(document.querySelector({selector!r}))")
-
-    def y_values(self, chart, selector):
-        """What the top of each shape reads on its chart's axis of counts."""
-        ticks = self.read(f"all('{chart} text.y').map(t => [text(t), box(t.previousSibling).y])")
-        (_, zero), (label, top) = ticks[0], ticks[-1]
-        tops = self.read(f"all('{chart} {selector}').map("
-                         "e => e.tagName == 'circle' ? middle(e)[1] : box(e).y)")
-        return [(y - zero) / (top - zero) * int(label) for y in tops]
-
-    def x_ticks(self, chart):
-        return dict(self.read(f"all('{chart} text.x').map("
-                              "t => [text(t), box(t.previousSibling).x])"))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = "/usr/bin/chromium"
-    for argument in ["--headless=new", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
-                     "--disable-background-networking", "--disable-component-update",
-                     "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND"]:
-        options.add_argument(argument)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    driver = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
-    yield Browser(driver)
-    driver.quit()
 
 
 def count(value):
@@ -324,106 +40,15 @@ def seconds(shown):
     return float(number) * {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86400}[unit]
 
 
-def title(of):
-    return f"{of['class']} ({of['name']})" if of["name"] else of["class"]
-
-
-def first_sentence(page):
-    return re.split(r"(?<=\.) ", page.report["headline"])[0]
-
-
-def test_overview_agrees_with_json(browser, page):
-    browser.open(page)
-    check_headline(browser, page)
-    check_moves(browser, page)
-    check_tables(browser, page)
-
-
-def check_headline(browser, page):
-    assert browser.views() == [first_sentence(page)]
-    assert browser.texts(".said") and sorted(
-        re.sub(r" \(.*?\)", "", said) for said in browser.texts(".said")) == sorted(
-        step["text"] for step in page.report["steps"])
-    zone = ZoneInfo(page.report["timezone"])
-    start, end = (datetime.fromisoformat(page.report[key]).astimezone(zone)
-                  for key in ("from", "to"))
-    assert browser.texts(".first + .scope")[0].startswith(
-        f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, {zone.key}.")
-
-    tiles = browser.figures("#overview")
-    asked = [of for of in page.classes if of["observed_in_time"] is not None]
-    assert_percent(tiles["Served at once"],
-                   sum(of["observed_in_time"] * of["demand"]["requests"] for of in asked)
-                   / sum(of["demand"]["requests"] for of in asked))
-    if page.report["switches"][0]["noun"] == "port":
-        assert tiles["Ports"].split(" → ")[-1] == count(
-            sum(switch["recommended"] for switch in page.report["switches"]))
-    else:
-        assert not {"Ports", "Licences"} & set(tiles)
-
-
-def check_moves(browser, page):
-    told = dict(browser.read("""all('li.move').map(move => [
-        move.firstChild.hash, all('.told', move).map(text).filter(Boolean)])"""))
-    links = browser.read("all('.classes a').map(link => link.hash)")
-    assert told
-    for link, of in zip(links, page.classes, strict=True):
-        assert all(part in of["text"] for part in told.get(link, []))
-
-
-def check_tables(browser, page):
-    for row, of in zip(browser.rows(".classes"), page.classes, strict=True):
-        assert row.get("Class", row.get("Feature")) == title(of)
-        assert [row.get(key, "-") for key in ("Now", "Advised", "Peak", "Requests")] == [
-            *(count(of[key]) for key in ("current_ports", "recommended", "peak_in_use")),
-            count(of["demand"]["requests"])]
-        if of["current_ports"] is not None:
-            assert int(row["Change"]) == of["recommended"] - of["current_ports"]
-        for heading, key in [("At once", "observed_in_time"), ("Refused", "observed_refused"),
-                             ("Gave up", "observed_abandoned"), ("Full", "time_full"),
-                             ("Expect", "chance")]:
-            assert_percent(row.get(heading, "-"), of[key])
-    assert len(browser.texts(".spark")) == sum(of["requests"] > 0 for of in page.classes)
-
-
-def test_each_class_link_leads_to_its_figures(browser, page):
+def test_each_class_link_leads_to_its_view_alone(browser, page):
     browser.open(page)
     views = browser.read("""all('.classes a').map(link => {
         link.click();
-        const [view, ...others] = all('#overview, .class').filter(shown);
-        return {others: others.length, title: text(view.querySelector('h2')),
-                figures: figures(view), bases: rows(':target details:not([open]) .bases'),
-                told: all('.steps .told', view).map(text).filter(Boolean),
-                warnings: all('.sureness .warning', view).map(text),
-                notes: all('details .remark', view).map(text), record: rows(':target .record'),
-                heaviest: all('.heaviest td:first-child', view).map(text),
-                charts: all('.use, .week, .chance', view).length};
+        return all('#overview, .class').filter(shown).map(view => [
+            text(view.querySelector('h2')), all('.use, .week, .chance', view).length]);
     })""")
-    pairs = [(switch, of) for switch in page.report["switches"] for of in switch["classes"]]
-    for view, (switch, of) in zip(views, pairs, strict=True):
-        figures = view["figures"]
-        kind, ports = {"port": ("Class", "Ports"),
-                       "licence": ("Feature", "Licences")}[switch["noun"]]
-        assert (view["title"], view["others"]) == (f"{kind} {title(of)}", 0)
-        assert " ".join(view["told"]) == of["text"]
-        assert view["warnings"] == of["warnings"] + switch["warnings"]
-        assert view["notes"] == of["notes"]
-        assert view["charts"] == (3 if of["requests"] else 0)
-        assert view["heaviest"] == [use["terminal"] for use in of["top_terminals"]]
-        assert figures[ports].split(" → ")[-1] == count(of["recommended"])
-        assert figures["Sessions"] == count(of["requests"])
-        weeks = [row for row in view["record"] if row["From"] != "All"]
-        for row, week in zip(weeks, of["record"], strict=True):
-            assert (row["From"], row["Advised"]) == (week["from"][:10], count(week["ports"]))
-            assert_percent(row["Promised"], week["promised"])
-            assert_percent(row["Served"], week["achieved"])
-        if of["mean_hold_s"] is not None:
-            assert seconds(figures["Mean hold"]) == approx(of["mean_hold_s"], rel=0.006)
-            *under, rate, _, unit = figures["Rate"].split()
-            per_unit = of["arrivals_per_hour"] * {"hour": 1, "day": 24, "week": 168}[unit]
-            assert per_unit < float(rate) if under else per_unit == approx(float(rate), rel=0.006)
-            assert {row["Basis"].split()[0]: row["Gets"] for row in view["bases"]} == {
-                basis: count(ports) for basis, ports in of["ports"].items()}
+    assert views == [[[f"{CLASS_WORDS[switch['noun']]} {title(of)}", 3 if of["requests"] else 0]]
+                     for switch in page.report["switches"] for of in switch["classes"]]
 
 
 @pytest.mark.parametrize("page", ["demo", "ansys", "known"], indirect=True)
@@ -479,8 +104,9 @@ def test_page_is_self_contained_plain_and_never_scrolls_sideways(browser, page):
 
 def test_clicking_round_the_page(browser, pages):
     page = pages("demo")
-    overview = [first_sentence(page)]
     browser.open(page, width=PHONE)
+    [first] = overview = browser.views()
+    assert page.report["headline"].startswith(first)
     browser.follow("#moves a")
     assert browser.views() == ["Class 2"]
     assert not browser.read("all(':target .bases')[0].checkVisibility()")
@@ -495,6 +121,39 @@ def test_clicking_round_the_page(browser, pages):
     assert 0 <= browser.read("box(all(':target')[0]).y") < 800
     browser.follow("header [href='#health']")
     assert browser.views() == overview
+    browser.follow("header [href='#all']")
+    assert len(browser.views()) == 1 + len(page.classes)
+    assert 0 <= browser.read("box(all('.class h2')[0]).y") < 200
+
+
+def test_a_class_s_view_answers_the_next_questions(browser, pages):
+    """The peak and its time are those of a separate count of the log."""
+    browser.open(pages("ansys"), "#class-flexlm-hfsshpc")
+    assert "Peak122 on 2017-03-25 at 19:31" in browser.texts(":target dl > div")
+    assert "Busiest 30 min" not in browser.figures(":target")
+
+    pairs = set(re.findall(r'OUT: "hfss_solve" (\S+)@(\S+)',
+                           real_log("flexlm-ansys.log").read_text()))
+    users = {user for user, _ in pairs}
+    browser.open(pages("ansys"), "#class-flexlm-hfss_solve")
+    assert f"Users{len(users)} on {len(pairs)} user@host pairs" in browser.texts(":target dl > div")
+    assert set(browser.texts(":target .heaviest td:first-child")) == users
+
+    rows = {row["Licences"]: row for row in browser.rows(":target .nearby")}
+    assert list(rows) == ["13", "14", "15 now, advised", "16", "17"]
+    assert (rows["13"]["Replay"], rows["13"]["Change"]) == ("100%", "-18,000")  # its peak is 13
+    assert {str(count) for count in range(13, 18)} <= set(browser.x_ticks(":target .chance"))
+
+
+def test_a_priced_class_without_a_count_leaves_the_known_cost(browser, tmp_path):
+    browser.open(licences(tmp_path, mesh="{price: 100, min: 2, max: 2}"))
+    assert browser.texts(".outcome") == [
+        "That costs <EUR> 1,000 a year, leaving out 1 feature whose count today is not known."]
+    assert browser.figures("#overview")["Cost a year"] == "<EUR> 8,000 → <EUR> 9,000"
+    total = browser.rows(".costs")[-1]
+    assert [total[key] for key in ("Cost now", "Cost advised", "Change")] == [
+        "8,000", "9,200", "+1,000"]
+    assert "leave out 1 feature" in browser.texts(".costs + .note")[0]
 
 
 def test_dark_on_screen_and_light_on_paper(browser, pages):
@@ -594,10 +253,12 @@ def test_anonymous_page_names_nobody(browser, pages, tmp_path):
     assert browser.texts(".history")[0].endswith("--window all shows it all.")
 
 
-def test_proxy_gets_maxconn_and_its_doubt(browser, tmp_path):
-    page = proxy(tmp_path)
+def test_proxy_gets_maxconn_and_its_doubt(browser, pages):
+    page = pages("proxy")
     [of] = page.classes
     browser.open(page)
+    assert browser.texts(".switch h2") == ["Proxy"]
+    assert "61.4 min is too short" in browser.texts("#decision .caveat")[0]
     assert browser.texts(".maxconn b") == [f"maxconn {of['maxconn']}"]
     assert any("The backend is the limit" in text for text in browser.texts("#moves .warning"))
     browser.follow("#moves a")

@@ -6,28 +6,17 @@ import re
 import shlex
 import subprocess
 import time
-from datetime import datetime, timezone
 from urllib.parse import urlencode
 
 import pytest
 
 from harness import ROOT, pacxd, strict_json
 from live import free_port, get, wait_for
-from traffic import DAY, MONDAY_MS, erlang_c, least_ports, poisson, served
+from proxy import DAYS, HOLD_S, PER_HOUR, guide_traffic, haproxy_lines
+from traffic import DAY, MONDAY_MS, erlang_c, least_ports
 
 MONITORING = ROOT / "etc/monitoring"
 GUIDE = (ROOT / "docs/guides/proxy.md").read_text()
-PER_HOUR, HOLD_S, DAYS = 60, 120, 22
-
-
-def haproxy_lines(calls, from_ms):
-    for number, call in enumerate(sorted(calls, key=lambda c: c.start + c.wait + c.hold)):
-        at = datetime.fromtimestamp(from_ms / 1000 + call.start, timezone.utc)
-        wait, hold = round(call.wait * 1000), round(call.hold * 1000)
-        yield (f"192.0.2.{number % 200 + 1}:5000 [{at:%d/%b/%Y:%H:%M:%S}."
-               f"{at.microsecond // 1000:03}] web app/a{number % 2} "
-               f"0/{wait}/0/{hold}/{wait + hold} 200 9 - - ---- 1/1/1/1/0 "
-               f'0/{int(wait > 0)} "GET / HTTP/1.1"\n')
 
 
 @pytest.fixture
@@ -37,7 +26,7 @@ def proxy(daemon):
     daemon.db = daemon.folder / "proxy.db"
     text, = re.findall(r"```yaml\n(.*?)```", GUIDE, re.S)
     daemon.config.write_text(text.replace("8470", str(daemon.web)))
-    daemon.calls = served(poisson(PER_HOUR, HOLD_S, DAYS * DAY, seed=5), 4)
+    daemon.calls = guide_traffic()
     return daemon
 
 

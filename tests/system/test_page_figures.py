@@ -1,0 +1,414 @@
+"""Every figure in the page's tiles, tables and sentences, held against report --json.
+
+The expected texts are written here from the JSON's numbers. A table's column or a tile that is not
+known here fails. From a sentence, each known clause is struck out, and no digit may be left.
+The charts, the health and the network are read in test_page.py.
+"""
+
+import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from harness import pacxd_json
+from pages import title
+
+# Each part comes with the link of its class, if it has one, and the place of its switch.
+PARTS = """(() => {
+    const ours = element => !element.closest(
+        'figure, #health, #quality, #deliveries, #network, #overview > .warning:has(a)');
+    const place = element => [
+        element.closest('.class') ? '#' + element.closest('.class').id
+            : element.closest('li.move, tr')?.querySelector('a')?.hash ?? null,
+        Math.max(all('.switch').indexOf(element.closest('.switch')), 0)];
+    const blocks = 'h1, h2, h3, p, .name > *, .cost';
+    const texts = document.createTreeWalker(all('main')[0], NodeFilter.SHOW_TEXT), missed = [];
+    while (texts.nextNode())
+        if (/\\d/.test(texts.currentNode.data) && ours(texts.currentNode.parentElement) &&
+            !texts.currentNode.parentElement.closest(blocks + ', table, dl > div'))
+            missed.push(texts.currentNode.data);
+    return {missed,
+        tiles: all('dl > div').map(tile => [place(tile), all('dt, b, small', tile).map(text)]),
+        rows: all('tbody tr').filter(ours).map(row => [
+            place(row), row.closest('table').classList[0], row.sectionRowIndex,
+            all('td', row).map(cell => [cell.dataset.th, text(cell)])]),
+        rests: all('.rest').map(text), others: all('#steps .verb').map(text),
+        told: all('li.move').map(move => move.firstChild.hash),
+        steps: all('.step').map(step => all('p, .cost', step).map(text).join(' ')),
+        sentences: all(blocks).filter(e => ours(e) && !e.closest('.step, .rest')).map(
+            block => [place(block), text(block)])};
+})()"""
+
+
+def count(value):
+    return "-" if value is None else f"{int(value + 0.5):,}"
+
+
+def signed(value):
+    return "-" if value is None else f"{value:+,.0f}" if value else "0"
+
+
+def percent(share):
+    if share is None:
+        return "-"
+    return "100%" if share >= 1 else f"{min(100 * share, 99.9):.1f}%"
+
+
+def rare_percent(share):
+    return "-" if not share else "<0.1%" if share < 0.001 else percent(share)
+
+
+def rough(value):
+    return count(value) if value >= 100 else "under 0.1" if 0 < value < 0.1 else f"{value:.3g}"
+
+
+def duration(seconds):
+    if not seconds:
+        return "-" if seconds is None else "0 s"
+    units = [(0.9995, 1e-3, "ms"), (119.5, 1, "s"), (7170, 60, "min"), (172800, 3600, "h")]
+    each, name = next(((each, name) for below, each, name in units if seconds < below),
+                      (86400, "d"))
+    return "0 s" if seconds < 5e-6 else f"{seconds / each:.3g} {name}"
+
+
+def margin(middle, interval):
+    half = 50 * (interval[1] - interval[0]) / middle if interval else 0
+    return "(rough)" if half >= 100 else f"±{half:.0f}%" if half >= 1 else ""
+
+
+def change(before, after):
+    return after if before in ("-", after) else f"{before} → {after}"
+
+
+def less(after, before):
+    return None if None in (after, before) else after - before
+
+
+class Expected:
+    """What may be said of one class, or else of one switch and the whole report."""
+
+    def __init__(self, report, switch, of, estimate):
+        self.report, self.switch, self.of, self.estimate = report, switch, of, estimate
+
+    def money(self, amount):
+        return "-" if amount is None else f"{self.report['currency'] or ''} {count(amount)}".strip()
+
+    def local(self, time, form="%Y-%m-%d %H:%M"):
+        return datetime.fromisoformat(time).astimezone(
+            ZoneInfo(self.report["timezone"])).strftime(form) if time else ""
+
+    def peak(self, of):
+        return count(of["peak_in_use"]), self.local(of["peak_at"], "on %Y-%m-%d at %H:%M")
+
+    def site_tiles(self):
+        totals, first = self.report["totals"], self.switch["classes"][0]
+        seen, costs = totals["observed"], totals["known_costs"]
+        return {
+            "Served": (percent(seen["in_time"] / seen["requests"]),
+                       f"of {count(seen['requests'])}"),
+            "Refused": (rare_percent(seen["refused"] / seen["requests"]), count(seen["refused"])),
+            "Gave up": (rare_percent(seen["abandoned"] / seen["requests"]),
+                        count(seen["abandoned"])),
+            "Full": (rare_percent(first["time_full"]), ""), "Peak": self.peak(first),
+            "ports": (change(count(totals["current_ports"]), count(totals["recommended"])), ""),
+            "Cost a year": (change(self.money(costs["now"]), self.money(costs["advised"])), "")}
+
+    def class_tiles(self):
+        of, demand = self.of, self.of["demand"]
+        per_hour = of["arrivals_per_hour"] or 0
+        hours, unit = next((pair for pair in [(1, "an hour"), (24, "a day")]
+                            if per_hour * pair[0] >= 1), (168, "a week"))
+        plain = {
+            "Served": percent(of["observed_in_time"]),
+            "Refused": rare_percent(of["observed_refused"]),
+            "Gave up": rare_percent(of["observed_abandoned"]),
+            "Time full": rare_percent(of["time_full"]),
+            "ports": change(count(of["current_ports"]), count(of["recommended"])),
+            "maxconn for each server": count(of["maxconn"]), "Expires": of["expires"],
+            "Cost a year": change(self.money(of["cost_now"]), self.money(of["cost_advised"])),
+            "Range of the need": f"{count(demand['ports_low'])} to {count(demand['ports_high'])}",
+            "Sessions": count(of["requests"]), "Retries among them": count(demand["retries"]),
+            "Unlogged, estimated": count(demand["hidden"]),
+            "Mean wait": duration(of["observed_mean_wait_s"]),
+            "In use at the newest event": count(self.estimate.get("in_use")),
+            "Waiting at the newest event": count(self.estimate.get("waiting")),
+            **dict.fromkeys(["Terminals", "Clients", "Extensions"], count(of["terminals"])),
+            **{name: count(of["outcomes"][key]) for name, key in [
+                ("Still waiting", "waiting"), ("Still connected", "open"),
+                ("Completed", "completed"), ("Left the queue", "abandoned"),
+                ("Tries refused", "refused"), ("End not reported", "cut")]}}
+        return {
+            **{name: (value, "") for name, value in plain.items()}, "Peak": self.peak(of),
+            "Users": (count(of["users"]), f"on {count(of['terminals'])}"),
+            "Rate": (f"{rough(per_hour * hours)} {unit}",
+                     margin(per_hour, per_hour and of["arrivals_per_hour_interval"])),
+            "Mean hold": (duration(of["mean_hold_s"]),
+                          margin(of["mean_hold_s"], of["mean_hold_s_interval"])),
+            "Most requests in 30 min": (count(of["busiest"]["requests"]),
+                                        self.local(of["busiest"]["start"]))}
+
+    def tile(self, name):
+        name = ("Served" if name.startswith("Served") else
+                "ports" if name == self.switch["noun"].capitalize() + "s" else name)
+        return (self.class_tiles() if self.of else self.site_tiles())[name]
+
+    def row(self, table, place):
+        """The cells after the first, by their headings; and under None, how the first begins."""
+        of = self.of
+        if table == "costs" and not of:
+            costs = self.switch["known_costs"]
+            return {None: "Total", "Now": "", "Advised": "", "Price": "", "Expires": "",
+                    "Cost now": count(costs["now"]), "Change": signed(costs["change"]),
+                    "Cost advised": count(self.switch["cost_advised"])}
+        if table == "nearby":
+            row = of["nearby"][place]
+            return {None: count(row["ports"]), "Each server": count(row["maxconn"]),
+                    "Expect": percent(row["expected"]), "Replay": percent(row["replayed"]),
+                    "Cost": count(row["cost"]), "Change": signed(row["cost_change"])}
+        if table == "record":
+            row = [*of["record"], {**of["forecast"], "requests": sum(
+                week["requests"] for week in of["record"])}][place]
+            return {None: self.local(row.get("from"), "%Y-%m-%d") or "All",
+                    "Advised": count(row["ports"]) if "ports" in row else "",
+                    **dict.fromkeys(["Requests", "Calls"], count(row["requests"])),
+                    "Promised": percent(row["promised"]), "Served": percent(row["achieved"])}
+        if table == "heaviest":
+            row = of["top_terminals"][place]
+            return {None: row["terminal"], "Hours": rough(row["port_hours"]),
+                    "Share": rare_percent(row["share"])}
+        if table == "bases":
+            basis, row = list(of["bases"].items())[place]
+            return {None: basis, "Needs": count(row["need"]), "Gets": count(of["ports"][basis]),
+                    "At once": percent(row["p_no_wait"]),
+                    "Mean wait": duration(row["mean_wait_s"]).replace("-", "endless")}
+        return {None: title(of), "Now": count(of["current_ports"]),
+                "Advised": count(of["recommended"]), "Expires": of["expires"] or "-",
+                **self.overview_cells(table)}
+
+    def overview_cells(self, table):
+        of = self.of
+        saving = less(of["cost_now"], of["cost_advised"])
+        months = {datetime.strptime(each["month"], "%Y-%m").strftime("%b %Y"): count(each["peak"])
+                  for each in of["monthly_peaks"]}
+        return {
+            "peaks": {"Owned": count(of["current_ports"]), **months},
+            "unused": {"Saving a year": self.money(saving),
+                       "Earlier peak": count(max(of["earlier_peak"], of["peak_in_use"]) or None)
+                       .replace("-", "none")},
+            "costs": {"Price": count(of["price"]), "Cost now": count(of["cost_now"]),
+                      "Cost advised": count(of["cost_advised"]),
+                      "Change": signed(less(of["cost_advised"], of["cost_now"]))},
+            "classes": {
+                **dict.fromkeys(["Requests", "Calls"],
+                                count(of["demand"]["requests"] + of["demand"]["hidden"])),
+                **dict.fromkeys(["At once", "In time"], percent(of["observed_in_time"])),
+                "Refused": rare_percent(of["observed_refused"]),
+                "Gave up": rare_percent(of["observed_abandoned"]),
+                "Full": rare_percent(of["time_full"]), "Peak": count(of["peak_in_use"]),
+                "In use": count(self.estimate.get("in_use", 0)),
+                "Waiting": count(self.estimate.get("waiting", 0)),
+                "Change": signed(less(of["recommended"], of["current_ports"])),
+                "Expect": percent(of["chance"]), "Use over time": "",
+                "Record": percent((of["forecast"] or {}).get("achieved"))}}[table]
+
+    def warnings(self):
+        holders = [self.report, self.switch, self.of or {}]
+        details = [*self.switch["gathered_warnings"], *filter(None, [self.report["caveat"]]),
+                   *(each for holder in holders for each in holder.get("warning_details", []))]
+        for warning in details:
+            figures = [figure for figure in warning["figures"].values() if figure is not None]
+            forms = [figure for figure in figures if isinstance(figure, str)] + [
+                form for figure in figures if not isinstance(figure, str)
+                for form in (duration(figure), percent(figure), f"{100 * figure:.0f}%",
+                             f"{figure:.1f}", count(figure))]
+            assert not digits_left(warning["text"], [*forms, "busiest 30 minutes"]), warning
+            yield warning["text"]
+
+    def site_clauses(self):
+        report, switch, totals = self.report, self.switch, self.report["totals"]
+        missed, costs = totals["missed_target"], totals["known_costs"]
+        first = switch["classes"][0]
+        unpriced = sum(of["price"] is None and of["goes_with"] is None for of in switch["classes"])
+        yield from [
+            f" to {self.local(report['to'])}", self.local(report["from"]), self.local(switch["from"]),
+            f"for {100 * first['target']:g}% ", f"within {duration(first['within_s'])}",
+            f"target of {100 * first['target']:g}%", f"next {duration(report['horizon_s'])}",
+            f"{missed['classes']} of {totals['classes']} ",
+            f"{self.money(abs(costs['change']))} a year",
+            f"Total: {count(switch['recommended'])} ", f"{count(switch['current_ports'])} now",
+            f"budget of {count(switch['ports'])} leaves {count(switch['spare'])} spare",
+            f"{self.money(switch['cost_advised'])} as advised",
+            f"{self.money(switch['known_costs']['now'])} now",
+            f"Observed for {duration(switch['observed_s'])}",
+            f"in the {duration(switch['observed_s'])} observed",
+            f"takes {count(switch['days_to_record'])} days", f"witch {switch['switch']}",
+            f"leaves out {unpriced} "]
+        if missed["requests"]:
+            yield f"{percent(1 - missed['in_time'] / missed['requests'])} of"
+            yield f"{percent(missed['refused'] / missed['requests'])} of"
+        for of in switch["classes"]:
+            yield f"{title(of)}" if not of["class"].isdigit() else f"lass {title(of)}"
+            if "what_if" in of:
+                yield f"With {of['what_if']['ports']} "
+                yield f"would serve {percent(of['what_if']['chance'])}"
+
+    def class_clauses(self):
+        of, demand, money = self.of, self.of["demand"], self.money
+        today, advised, asked = of["current_ports"], of["recommended"], demand["requests"]
+        asked += demand["hidden"]
+        forecast, evidence = of["forecast"] or {}, of["evidence"] or {}
+        cost = of["cost_advised"] if today is None else less(of["cost_advised"], of["cost_now"])
+        yield from [
+            f"ll {count(asked)} ", f"Its {count(asked)} ",
+            f"{percent(of['observed_in_time'])} of {count(asked)} ",
+            f"{count((of['observed_refused'] or 0) * asked)} of {count(asked)} ",
+            f"({percent(of['observed_refused'])})", f"{percent(of['observed_abandoned'])} gave up",
+            f"full {rare_percent(of['time_full']).replace('<', 'under ')} of",
+            f"at {count(of['seeming_ports'])} ", f"peak was {count(of['peak_in_use'])} ",
+            f"came in {duration(self.switch['observed_s'])}",
+            f"Provide {count(advised)} ", f"to switch {of['transit']}", f"Keep {count(today)} ",
+            f" {count(abs(less(advised, today) or 0))}, from {count(today)} to {count(advised)} ",
+            f"maxconn {of['maxconn']} on each of {of['servers']} servers",
+            f"{money(abs(cost or 0))} a year", f"expect {percent(of['chance'])}",
+            f"against {percent((of['current'] or {}).get('chance'))} with {count(today)}",
+            f"all that its {count(of['users'] or of['terminals'])} ", f"and {advised} users asked",
+            f"between {count(demand['ports_low'])} and {count(demand['ports_high'])}",
+            f"last {len(of['record'])} weeks",
+            f"would have served {percent(forecast.get('achieved'))}",
+            f"{count(demand['retries'])} tries within {duration(demand['retry_gap_s'])}",
+            f" {count(evidence.get('ports'))} {self.switch['noun']}",
+            f"{percent(of['observed_no_wait'])} were served at once",
+            f"gives {percent(evidence.get('replay_no_wait'))}",
+            f"model {percent(evidence.get('steady_no_wait'))}"]
+        yield from self.forecast_clauses() if forecast else []
+        for step in self.report["steps"]:
+            if of["class"] == step["to_class"]:
+                yield f"{step['ports']} from " + (
+                    f"class {step['from_class']}" if step["from_class"] else "the spare")
+            if of["class"] == step["from_class"]:
+                yield f"{step['ports']} to class {step['to_class']}"
+
+    def forecast_clauses(self):
+        of = self.of
+        need, doubt = of["bases"]["forecast"]["need"], of["headroom"]
+        yield from [
+            f"forecast says {need},", f"asks for {need}.",
+            f"window needs {count(of['bases']['replay']['need'])} ",
+            f"from {int(of['forecast']['history_days'])} day", f", needs {need}",
+            f" {abs(100 * of['forecast']['rise']):.0f}% ",
+            f"; {doubt['spread'] + doubt['doubt']:.0f} of them"]
+        if of["erlang_a"]:
+            yield f"{count(of['outcomes']['abandoned'])} left the queue"
+            yield f"patience at {duration(of['erlang_a']['patience_s'])}"
+            yield f"asks for {count(of['erlang_a']['ports'])} "
+        if "what_if" in of:
+            yield f"mean wait would be {duration(of['what_if']['mean_wait_s'])}"
+            yield f"95th percentile {duration(of['what_if']['p95_wait_s'])}"
+
+    def clauses(self):
+        return [*self.warnings(), *self.site_clauses(), *(self.class_clauses() if self.of else []),
+                "such as ±5% is a 95% interval"]
+
+    def step(self, step):
+        of = next(of for switch in self.report["switches"] for of in switch["classes"]
+                  if (switch["switch"], of["class"]) == (
+                      step["switch"], step["to_class"] or step["from_class"]))
+        ends = [(word, step[key]) for word, key in [("from", "from_class"), ("", "to_class")]]
+        return [
+            f"{step['kind'].replace('spare', 'give').capitalize()} {count(step['ports'])} ",
+            *(f"{word} {'class ' * label.isdigit()}{label}" for word, label in ends if label),
+            f"{count(of['current_ports'])} → {count(of['recommended'])}",
+            f"peak {count(of['peak_in_use'])}", f"maxconn {of['maxconn']} ",
+            f"switch {step['switch']}",
+            ("+" if (step["cost"] or 0) > 0 else "-") + self.money(abs(step["cost"] or 0))]
+
+
+def digits_left(text, clauses):
+    for clause in sorted(filter(None, clauses), key=len, reverse=True):
+        text = text.replace(clause, " ")
+    return re.findall(r"\S*\d\S*", text)
+
+
+class Reading:
+    """A page's parts, and what the JSON lets each of them say."""
+
+    def __init__(self, browser, page):
+        browser.open(page)
+        self.report, self.parts = page.report, browser.read(PARTS)
+        pairs = [(switch, of) for switch in page.report["switches"] for of in switch["classes"]]
+        site = page.options[:4 if "--db" in page.options[2:] else 2]
+        live = {(each["switch"], each["class"]): each
+                for each in pacxd_json("status", *site)["estimates"]}
+        self.by_link = {
+            link: Expected(page.report, switch, of, live.get((switch["switch"], of["class"]), {}))
+            for link, (switch, of) in zip(browser.read("all('.classes a').map(a => a.hash)"), pairs,
+                                          strict=True)}
+
+    def expected(self, link, switch=0):
+        return self.by_link.get(link) or Expected(self.report, self.report["switches"][switch],
+                                                  None, {})
+
+    def check_tiles(self):
+        for place, (name, value, note) in self.parts["tiles"]:
+            wanted, in_note = self.expected(*place).tile(name)
+            assert (value, digits_left(note, [in_note])) == (wanted, []), (place, name)
+            assert in_note in note
+
+    def check_tables(self):
+        for place, table, index, [(_, first), *cells] in self.parts["rows"]:
+            wanted = self.expected(*place).row(table, index)
+            assert first.startswith(wanted[None]) and not digits_left(
+                first, [wanted[None], "busiest 30 minutes"])
+            assert cells == [[heading, wanted.get(heading, "-")] for heading, _ in cells], place
+
+    def check_sentences(self):
+        clauses = {}
+        for place, sentence in self.parts["sentences"]:
+            expected = self.expected(*place)
+            if re.fullmatch(r"[-+]?[\d,]+", sentence):
+                today, advised = expected.of["current_ports"], expected.of["recommended"]
+                assert sentence == (signed(advised - today) if today not in (None, advised)
+                                    else count(advised))
+            elif not sentence.startswith("The table has the figures"):
+                if tuple(place) not in clauses:
+                    clauses[tuple(place)] = expected.clauses()
+                assert digits_left(sentence, clauses[tuple(place)]) == [], sentence
+
+    def check_steps(self):
+        """Each step is said once. The first of each kind stand above the others."""
+        steps, said = self.report["steps"], self.parts["steps"]
+        assert len(said) == len(steps)
+        for step in steps:
+            [line] = [line for line in said
+                      if re.sub(r" \(.*?\)", "", line + " ").startswith(step["text"] + " ")]
+            assert digits_left(line, self.expected(None).step(step)) == [], line
+        for rest in self.parts["rests"]:
+            more, verb = re.match(r"(\d+) more. In all, (\w+)", rest).groups()
+            ports = [step["ports"] for step in steps if step["kind"] == verb]
+            assert int(more) == self.parts["others"].count(verb.capitalize())
+            assert digits_left(rest, [f"{more} more", f"{verb} {sum(ports)} ",
+                                      f" {len(ports)} "]) == []
+
+    def check_untold(self):
+        """A move is told, counted as left to the table, or listed as unused."""
+        moved = {link for link, each in self.by_link.items()
+                 if each.of["recommended"] not in (None, each.of["current_ports"])
+                 and each.of["requests"] > 0}
+        counted = sum(int(number) for _, sentence in self.parts["sentences"]
+                      for number in re.findall(r"^The table has the figures of (\d+)", sentence))
+        planned = all(step["kind"] == "plan" for step in self.report["steps"])
+        assert counted == (0 if planned else len(moved - set(self.parts["told"])))
+
+
+@pytest.mark.parametrize("name", [
+    "demo", "ansys", "autodesk", "proxy", "bank", "licences", "known"])
+def test_every_figure_is_the_json_s(browser, pages, name):
+    reading = Reading(browser, pages(name))
+    assert reading.parts["missed"] == []
+    assert all(reading.parts[kind] for kind in ("tiles", "rows", "sentences", "steps"))
+    reading.check_tiles()
+    reading.check_tables()
+    reading.check_sentences()
+    reading.check_steps()
+    reading.check_untold()
