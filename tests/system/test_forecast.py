@@ -126,7 +126,9 @@ def test_the_record_is_what_earlier_reports_advised(site):
             [call for call in calls if call.start // WEEK == week], row["ports"])]
         assert (row["ports"], row["promised"]) == (then["recommended"], approx(then["chance"]))
         assert row["achieved"] == approx(waits.count(0) / len(waits))
-    assert "The last 4 weeks' advice would have served" in found["text"]
+    steady = site.only_class("--to", when(3 * WEEK))
+    assert "The last 2 weeks' advice would have served" in steady["text"]
+    assert says(found, "its past advice would have served") and "advice" not in found["text"]
 
 
 def test_a_poor_record_is_said_beside_the_advice(site):

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from selenium.webdriver.common.by import By
 
-from pages import MOST_CHARTED, licences, load, session, title, write_page
+from pages import MOST_CHARTED, licences, load, session, sql, title, write_page
 from sites import real_log
 
 PHONE = 360
@@ -303,7 +303,9 @@ def test_hostile_text_stays_text(browser, pages):
 
 
 def test_empty_database_says_what_to_do(browser, tmp_path):
-    browser.open(write_page(tmp_path, *load(tmp_path, [b"noise"])), width=PHONE)
+    options = load(tmp_path, [b"noise"])
+    sql(tmp_path, "INSERT INTO feed (name, source, lines, rejects) VALUES ('tty', 'serial', 1, 1)")
+    browser.open(write_page(tmp_path, *options), width=PHONE)
     assert browser.views() == ["The database has no events yet."]
     commands = {line.split()[1] for pre in browser.texts("#next pre") for line in pre.splitlines()}
     assert "no daemon" not in browser.texts("#next")[0]
