@@ -115,12 +115,13 @@ static void warn_of_never_free(const struct subject *subject)
             AMOUNT("saved", saved), AMOUNT("ports_without", c->never_free.need_without));
 }
 
-/* A class with one user or one port is plainly so, and needs no warning. */
+/* It is no news where there is one user, one port or a handful of sessions. */
 static void warn_of_one_user(const struct subject *subject)
 {
     const struct class_report *c = subject->class_report;
 
-    if (c->top_count > 1 && c->top[0].share >= NEARLY_ALL_HOURS && c->advised.ports > 1)
+    if (c->top_count > 1 && c->top[0].share >= NEARLY_ALL_HOURS && c->advised.ports > 1 &&
+        !c->thin && !c->rare)
         ADD(WARNING_ONE_USER, SEVERITY_WARNING, LABEL("name", vocabulary_name(c->top[0].name).text),
             AMOUNT("share", c->top[0].share));
 }

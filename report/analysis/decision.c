@@ -199,12 +199,13 @@ void decision_make(struct report *report)
 {
     for (size_t s = 0; s < report->switch_count; s++)
         list_steps(report, &report->switches[s]);
-    if (report->steps)
-        qsort(report->steps, report->step_count, sizeof *report->steps, by_kind_and_size);
+    report->caveat = choose_caveat(report);
+    if (!report->steps)
+        return;
+    qsort(report->steps, report->step_count, sizeof *report->steps, by_kind_and_size);
     for (size_t i = report->step_count; i-- > 0;) {
         struct step_group *group = &report->groups[report->steps[i].kind];
         *group = (struct step_group){&report->steps[i], group->count + 1,
                                      group->ports + report->steps[i].ports};
     }
-    report->caveat = choose_caveat(report);
 }

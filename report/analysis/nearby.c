@@ -68,9 +68,10 @@ void nearby_weigh(const struct report *report, struct class_report *class_report
     if (class_report->names.active != NO_PORTS) /* its need does not follow from the traffic */
         return;
     list_counts(class_report, basis, MAX(sizing->replay.step, sizing->servers));
-    if (class_report->nearby)
-        qsort(class_report->nearby, class_report->nearby_count, sizeof *class_report->nearby,
-              fewest_first);
+    if (!class_report->nearby)
+        return;
+    qsort(class_report->nearby, class_report->nearby_count, sizeof *class_report->nearby,
+          fewest_first);
     for (size_t i = 0; i < class_report->nearby_count; i++) {
         struct nearby_count *row = &class_report->nearby[i];
         const struct outlook outlook = sizing_at(sizing, basis, row->ports);

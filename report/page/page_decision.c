@@ -41,7 +41,7 @@ static void write_class(const char *before, const struct switch_report *switch_r
 /* What its owner holds a step against: the counts before and after, and the peak. */
 static void write_details(const struct report *report, const struct step *step, FILE *out)
 {
-    const struct class_report *c = step->to ? step->to : step->from;
+    const struct class_report *c = step->kind == STEP_FREE ? step->from : step->to;
     const int64_t change = (int64_t)c->advised.ports - c->current.ports;
     struct phrase phrase = {""};
 
@@ -72,9 +72,9 @@ static void write_step(const struct report *report, const struct step *step, FIL
         html(out, " by the half hour");
     } else {
         html(out, "<b>%s</b>", step_words_ports(step).text);
-        if (step->from)
+        if (step->kind == STEP_MOVE || step->kind == STEP_FREE)
             write_class(" from ", step->switch_report, step->from, out);
-        if (step->to) {
+        if (step->kind != STEP_FREE) {
             html(out, " %s", wording->to);
             write_class(" ", step->switch_report, step->to, out);
         }

@@ -7,9 +7,11 @@ The charts, the health and the network are read in test_page.py.
 
 import re
 from datetime import datetime
+from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 import pytest
+from pytest import approx
 
 from harness import pacxd_json
 from pages import title
@@ -231,7 +233,8 @@ class Expected:
         first = switch["classes"][0]
         unpriced = sum(of["price"] is None and of["goes_with"] is None for of in switch["classes"])
         yield from [
-            f" to {self.local(report['to'])}", self.local(report["from"]), self.local(switch["from"]),
+            f" to {self.local(report['to'])}", self.local(report["from"]),
+            self.local(switch["from"]),
             f"for {100 * first['target']:g}% ", f"within {duration(first['within_s'])}",
             f"target of {100 * first['target']:g}%", f"next {duration(report['horizon_s'])}",
             f"{missed['classes']} of {totals['classes']} ",
@@ -412,3 +415,33 @@ def test_every_figure_is_the_json_s(browser, pages, name):
     reading.check_sentences()
     reading.check_steps()
     reading.check_untold()
+
+
+def number(shown):
+    return Fraction(shown.replace(",", "").strip("%>"))
+
+
+@pytest.mark.parametrize("name", ["bank_plan", "day_and_night"])
+def test_a_plan_s_figures_are_the_json_s_and_its_days_add_up(browser, pages, name):
+    report = pages(name).report
+    [of], zone = report["switches"][0]["classes"], ZoneInfo(report["timezone"])
+    browser.open(pages(name))
+    days = browser.texts(".week thead small")
+    shown = {(day, time): cell for time, *cells in browser.read(
+        "all('.week tbody tr').map(row => [text(row.firstChild), ...all('td', row).map("
+        "cell => all('small, b', cell).map(text))])") for day, cell in zip(days, cells) if cell}
+    for each in (each for each in of["intervals"] if each["ports"] > 0):
+        start = datetime.fromisoformat(each["start"]).astimezone(zone)
+        requests, ports, share = shown.pop((f"{start.day} {start:%b}", f"{start:%H:%M}"))
+        assert ports == f"{each['ports']}" + f"/{each['rostered']}" * (report["shrinkage"] > 0)
+        assert [number(requests), number(share)] == approx(
+            [each["requests"], 100 * each["in_time"]], abs=0.5)
+    assert shown == {}
+
+    tiles = browser.figures("section")
+    sums = {heading: sum(map(number, cells)) for heading, *cells in browser.read(
+        "all('tfoot tr').map(row => all('th, td', row).map(text))") if "-" not in cells}
+    for heading, key in ("Requests", "requests"), ("Port-hours", "port_hours"):
+        assert sums[heading] == number(tiles[heading]) == approx(of[key], abs=0.5)
+    assert [number(tiles["Occupancy"]), number(tiles["Expected in time"])] == approx(
+        [100 * of["occupancy"], 100 * of["in_time"]], abs=0.5)

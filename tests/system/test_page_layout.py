@@ -48,19 +48,24 @@ def squeezed(text):
     return re.sub(r"\s", "", text)
 
 
-def overflowing(browser):
-    return browser.read("all('html, .card, section, .week td').filter("
-                        "e => e.scrollWidth > e.clientWidth).map(e => e.tagName + e.className)")
+def on_each_screen(browser, page, name, fragment=""):
+    """Yields each size, once the page is seen not to overflow at it."""
+    browser.open(page, fragment)
+    browser.open_evidence()
+    for width, height in SCREENS:
+        browser.resize(width, height)
+        browser.read("all(':target')[0]?.scrollIntoView()")
+        keep(browser, f"{name}-{width}.png", browser.screenshot)
+        assert browser.read("innerWidth") == width
+        assert browser.read("all('html, .card, section, .week td').filter(e => e.scrollWidth > "
+                            "e.clientWidth).map(e => e.className)") == [], width
+        yield width, height
 
 
 @pytest.mark.parametrize("name", REPORTS)
 def test_the_first_screen_holds_the_decision(browser, pages, name):
     page = pages(name)
-    browser.open(page)
-    for width, height in SCREENS:
-        browser.resize(width, height)
-        keep(browser, f"{name}-{width}.png", browser.screenshot)
-        assert browser.read("innerWidth") == width and overflowing(browser) == []
+    for width, height in on_each_screen(browser, page, name):
         assert browser.read("box(all('#decision')[0]).bottom") <= height, width
 
         seen = browser.read("all('#decision')[0].innerText")
@@ -73,13 +78,7 @@ def test_the_first_screen_holds_the_decision(browser, pages, name):
 
 @pytest.mark.parametrize("name", REPORTS[1:])
 def test_the_classes_fit_and_their_ticks_can_be_read(browser, pages, name):
-    browser.open(pages(name), "#all")
-    browser.open_evidence()
-    for width, height in SCREENS:
-        browser.resize(width, height)
-        browser.read("all('.class')[0].scrollIntoView()")
-        keep(browser, f"{name}-class-{width}.png", browser.screenshot)
-        assert overflowing(browser) == [], width
+    for _ in on_each_screen(browser, pages(name), f"{name}-classes", "#all"):
         charts = browser.read("""all('.chance:has(svg), .use, .months').map(chart => ['x', 'y'].map(
             axis => all('.plot:last-of-type text.' + axis, chart).filter(shown).map(
                 label => middle(label)[axis == 'x' ? 0 : 1]).sort((a, b) => a - b)))""")
@@ -114,12 +113,9 @@ def test_a_mail_viewer_shows_every_step_and_class(browser, pages, tmp_path):
 @pytest.mark.parametrize("name", PLANS)
 def test_a_plan_fits_each_screen_and_its_week_one_sheet(browser, pages, name):
     page = pages(name)
-    browser.open(page)
-    for width, height in SCREENS:
-        browser.resize(width, height)
-        keep(browser, f"{name}-{width}.png", browser.screenshot)
-        assert overflowing(browser) == [], width
-    times = browser.texts(".week tbody th")
+    for _ in on_each_screen(browser, page, name):
+        times = browser.read("all('.week tbody th').filter(shown).map(text)")
+        assert len(times) >= 20
     sheets = sheets_of(browser, page, name)
-    assert re.findall(r"^ *(\d\d:\d\d) ", sheets[0], re.M) == times and len(times) >= 20
+    assert re.findall(r"^ *(\d\d:\d\d) ", sheets[0], re.M) == times
     assert [len(re.findall(r"^ *In time +\d", sheet, re.M)) for sheet in sheets] in ([1], [1, 0])
