@@ -88,8 +88,8 @@ uninstall-local:
 
 dist_doc_DATA = README.md
 EXTRA_DIST = .clang-format .clang-tidy .flake8 CONTRIBUTING.md LICENSE bootstrap \
-	report/page/page.css debian docs etc store/format-2.sql store/format-3.sql store/schema.sql \
-	systemd/pacxd.service.in tests
+	report/page/page.css debian docs etc store/format-2.sql store/format-3.sql store/format-4.sql \
+	store/schema.sql systemd/pacxd.service.in tests
 
 # A build in the source tree leaves its products in those folders too.
 dist-hook:

@@ -19,6 +19,8 @@ static const struct command *const commands[] = {
     &command_forget,
 
     &command_report,
+    &command_options,
+    &command_shortages,
     &command_plan,
     &command_backtest,
     &command_advise,

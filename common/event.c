@@ -9,6 +9,21 @@ const char *const event_kind_names[EVENT_KINDS + 1] = {"connect", "queue", "disc
 const char *const outcome_names[OUTCOMES + 1] = {"waiting",   "open",    "completed",
                                                  "abandoned", "refused", "cut"};
 
+const char *const denial_reason_names[DENIAL_REASONS + 1] = {
+    "expired", "not started", "not served", "invalid", "excluded", "user limit", "version"};
+
+const char *event_kind_name(enum event_kind kind)
+{
+    return kind == EVENT_DENIED ? "denied" : event_kind_names[kind];
+}
+
+bool denial_meets_everyone(const char *reason)
+{
+    const int32_t place = text_find(denial_reason_names, reason);
+
+    return place >= 0 && place < DENIED_EXCLUDED;
+}
+
 int64_t event_key(const char *id)
 {
     return *id ? (int64_t)(text_hash(id, strlen(id)) >> 2) + 1 : 0;

@@ -15,7 +15,10 @@ enum event_kind {
     EVENT_ABANDON,
     EVENT_BUSY,
     EVENT_RESTART,
-    EVENT_KINDS,
+    EVENT_KINDS, /* of those above, which every format has and which are paired into sessions */
+
+    /* For a reason that more ports would not cure, which is its `port`. It makes no session. */
+    EVENT_DENIED = EVENT_KINDS,
 };
 
 enum outcome {
@@ -29,6 +32,7 @@ enum outcome {
 };
 
 extern const char *const event_kind_names[EVENT_KINDS + 1];
+const char *event_kind_name(enum event_kind kind); /* of a denial too */
 extern const char *const outcome_names[OUTCOMES + 1];
 
 /* How an event finds its session. store/ingest/pairing.c has the rules. */
@@ -74,6 +78,23 @@ struct ports_change {
 
 /* The port of a request that was refused because the free ones are kept for others. */
 #define PORT_RESERVED "reserved"
+
+/* Why a request was denied. Any other reason is kept by its server's code, like "error -92". */
+enum denial_reason {
+    DENIED_EXPIRED,
+    DENIED_NOT_STARTED,
+    DENIED_NOT_SERVED, /* the server has no licence for the feature */
+    DENIED_INVALID,    /* its licence has a bad key, or is for another host */
+    DENIED_EXCLUDED, /* from here on, the reason lies with who asked or with what they asked for */
+    DENIED_USER_LIMIT,
+    DENIED_VERSION,
+    DENIAL_REASONS,
+};
+
+extern const char *const denial_reason_names[DENIAL_REASONS + 1];
+
+/* Whether anyone who asked would have been denied for this reason. */
+bool denial_meets_everyone(const char *reason);
 
 /* A whole session needs no id to be paired by, so its `id` may be a mark. See store/marks.h. */
 #define MARK_JOB "job"       /* a request of its own, and never another's retry */

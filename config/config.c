@@ -48,8 +48,12 @@ void config_release(struct config *config)
         zone_free(config->feeds[i].own_zone);
         patterns_free(config->feeds[i].patterns);
     }
-    for (size_t i = 0; i < config->switch_count; i++)
+    for (size_t i = 0; i < config->switch_count; i++) {
         licence_file_free(&config->switches[i].licences);
+        for (size_t c = 0; c < config->switches[i].class_count; c++)
+            text_list_free(&config->switches[i].classes[c].rules.without);
+    }
+    text_list_free(&config->model.rules.without);
     zone_free(config->zone);
     document_free(config->document);
     free(config);

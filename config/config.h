@@ -62,6 +62,17 @@ struct goal {
 
 #define PATIENCE_MEASURED_MS INT64_C(-1)
 
+/* The rules of use, as they are written. A limit of 0 is not given, so a class has the model's. */
+struct rules_config {
+    int64_t max_hold_ms;
+    uint32_t max_per_user;
+    struct text_list without;
+};
+
+/* What `none` gives. */
+#define NO_MAX_HOLD_MS INT64_C(-1)
+#define NO_MAX_PER_USER UINT32_MAX
+
 struct class_config {
     const char *label, *name, *transit;
     uint32_t ports; /* NO_PORTS if not given */
@@ -72,8 +83,11 @@ struct class_config {
     bool queue;
     double max_occupancy; /* 0 is the model's */
     enum count_by count_by;
-    const char *const *members;  /* the named ports that it is made of; ends with NULL */
-    double price;                /* of a port for a year; 0 if not given */
+    const char *const *members; /* the named ports that it is made of; ends with NULL */
+    double price;               /* of a port for a year; 0 if not given */
+    double named_price;         /* of one user's own seat for a year; likewise */
+    double overflow_price;      /* of a rented port for an hour; likewise */
+    struct rules_config rules;
     const char *const *includes; /* of a pool: its classes, or "*" alone; ends with NULL */
 };
 
@@ -109,6 +123,7 @@ struct model_config {
     int64_t patience_ms; /* 0 if nobody is taken to leave */
     bool queue;
     double max_occupancy; /* of a plan's ports; 0 if there is no cap */
+    struct rules_config rules;
 };
 
 #define PLAN_SHORTEST_INTERVAL_MS (5 * MINUTE_MS)

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/limits.h"
 #include "common/memory.h"
 
 static bool parse_hours(const char *text, void *field, struct error *error)
@@ -69,6 +70,24 @@ static bool parse_retry_gap(const char *text, void *field, struct error *error)
            error_set(error, "'%s' is not auto, or a duration from 0s to 7d like 15m", text);
 }
 
+bool model_parse_max_hold(const char *text, void *field, struct error *error)
+{
+    static const struct setting duration = {"max_hold", SETTING_DURATION, .least = SECOND_MS,
+                                            .most = 366.0 * DAY_MS};
+
+    *(int64_t *)field = NO_MAX_HOLD_MS;
+    return text_same(text, "none") || setting_assign(&duration, text, field, error);
+}
+
+bool model_parse_max_per_user(const char *text, void *field, struct error *error)
+{
+    static const struct setting count = {"max_per_user", SETTING_COUNT, .least = 1,
+                                         .most = LIMIT_PORTS};
+
+    *(uint32_t *)field = NO_MAX_PER_USER;
+    return text_same(text, "none") || setting_assign(&count, text, field, error);
+}
+
 #define MODEL(key, kind, field) SETTING(key, kind, struct model_config, field)
 #define CHOICES(...)                                                                               \
     .choices = (const char *const[])                                                               \
@@ -112,6 +131,13 @@ const struct setting model_settings[] = {
      "With --queue=false, a request that finds no port is lost"},
     {MODEL("max_occupancy", SHARE, max_occupancy),
      .help = "For plans: the most that ports may be busy, like 85%", MODEL_OCCUPANCIES},
+    {MODEL("max_hold", CUSTOM, rules.max_hold_ms), .help = "Size as if every hold ended after this",
+     .parse = model_parse_max_hold, .argument = "DURATION"},
+    {MODEL("max_per_user", CUSTOM, rules.max_per_user),
+     .help = "Size as if no user could hold more ports than this",
+     .parse = model_parse_max_per_user, .argument = "N"},
+    {MODEL("without", LIST, rules.without), .help = "Size without these users, like ann,bob",
+     .argument = "USERS"},
     {0},
 };
 

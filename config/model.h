@@ -15,6 +15,11 @@ bool model_parse_interval(const char *text, void *field, struct error *error);
 
 /* "0.99", "99%" or "80% within 20s". */
 bool model_parse_goal(const char *text, void *field, struct error *error);
+
+/* Each takes "none" too. */
+bool model_parse_max_hold(const char *text, void *field, struct error *error);
+bool model_parse_max_per_user(const char *text, void *field, struct error *error);
+
 bool model_parse_patience(const char *text, void *field, struct error *error);
 
 #endif

@@ -108,6 +108,41 @@ static bool assign_number(const struct setting *setting, const char *text, void 
     return true;
 }
 
+void text_list_free(struct text_list *texts)
+{
+    for (size_t i = 0; i < texts->count; i++)
+        free(texts->list[i]);
+    free(texts->list);
+    *texts = (struct text_list){0};
+}
+
+static bool add_words(struct text_list *texts, const char *text, struct error *error)
+{
+    char *copy = mem_string(text), *rest = copy;
+    const size_t before = texts->count;
+
+    texts->given = true;
+    while (rest) {
+        const char *word = text_trim(strsep(&rest, ","));
+        if (*word)
+            *MEM_APPEND(texts->list, texts->count) = mem_string(word);
+    }
+    free(copy);
+    return texts->count > before || error_set(error, "give one name or more, like ann,bob");
+}
+
+/* An item of a YAML list is taken whole, so a name may have a comma in it. */
+static void add_items(struct text_list *texts, struct document *document, const char *key,
+                      const struct node *list)
+{
+    texts->given = true;
+    for (size_t i = 0; i < list->count; i++)
+        if (list->item[i]->type != NODE_SCALAR || !*list->item[i]->text)
+            document_problem(document, list->item[i], "%s must list names, like [ann, bob]", key);
+        else
+            *MEM_APPEND(texts->list, texts->count) = mem_string(list->item[i]->text);
+}
+
 bool setting_assign(const struct setting *setting, const char *text, void *target,
                     struct error *error)
 {
@@ -130,6 +165,8 @@ bool setting_assign(const struct setting *setting, const char *text, void *targe
                              setting_list(setting->choices).text);
         memcpy(field, &place, sizeof place);
         return true;
+    case SETTING_LIST:
+        return add_words(field, text, error);
     case SETTING_CUSTOM:
         return setting->parse(text, field, error);
     case SETTING_NODE:
@@ -197,6 +234,9 @@ bool settings_read(const struct setting *table, struct document *document,
             document_problem(document, key, "'%s' is given twice; keep one", setting->name);
         else if (setting->type == SETTING_NODE)
             *(const struct node **)((char *)target + setting->offset) = value;
+        else if (setting->type == SETTING_LIST && value->type == NODE_LIST)
+            add_items((struct text_list *)((char *)target + setting->offset), document,
+                      setting->name, value);
         else if (value->type != NODE_SCALAR)
             document_problem(document, key, "%s takes a single value", setting->name);
         else if (node_is_empty(value))

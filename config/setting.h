@@ -20,9 +20,19 @@ enum setting_type {
     SETTING_SHARE,    /* double, from 0.2 or 20% */
     SETTING_DURATION, /* int64_t milliseconds */
     SETTING_CHOICE,   /* an enum: the place among `choices` */
+    SETTING_LIST,     /* struct text_list, from a YAML list or from words with commas between */
     SETTING_CUSTOM,   /* whatever `parse` makes of the text */
     SETTING_NODE,     /* const struct node *, for the caller to read */
 };
+
+/* Each assignment adds to it. Its owner calls text_list_free(). */
+struct text_list {
+    char **list;
+    size_t count;
+    bool given; /* even if it is empty */
+};
+
+void text_list_free(struct text_list *texts);
 
 struct setting {
     const char *name;

@@ -35,6 +35,11 @@ static const struct setting class_settings[] = {
     {CLASS("full_after", DURATION, full_after_ms), .most = DAY_MS},
     {CLASS("transit", TEXT, transit)},
     {CLASS("price", MONEY, price), .most = MOST_PRICE},
+    {CLASS("named_price", MONEY, named_price), .most = MOST_PRICE},
+    {CLASS("overflow_price", NUMBER, overflow_price), .most = MOST_PRICE},
+    {CLASS("max_hold", CUSTOM, rules.max_hold_ms), .parse = model_parse_max_hold},
+    {CLASS("max_per_user", CUSTOM, rules.max_per_user), .parse = model_parse_max_per_user},
+    {CLASS("without", LIST, rules.without)},
     {SETTING("includes", NODE, struct class_draft, includes)},
     {SETTING("members", NODE, struct class_draft, members)},
     {0},
@@ -178,6 +183,13 @@ static void read_class(const struct config *config, const struct switch_config *
                          "class %s has both members and includes; give only one", out->label);
     config_check_label(config, node_get(mapping, "name"), LIMIT_LABEL_BYTES);
     config_check_label(config, node_get(mapping, "transit"), LIMIT_LABEL_BYTES);
+    if ((out->named_price > 0 || out->overflow_price > 0) && out->price == 0)
+        document_problem(
+            config->document,
+            node_get(mapping, out->named_price > 0 ? "named_price" : "overflow_price"),
+            "class %s needs a price too, for a port that is owned for a year, or there "
+            "is nothing to compare this with",
+            out->label);
     if (out->min > out->max)
         document_problem(config->document, node_get(mapping, "min"),
                          "class %s has a min of %u, above its max of %u", out->label, out->min,

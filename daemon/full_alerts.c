@@ -12,7 +12,7 @@
 #include "daemon/publish/alert.h"
 #include "daemon/runtime/task.h"
 #include "report/analysis/fullness.h"
-#include "report/render/words.h"
+#include "report/render/shortage_words.h"
 
 /* In the store, this is followed by the switch, a line end, which no label has, and the class. */
 #define STORED_AS "full "
@@ -76,8 +76,10 @@ static void flip(struct full_alerts *alerts, struct subject *subject, const char
     free(switch_name);
 }
 
-static struct phrase sentence_of(const struct fullness *fullness)
+static struct phrase sentence_of(const struct fullness *fullness, const struct zone *zone)
 {
+    const struct phrase holders = shortage_words_holders(&fullness->holders, fullness->until_ms,
+                                                         zone, fullness->holders.count);
     const struct vocabulary *words = &fullness->words;
     struct phrase phrase = {""};
 
@@ -98,6 +100,8 @@ static struct phrase sentence_of(const struct fullness *fullness)
                   fullness->refused == 1 ? "was" : "were");
     if (fullness->ports != NO_PORTS)
         words_say(&phrase, " It has %s.", vocabulary_count(fullness->ports, words->port).text);
+    if (*holders.text)
+        words_say(&phrase, " Held longest by %s.", holders.text);
     return phrase;
 }
 
@@ -117,7 +121,7 @@ static void follow(struct full_alerts *alerts, const struct fullness *fullness)
     subject->seen = true;
     if (subject->raised ? fullness->state == FULLNESS_CALM
                         : full && fullness->until_ms > subject->recovered_ms)
-        flip(alerts, subject, sentence_of(fullness).text);
+        flip(alerts, subject, sentence_of(fullness, alerts->config->zone).text);
 }
 
 static void end_unwatched(struct full_alerts *alerts)

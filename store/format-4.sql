@@ -21,3 +21,22 @@ DELETE FROM meta WHERE key = 'zone';
 
 -- Whether the count was configured for long enough to be history. If not, the next one corrects it.
 ALTER TABLE class_ports ADD COLUMN lasting INTEGER NOT NULL DEFAULT 1;
+
+-- A denial that more ports would not cure is an event of kind 6, with its reason as its port.
+CREATE INDEX event_denied ON event (class, at_ms) WHERE kind = 6;
+
+DROP VIEW events;
+CREATE VIEW events AS
+SELECT strftime('%Y-%m-%dT%H:%M:%fZ', at_ms / 1e3, 'unixepoch') AS occurred_at,
+    feed.name AS feed, switch.name AS switch,
+    CAST(CASE kind WHEN 0 THEN 'connect' WHEN 1 THEN 'queue' WHEN 2 THEN 'disconnect'
+        WHEN 3 THEN 'abandon' WHEN 4 THEN 'busy' WHEN 5 THEN 'restart' ELSE 'denied' END AS TEXT)
+        AS kind,
+    terminal.name AS terminal, CAST(nullif(class.name, '') AS TEXT) AS class, port.name AS port,
+    units, at_ms AS occurred_ms, seq
+FROM event
+    LEFT JOIN terminal ON terminal.id = event.terminal
+    LEFT JOIN port ON port.id = event.port
+    LEFT JOIN feed ON feed.id = event.feed
+    LEFT JOIN class ON class.id = event.class
+    LEFT JOIN switch ON switch.id = class.switch;

@@ -21,8 +21,8 @@ SUBFOLDERS: dict[str, Rows] = {
     "report": [["page"], ["render"], ["analysis"]],
     "parsers": [["learn"], ["formats", "licence"], ["table"], ["."], ["text"]],
     "store": [["upkeep"], ["history", "results"], ["ingest"], ["."]],
-    "models": [["advice", "plan", "companions"], ["forecast"], ["replay"], ["rules"], ["demand"],
-               ["queueing"], ["log"], ["."]],
+    "models": [["advice", "plan", "remedies", "companions"], ["forecast"], ["replay"], ["rules"],
+               ["demand"], ["queueing"], ["log"], ["."]],
 }
 
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:"([^"]+)"|<([^>]+)>)')

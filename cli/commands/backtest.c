@@ -190,7 +190,8 @@ static enum exit_status work(const struct site *site)
 {
     struct flags flags = {.request.from_ms = NO_TIME};
     const bool sound = cli_read(site->arguments, backtest_settings, &flags) &&
-                       pool_option_check(&flags.pools, site->db, site->config);
+                       pool_option_check(&flags.pools, site->db, site->config) &&
+                       site_check_rules(site);
     const enum exit_status status = sound ? test_and_print(site, &flags) : EXIT_USAGE;
 
     pool_option_free(&flags.pools);

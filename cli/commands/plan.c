@@ -102,7 +102,7 @@ static enum exit_status read_flags(const struct site *site, struct flags *flags)
         !datetime_parse(flags->start, site->config->zone, &request->start_ms, &error))
         return cli_misuse(site->arguments, "--start: %s", error.text);
     if (!window_option_read(site, flags->from, flags->to, &request->asked) ||
-        !pool_option_check(&flags->pools, site->db, site->config))
+        !pool_option_check(&flags->pools, site->db, site->config) || !site_check_rules(site))
         return EXIT_USAGE;
     request->pools = flags->pools.list;
     request->pool_count = flags->pools.count;

@@ -1,3 +1,4 @@
+/* `report` and `options`, which ask the same question and print different parts of the answer. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,6 +12,7 @@
 #include "report/analysis/build.h"
 #include "report/page/page.h"
 #include "report/render/json.h"
+#include "report/render/options_render.h"
 #include "report/render/render.h"
 
 struct flags {
@@ -51,7 +53,8 @@ static const struct setting report_settings[] = {
     {FLAG("to", TEXT, to), TO_OPTION},
     {FLAG("ports", COUNT, request.budget), .help = "Every switch's budget", .most = LIMIT_PORTS},
     {FLAG("class", TEXT, request.table_for),
-     .help = "Add its table of ports against chance and wait", .argument = "CLASS"},
+     .help = "Add its table of ports against chance and wait; in options, show it alone",
+     .argument = "CLASS"},
     {"what_if", SETTING_CUSTOM, .help = "Try port counts, like 2=18,17=9 or SWITCH/2=18",
      .parse = parse_what_ifs, .argument = "LIST"},
     {FLAG("growth", SHARE, request.growth), .help = "Size for more requests, like 20%",
@@ -70,7 +73,7 @@ static bool has_class(const struct report *report, const struct what_if *wanted)
 {
     for (size_t s = 0; s < report->switch_count; s++)
         for (size_t c = 0; c < report->switches[s].class_count; c++)
-            if (what_if_names(wanted, &report->switches[s], &report->switches[s].classes[c]))
+            if (what_if_names(wanted, &report->switches[s].classes[c]))
                 return true;
     log_error("the window has no class '%s'; the report without this option lists the classes",
               wanted->name);
@@ -90,6 +93,22 @@ static enum exit_status print_page(const struct site *site, const struct report 
     return read ? EXIT_DONE : cli_fail(&error);
 }
 
+static void print_options(const struct site *site, const struct flags *flags,
+                          const struct report *report)
+{
+    const char *only_class = flags->request.table_for;
+
+    if (flags->what_if_count > 0 || flags->evidence || flags->request.budget != NO_PORTS)
+        log_warning("--what-if, --evidence and --ports are for 'pacxd report', and change nothing "
+                    "in the ways to meet a target");
+    if (site->json)
+        json_print(options_render_json(report, only_class), stdout);
+    else if (flags->csv)
+        options_render_csv(report, only_class, stdout);
+    else
+        options_render_text(report, only_class, !flags->brief, stdout);
+}
+
 static enum exit_status print(const struct site *site, const struct flags *flags,
                               const struct report *report)
 {
@@ -101,7 +120,9 @@ static enum exit_status print(const struct site *site, const struct flags *flags
             return EXIT_USAGE;
     if (flags->request.charts)
         return print_page(site, report);
-    if (site->json)
+    if (flags->request.purpose == PURPOSE_OPTIONS)
+        print_options(site, flags, report);
+    else if (site->json)
         json_print(render_json(report), stdout);
     else if (flags->csv)
         render_csv(report, stdout);
@@ -122,7 +143,7 @@ static enum exit_status build_and_print(const struct site *site, struct flags *f
         return cli_misuse(site->arguments, "give only one of --json, --csv and --html");
     if (!window_option_read(site, flags->from, flags->to, &flags->request.asked))
         return EXIT_USAGE;
-    if (!pool_option_check(&flags->pools, site->db, site->config))
+    if (!pool_option_check(&flags->pools, site->db, site->config) || !site_check_rules(site))
         return EXIT_USAGE;
     flags->request.pools = flags->pools.list;
     flags->request.pool_count = flags->pools.count;
@@ -137,7 +158,10 @@ static enum exit_status build_and_print(const struct site *site, struct flags *f
 
 static enum exit_status work(const struct site *site)
 {
-    struct flags flags = {.request = {REPORT_AS_USUAL}};
+    struct flags flags = {
+        .request = {REPORT_AS_USUAL, .purpose = site->arguments->command == &command_options
+                                                    ? PURPOSE_OPTIONS
+                                                    : PURPOSE_REPORT}};
     const enum exit_status status = cli_read(site->arguments, report_settings, &flags)
                                         ? build_and_print(site, &flags)
                                         : EXIT_USAGE;
@@ -159,6 +183,15 @@ const struct command command_report = {
     .usage = "--db FILE [OPTION...]",
     .summary = "Show the statistics and the recommended ports",
     .example = "pacxd report --db site.db --ports 256 --class 2",
+    .tables = {site_settings, report_settings, json_setting, model_settings, preset_setting},
+    .run = run,
+};
+
+const struct command command_options = {
+    .name = "options",
+    .usage = "--db FILE [OPTION...]",
+    .summary = "Show the ways to meet each class's target, cheapest first",
+    .example = "pacxd options -c site.yaml --horizon 1y",
     .tables = {site_settings, report_settings, json_setting, model_settings, preset_setting},
     .run = run,
 };

@@ -4,6 +4,7 @@
 
 #include "common/log.h"
 #include "config/load.h"
+#include "report/analysis/class_rules.h"
 #include "store/history/zones.h"
 
 struct flags {
@@ -136,4 +137,14 @@ enum exit_status site_visit(const struct arguments *arguments,
     db_close(site.db);
     config_release(site.config);
     return status;
+}
+
+bool site_check_rules(const struct site *site)
+{
+    struct error error;
+    const bool sound = class_rules_check(site->db, site->config, &error);
+
+    if (!sound)
+        log_error("%s", error.text);
+    return sound;
 }

@@ -33,4 +33,7 @@ struct site {
 enum exit_status site_visit(const struct arguments *arguments,
                             enum exit_status (*work)(const struct site *site));
 
+/* Says why, and returns false, if a rule of use makes no sense for the database. */
+bool site_check_rules(const struct site *site);
+
 #endif

@@ -143,7 +143,7 @@ static void print_event(const struct log_event *event, FILE *out)
                                                        : "completed";
 
     fprintf(out, "%8s-> %s %s", "", civil_iso(event->at_ms).text,
-            event->pairing == PAIR_WHOLE ? whole : event_kind_names[event->kind]);
+            event->pairing == PAIR_WHOLE ? whole : event_kind_name(event->kind));
     for (size_t i = 0; i < COUNT_OF(labels); i++)
         if (*labels[i][1])
             fprintf(out, " %s=%s", labels[i][0], labels[i][1]);

@@ -11,6 +11,7 @@
 #include "daemon/publish/notice.h"
 #include "parsers/text/stamp.h"
 #include "report/render/json.h"
+#include "report/render/remedy_words.h"
 #include "report/render/story.h"
 
 /* An alert outlives a few repeats that fail, and soon ends if pacxd does. */
@@ -70,7 +71,11 @@ static json_t *alert_of_move(const struct notice *notice, const struct move *mov
     json_t *annotations =
         json_pack("{so so}", "summary", json_text(story_of_move(notice->report, move).text),
                   "description", json_text(words_scope(notice->report).text));
+    const struct phrase cheaper =
+        remedy_words_suggestion(&(struct story){notice->report, move->switch_report, class_report});
 
+    if (*cheaper.text)
+        json_object_set_new(annotations, "cheaper", json_text(cheaper.text));
     annotate(annotations, "current_ports",
              known ? (double)class_report->current.ports : (double)NAN);
     annotate(annotations, "recommended", class_report->advised.ports);

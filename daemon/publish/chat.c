@@ -10,6 +10,7 @@
 #include "report/render/headline.h"
 #include "report/render/json.h"
 #include "report/render/plan_render.h"
+#include "report/render/remedy_words.h"
 #include "report/render/story.h"
 
 enum {
@@ -71,7 +72,7 @@ static void measure_line(void *bytes, const char *line)
 /* Warnings that belong to no move may have a quarter of the room. */
 static void write_advice(FILE *out, const struct report *report, escaper *escape, size_t most)
 {
-    const struct phrase scope = words_scope(report);
+    const struct phrase scope = words_scope(report), cheaper = remedy_words_cheaper(report);
     const size_t room = most - MIN(most / 2, 2 * COUNT_BYTES + 2 * strlen(scope.text));
     const struct move *moves = report->moves;
     const size_t count = report->move_count;
@@ -82,6 +83,8 @@ static void write_advice(FILE *out, const struct report *report, escaper *escape
     struct lines_of_text of_moves = {out, escape, room - MIN(2 * warning_bytes, room / 4), 0},
                          of_warnings = {out, escape, room + COUNT_BYTES, 0};
     add_line(out, headline_of(report).text, escape, room);
+    if (*cheaper.text)
+        add_line(out, cheaper.text, escape, room);
     for (size_t i = 0; i < count; i++)
         offer_line(&of_moves,
                    of_moves.left_out > 0 ? "" : story_of_listed_move(report, &moves[i]).text);

@@ -72,7 +72,7 @@ static void size_steady(struct sizing *sizing, enum basis basis, const struct tr
 
 void sizing_set_population(struct sizing *sizing, double population)
 {
-    const struct traffic *traffic = &sizing->traffic;
+    const struct traffic *traffic = &sizing->ruled;
 
     sizing->rules.population = population;
     size_steady(sizing, BASIS_AVERAGE, traffic, isnan(traffic->rate) ? 0 : traffic->rate);
@@ -106,14 +106,37 @@ static struct days remembered(const struct days *days, const struct sizing_rules
     return recent.count > 0 ? recent : *days;
 }
 
+static struct traffic under_rules(struct traffic traffic, const struct rule_effects *effects)
+{
+    const struct offered *before = &effects->before, *after = &effects->after;
+
+    if (before->requests == 0 || effects->removed + effects->cut + effects->delayed == 0)
+        return traffic;
+
+    const double share = (double)after->requests / (double)before->requests;
+    traffic.rate *= share;
+    traffic.busiest_requests =
+        llround((double)traffic.busiest_requests * (double)after->busiest_requests /
+                (double)before->busiest_requests);
+
+    /* The holds of demand have guesses among them, and must not make a rule add to the load. */
+    if (after->hold_ms > 0) {
+        traffic.mean_hold_s =
+            MIN(after->hold_ms / 1e3 / (double)after->requests, traffic.mean_hold_s / share);
+        traffic.mean_work_s = traffic.mean_hold_s * after->port_ms / after->hold_ms;
+    }
+    return traffic;
+}
+
 struct sizing sizing_of(const struct class_past *past, const struct traffic *traffic,
                         const struct sizing_rules *rules)
 {
     const struct days days = remembered(&past->days, rules);
-    const double load =
-        isnan(traffic->rate) ? 0 : traffic->rate * rules->growth * traffic->mean_work_s;
+    const struct traffic ruled = under_rules(*traffic, &past->window.effects);
+    const double load = isnan(ruled.rate) ? 0 : ruled.rate * rules->growth * ruled.mean_work_s;
     struct sizing sizing = {.rules = *rules,
                             .traffic = *traffic,
+                            .ruled = ruled,
                             .servers = MAX(past->servers, 1),
                             .replay = days_sum(&past->window.days, NULL),
                             .bound = class_past_bound(past, rules->growth),
@@ -126,6 +149,11 @@ struct sizing sizing_of(const struct class_past *past, const struct traffic *tra
     if (days.count > 0) {
         sizing.forecast = forecast_from(&sizing, &days, NULL);
         sizing.need[BASIS_FORECAST] = forecast_ports_for(&sizing.forecast, rules->target);
+    }
+    if (past->window.effects.removed > 0 && sizing.replay.requests == 0 &&
+        past->window.effects.removed == past->window.effects.before.requests) {
+        sizing_set_names(&sizing, 0); /* all its users have left the pool */
+        return sizing;
     }
     sizing.most_needed = settable(&sizing, days_most_needed(&days));
     sizing.bounded = sizing.need[BASIS_FORECAST] > sizing.bound;

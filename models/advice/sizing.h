@@ -69,6 +69,7 @@ struct sizing_rules {
 struct sizing {
     struct sizing_rules rules;
     struct traffic traffic;
+    struct traffic ruled; /* what the rules of use leave of that, for the steady models */
     uint32_t least[BASES], need[BASES]; /* s_min and s_max */
     struct steady steady[BASIS_REPLAY];
     struct curve replay;      /* of the window */

@@ -34,7 +34,7 @@ struct demand piece_demand(const struct piece *piece)
     struct demand_facts unused = {0};
     struct demand demand = demand_before_rules(piece, &use, GUESS_LIKELY, &unused);
 
-    rules_apply(&piece->rules, piece->logs, &demand);
+    free(rules_apply(&piece->rules, piece->logs, &demand).users);
     free(use.list);
     return demand;
 }
@@ -104,7 +104,7 @@ struct summary summary_of(const struct piece *piece)
     if (piece->detail == SUMMARY_WHOLE)
         try_guesses(&summary, piece, &use);
     if (piece->detail != SUMMARY_RATES) {
-        rules_apply(&piece->rules, log, &demand);
+        summary.effects = rules_apply(&piece->rules, log, &demand);
         if (piece->fresh_start)
             demand_drop_lead_in(&demand, log->window.from_ms, true);
 
@@ -128,6 +128,7 @@ void summary_add(struct summary *total, const struct summary *later)
 {
     estimate_add(&total->sums, &later->sums);
     demand_add_facts(&total->facts, &later->facts);
+    rule_effects_add(&total->effects, &later->effects);
     total->refuses |= later->refuses;
     days_append(&total->days, &later->days);
     total->peak_ms = later->peak > total->peak ? later->peak_ms : total->peak_ms;
@@ -154,6 +155,7 @@ void summary_free(struct summary *summary)
     days_free(&summary->days);
     port_hours_free(&summary->port_hours);
     terminals_free(&summary->terminals);
+    free(summary->effects.users);
     free(summary->signs);
     free(summary->chart_data);
     *summary = (struct summary){0};

@@ -46,6 +46,7 @@ struct summary {
     struct demand_facts facts;
     bool refuses;
 
+    struct rule_effects effects;
     struct days days;
     int64_t peak, peak_ms;
     struct port_hours port_hours;

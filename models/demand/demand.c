@@ -109,7 +109,10 @@ static void make_requests(struct maker *maker, const struct folded *folded, stru
                              .hold_ms = hold_ms(maker, &tries, folded[i].back_ms),
                              .units = tries.last->units,
                              .port = tries.last->connected_ms != NO_TIME ? tries.last->port : 0,
+                             .terminal = tries.last->terminal,
                              .scored = class_log_scores(log, at_ms)};
+        if (tries.last->connected_ms != NO_TIME)
+            request->held_ms = MAX(log->start_ms - tries.last->connected_ms, 0);
         give_patience(maker, &tries, request);
         if (request->scored)
             count_facts(maker, &tries, facts);

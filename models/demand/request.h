@@ -20,7 +20,9 @@ struct request {
     bool leaves;    /* if it is not served within its patience */
     uint8_t growth; /* enum growth_mark */
     int64_t patience_ms;
-    uint32_t port; /* the number of the named port that served it, or 0 */
+    uint32_t port;     /* the number of the named port that served it, or 0 */
+    uint32_t terminal; /* or 0 */
+    int64_t held_ms;   /* if it was in progress at the log's start, for how long it had been */
 };
 
 struct demand {

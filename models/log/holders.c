@@ -8,14 +8,6 @@
 const char *const count_by_names[COUNT_BYS + 1] = {"auto", "checkout",  "user",
                                                    "host", "user-host", "site"};
 
-/* A session that names no terminal has no holder, which is 0, and is joined to nothing. */
-static uint32_t holder_of(const struct holders *holders, uint32_t terminal)
-{
-    return holders->count_by == COUNT_BY_SITE ? 1
-           : terminal < holders->count        ? holders->firsts[terminal]
-                                              : terminal;
-}
-
 static int64_t end_of(const struct session *session)
 {
     return session->ended_ms == NO_TIME ? END_OF_TIME : session->ended_ms;
@@ -42,7 +34,7 @@ size_t holders_join(const struct holders *holders, struct session *sessions, siz
     struct session *open = NULL;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
-        order[i] = (uint64_t)holder_of(holders, sessions[i].terminal) << 32 | i;
+        order[i] = (uint64_t)holders_of(holders, sessions[i].terminal) << 32 | i;
     sort_by_bits(order, count, 32);
     for (size_t i = 0; i < count; i++) {
         const uint32_t holder = (uint32_t)(order[i] >> 32);

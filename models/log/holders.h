@@ -30,6 +30,14 @@ struct holders {
     size_t count;
 };
 
+/* The terminal 0 stands for none. It has the holder 0, whose sessions are joined to nothing. */
+static inline uint32_t holders_of(const struct holders *holders, uint32_t terminal)
+{
+    return holders->count_by == COUNT_BY_SITE ? 1
+           : terminal < holders->count        ? holders->firsts[terminal]
+                                              : terminal;
+}
+
 /* Joins sessions that are in order of arrival, keeps that order, and returns how many are left. */
 size_t holders_join(const struct holders *holders, struct session *sessions, size_t count);
 

@@ -69,8 +69,12 @@ static void grow(const struct rules *rules, const struct class_log *log, struct 
     demand_merge(demand, copies);
 }
 
-void rules_apply(const struct rules *rules, const struct class_log *log, struct demand *demand)
+struct rule_effects rules_apply(const struct rules *rules, const struct class_log *log,
+                                struct demand *demand)
 {
+    const struct rule_effects effects = use_rules_apply(&rules->use, log, demand);
+
     if (rules_growth_factor(rules) != 1)
         grow(rules, log, demand);
+    return effects;
 }

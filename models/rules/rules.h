@@ -10,14 +10,15 @@
 #ifndef PACXD_MODELS_RULES_RULES_H
 #define PACXD_MODELS_RULES_RULES_H
 
-#include "models/demand/request.h"
-#include "models/log/class_log.h"
+#include "models/rules/use_rules.h"
 
 struct rules {
     double growth; /* the share of requests to add, or if negative to remove */
 
     /* A copy comes within the same slot of the local clock as its original. 0 is two hours. */
     int64_t growth_slot_ms;
+
+    struct use_rules use; /* these come first, so a copy stands for one more user under them */
 };
 
 /* The factor on the requests. Growth counts in tenths of a percent, since less is only noise. */
@@ -26,7 +27,8 @@ double rules_growth_factor(const struct rules *rules);
 /* Lets the requests of one more class share a pool's ports. It takes over `member`. */
 void rules_pool(struct demand *pool, struct demand member);
 
-/* Applies all the other rules to the demand of a log. */
-void rules_apply(const struct rules *rules, const struct class_log *log, struct demand *demand);
+/* Applies all the other rules to the demand of a log. The result's `users` are the caller's. */
+struct rule_effects rules_apply(const struct rules *rules, const struct class_log *log,
+                                struct demand *demand);
 
 #endif

@@ -14,6 +14,7 @@
 
 #include "common/memory.h"
 #include "parsers/format.h"
+#include "parsers/licence/denial_codes.h"
 #include "parsers/licence/seen_lines.h"
 #include "parsers/recent.h"
 
@@ -28,6 +29,7 @@
 #define REREAD_MS (10 * MINUTE_MS)
 
 enum {
+    ALL_IN_USE = -4,   /* the code of a denial because the licensed number of users is reached */
     MOST_REREADS = 16, /* at once: one for each vendor daemon that shares the log */
     SHORTEST_CLOCK = sizeof "9:15:04" - 1,
     SHORTEST_DATESTAMP = sizeof "2026-04-07T09:15:04" - 1,
@@ -52,6 +54,9 @@ struct state {
     int64_t first_day_ms;
     bool holding;
     struct reread rereads[MOST_REREADS];
+
+    struct brief reasons[READING_EVENTS]; /* what the last denials point into */
+    size_t denials;
 
     struct seen_lines seen;
     int64_t request_time_ms; /* of the last line about a request */
@@ -193,25 +198,27 @@ static char *read_feature(char *rest, struct log_event *event)
     return rest && strchr(rest, '@') && !strchr(event->class_name, '@') ? rest : NULL;
 }
 
-enum denial {
-    DENIAL_OTHER, /* more seats would not help: an expired licence, an excluded user, a MAX line */
-    DENIAL_FULL,
-    DENIAL_RESERVED,
-};
-
 /* By the first number of "(-4,342)", as in the vendor's list of error codes. */
-static enum denial denial_of(const char *code)
+static void read_denial(struct state *state, int64_t code, struct log_event *event)
 {
-    switch (strtol(code, NULL, 10)) {
-    case -4:  /* the licensed number of users is reached */
+    static const struct denial_code reasons[] = {
+        {-10, DENIED_EXPIRED},    {-11, DENIED_NOT_STARTED}, {-5, DENIED_NOT_SERVED},
+        {-18, DENIED_NOT_SERVED}, {-8, DENIED_INVALID},      {-9, DENIED_INVALID},
+        {-38, DENIED_EXCLUDED},   {-39, DENIED_EXCLUDED},    {-87, DENIED_USER_LIMIT},
+        {-21, DENIED_VERSION},    {-25, DENIED_VERSION},     {0}};
+
+    switch (code) {
+    case ALL_IN_USE:
     case -24: /* others are queued for the feature */
     case -26: /* the request is for more seats than there are */
-        return DENIAL_FULL;
+        break;
     case -101: /* all are reserved for others, in the two codes that say so */
     case -194:
-        return DENIAL_RESERVED;
+        event->port = PORT_RESERVED;
+        break;
     default:
-        return DENIAL_OTHER;
+        denial_codes_apply(reasons, code, &state->reasons[state->denials++ % READING_EVENTS],
+                           event);
     }
 }
 
@@ -235,15 +242,13 @@ static enum verdict read_request(struct parser *parser, char *rest, bool cut,
         return format_reject(parser, "no \"feature\" user@host; the line may be cut or spliced");
 
     const char *code = strstr(tail, "(-");
-    const enum denial denial = code ? denial_of(code + 1) : old ? DENIAL_FULL : DENIAL_OTHER;
+    const int64_t denial = code ? strtol(code + 1, NULL, 10) : old ? ALL_IN_USE : 0;
     if (*tail && !read_units(tail, &event->units))
         return format_reject(parser, "the count of licences is not from 1 to 1000000");
     *tail = '\0';
     event->terminal = text_trim(user);
-    if (event->kind == EVENT_BUSY && denial == DENIAL_RESERVED)
-        event->port = PORT_RESERVED;
-    if (event->kind == EVENT_BUSY && denial == DENIAL_OTHER)
-        parser->reading.event_count--;
+    if (event->kind == EVENT_BUSY)
+        read_denial(parser->state, denial, event);
     return VERDICT_EVENTS;
 }
 

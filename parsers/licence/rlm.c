@@ -11,6 +11,7 @@
 
 #include "common/memory.h"
 #include "parsers/format.h"
+#include "parsers/licence/denial_codes.h"
 #include "parsers/licence/rlm_handles.h"
 
 /* RLM_EL_INUSE, "All licenses in use". More licences would not have helped any other denial. */
@@ -45,6 +46,18 @@ static const struct layout {
     {"DENY", EVENT_BUSY, 11, 1, 3, 6, 0, 0, 9},
 };
 
+static const struct denial_code reasons[] = {{-3, DENIED_EXPIRED},
+                                             {-1, DENIED_NOT_SERVED},
+                                             {-4, DENIED_INVALID},
+                                             {-5, DENIED_INVALID},
+                                             {-10, DENIED_EXCLUDED},
+                                             {-11, DENIED_EXCLUDED},
+                                             {-12, DENIED_EXCLUDED},
+                                             {-13, DENIED_EXCLUDED},
+                                             {-14, DENIED_USER_LIMIT},
+                                             {-6, DENIED_VERSION},
+                                             {0}};
+
 struct product {
     char name[LIMIT_LABEL_BYTES + 1];
     int64_t seats;
@@ -62,7 +75,8 @@ struct state {
     size_t product_count;
     int64_t products_ms;
 
-    struct rlm_seat seat; /* these two are what the last event points into */
+    struct rlm_seat seat; /* these three are what the last event points into */
+    struct brief reason;
     char port[sizeof "ffffffff"];
 };
 
@@ -228,8 +242,7 @@ static bool changes_seat(struct state *state, const struct record *record,
     const uint32_t handle = seat->first_handle;
 
     if (layout->kind == EVENT_BUSY) /* after a last_attempt of 0 the client tries another server */
-        return strcmp(record->field[layout->units + 1], ALL_IN_USE) == 0 &&
-               strcmp(record->field[layout->units + 2], "0") != 0;
+        return strcmp(record->field[layout->units + 2], "0") != 0;
     if (layout->kind == EVENT_DISCONNECT || layout->kind == EVENT_ABANDON)
         return rlm_handles_remove(&state->handles, handle, seat) != RLM_STILL_SHARED &&
                *seat->product;
@@ -272,6 +285,9 @@ static enum verdict read_request(struct parser *parser, const struct record *rec
     event->port = layout->handle > 0 ? state->port : "";
     event->units = state->seat.units;
     event->hold_ms = held_before ? 0 : NO_TIME;
+    if (layout->kind == EVENT_BUSY && strcmp(record->field[layout->units + 1], ALL_IN_USE) != 0)
+        denial_codes_apply(reasons, strtol(record->field[layout->units + 1], NULL, 10),
+                           &state->reason, event);
     return VERDICT_EVENTS;
 }
 

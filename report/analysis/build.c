@@ -7,10 +7,15 @@
 #include "common/memory.h"
 #include "common/stop.h"
 #include "report/analysis/aggregate_findings.h"
+#include "report/analysis/anonymous.h"
+#include "report/analysis/class_remedies.h"
+#include "report/analysis/class_shortages.h"
 #include "report/analysis/class_warnings.h"
 #include "report/analysis/evidence.h"
 #include "report/analysis/measure.h"
 #include "report/analysis/network.h"
+#include "report/analysis/outages.h"
+#include "report/analysis/pool_sides.h"
 #include "report/analysis/switch_warnings.h"
 #include "report/analysis/totals.h"
 #include "store/ingest/same_log.h"
@@ -18,6 +23,12 @@
 enum {
     TODAY, /* the first date; the record's follow it, going back in time */
     MOST_DATES = 1 + TRACK_RECORD_MOST_ROWS,
+
+    /*
+     * A report searches for remedies in classes with this many sessions in all, and the page for
+     * shortages likewise. That takes a second or two. The commands for each have no such limit.
+     */
+    SESSIONS_TO_SEARCH = 200000,
 };
 
 struct builder {
@@ -25,6 +36,7 @@ struct builder {
     struct report *report;
     struct scope scope;
     size_t charts_left;
+    int64_t remedy_allowance, shortage_allowance; /* in sessions */
 
     struct history_request history;
 
@@ -43,10 +55,12 @@ static size_t list_scopes(const struct builder *builder, int64_t first_ms, struc
     const double horizon = scope_horizon(&config->model);
     const int64_t from_ms = today->from_given ? MAX(today->window.from_ms, first_ms) : first_ms;
     int64_t end = scope_end_date(config->zone, today->window.to_ms);
+    const bool with_record =
+        builder->report->request.purpose == PURPOSE_REPORT || builder->report->request.charts;
     size_t count = 0;
 
     scopes[count++] = *today;
-    while (count <= track_record_length(horizon)) {
+    while (with_record && count <= track_record_length(horizon)) {
         end -= (int64_t)ceil(horizon);
 
         const int64_t to_ms = zone_utc_ms(config->zone, end * DAY_MS);
@@ -81,6 +95,14 @@ static void clear_sequels(struct builder *builder)
     memset(builder->sequels, 0, sizeof builder->sequels);
 }
 
+static uint32_t need_as(const struct sized_class *sized, const struct class_source *source)
+{
+    const struct resized resized = switch_advice_resize(sized, source);
+
+    free(resized.effects.users);
+    return resized.need;
+}
+
 /* Only a licence server has holders, and they matter only if some terminal's checkouts overlap. */
 static uint32_t need_by_holder(const struct builder *builder, const struct sized_class *sized)
 {
@@ -95,7 +117,43 @@ static uint32_t need_by_holder(const struct builder *builder, const struct sized
     if (builder->switch_report->words.format != FORMAT_FLEXLM)
         return NO_PORTS;
     by_holder.holders = (struct holders){.count_by = COUNT_BY_USER_HOST};
-    return switch_advice_need_as(sized, &by_holder, basis);
+    return need_as(sized, &by_holder);
+}
+
+/* Those who come back at once when they are cut off hold their ports as if there were no limit. */
+static struct rule_findings who_pays(const struct builder *builder, const struct sized_class *sized)
+{
+    struct class_source unlimited = *sized->made->source;
+    struct rule_findings findings =
+        rule_findings_of(&unlimited.rules, &sized->past->window.effects, builder->db,
+                         builder->report->aliases, &builder->switch_report->words);
+
+    unlimited.rules.max_hold_ms = 0;
+    if (findings.cut > 0)
+        findings.ports_if_back = need_as(sized, &unlimited);
+    return findings;
+}
+
+static struct remedies find_remedies(struct builder *builder, const struct sized_class *sized)
+{
+    const enum report_purpose purpose = builder->report->request.purpose;
+
+    return class_remedies_find(
+        &(struct remedy_request){sized, &builder->switch_report->words, builder->report->aliases,
+                                 purpose == PURPOSE_OPTIONS ? NULL : &builder->remedy_allowance});
+}
+
+static struct shortages worst_shortages(struct builder *builder, const struct sized_class *sized)
+{
+    struct dated_advice *today = &sized->all->dates[TODAY];
+    const struct summary *window = &sized->past->window;
+
+    if (window->sessions > builder->shortage_allowance)
+        return (struct shortages){0};
+    builder->shortage_allowance -= window->sessions;
+    return class_shortages_find(&(struct shortage_request){
+        sized->history, &today->sources, sized->made->source, &today->view,
+        &builder->switch_report->words, builder->report->aliases, NO_TIME, REPORT_WORST_SHORTAGES});
 }
 
 static void add_class(struct builder *builder, const struct sized_class *sized)
@@ -120,7 +178,10 @@ static void add_class(struct builder *builder, const struct sized_class *sized)
     class_report->names =
         switch_advice_names(&builder->history, class_report->source, &dates[TODAY].view);
     class_report->ports_by_holder = need_by_holder(builder, sized);
+    class_report->rule = who_pays(builder, sized);
+    class_report->remedies = find_remedies(builder, sized);
     if (class_report->chart_data) {
+        class_report->shortages = worst_shortages(builder, sized);
         builder->charts_left--;
         add_past_advice(builder->db, class_report);
     }
@@ -195,6 +256,7 @@ static void advise_group(void *context, const struct switch_advice *all)
                            &(struct evidence_source){&builder->history, &all->dates[TODAY].view});
         aggregate_findings_withhold(builder->history.db, switch_report, class_report);
         class_warnings_find(report, switch_report, class_report);
+        rule_findings_warn(&class_report->rule, &class_report->warnings);
         aggregate_findings_warn(builder->history.db, class_report);
     }
 }
@@ -227,6 +289,10 @@ static void analyse_switch(struct builder *builder, const struct class_record *r
     totals_of_switch(switch_report, &builder->advised);
     if (switch_report->class_count > 0)
         switch_warnings_find(builder->report, switch_report);
+    outages_warn(builder->db, &all.dates[TODAY].sources, switch_report->observed.window,
+                 builder->report->config->zone,
+                 switch_report->class_count > 0 ? &switch_report->warnings
+                                                : &builder->report->warnings);
     switch_report->sources = all.dates[TODAY].sources; /* the class reports point into them */
     all.dates[TODAY].sources = (struct class_sources){0};
     switch_advice_free(&all);
@@ -289,16 +355,24 @@ static void warn_of_unseen_switches(struct report *report)
     }
 }
 
-struct report *report_build(struct db *db, struct config *config,
-                            const struct report_request *request, struct error *error)
+static struct report *build(struct db *db, struct config *config,
+                            const struct report_request *request)
 {
     struct report *report = mem_array(1, sizeof *report);
     struct builder builder = {
-        db, report, .charts_left = request->charts ? REPORT_MOST_CHARTS : 0,
-        .history = {db, config, {request->growth, 0}, SESSIONS_ALL, request->cache}};
+        db,
+        report,
+        .charts_left = request->charts ? REPORT_MOST_CHARTS : 0,
+        .remedy_allowance = request->purpose == PURPOSE_REPORT ? SESSIONS_TO_SEARCH : 0,
+        .shortage_allowance = SESSIONS_TO_SEARCH,
+        .history = {db, config, {.growth = request->growth}, SESSIONS_ALL, request->cache}};
 
-    *report = (struct report){
-        .config = config_hold(config), .request = *request, .shown = {NO_TIME, NO_TIME}};
+    *report = (struct report){.config = config_hold(config),
+                              .request = *request,
+                              .shown = {NO_TIME, NO_TIME},
+                              .warnings.words = vocabulary_plain,
+                              .aliases = mem_copy(&(struct aliases){.hides = request->anonymous},
+                                                  sizeof(struct aliases))};
     if (scope_find(db, &config->model, request->asked, &builder.scope)) {
         report->records = class_sources_counted(db, config, &report->record_count);
         report->shown.from_ms = report->shown.to_ms =
@@ -312,6 +386,51 @@ struct report *report_build(struct db *db, struct config *config,
         network_trace(report);
     }
     totals_of_site(report);
+    return report;
+}
+
+static struct report *build_counts(struct db *db, const struct report *like,
+                                   const struct pool_spec *pools, size_t pool_count)
+{
+    return build(db, like->config,
+                 &(struct report_request){.purpose = PURPOSE_COUNTS,
+                                          .asked = like->request.asked,
+                                          .budget = NO_PORTS,
+                                          .growth = like->request.growth,
+                                          .pools = pools,
+                                          .pool_count = pool_count});
+}
+
+static void try_pools(struct db *db, struct report *report)
+{
+    size_t count;
+    struct pool_spec *specs = pool_sides_to_try(report, &count);
+
+    if (count > 0) {
+        struct report *pooled = build_counts(db, report, specs, count);
+        pool_sides_compare(pooled, report);
+        pool_sides_offer(pooled, report);
+        report_free(pooled);
+    }
+    for (size_t i = 0; i < count; i++)
+        free((char *)specs[i].name);
+    free(specs);
+}
+
+struct report *report_build(struct db *db, struct config *config,
+                            const struct report_request *request, struct error *error)
+{
+    struct report *report = build(db, config, request);
+
+    if (request->pool_count > 0) {
+        struct report *apart = build_counts(db, report, NULL, 0);
+        pool_sides_compare(report, apart);
+        report_free(apart);
+    } else if (request->purpose == PURPOSE_OPTIONS) {
+        try_pools(db, report);
+    }
+    if (request->anonymous)
+        anonymous_hide_switches(report);
     if (request->cache)
         summary_cache_sweep(request->cache);
     if (db_check(db, error) && (!stop_is_requested() || error_set(error, "pacxd is stopping")))

@@ -92,11 +92,15 @@ static uint64_t hash_settings(const struct walk *walk)
                               piece->settings.within_ms, piece->rules.growth_slot_ms);
 
     const struct port_filter *filter = walk->lessons.readers->filter;
+    const struct use_rules *use = &piece->rules.use;
 
     hash = HASH_WITH(hash, walk->lessons.readers->holders->count_by, piece->server_queues,
                      filter->all_but);
     if (filter->numbers)
         hash = hash_bytes(hash, filter->numbers, filter->count * sizeof *filter->numbers);
+    hash = HASH_WITH(hash, use->max_hold_ms, use->max_per_user);
+    if (use->without)
+        hash = hash_bytes(hash, use->without, use->without_count * sizeof *use->without);
     hash = HASH_OF(double, hash, piece->target, piece->rules.growth);
     for (size_t i = 0; i < piece->count; i++) {
         const struct log_reader *reader = &walk->lessons.readers[i];
@@ -148,7 +152,9 @@ static int64_t start_of(const struct walk *walk, int64_t from_ms)
 
     for (size_t i = 0; i < walk->piece.count; i++)
         least_ms = MAX(least_ms, walk->piece.habits[i].retry_gap_ms);
-    return MAX(piece_lead_in_ms(&walk->history->hours, from_ms, least_ms),
+    return MAX(piece_lead_in_ms(&walk->history->hours, from_ms, least_ms,
+                                walk->piece.rules.use.max_per_user > 0 ? LEAD_IN_FOR_BACKLOGS
+                                                                       : LEAD_IN_USUAL),
                walk->view->whole.window.from_ms);
 }
 
@@ -168,6 +174,7 @@ static struct walk start_walk(struct class_history *history, const struct class_
                                   .rules = history->request.rules,
                                   .target = class_goal(config, &source->config).share}};
 
+    walk.piece.rules.use = source->rules;
     walk.piece.settings.finds_hidden &=
         reader.choice != SESSIONS_COMPLETED && class_source_keeps(source) == HISTORY_OF_EVENTS;
     walk.piece.settings.polled = class_source_keeps(source) == HISTORY_OF_COUNTS;
@@ -434,7 +441,10 @@ static struct class_past read_package(struct class_history *history,
                                       .records = &(const struct class_record *){each->record},
                                       .record_ports = &(uint32_t){NO_PORTS},
                                       .record_count = 1,
-                                      .holders = each->holders};
+                                      .holders = each->holders,
+                                      .rules = package->rules};
+        source.rules.max_per_user =
+            (uint32_t)MIN((uint64_t)package->rules.max_per_user * each->each, LIMIT_PORTS);
         source.config.label = each->record->name;
         if (package->config.ports != NO_PORTS)
             source.config.ports = (uint32_t)MIN(
@@ -463,8 +473,26 @@ struct class_past class_history_read(struct class_history *history,
                                        : read_class(history, source, view, part);
 }
 
-void class_history_visit(struct class_history *history, const struct class_source *source,
-                         const struct view *view, demand_visitor *visit, void *context)
+struct class_past class_history_read_aside(struct class_history *history,
+                                           const struct class_source *source,
+                                           const struct view *view)
+{
+    const struct class_history before = *history;
+
+    history->own_cache = summary_cache_new();
+    history->whole_from_ms = END_OF_TIME;
+    history->with_chart = false;
+
+    const struct class_past past = class_history_read(history, source, view, HISTORY_ALL);
+    summary_cache_free(history->own_cache);
+    history->own_cache = before.own_cache;
+    history->whole_from_ms = before.whole_from_ms;
+    history->with_chart = before.with_chart;
+    return past;
+}
+
+void class_history_visit_logs(struct class_history *history, const struct class_source *source,
+                              const struct view *view, piece_visitor *visit, void *context)
 {
     if (source->component_count > 0)
         return;
@@ -477,12 +505,30 @@ void class_history_visit(struct class_history *history, const struct class_sourc
         read_logs(&walk, &span, &piece);
         for (size_t i = 0; i < piece.count; i++)
             piece.logs[i].open_until_ms = rest.to_ms;
-
-        struct demand demand = piece_demand(&piece);
+        visit(context, &piece);
         free_logs(&piece);
-        visit(context, span.window, &demand);
-        free(demand.requests);
         rest.from_ms = span.window.to_ms;
     }
     end_walk(&walk);
+}
+
+struct demand_visit {
+    demand_visitor *visit;
+    void *context;
+};
+
+static void visit_demand(void *context, const struct piece *piece)
+{
+    const struct demand_visit *caller = context;
+    struct demand demand = piece_demand(piece);
+
+    caller->visit(caller->context, piece->logs->window, &demand);
+    free(demand.requests);
+}
+
+void class_history_visit(struct class_history *history, const struct class_source *source,
+                         const struct view *view, demand_visitor *visit, void *context)
+{
+    class_history_visit_logs(history, source, view, visit_demand,
+                             &(struct demand_visit){visit, context});
 }

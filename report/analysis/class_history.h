@@ -55,11 +55,21 @@ struct class_past class_history_read(struct class_history *history,
                                      const struct class_source *source, const struct view *view,
                                      enum history_part part);
 
+/* Reads the class under other settings, and leaves alone what is kept for its own readings. */
+struct class_past class_history_read_aside(struct class_history *history,
+                                           const struct class_source *source,
+                                           const struct view *view);
+
 /* Gets a piece's window, and its requests with those of its lead-in. It may change the requests. */
 typedef void demand_visitor(void *context, struct span window, struct demand *demand);
 
 /* Visits the window's demand, after the rules, one piece after another. A package has none. */
 void class_history_visit(struct class_history *history, const struct class_source *source,
                          const struct view *view, demand_visitor *visit, void *context);
+
+/* The same for the logs, before any demand is made of them. */
+typedef void piece_visitor(void *context, const struct piece *piece);
+void class_history_visit_logs(struct class_history *history, const struct class_source *source,
+                              const struct view *view, piece_visitor *visit, void *context);
 
 #endif

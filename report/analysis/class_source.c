@@ -145,6 +145,7 @@ void class_source_free(struct class_source *source)
     free(source->record_ports);
     free(source->filter.numbers);
     free(source->components);
+    free(source->rules.without);
 }
 
 void class_sources_free(struct class_sources *sources)

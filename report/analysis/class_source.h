@@ -37,9 +37,10 @@ struct class_source {
     size_t record_count;
     struct port_filter filter;
     struct holders holders;
-    bool holders_settled; /* by the configuration or the licence file, and not by default */
-    bool has_servers;     /* it is a backend of a proxy */
-    bool configured;      /* or in the licence file */
+    bool holders_settled;   /* by the configuration or the licence file, and not by default */
+    struct use_rules rules; /* it owns their `without` */
+    bool has_servers;       /* it is a backend of a proxy */
+    bool configured;        /* or in the licence file */
 
     /* Of a pool. */
     uint32_t own_ports;  /* of a class that --pool made into a pool of the same name */

@@ -20,7 +20,8 @@ static void weigh_today(struct class_report *class_report, struct sizing *sizing
 
     if (ports == NO_PORTS && class_report->seeming_ports > 0)
         ports = (uint32_t)MIN(class_report->seeming_ports, LIMIT_PORTS);
-    if (ports == NO_PORTS || class_report->rules.growth != 1)
+    if (ports == NO_PORTS || class_report->rules.growth != 1 ||
+        use_rules_any(&class_report->source->rules))
         return;
     class_report->evidence.ports = ports;
     class_report->evidence.steady_no_wait = sizing_at(sizing, BASIS_AVERAGE, ports).p_no_wait;
@@ -43,12 +44,10 @@ static void weigh_leaving(struct class_report *class_report, const struct sizing
 }
 
 static uint32_t ports_asked_about(const struct report_request *request,
-                                  const struct switch_report *switch_report,
                                   struct class_report *class_report)
 {
     for (size_t i = request->what_if_count; i-- > 0;) {
-        class_report->what_if.asked =
-            what_if_names(&request->what_ifs[i], switch_report, class_report);
+        class_report->what_if.asked = what_if_names(&request->what_ifs[i], class_report);
         if (class_report->what_if.asked)
             return request->what_ifs[i].ports;
     }
@@ -169,10 +168,9 @@ void evidence_weigh(const struct report *report, const struct switch_report *swi
                     const struct evidence_source *source)
 {
     const struct report_request *request = &report->request;
-    const uint32_t asked = ports_asked_about(request, switch_report, class_report);
-    const bool tabled =
-        request->table_for &&
-        what_if_names(&(struct what_if){.name = request->table_for}, switch_report, class_report);
+    const uint32_t asked = ports_asked_about(request, class_report);
+    const bool tabled = request->table_for &&
+                        what_if_names(&(struct what_if){.name = request->table_for}, class_report);
 
     weigh_today(class_report, sizing);
     weigh_leaving(class_report, sizing);

@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "common/stop.h"
+#include "report/analysis/class_shortages.h"
 #include "report/analysis/pools.h"
 #include "report/analysis/scope.h"
 #include "store/history/activity.h"
@@ -18,6 +19,10 @@
 enum {
     LULL_PARTS = 10,   /* a port changes hands, or a queue is empty for a moment */
     REFUSAL_PARTS = 2, /* how long a refusal counts; so one alone is never enough */
+};
+
+enum {
+    HOLDERS_NAMED = 3
 };
 
 /* A moment at which use changes, in ports. */
@@ -41,6 +46,7 @@ struct look {
     struct step *steps;
     size_t step_count;
     int64_t lag_ms;
+    struct session_list sessions; /* that it had in use */
 };
 
 static int64_t after_ms_of(const struct config *config, const struct class_config *class_config)
@@ -117,10 +123,13 @@ static void add_use(struct look *look, const struct class_record *record,
     /* Each session begins with its arrival. */
     qsort(sessions.list, sessions.count, sizeof *sessions.list, mem_compare_int64);
     sessions.count = holders_join(holders, sessions.list, sessions.count);
-    for (size_t i = 0; i < sessions.count; i++)
-        if (sessions.list[i].connected_ms != NO_TIME)
-            add_steps(look, (struct span){sessions.list[i].connected_ms, sessions.list[i].ended_ms},
-                      (int32_t)sessions.list[i].units, 0);
+    for (size_t i = 0; i < sessions.count; i++) {
+        if (sessions.list[i].connected_ms == NO_TIME)
+            continue;
+        add_steps(look, (struct span){sessions.list[i].connected_ms, sessions.list[i].ended_ms},
+                  (int32_t)sessions.list[i].units, 0);
+        sessions_append(&look->sessions, sessions.list[i]);
+    }
     free(sessions.list);
 }
 
@@ -222,6 +231,7 @@ static void look_at_class(struct look *look, const struct class_source *source,
     look->steps = NULL;
     look->step_count = 0;
     look->lag_ms = 0;
+    look->sessions = (struct session_list){0};
     for (size_t i = 0; i < source->record_count; i++)
         add_shortages(look, source->records[i]);
     if (!look->steps)
@@ -232,6 +242,12 @@ static void look_at_class(struct look *look, const struct class_source *source,
 
     struct spans spans = find_short_spans(look, fullness);
     judge(look, &spans, fullness);
+    if (fullness->state == FULLNESS_FULL)
+        fullness->holders = class_shortages_name(
+            look->db, &(struct aliases){0}, &fullness->words,
+            holdings_at(look->sessions.list, look->sessions.count, fullness->until_ms - 1),
+            HOLDERS_NAMED);
+    free(look->sessions.list);
     free(spans.list);
     free(look->steps);
 }
@@ -317,6 +333,7 @@ void fullness_free(struct fullness *list, size_t count)
     for (size_t i = 0; i < count; i++) {
         free(list[i].switch_name);
         free(list[i].class_name);
+        named_holdings_free(&list[i].holders);
     }
     free(list);
 }

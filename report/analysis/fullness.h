@@ -15,6 +15,7 @@
 #ifndef PACXD_REPORT_ANALYSIS_FULLNESS_H
 #define PACXD_REPORT_ANALYSIS_FULLNESS_H
 
+#include "report/analysis/shortage.h"
 #include "report/analysis/vocabulary.h"
 #include "store/db.h"
 
@@ -30,8 +31,9 @@ struct fullness {
     uint32_t ports; /* or NO_PORTS */
     int64_t after_ms;
     enum fullness_state state;
-    int64_t until_ms;        /* of one that is full: when it was last seen to be short */
-    int64_t waited, refused; /* likewise: in the `after_ms` up to then */
+    int64_t until_ms;              /* of one that is full: when it was last seen to be short */
+    int64_t waited, refused;       /* likewise: in the `after_ms` up to then */
+    struct named_holdings holders; /* likewise: those who had held their ports longest by then */
 };
 
 bool fullness_is_watched(const struct config *config); /* for any class */

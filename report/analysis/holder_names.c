@@ -1,10 +1,16 @@
 #include "report/analysis/holder_names.h"
 
+#include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/text.h"
 #include "store/history/name_lists.h"
+
+enum {
+    MOST_SLIPS = 2 /* edits between a name and one that is suggested for it */
+};
 
 struct named {
     char *name;
@@ -17,13 +23,20 @@ struct names {
     size_t count;
 };
 
+char *holder_names_user_of(const char *terminal)
+{
+    const char *at = strrchr(terminal, '@');
+
+    return !at || at == terminal ? mem_string(terminal)
+                                 : mem_printf("%.*s", (int)(at - terminal), terminal);
+}
+
 static void add_name(void *context, const char *terminal, int64_t value)
 {
     struct names *names = context;
     const char *at = strrchr(terminal, '@');
-    char *name = !at || at == terminal ? mem_string(terminal)
-                 : names->count_by == COUNT_BY_USER
-                     ? mem_printf("%.*s", (int)(at - terminal), terminal)
+    char *name = names->count_by == COUNT_BY_USER || !at || at == terminal
+                     ? holder_names_user_of(terminal)
                      : mem_string(at + 1);
 
     *MEM_APPEND(names->list, names->count) = (struct named){name, value};
@@ -72,6 +85,38 @@ struct holders holder_names_read(struct db *db, enum count_by count_by)
     return (struct holders){count_by, firsts, count};
 }
 
+uint32_t holder_names_find_user(struct db *db, const char *user)
+{
+    struct names names = {.count_by = COUNT_BY_USER};
+    uint32_t first = 0;
+
+    name_lists_terminals_of(db, user, add_terminal, &names);
+    for (size_t i = 0; i < names.count && first == 0; i++)
+        if (strcmp(names.list[i].name, user) == 0)
+            first = (uint32_t)names.list[i].value;
+    free_names(&names);
+    return first;
+}
+
+char *holder_names_nearest_user(struct db *db, const char *user)
+{
+    struct names names = {.count_by = COUNT_BY_USER};
+    char *plain = holder_names_user_of(user);
+    const char *nearest = NULL;
+    size_t least = MOST_SLIPS + 1;
+
+    name_lists_terminals(db, add_terminal, &names);
+    for (size_t i = 0; i < names.count && least > 0; i++) {
+        const size_t distance = text_distance(names.list[i].name, plain);
+        nearest = distance < least ? names.list[i].name : nearest;
+        least = MIN(least, distance);
+    }
+    free(plain);
+    plain = nearest ? mem_string(nearest) : NULL;
+    free_names(&names);
+    return plain;
+}
+
 struct named_holders holder_names_of(struct db *db, const struct class_record *record,
                                      enum count_by count_by, struct span span,
                                      int64_t active_from_ms)
@@ -98,4 +143,16 @@ void holder_names_free(struct named_holders *holders)
     for (size_t i = 0; i < holders->stopped_count; i++)
         free(holders->stopped[i]);
     free(holders->stopped);
+}
+
+bool holder_names_is_shared(const char *name)
+{
+    static const char *const withheld[] = {
+        "anonymous", "<anonymous>", "unknown", "<unknown>", "withheld", "restricted",
+        "private",   "unavailable", "blocked", "hidden",    "none",     "null",
+        "n/a",       "unix",        "-",       "0",         NULL};
+    struct in6_addr address;
+
+    return !name || text_find(withheld, label_plain(name)) >= 0 ||
+           inet_pton(AF_INET, name, &address) == 1 || inet_pton(AF_INET6, name, &address) == 1;
 }

@@ -8,6 +8,16 @@
 /* Reads the `firsts` that counting by user or by host needs. They are the caller's to free. */
 struct holders holder_names_read(struct db *db, enum count_by count_by);
 
+/* The number of a user's first terminal, or 0. */
+uint32_t holder_names_find_user(struct db *db, const char *user);
+
+/* These two give a name for the caller to free. The second gives NULL if no name is near. */
+char *holder_names_user_of(const char *terminal);
+char *holder_names_nearest_user(struct db *db, const char *user);
+
+/* A withheld number stands for many callers, and a client's address for all behind it. */
+bool holder_names_is_shared(const char *name);
+
 /* The users, or the hosts, that have asked for a class. */
 struct named_holders {
     int64_t active;

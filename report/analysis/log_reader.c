@@ -1,26 +1,13 @@
 #include "report/analysis/log_reader.h"
 
-#include <arpa/inet.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
 #include "models/sort.h"
 #include "report/analysis/aggregate_reader.h"
+#include "report/analysis/holder_names.h"
 #include "report/analysis/members.h"
 #include "store/history/sessions.h"
-
-/* A withheld number stands for many callers, and a client's address for all behind it. */
-static bool is_shared(const char *name)
-{
-    static const char *const withheld[] = {
-        "anonymous", "<anonymous>", "unknown", "<unknown>", "withheld", "restricted",
-        "private",   "unavailable", "blocked", "hidden",    "none",     "null",
-        "n/a",       "unix",        "-",       "0",         NULL};
-    struct in6_addr address;
-
-    return !name || text_find(withheld, label_plain(name)) >= 0 ||
-           inet_pton(AF_INET, name, &address) == 1 || inet_pton(AF_INET6, name, &address) == 1;
-}
 
 /* The models ask only about terminals that failed, or that hold a port still. */
 static void find_shared(struct db *db, struct class_log *log)
@@ -40,7 +27,7 @@ static void find_shared(struct db *db, struct class_log *log)
             continue;
 
         char *name = sessions_terminal_name(db, terminals[i]);
-        if (is_shared(name))
+        if (holder_names_is_shared(name))
             terminals[log->shared_count++] = terminals[i];
         free(name);
     }

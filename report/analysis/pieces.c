@@ -7,9 +7,6 @@
 
 enum {
     MOST_SESSIONS = 150000, /* in a piece of over an hour; they take some 20 MB to work on */
-
-    /* These fill the queue of a quiet class, and give it holds to draw from in a quiet week. */
-    LEAD_IN_SESSIONS = 200,
 };
 
 struct class_hours class_hours_read(struct db *db, const struct class_source *source,
@@ -98,10 +95,11 @@ int64_t piece_end_ms(const struct class_hours *hours, const struct zone *zone, s
     return end_ms;
 }
 
-int64_t piece_lead_in_ms(const struct class_hours *hours, int64_t from_ms, int64_t least_ms)
+int64_t piece_lead_in_ms(const struct class_hours *hours, int64_t from_ms, int64_t least_ms,
+                         enum lead_in sessions)
 {
     const struct span longest = {from_ms - LONGEST_LEAD_IN_MS, from_ms};
 
-    return MAX(MIN(class_hours_reach_ms(hours, longest, LEAD_IN_SESSIONS), from_ms - least_ms),
+    return MAX(MIN(class_hours_reach_ms(hours, longest, sessions), from_ms - least_ms),
                longest.from_ms);
 }

@@ -30,7 +30,17 @@ int64_t class_hours_reach_ms(const struct class_hours *hours, struct span span, 
 /* The end of the piece that begins with `rest`, and no later than the end of that. */
 int64_t piece_end_ms(const struct class_hours *hours, const struct zone *zone, struct span rest);
 
+/* How many sessions a lead-in should have. */
+enum lead_in {
+    /* These fill the queue of a quiet class, and give it holds to draw from in a quiet week. */
+    LEAD_IN_USUAL = 200,
+
+    /* Under a limit for each user, one user's backlog can go on long after the pool is calm. */
+    LEAD_IN_FOR_BACKLOGS = 20000,
+};
+
 /* The start of the lead-in to a piece, which is at least `least_ms` long. */
-int64_t piece_lead_in_ms(const struct class_hours *hours, int64_t from_ms, int64_t least_ms);
+int64_t piece_lead_in_ms(const struct class_hours *hours, int64_t from_ms, int64_t least_ms,
+                         enum lead_in sessions);
 
 #endif

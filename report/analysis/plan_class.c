@@ -11,6 +11,7 @@
 #include "report/analysis/class_history.h"
 #include "report/analysis/class_settings.h"
 #include "report/analysis/plan_warnings.h"
+#include "report/analysis/rule_findings.h"
 
 /* Hands a class's demand to the planner, as one run of requests. */
 struct plan_source {
@@ -106,7 +107,7 @@ static void name_left_out(const struct plan_subject *subject, struct class_plan 
 }
 
 static struct plan_grounds read_grounds(struct plan_source *from, const struct plan_frame *frame,
-                                        int64_t interval_ms)
+                                        int64_t interval_ms, struct warnings *warnings)
 {
     struct class_past past =
         class_history_read(&from->history, from->source, from->view, HISTORY_WINDOW);
@@ -117,7 +118,10 @@ static struct plan_grounds read_grounds(struct plan_source *from, const struct p
         from->source->config.max,
         class_past_bound(&past, rules_growth_factor(&from->history.request.rules)),
         past.keeps};
+    const struct rule_findings rule =
+        rule_findings_of(&from->source->rules, &past.window.effects, NULL, NULL, &warnings->words);
 
+    rule_findings_warn(&rule, warnings);
     class_past_free(&past);
     return grounds;
 }
@@ -138,7 +142,8 @@ struct class_plan plan_class_make(const struct plan_subject *subject,
                                                                       : config->model.max_occupancy,
                               .warnings.words = subject->words};
     struct plan_source from = open_source(subject, &frame->history.view, growth);
-    const struct plan_grounds grounds = read_grounds(&from, frame, subject->on->interval_ms);
+    const struct plan_grounds grounds =
+        read_grounds(&from, frame, subject->on->interval_ms, &each.warnings);
     bool *known = known_past(subject, &frame->history.periods);
     double *demand = coming_demand(subject, &frame->coming, &each);
 

@@ -65,6 +65,11 @@ struct class_plan {
     struct roster_spell *spells; /* in order of time */
     size_t spell_count;
     struct plan_outcome *achieved; /* by the roster in each period; NULL unless they are past */
+
+    /* Of a pool that the request made: its classes, each planned alone. Otherwise they are 0. */
+    size_t classes_apart;
+    double port_hours_apart;
+
     struct warnings warnings;
 };
 

@@ -6,6 +6,7 @@
 #include "common/limits.h"
 #include "common/memory.h"
 #include "models/sort.h"
+#include "report/analysis/class_rules.h"
 #include "report/analysis/scope.h"
 
 static bool is_on(const char *name, const char *switch_name)
@@ -18,6 +19,32 @@ static bool is_on(const char *name, const char *switch_name)
 const char *pools_label_on(const char *name, const char *switch_name)
 {
     return label_plain(is_on(name, switch_name) ? name + strlen(switch_name) + 1 : name);
+}
+
+bool pools_names(const char *name, const struct class_source *source)
+{
+    return label_compare(pools_label_on(name, source->switch_name), source->config.label) == 0;
+}
+
+bool pools_is_asked(const struct class_source *source, const struct pool_spec *specs,
+                    size_t spec_count)
+{
+    for (size_t i = 0; i < spec_count; i++)
+        if (source->config.includes == specs[i].includes)
+            return true;
+    return false;
+}
+
+bool pools_takes(const struct class_source *pool, const struct class_source *member)
+{
+    bool named = label_compare(pool->config.label, member->config.label) == 0;
+
+    for (const char *const *each = pool->config.includes; *each; each++)
+        named |= strcmp(*each, "*") == 0 || pools_names(*each, member);
+    for (size_t r = 0; named && member->record_count > 0 && r < pool->record_count; r++)
+        if (pool->records[r]->id == member->records[0]->id)
+            return true;
+    return false;
 }
 
 struct pooling {
@@ -225,8 +252,11 @@ static void join(struct class_source *pool, struct class_source *member, int64_t
         pool->holders_settled = member->holders_settled;
     }
     pool->config.queue &= own->queue || own->includes;
-    if (!pool->priced)
+    if (!pool->priced) {
         pool->config.price = MAX(pool->config.price, own->price);
+        pool->config.named_price = MAX(pool->config.named_price, own->named_price);
+        pool->config.overflow_price = MAX(pool->config.overflow_price, own->overflow_price);
+    }
     if (own->includes)
         return;
     *ports = *ports < 0 || own->ports == NO_PORTS ? -1 : *ports + own->ports;
@@ -279,5 +309,6 @@ struct class_sources pools_list(const struct switch_classes *from, const struct 
     struct class_source **homes = find_homes(&pooling, specs, spec_count);
     join_members(&pooling.sources, homes);
     free(homes);
+    class_rules_settle(from, &pooling.sources);
     return pooling.sources;
 }

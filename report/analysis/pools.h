@@ -20,4 +20,14 @@ struct class_sources pools_list(const struct switch_classes *from, const struct 
 /* The class that "CLASS" or "SWITCH/CLASS" names on a switch. */
 const char *pools_label_on(const char *name, const char *switch_name);
 
+/* Whether "CLASS" or "SWITCH/CLASS" names this class. */
+bool pools_names(const char *name, const struct class_source *source);
+
+/* Whether one of the specs made this class a pool. */
+bool pools_is_asked(const struct class_source *source, const struct pool_spec *specs,
+                    size_t spec_count);
+
+/* Whether a pool took a class of a list that was made without it. */
+bool pools_takes(const struct class_source *pool, const struct class_source *member);
+
 #endif

@@ -5,12 +5,10 @@
 
 #include "common/memory.h"
 
-bool what_if_names(const struct what_if *what_if, const struct switch_report *switch_report,
-                   const struct class_report *class_report)
+bool what_if_names(const struct what_if *what_if, const struct class_report *class_report)
 {
     return label_compare(what_if->name, class_report->label) == 0 ||
-           label_compare(pools_label_on(what_if->name, switch_report->label),
-                         class_report->label) == 0;
+           pools_names(what_if->name, class_report->source);
 }
 
 static void free_class(struct class_report *class_report)
@@ -22,6 +20,10 @@ static void free_class(struct class_report *class_report)
     free(class_report->never_free.holders);
     holder_names_free(&class_report->names);
     port_hours_free(&class_report->port_hours);
+    rule_findings_free(&class_report->rule);
+    remedies_free(&class_report->remedies);
+    shortages_free(&class_report->shortages);
+    pool_sides_free(class_report->sides);
     free(class_report->table);
     free(class_report->nearby);
     free(class_report->chart_data);
@@ -44,6 +46,11 @@ void report_free(struct report *report)
         warnings_free(&switch_report->warnings);
         warnings_free(&switch_report->gathered);
     }
+    for (size_t i = 0; i < report->pool_count; i++)
+        pool_sides_free(report->pools[i]);
+    free(report->pools);
+    aliases_free(report->aliases);
+    free(report->aliases);
     free(report->switches);
     free(report->moves);
     free(report->steps);

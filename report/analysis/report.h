@@ -6,6 +6,8 @@
 #define PACXD_REPORT_ANALYSIS_REPORT_H
 
 #include "models/advice/track_record.h"
+#include "report/analysis/remedy.h"
+#include "report/analysis/shortage.h"
 #include "report/analysis/switch_advice.h"
 #include "report/analysis/warning.h"
 #include "store/results/results.h"
@@ -14,6 +16,7 @@ enum {
     REPORT_PAST_RUNS = 60,
     REPORT_MOST_CHARTS = 200,
     REPORT_TOP_TERMINALS = 10,
+    REPORT_WORST_SHORTAGES = 5,
 };
 
 struct what_if {
@@ -21,7 +24,14 @@ struct what_if {
     uint32_t ports;
 };
 
+enum report_purpose {
+    PURPOSE_REPORT,
+    PURPOSE_OPTIONS, /* every class is searched for remedies, and only a page has the record */
+    PURPOSE_COUNTS,  /* neither remedies nor a record: for the other side of a pool */
+};
+
 struct report_request {
+    enum report_purpose purpose;
     struct span asked;
     uint32_t budget;       /* for every switch; NO_PORTS leaves the configured ones */
     const char *table_for; /* the class that gets a table of ports against chance, or NULL */
@@ -138,6 +148,10 @@ struct class_report {
     bool detailed; /* it is asked about, or among the first of a switch that may have thousands */
     struct nearby_count *nearby; /* fewest first */
     size_t nearby_count;
+    struct rule_findings rule; /* of the rules of use that it is sized under */
+    struct remedies remedies;
+    struct shortages shortages; /* for the page: the worst of the window */
+    struct pool_sides *sides;   /* of a pool that the request made; or NULL */
 
     struct table_row *table;
     size_t table_count;
@@ -259,6 +273,7 @@ struct site_totals {
     bool priced;      /* some class has a price */
     double cost_advised;
     struct known_costs known_costs;
+    double cost_buying, cost_cheapest; /* of meeting every target, without and with the remedies */
 };
 
 struct report {
@@ -280,14 +295,17 @@ struct report {
     size_t path_count;
     struct warnings warnings;
 
+    struct pool_sides **pools; /* that were tried as remedies */
+    size_t pool_count;
+
+    struct aliases *aliases;
     struct class_record *records;
     size_t record_count;
 };
 
 void report_free(struct report *report);
 
-bool what_if_names(const struct what_if *what_if, const struct switch_report *switch_report,
-                   const struct class_report *class_report);
+bool what_if_names(const struct what_if *what_if, const struct class_report *class_report);
 
 /*
  * Whether one count for all hours would mislead, so that the sentences point to the plan. That is

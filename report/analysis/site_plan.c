@@ -7,10 +7,12 @@
 #include "report/analysis/class_calendar.h"
 #include "report/analysis/plan_record.h"
 #include "report/analysis/plan_roster.h"
+#include "report/analysis/plan_totals.h"
 
 struct switch_work {
     struct plan_switch on;
     struct class_sources sources;
+    struct class_sources unpooled; /* without the request's pools, if it has any */
     struct plan_frame frame;
     struct record_frames record;
     struct plan_past real; /* a roster's days */
@@ -96,11 +98,13 @@ static void list_switches(struct site_work *work, struct db *db, const struct cl
 
     for (size_t i = 0, count; i < total; i += count) {
         count = classes_of_switch(&records[i], total - i);
+
+        const struct switch_classes classes = {db, work->config, &records[i], count, day_ms};
         *MEM_APPEND(work->switches, work->switch_count) = (struct switch_work){
             .on = {db, work->config, &records[i], request->interval_ms},
-            .sources =
-                pools_list(&(struct switch_classes){db, work->config, &records[i], count, day_ms},
-                           request->pools, request->pool_count)};
+            .sources = pools_list(&classes, request->pools, request->pool_count),
+            .unpooled = request->pool_count > 0 ? pools_list(&classes, NULL, 0)
+                                                : (struct class_sources){0}};
     }
 }
 
@@ -137,6 +141,33 @@ static bool score_roster(struct site_work *work, const struct switch_work *on,
     return plan_roster_check(work->site, rows, each, work->error);
 }
 
+/* A pool's classes may be on any switch. */
+static void plan_apart(const struct site_work *work, const struct class_source *pool,
+                       struct class_plan *pooled)
+{
+    for (const struct switch_work *on = work->switches; on < work->switches + work->switch_count;
+         on++) {
+        for (const struct class_source *alone = on->unpooled.list;
+             alone < on->unpooled.list + on->unpooled.count; alone++) {
+            if (!pools_takes(pool, alone))
+                continue;
+
+            struct plan_frame frame = plan_frame_of(&on->on, work->history, work->site->span);
+            struct class_plan each = {0};
+            if (frame.history.periods.count > 0)
+                each = plan_class_make(
+                    &(struct plan_subject){&on->on, alone, &work->calendar, pooled->words}, &frame,
+                    work->site->request.growth, NULL);
+            if (each.plan.intervals) {
+                pooled->classes_apart++;
+                pooled->port_hours_apart += plan_totals_whole(work->site, &each).rounded.port_hours;
+            }
+            plan_class_free(&each);
+            plan_frame_free(&frame);
+        }
+    }
+}
+
 static bool add_class(struct site_work *work, const struct switch_work *on,
                       const struct plan_subject *subject)
 {
@@ -156,15 +187,15 @@ static bool add_class(struct site_work *work, const struct switch_work *on,
         return true;
     }
     plan_record_add(subject, &on->record, &each);
+    if (pools_is_asked(subject->source, request->pools, request->pool_count))
+        plan_apart(work, subject->source, &each);
     *MEM_APPEND(site->classes, site->class_count) = each;
     return !rows || score_roster(work, on, subject, rows);
 }
 
 static bool is_wanted(const struct plan_request *request, const struct class_source *source)
 {
-    return !request->only_class ||
-           label_compare(pools_label_on(request->only_class, source->switch_name),
-                         source->config.label) == 0;
+    return !request->only_class || pools_names(request->only_class, source);
 }
 
 static bool add_switch(struct site_work *work, struct switch_work *on)
@@ -270,9 +301,11 @@ bool site_plan_build(struct db *db, const struct config *config, const struct pl
     list_switches(&work, db, records, total);
 
     bool sound = check_calendar(&work) && check_roster_classes(&work) && check_size(&work);
+    for (size_t i = 0; sound && i < work.switch_count; i++)
+        sound = add_switch(&work, &work.switches[i]);
     for (size_t i = 0; i < work.switch_count; i++) {
-        sound = sound && add_switch(&work, &work.switches[i]);
         class_sources_free(&work.switches[i].sources);
+        class_sources_free(&work.switches[i].unpooled);
     }
     sound = db_check(db, error) && sound && check_result(&work);
     history_free_classes(records, total);

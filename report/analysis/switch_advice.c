@@ -77,17 +77,35 @@ static void free_class(struct class_advice *made)
     free(made);
 }
 
-uint32_t switch_advice_need_as(const struct sized_class *sized, const struct class_source *source,
-                               enum basis basis)
+struct allotment switch_advice_meeting_target(const struct sized_class *sized,
+                                              struct advice *advice)
+{
+    const enum basis basis = sized->history->request.config->model.basis;
+
+    advice_decide(advice, basis);
+    if (advice->unsold || (!advice->sized && advice->today == NO_PORTS))
+        return (struct allotment){NO_PORTS, {NAN, NAN, NAN}};
+
+    const uint32_t ports = MAX(advice->wanted, advice->min);
+    return (struct allotment){ports, advice->sized ? sizing_at(&advice->sizing, basis, ports)
+                                                   : (struct outlook){NAN, NAN, NAN}};
+}
+
+struct resized switch_advice_resize(const struct sized_class *sized,
+                                    const struct class_source *source)
 {
     const struct dated_advice *date = &sized->all->dates[sized->date];
-    struct class_past past = class_history_read(sized->history, source, &date->view, HISTORY_ALL);
+    const enum basis basis = sized->history->request.config->model.basis;
+    struct class_past past = class_history_read_aside(sized->history, source, &date->view);
     struct class_advice *made = size_class(&sized->history->request, source, date, &past);
-    const uint32_t need = made->advice.sized ? made->advice.sizing.need[basis] : NO_PORTS;
+    const struct resized resized = {made->advice.sized ? made->advice.sizing.need[basis] : NO_PORTS,
+                                    switch_advice_meeting_target(sized, &made->advice),
+                                    past.window.effects};
 
+    past.window.effects.users = NULL;
     free_class(made);
     class_past_free(&past);
-    return need;
+    return resized;
 }
 
 /* Returns whether the class got chart data. */

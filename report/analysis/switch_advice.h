@@ -71,9 +71,22 @@ struct switch_advice switch_advice_of(const struct advice_request *request,
                                       const struct scope *scopes, size_t count);
 void switch_advice_free(struct switch_advice *all);
 
-/* What the class in hand would need on that date if it were another source of the same sessions. */
-uint32_t switch_advice_need_as(const struct sized_class *sized, const struct class_source *source,
-                               enum basis basis);
+/*
+ * The count that meets a class's target, whatever its max and the budget allow. It has NO_PORTS if
+ * the class gets no advice.
+ */
+struct allotment switch_advice_meeting_target(const struct sized_class *sized,
+                                              struct advice *advice);
+
+struct resized {
+    uint32_t need; /* on the chosen basis; NO_PORTS if the class is not sized */
+    struct allotment meeting_target;
+    struct rule_effects effects; /* their `users` are the caller's */
+};
+
+/* Sizes the class in hand again, as if it were another source of the same sessions. */
+struct resized switch_advice_resize(const struct sized_class *sized,
+                                    const struct class_source *source);
 
 /*
  * For a licence whose seats are assigned by name, those who asked within the window or the horizon,

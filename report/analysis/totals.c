@@ -99,6 +99,16 @@ static int by_size(const void *left, const void *right)
                : label_compare(a->class_report->label, b->class_report->label);
 }
 
+static void add_remedies(struct site_totals *totals, const struct remedies *remedies)
+{
+    const struct remedy *buy = remedies_buy(remedies), *cheaper = remedies_to_suggest(remedies);
+
+    if (!buy || isnan(buy->cost))
+        return;
+    totals->cost_buying += buy->cost;
+    totals->cost_cheapest += cheaper ? cheaper->cost : buy->cost;
+}
+
 void totals_of_site(struct report *report)
 {
     struct site_totals *totals = &report->totals;
@@ -114,8 +124,10 @@ void totals_of_site(struct report *report)
             totals->priced = true;
             totals->cost_advised += s->cost_advised;
         }
-        for (size_t c = 0; c < s->class_count; c++)
+        for (size_t c = 0; c < s->class_count; c++) {
             add_class(report, s, &s->classes[c]);
+            add_remedies(totals, &s->classes[c].remedies);
+        }
     }
     if (report->moves)
         qsort(report->moves, report->move_count, sizeof *report->moves, by_size);

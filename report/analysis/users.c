@@ -46,12 +46,11 @@ static size_t rank(struct named_use *uses, size_t count)
     return kept;
 }
 
-static void hide_names(struct named_use *uses, size_t count, const char *word)
+static void hide_names(struct aliases *aliases, const struct vocabulary *words,
+                       struct named_use *uses, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        free(uses[i].name);
-        uses[i].name = mem_printf("%s %zu", word, i + 1);
-    }
+    for (size_t i = 0; i < count; i++)
+        uses[i].name = aliases_of_terminal(aliases, words, uses[i].name);
 }
 
 static char *name_of(struct db *db, uint32_t terminal)
@@ -156,9 +155,7 @@ void users_name(struct db *db, const struct report *report,
 {
     find_heaviest(db, switch_report, class_report, past);
     find_holders(db, switch_report, class_report, past);
-    if (report->request.anonymous) {
-        hide_names(class_report->top, class_report->top_count, switch_report->words.terminal);
-        hide_names(class_report->never_free.holders, class_report->never_free.holder_count,
-                   "holder");
-    }
+    hide_names(report->aliases, &switch_report->words, class_report->top, class_report->top_count);
+    hide_names(report->aliases, &switch_report->words, class_report->never_free.holders,
+               class_report->never_free.holder_count);
 }

@@ -49,6 +49,9 @@ enum warning_code {
     WARNING_PORT_LIMIT,
     WARNING_AT_CEILING,
     WARNING_IDLE_RESERVATIONS,
+    WARNING_WITHOUT, /* these three are of a plan, and of a remedy, too */
+    WARNING_MAX_HOLD,
+    WARNING_MAX_PER_USER,
     WARNING_ONE_USER,
 
     /* Of several classes of a switch, said once for them all. */
@@ -68,6 +71,7 @@ enum warning_code {
     WARNING_UNDER_HORIZON,
     WARNING_CLASSLESS_ORPHANS,
     WARNING_STRAYS,
+    WARNING_OUTAGE,
     WARNING_FROM_COUNTS, /* this and the next are of a plan too */
     WARNING_FROM_TOTALS,
 

@@ -137,6 +137,8 @@ static void write_charts(const struct story *story, const struct unobserved *uno
     html(out, "<div class='charts'>\n");
     if (class_report->nearby_count > 0)
         page_nearby(story, out);
+    page_remedies(story, out);
+    page_shortages(story, out);
     if (class_report->chart_data) {
         chart_chance(story, out);
         chart_use(story, unobserved, NULL, out);

@@ -4,6 +4,7 @@
 
 #include "report/page/parts.h"
 #include "report/render/headline.h"
+#include "report/render/remedy_words.h"
 #include "report/render/step_words.h"
 #include "report/render/warning_text.h"
 
@@ -125,6 +126,7 @@ static void write_what_ifs(const struct report *report, FILE *out)
 
 void page_decision(const struct report *report, FILE *out)
 {
+    const struct phrase cheaper = remedy_words_cheaper(report);
     size_t shown[STEP_KINDS] = {0};
 
     share_rows(report, shown);
@@ -139,6 +141,8 @@ void page_decision(const struct report *report, FILE *out)
             write_total(report, kind, shown[kind], out);
     }
     html(out, "</ul><p class='outcome'>%s</p>\n", headline_outcome(report).text);
+    if (*cheaper.text)
+        html(out, "<p class='cheaper'>%s</p>\n", cheaper.text);
     if (report->groups[STEP_PLAN].count > 0)
         html(out, "<p class='note'>One count does not fit all hours. <code>pacxd plan</code> gives "
                   "one for each half hour.</p>\n");

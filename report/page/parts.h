@@ -86,6 +86,8 @@ void page_classes(const struct report *report, const struct switch_report *switc
 void page_nearby(const struct story *story, FILE *out);
 void page_record(const struct story *story, FILE *out);
 void page_usage(const struct story *story, FILE *out);
+void page_remedies(const struct story *story, FILE *out);
+void page_shortages(const struct story *story, FILE *out);
 void page_evidence(const struct story *story, FILE *out);
 
 #endif

@@ -148,12 +148,20 @@ static json_t *roster_json(const struct site_plan *site, const struct class_plan
         roster_intervals_json(site, each));
 }
 
+static json_t *apart_json(const struct class_plan *each)
+{
+    return each->classes_apart > 1
+               ? json_pack("{so so}", "classes", json_count((int64_t)each->classes_apart),
+                           "port_hours", json_figure(each->port_hours_apart))
+               : NULL;
+}
+
 static json_t *class_json(const struct site_plan *site, const struct class_plan *each)
 {
     const struct plan_totals totals = plan_totals_whole(site, each);
 
     return json_pack(
-        "{so so sf sf so so so so so so so so so so so so so so so so so*}", "class",
+        "{so so sf sf so so so so so so so so so so so so so so so so so* so*}", "class",
         json_text(each->label), "name", json_text(each->name), "target", each->goal.share,
         "within_s", civil_seconds(each->goal.within_ms), "requests",
         json_figure(totals.exact.requests), "port_hours", json_figure(totals.exact.port_hours),
@@ -165,7 +173,8 @@ static json_t *class_json(const struct site_plan *site, const struct class_plan 
         replay_json(each), "odd_days", left_out_json(each), "calendar", calendar_json(each),
         "record", record_json(each), "warnings", warning_texts_json(&each->warnings),
         "warning_details", warning_details_json(json_array(), &each->warnings), "intervals",
-        intervals_json(site, each), "roster", roster_json(site, each, &totals));
+        intervals_json(site, each), "roster", roster_json(site, each, &totals), "apart",
+        apart_json(each));
 }
 
 json_t *plan_render_json(const struct site_plan *site)

@@ -107,6 +107,10 @@ struct phrase plan_words_need(const struct site_plan *site, const struct class_p
         words_say(&phrase, " Roster %s hours, to allow for %.6g%% shrinkage.",
                   plan_words_total(totals.rounded.rostered_hours).text,
                   100 * site->request.shrinkage);
+    if (each->classes_apart > 1)
+        words_say(&phrase, " Planned apart, its %s need %s %s-hours.",
+                  vocabulary_count((int64_t)each->classes_apart, each->words.class_word).text,
+                  plan_words_total(each->port_hours_apart).text, each->words.port);
     return phrase;
 }
 

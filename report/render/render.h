@@ -17,6 +17,7 @@ enum text_detail {
 void render_text(const struct report *report, enum text_detail detail, FILE *out);
 void render_csv(const struct report *report, FILE *out);
 json_t *render_json(const struct report *report);
+json_t *render_json_frame(const struct report *report); /* the keys that `options` shares */
 
 void render_status_text(const struct status *status, const struct zone *zone, FILE *out);
 json_t *render_status_json(const struct status *status);

@@ -5,6 +5,8 @@
 #include "common/memory.h"
 #include "report/render/headline.h"
 #include "report/render/json.h"
+#include "report/render/options_render.h"
+#include "report/render/remedy_words.h"
 #include "report/render/render.h"
 #include "report/render/step_words.h"
 #include "report/render/story.h"
@@ -295,6 +297,7 @@ static json_t *of_class(const struct story *story)
     put_use(object, class_report);
     put_evidence(object, class_report);
     PUT(object, "nearby", of_nearby(class_report));
+    options_put_class(object, story);
     if (class_report->what_if.ports != NO_PORTS)
         PUT(object, "what_if", of_what_if(class_report));
     if (class_report->table_count > 0 && report->request.table_for)
@@ -429,12 +432,10 @@ static json_t *of_network(const struct report *report)
     return json_pack("{so so}", "links", links, "paths", paths);
 }
 
-json_t *render_json(const struct report *report)
+json_t *render_json_frame(const struct report *report)
 {
-    json_t *object = json_pack("{si}", "schema", 1), *switches = json_array();
+    json_t *object = json_pack("{si}", "schema", 1);
 
-    for (size_t i = 0; i < report->switch_count; i++)
-        json_array_append_new(switches, of_switch(report, &report->switches[i]));
     PUT(object, "from", json_time(report->shown.from_ms));
     PUT(object, "to", json_time(report->shown.to_ms));
     PUT(object, "timezone", json_text(zone_name(report->config->zone)));
@@ -442,8 +443,21 @@ json_t *render_json(const struct report *report)
     PUT(object, "horizon_s", json_figure(civil_seconds(report->config->model.horizon_ms)));
     PUT(object, "currency", json_text(*report->config->currency ? report->config->currency : NULL));
     PUT(object, "growth", json_figure(report->request.growth));
+    PUT(object, "cost_cheapest",
+        json_figure(report->totals.priced ? report->totals.cost_cheapest : NAN));
+    return object;
+}
+
+json_t *render_json(const struct report *report)
+{
+    const struct phrase cheaper = remedy_words_cheaper(report);
+    json_t *object = render_json_frame(report), *switches = json_array();
+
+    for (size_t i = 0; i < report->switch_count; i++)
+        json_array_append_new(switches, of_switch(report, &report->switches[i]));
     PUT(object, "headline", json_text(headline_of(report).text));
     PUT(object, "totals", of_totals(&report->totals));
+    PUT(object, "cheaper", json_text(*cheaper.text ? cheaper.text : NULL));
     PUT(object, "moves", of_moves(report));
     PUT(object, "steps", of_steps(report));
     PUT(object, "caveat", of_caveat(&report->caveat));

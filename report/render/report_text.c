@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "report/render/evidence_text.h"
 #include "report/render/headline.h"
+#include "report/render/remedy_words.h"
 #include "report/render/render.h"
 #include "report/render/step_words.h"
 #include "report/render/story.h"
@@ -222,6 +223,8 @@ static void print_switch(const struct report *report, const struct switch_report
 
 void render_text(const struct report *report, enum text_detail detail, FILE *out)
 {
+    const struct phrase cheaper = remedy_words_cheaper(report);
+
     if (report->shown.to_ms == NO_TIME) {
         fputs("The database has no events yet. Load a log with 'pacxd import', or see 'pacxd "
               "status'.\n",
@@ -229,6 +232,8 @@ void render_text(const struct report *report, enum text_detail detail, FILE *out
         return;
     }
     table_paragraph("", headline_of(report).text, out);
+    if (*cheaper.text)
+        table_paragraph("", cheaper.text, out);
     print_asked(report, out);
     table_paragraph("", words_scope(report).text, out);
     print_warnings(&report->warnings, "! ", out);

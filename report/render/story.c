@@ -6,6 +6,7 @@
 
 #include "common/memory.h"
 #include "report/analysis/licensed.h"
+#include "report/render/remedy_words.h"
 #include "report/render/step_words.h"
 #include "report/render/warning_text.h"
 
@@ -270,6 +271,11 @@ struct phrase story_move(const struct story *story)
     words_say(&phrase, ".");
     say_reason(&phrase, story);
     say_what_counts(&phrase, class_report);
+    if (class_report->sides)
+        words_say(&phrase, " %s",
+                  remedy_words_pool(class_report->sides, &story->switch_report->words,
+                                    story->report->config->currency)
+                      .text);
     return phrase;
 }
 
@@ -360,7 +366,7 @@ bool story_is_notable(const struct story *story)
     if (class_goes_by_the_hour(story->switch_report, c))
         return warnings_own_count(&c->warnings) > 0;
     return warnings_own_count(&c->warnings) > 0 || !c->observed.met_target || c->maxconn > 0 ||
-           (class_falls_short(c, &c->advised.outlook) && !c->thin);
+           c->sides || (class_falls_short(c, &c->advised.outlook) && !c->thin);
 }
 
 struct phrase story_forecast(const struct story *story)

@@ -50,6 +50,31 @@ static const struct wording {
          "{count:ports} {count?1=was|were} reserved and idle at the last poll. The advice is for "
          "{ports} that anyone can take: release the reservations, or add them to it.",
          "the number leaves out idle reservations"},
+    [WARNING_WITHOUT] =
+        {"without",
+         "It is sized without {users:terminals}, who made {share:share} of its {requests}.",
+         "some users are left out"},
+    [WARNING_MAX_HOLD] =
+        {"max_hold",
+         "{count?0=No hold reached the limit of {limit_s:duration}|A limit of {limit_s:duration} "
+         "cuts {count:requests} ({share:share}) short, by {lost_hours:count} hours in all. "
+         "The count assumes that they do not come back{ports_if_back?0=|; if they all do at "
+         "once, it needs {ports_if_back:count}}}.",
+         "holds must end at {limit_s:duration}"},
+    [WARNING_MAX_PER_USER] =
+        {"max_per_user",
+         "{count?0=No {request} had to wait under the limit of {limit:ports} each|Under a limit of "
+         "{limit:ports} each, {count:requests} ({share:share}) would wait for their own "
+         "earlier ones, for {mean_s:duration} on average and {longest_s:duration} at most. "
+         "They are those of {names?={users:terminals}|{names:text}{unnamed?0=| and "
+         "{unnamed:count} more}}}.{oversize?0=| {oversize:requests} alone {oversize?1=is|are} "
+         "over the limit, which a server would refuse for good.}",
+         "nobody may hold more than {limit:count}"},
+    [WARNING_OUTAGE] =
+        {"outage",
+         "Nobody was granted {label:text} for {length_s:duration} from {from:text}, and "
+         "{count:requests} {count?1=was|were} denied as '{reason:text}'. More {ports} would not "
+         "have helped. 'pacxd shortages' lists {outages?1=it|all {outages:count} outages}."},
     [WARNING_FROM_COUNTS] =
         {"from_counts",
          "This rests on polled counts. Each rise is taken for that many {requests}. Any that "

@@ -18,6 +18,23 @@ void name_lists_ports(struct db *db, name_visitor *visit, void *context)
     visit_names(db, "SELECT id, name FROM port ORDER BY id", visit, context);
 }
 
+void name_lists_terminals_of(struct db *db, const char *user, name_visitor *visit, void *context)
+{
+    /* 'A' is the character after '@'. */
+    for (sqlite3_stmt *row = sql_query(db,
+                                       "SELECT id, name FROM terminal WHERE name = ?1 OR "
+                                       "(name >= ?1 || '@' AND name < ?1 || 'A') ORDER BY id",
+                                       WITH(TEXT(user)));
+         sql_next(db, row);)
+        visit(context, row_id(row, 0), row_text(row, 1));
+}
+
+bool name_lists_has_terminals(struct db *db, uint32_t class_id)
+{
+    return sql_integer(db, "SELECT 1 FROM any_session WHERE class = ? AND terminal != 0 LIMIT 1",
+                       WITH(INT(class_id))) == 1;
+}
+
 void name_lists_askers(struct db *db, uint32_t class_id, struct span span, asker_visitor *visit,
                        void *context)
 {

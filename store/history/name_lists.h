@@ -15,4 +15,10 @@ typedef void asker_visitor(void *context, const char *name, int64_t last_ms);
 void name_lists_askers(struct db *db, uint32_t class_id, struct span span, asker_visitor *visit,
                        void *context);
 
+/* Visits the terminal of this name, and those whose names begin with it and an '@'. */
+void name_lists_terminals_of(struct db *db, const char *user, name_visitor *visit, void *context);
+
+/* Whether any session of a class names its terminal. */
+bool name_lists_has_terminals(struct db *db, uint32_t class_id);
+
 #endif

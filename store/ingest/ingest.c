@@ -210,7 +210,7 @@ static enum store_result refuse(struct store *store, const struct log_event *eve
 {
     char *line =
         mem_printf("%s PACX=%s %s TERM=%s CLASS=%s PORT=%s UNITS=%u", civil_iso(event->at_ms).text,
-                   event->switch_name, event_kind_names[event->kind], event->terminal,
+                   event->switch_name, event_kind_name(event->kind), event->terminal,
                    event->class_name, event->port, event->units);
 
     return keep_refused(store, line, reason);

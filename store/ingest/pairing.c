@@ -498,6 +498,8 @@ enum role pairing_apply(struct open_sessions *open, struct numbered_event *event
 {
     if (event->kind == EVENT_RESTART)
         return restart(open, event);
+    if (event->kind == EVENT_DENIED)
+        return ROLE_JOINED;
     switch (event->pairing) {
     case PAIR_BY_TERMINAL:
         return pair_by_terminal(open, event);

@@ -13,10 +13,11 @@ from formats import formats, learn
 from harness import PACXD
 from history import footprint, growth, latency, migration, report
 from ingest import erlang, ingest
+from searches import options
 
 BENCHMARKS = {each.__name__: each for each in (
     ingest, erlang, report, busy, shapes, classes, holders, growth, migration, footprint, latency,
-    formats, learn, closed_loop, counts)}
+    formats, learn, closed_loop, counts, options)}
 
 
 def main(names: list[str]) -> int:

@@ -67,7 +67,10 @@ def test_other_denials_are_not_demand(site):
         'DENIED: "draw" jo@ws1  (Version not supported. (-25,334))',
         'DENIED: "draw" jo@ws1  (Excluded. (-42,147))',
         'UNSUPPORTED: "paint" (PORT_AT_HOST_PLUS   ) jo@ws1  (No such feature. (-18,327))'))
-    assert (summary["events"], summary["rejects"], summary["ignored"]) == (0, 0, 4)
+    assert (summary["events"], summary["rejects"], summary["ignored"]) == (2, 0, 2)
+    assert site.sessions() == []
+    assert site.query("SELECT kind, port FROM events") == [("denied", "version"),
+                                                           ("denied", "error -42")]
 
 
 @pytest.mark.parametrize("steps, session", [

@@ -53,6 +53,7 @@ def test_a_queue_alerts_once_across_restarts_and_recovers(daemon, receiver, hook
     daemon.move_to(START + 10 * MINUTE)
     assert told(receiver, 1) == ("alert", "main", "c")
     assert all(words in text(receiver, 1) for words in ("Class c", "1 request waited", "1 modem"))
+    assert f"Held longest by c1 since {utc(START):%H:%M}." in text(receiver, 1)
     daemon.await_count("deliveries WHERE delivered_at NOT NULL", 2)
     daemon.stop()
     daemon.start().move_to(START + 20 * MINUTE)

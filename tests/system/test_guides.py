@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import build_farm
 import call_centre
 import design_office
 import exchange
@@ -18,7 +19,7 @@ def shown_in(page):
 
 @pytest.mark.parametrize("name, log, maker", [
     ("switch", "capture.txt", exchange), ("licences", "lmgrd.log", design_office),
-    ("call-centre", "calls.csv", call_centre)])
+    ("call-centre", "calls.csv", call_centre), ("cluster", "jobs.txt", build_farm)])
 def test_a_guide(site, name, log, maker):
     guide = guide_text(name)
     seen = set()

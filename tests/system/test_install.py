@@ -12,8 +12,8 @@ import pytest
 from harness import PACXD, PATIENCE_S, ROOT, environment, pacxd, pacxd_json, strict_json
 from live import free_port, get, query, wait_for
 
-COMMANDS = ["run", "check", "import", "learn", "forget", "report", "plan", "backtest",
-            "advise", "status", "calc", "simulate", "demo", "backup", "notify-test"]
+COMMANDS = ["run", "check", "import", "learn", "forget", "report", "options", "shortages", "plan",
+            "backtest", "advise", "status", "calc", "simulate", "demo", "backup", "notify-test"]
 
 
 def output(*command, **options):

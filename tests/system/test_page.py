@@ -244,11 +244,12 @@ def test_refusals_lie_at_their_time(browser, pages):
 def test_anonymous_page_names_nobody(browser, pages, tmp_path):
     names = re.compile(r"alice|carol|src=x|ws-\w+")
     assert set(names.findall(pages("licences").path.read_text(encoding="utf-8"))) == {
-        "alice", "src=x", "ws-feed", "ws-server", "ws-reject", "ws-hook", "ws-chat"}
+        "alice", "carol", "src=x", "ws-east", "ws-north", "ws-south", "ws-feed", "ws-server",
+        "ws-reject", "ws-hook", "ws-chat"}
     page = licences(tmp_path, "--anonymous")
     assert names.findall(page.path.read_text(encoding="utf-8")) == []
     browser.open(page)
-    assert browser.texts("#class-flexlm-cad .heaviest td:first-child") == ["user 1", "user 2"]
+    assert browser.texts("#class-A-cad .heaviest td:first-child") == ["user 1", "user 2"]
     assert browser.rows(".quality")[0]["Feed"] == "feed 1"
     assert browser.texts(".history")[0].endswith("--window all shows it all.")
 
