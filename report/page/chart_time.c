@@ -152,7 +152,7 @@ void chart_use(const struct story *story, const struct unobserved *unobserved, c
 
     words_say(&title, subject ? "%s in use, %s" : "%s in use", ports.text, subject);
 
-    struct plot plot = plot_start(out, away.total > 0 ? "use wide panels" : "use wide", title.text,
+    struct plot plot = plot_start(out, away.total > 0 ? "use panels" : "use", title.text,
                                   away.total > 0 ? away.name : ports.text);
     if (away.total > 0) {
         draw_turned_away(&plot, class_report->chart_data, away.most);

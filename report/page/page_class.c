@@ -137,12 +137,15 @@ static void write_charts(const struct story *story, const struct unobserved *uno
     html(out, "<div class='charts'>\n");
     if (class_report->nearby_count > 0)
         page_nearby(story, out);
-    page_remedies(story, out);
-    page_shortages(story, out);
-    if (class_report->chart_data) {
+    if (class_report->chart_data)
         chart_chance(story, out);
+    html(out, "</div>\n");
+    if (!class_goes_by_the_hour(story->switch_report, class_report))
+        page_remedies(story, out);
+    if (class_report->chart_data)
         chart_use(story, unobserved, NULL, out);
-    }
+    page_shortages(story, out);
+    html(out, "<div class='charts'>\n");
     if (story->report->config->model.basis == BASIS_FORECAST)
         page_record(story, out);
     if (page_is_renewal(story->switch_report))

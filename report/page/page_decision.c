@@ -9,7 +9,8 @@
 #include "report/render/warning_text.h"
 
 enum {
-    FIRST_SCREEN_ROWS = 6 /* with the title, the cost and the caveat, they fill a small phone */
+    FIRST_SCREEN_ROWS = 6, /* with the title, the cost and the caveat, they fill a small phone */
+    MOST_LINKED = 3,       /* classes with a cheaper way; more would take another line */
 };
 
 /*
@@ -124,9 +125,28 @@ static void write_what_ifs(const struct report *report, FILE *out)
                      story_what_if(&(struct story){report, s, c}).text);
 }
 
+/* It is left out if it could only be about classes for which no one count is advised. */
+static void write_cheaper(const struct report *report, FILE *out)
+{
+    size_t linked = 0;
+
+    for (const struct switch_report *s = report->switches;
+         s < report->switches + report->switch_count; s++) {
+        for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++) {
+            if (linked == MOST_LINKED || !remedies_to_suggest(&c->remedies) ||
+                class_goes_by_the_hour(s, c))
+                continue;
+            if (linked == 0)
+                html(out, "<p class='cheaper'>%s", remedy_words_cheaper(report).text);
+            write_class(linked++ == 0 ? " See " : ", ", s, c, out);
+        }
+    }
+    if (linked > 0)
+        html(out, ".</p>\n");
+}
+
 void page_decision(const struct report *report, FILE *out)
 {
-    const struct phrase cheaper = remedy_words_cheaper(report);
     size_t shown[STEP_KINDS] = {0};
 
     share_rows(report, shown);
@@ -141,8 +161,7 @@ void page_decision(const struct report *report, FILE *out)
             write_total(report, kind, shown[kind], out);
     }
     html(out, "</ul><p class='outcome'>%s</p>\n", headline_outcome(report).text);
-    if (*cheaper.text)
-        html(out, "<p class='cheaper'>%s</p>\n", cheaper.text);
+    write_cheaper(report, out);
     if (report->groups[STEP_PLAN].count > 0)
         html(out, "<p class='note'>One count does not fit all hours. <code>pacxd plan</code> gives "
                   "one for each half hour.</p>\n");

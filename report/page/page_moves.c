@@ -28,6 +28,8 @@ static void write_story(const struct story *story, FILE *out)
     html(out, "<b>%s</b></a><p class='told'>%s</p><p class='told'>%s</p><div class='sureness'>",
          story_name(story).text, story_happened(story).text, story_move(story).text);
     page_sureness(story, out);
+    if (story->report->caveat.class_report == class_report)
+        html(out, "<p>Its chief warning is <a href='#decision'>at the top</a>.</p>");
     page_unsaid_warnings(story->report, &class_report->warnings, out);
     html(out, "</div></li>\n");
 }

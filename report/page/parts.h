@@ -82,7 +82,7 @@ void page_renewal(const struct report *report, const struct switch_report *switc
 void page_classes(const struct report *report, const struct switch_report *switch_report,
                   FILE *out);
 
-/* Parts of a class's view. The first three are cards for a grid of charts. */
+/* Parts of a class's view. Each but the evidence is a card, or several. */
 void page_nearby(const struct story *story, FILE *out);
 void page_record(const struct story *story, FILE *out);
 void page_usage(const struct story *story, FILE *out);

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import build_farm
 import call_centre
 import design_office
 import exchange
@@ -80,7 +81,7 @@ switches:
   flexlm:
     classes:
       aa_r: {ports: 10, price: 4000}
-      hfss_solve: {ports: 15, price: 9000}
+      hfss_solve: {ports: 15, price: 9000, named_price: 2500}
       hfsshpc: {ports: 128, price: 450}
 """)
     return write_page(folder, "-c", folder / "site.yaml", "--window", "120d")
@@ -252,6 +253,11 @@ def centre_guide(folder):
                       command="plan")
 
 
+def cluster_guide(folder):
+    config = after_guide(folder, "cluster", "jobs.txt", build_farm) / "farm.yaml"
+    return write_page(folder, "-c", config)
+
+
 def proxy_guide(folder):
     config, log = folder / "proxy.yaml", folder / "haproxy.log"
     config.write_text(re.search(r"```yaml\n(.*?)```", guide_text("proxy"), re.S)[1])
@@ -267,7 +273,7 @@ def bank_plan(folder):
 # Each takes a folder and returns a Page.
 CASES = {case.__name__: case for case in [
     demo, ansys, autodesk, proxy, bank, known, hostile, licences, year, bank_plan, day_and_night,
-    licence_guide, trunk_guide, contender_guide, centre_guide, proxy_guide]}
+    licence_guide, trunk_guide, contender_guide, centre_guide, cluster_guide, proxy_guide]}
 
 
 def page_of(name, shared):

@@ -1,4 +1,6 @@
-"""Every figure in the page's tiles, tables and sentences, held against report --json.
+"""Every figure in the page's tiles, tables and sentences, held against the JSON.
+
+That is the JSON of `report`, and for a class's shortages that of `shortages`.
 
 The expected texts are written here from the JSON's numbers. A table's column or a tile that is not
 known here fails. From a sentence, each known clause is struck out, and no digit may be left.
@@ -24,7 +26,7 @@ PARTS = """(() => {
         element.closest('.class') ? '#' + element.closest('.class').id
             : element.closest('li.move, tr')?.querySelector('a')?.hash ?? null,
         Math.max(all('.switch').indexOf(element.closest('.switch')), 0)];
-    const blocks = 'h1, h2, h3, p, .name > *, .cost';
+    const blocks = 'h1, h2, h3, p, .name > *, .cost, pre';
     const texts = document.createTreeWalker(all('main')[0], NodeFilter.SHOW_TEXT), missed = [];
     while (texts.nextNode())
         if (/\\d/.test(texts.currentNode.data) && ours(texts.currentNode.parentElement) &&
@@ -35,10 +37,11 @@ PARTS = """(() => {
         rows: all('tbody tr').filter(ours).map(row => [
             place(row), row.closest('table').classList[0], row.sectionRowIndex,
             all('td', row).map(cell => [cell.dataset.th, text(cell)])]),
+        spells: all('.shortage').map(spell => [place(spell), text(spell)]),
         rests: all('.rest').map(text), others: all('#steps .verb').map(text),
         told: all('li.move').map(move => move.firstChild.hash),
         steps: all('.step').map(step => all('p, .cost', step).map(text).join(' ')),
-        sentences: all(blocks).filter(e => ours(e) && !e.closest('.step, .rest')).map(
+        sentences: all(blocks).filter(e => ours(e) && !e.closest('.step, .rest, .shortage')).map(
             block => [place(block), text(block)])};
 })()"""
 
@@ -59,6 +62,10 @@ def percent(share):
 
 def rare_percent(share):
     return "-" if not share else "<0.1%" if share < 0.001 else percent(share)
+
+
+def whole_percent(share):
+    return "-" if share is None else f"{round(100 * share)}%"
 
 
 def rough(value):
@@ -87,11 +94,26 @@ def less(after, before):
     return None if None in (after, before) else after - before
 
 
+def length_s(span):
+    start, end = (datetime.fromisoformat(span[key]) for key in ("from", "to"))
+    return (end - start).total_seconds()
+
+
+def way_title(way, of):
+    fewer = of["current_ports"] is not None and way["ports"] <= of["current_ports"]
+    return {"buy": "no rule" if fewer else "buy",
+            "named": f"named seats for {len(way.get('users', []))}",
+            "overflow": "rent the rest" if way["ports"] else "rent them all",
+            "max_hold": f"end holds at {duration(way.get('max_hold_s'))}",
+            "max_per_user": f"at most {way.get('max_per_user')} each"}[way["kind"]]
+
+
 class Expected:
     """What may be said of one class, or else of one switch and the whole report."""
 
-    def __init__(self, report, switch, of, estimate):
-        self.report, self.switch, self.of, self.estimate = report, switch, of, estimate
+    def __init__(self, report, switch, of=None, estimate=None, short=None):
+        self.report, self.switch, self.of = report, switch, of
+        self.estimate, self.short = estimate or {}, short
 
     def money(self, amount):
         return "-" if amount is None else f"{self.report['currency'] or ''} {count(amount)}".strip()
@@ -168,6 +190,15 @@ class Expected:
             return {None: count(row["ports"]), "Each server": count(row["maxconn"]),
                     "Expect": percent(row["expected"]), "Replay": percent(row["replayed"]),
                     "Cost": count(row["cost"]), "Change": signed(row["cost_change"])}
+        if table == "ways":
+            way = [way for way in of["options"] if way["kind"] != "pool"][place]
+            buys = way["kind"] == "buy"
+            return {None: way_title(way, of).capitalize(), "A year": count(way["cost"]),
+                    self.switch["noun"].capitalize() + "s": count(way["ports"]),
+                    "Saves": whole_percent(None if buys else way["saving"]),
+                    "2nd half": whole_percent(way["later_saving"]),
+                    "Expect": percent(way["chance"]),
+                    "Touches": percent(None if buys else way["affected"])}
         if table == "record":
             row = [*of["record"], {**of["forecast"], "requests": sum(
                 week["requests"] for week in of["record"])}][place]
@@ -309,8 +340,65 @@ class Expected:
             yield f"mean wait would be {duration(of['what_if']['mean_wait_s'])}"
             yield f"95th percentile {duration(of['what_if']['p95_wait_s'])}"
 
+    def way_clauses(self, of):
+        ways = [way for way in of["options"] or [] if way["kind"] != "pool"]
+        for way in ways:
+            [buy] = [each for each in ways if each["kind"] == "buy"]
+            users, later = way.get("users", []), way["later_saving"] or 0
+            yield from [
+                way_title(way, of)[1:], "\n".join(way["lines"]), *users,
+                f"and {len(users) - 12} more", f"{percent(way['affected'])} of the",
+                f"and {count(way['ports'])} {self.switch['noun']}", f"own {count(way['ports'])} ",
+                f"in place of {buy['ports']}", f"only {whole_percent(later)}",
+                f"{self.money(less(buy['cost'], way['cost']))} a year less",
+                f"cost {whole_percent(-later)} more", f"({percent(way['affected'])})",
+                *re.findall(r"\d+ of them", way["text"]),
+                f"last {duration(length_s(self.report))}",
+                f"limit of {duration(way.get('max_hold_s'))} cuts {count(way.get('cut'))} ",
+                f"by {count(way.get('cut_hours'))} hour",
+                f"it needs {count(way.get('ports_if_back'))}",
+                f"limit of {way.get('max_per_user')} ", f"each, {count(way.get('delayed'))} ",
+                f"for {duration(way.get('mean_delay_s'))} on average",
+                f"{duration(way.get('longest_delay_s'))} at most",
+                f"and {len(way.get('delayed_users', [])) - 3} more",
+                f"up to {count(way.get('most_rented'))} ",
+                f"is {count(way.get('rented_hours'))} ", f"{self.money(way.get('rent'))} a year"]
+            for user in way.get("delayed_users", []):
+                yield from [user["user"], f"{user['user']} ({count(user['requests'])})"]
+
+    def shortage_clauses(self):
+        short = self.short
+        yield from [f"{count(short['requests'])} request", f"{count(short['requests'])} call",
+                    f"in {count(short['spells'])} spell",
+                    f"{count(short['refused_holding'])} of {count(short['refused'])} refusal"]
+        for denial in short["denials"]:
+            yield from [f" {count(denial['requests'])} request", f"'{denial['reason']}'"]
+
+    def spell_clauses(self, spell):
+        start = self.local(spell["from"])
+        waited = spell["requests"] - spell["refused"] - spell["abandoned"]
+
+        def beside(time):
+            return self.local(time).removeprefix(start[:11])
+
+        def named(row, key):
+            return f"{row['terminal']}" + f" ({count(row[key])})" * (row[key] > 1)
+
+        return [
+            start, f" to {beside(spell['to'])}.", f"outage of {duration(length_s(spell))}",
+            *(f" {count(number)} {word}" for number, words in [
+                (spell["refused"], ["request", "call"]), (waited, ["request", "call", "waited"]),
+                (spell["abandoned"], ["request", "call", "gave"])] for word in words),
+            f"({duration(spell['longest_wait_s'])} at most)", f" {count(spell['in_use'])} ",
+            *(named(row, "requests") for row in spell["turned_away"]),
+            *(f"{named(row, 'ports')} since {beside(row['since'])}" for row in spell["holders"]),
+            *(f"and {count(len(spell[key]) - 5)} more" for key in ("turned_away", "holders"))]
+
     def clauses(self):
-        return [*self.warnings(), *self.site_clauses(), *(self.class_clauses() if self.of else []),
+        own = [*self.class_clauses(), *self.shortage_clauses()] if self.of else []
+        ways = [clause for of in ([self.of] if self.of else self.switch["classes"])
+                for clause in self.way_clauses(of)]
+        return [*self.warnings(), *self.site_clauses(), *own, *ways, "'2nd half'",
                 "such as ±5% is a 95% interval"]
 
     def step(self, step):
@@ -328,8 +416,10 @@ class Expected:
 
 
 def digits_left(text, clauses):
-    for clause in sorted(filter(None, clauses), key=len, reverse=True):
-        text = text.replace(clause, " ")
+    """What has a digit after the clauses are struck out. None may match a part of a number."""
+    for clause in sorted((each for each in clauses if each and each in text), key=len)[::-1]:
+        text = re.sub(r"(?<![\d.,])" * clause[0].isdigit() + re.escape(clause)
+                      + r"(?![.,]?\d)" * clause[-1].isdigit(), " ", text)
     return re.findall(r"\S*\d\S*", text)
 
 
@@ -343,14 +433,24 @@ class Reading:
         site = page.options[:4 if "--db" in page.options[2:] else 2]
         live = {(each["switch"], each["class"]): each
                 for each in pacxd_json("status", *site)["estimates"]}
+        window = "--from", page.report["from"]
+        short = {(switch["switch"], of["class"]): of for switch in pacxd_json(
+            "shortages", *site, *window)["switches"] for of in switch["classes"]}
+        none = {"requests": 0, "spells": 0, "refused": 0, "refused_holding": 0, "denials": []}
         self.by_link = {
-            link: Expected(page.report, switch, of, live.get((switch["switch"], of["class"]), {}))
+            link: Expected(page.report, switch, of, live.get(key), short.get(key, none))
             for link, (switch, of) in zip(browser.read("all('.classes a').map(a => a.hash)"), pairs,
-                                          strict=True)}
+                                          strict=True) for key in [(switch["switch"], of["class"])]}
 
     def expected(self, link, switch=0):
-        return self.by_link.get(link) or Expected(self.report, self.report["switches"][switch],
-                                                  None, {})
+        return self.by_link.get(link) or Expected(self.report, self.report["switches"][switch])
+
+    def check_spells(self):
+        for place, text in self.parts["spells"]:
+            expected = self.expected(*place)
+            assert [] in [digits_left(text, expected.spell_clauses(spell))
+                          for spell in expected.short["shortages"]
+                          if text.startswith(expected.local(spell["from"]))], text
 
     def check_tiles(self):
         for place, (name, value, note) in self.parts["tiles"]:
@@ -405,7 +505,7 @@ class Reading:
 
 
 @pytest.mark.parametrize("name", [
-    "demo", "ansys", "autodesk", "proxy", "bank", "licences", "known"])
+    "demo", "ansys", "autodesk", "proxy", "bank", "licences", "known", "cluster_guide"])
 def test_every_figure_is_the_json_s(browser, pages, name):
     reading = Reading(browser, pages(name))
     assert reading.parts["missed"] == []
@@ -415,6 +515,7 @@ def test_every_figure_is_the_json_s(browser, pages, name):
     reading.check_sentences()
     reading.check_steps()
     reading.check_untold()
+    reading.check_spells()
 
 
 def number(shown):

@@ -19,7 +19,7 @@ SCREENS = [(390, 664), (768, 900), (1366, 657)]  # what the browser's own bars l
 REPORTS, PLANS = ["demo", "ansys", "proxy", "year"], ["day_and_night"]
 if PICTURES:
     REPORTS += ["autodesk", "bank", "licence_guide", "trunk_guide", "contender_guide",
-                "proxy_guide"]
+                "proxy_guide", "cluster_guide"]
     PLANS += ["bank_plan", "centre_guide"]
 
 
@@ -73,7 +73,9 @@ def test_the_first_screen_holds_the_decision(browser, pages, name):
             assert next(step["text"] for step in page.report["steps"]
                         if step["kind"] == kind) in re.sub(r" \(.*?\)", "", seen)
         assert (page.report["caveat"] or {"text": ""})["text"] in seen
-        assert ("a year" in seen) == (page.report["totals"]["known_costs"]["change"] != 0)
+        if name != "bank":  # whose classes go by the hour
+            assert (page.report["cheaper"] or "").split(" 'pacxd")[0] in seen
+        assert ("a year." in seen) == (page.report["totals"]["known_costs"]["change"] != 0)
 
 
 @pytest.mark.parametrize("name", REPORTS[1:])
