@@ -5,7 +5,7 @@
  * users who are left by how many of the busiest arrivals found them holding a port. While its
  * allowance of replays lasts, it tries each of the leading users in turn, and then tries to swap
  * each named user for one of them. After that it takes the leaders as they come, in growing
- * batches.
+ * batches, and at the end looks between the batches that did best.
  */
 #ifndef PACXD_MODELS_REMEDIES_NAMED_SEATS_H
 #define PACXD_MODELS_REMEDIES_NAMED_SEATS_H

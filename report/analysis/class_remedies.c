@@ -100,11 +100,12 @@ static struct remedy try_limit(const struct finder *finder, enum remedy_kind kin
 
 static void add_limit(struct finder *finder, struct remedy remedy)
 {
+    const uint32_t guess = (uint32_t)((1 - remedy.saving) * finder->second_ports);
+
     if (finder->second.demand.requests)
-        note_later(
-            finder, &remedy,
-            outlay_of(finder, round_limits_fewest(&finder->second, remedy.rule.max_hold_ms,
-                                                  remedy.rule.max_per_user, finder->second_ports)));
+        note_later(finder, &remedy,
+                   outlay_of(finder, round_limits_fewest(&finder->second, remedy.rule.max_hold_ms,
+                                                         remedy.rule.max_per_user, guess)));
     rule_findings_warn(&remedy.rule, &remedy.payers);
     remedies_add(&finder->found, remedy);
 }
@@ -272,7 +273,8 @@ static void read_trials(struct finder *finder)
     finder->first = trial_reader_half(sized, whole, FIRST_HALF);
     finder->second = trial_reader_half(sized, whole, SECOND_HALF);
     if (MIN(trial_requests(&finder->first), trial_requests(&finder->second)) >= ENOUGH_SESSIONS) {
-        finder->second_ports = trial_fewest(&finder->second, NULL, finder->buy.ports);
+        finder->second_ports =
+            trial_fewest(&finder->second, NULL, sized->made->advice.sizing.need[BASIS_REPLAY]);
         return;
     }
     free(finder->second.demand.requests);
@@ -327,7 +329,7 @@ static enum unsearched why_not_search(const struct finder *finder, int64_t sessi
         return UNSEARCHED_AGGREGATES;
     if (finder->source->component_count > 0 || advice->names != NO_PORTS)
         return UNSEARCHED_LICENCE;
-    if (!advice->sized || advice->thin || finder->buy.ports == 0)
+    if (!advice->sized || finder->buy.ports == 0 || (advice->thin && allowance))
         return UNSEARCHED_THIN;
     if (!allowance)
         return SEARCHED;
@@ -359,6 +361,7 @@ struct remedies class_remedies_find(const struct remedy_request *request)
     finder.buy = remedy_of(&finder, REMEDY_BUY, bought, 0);
     remedies_add(&finder.found, finder.buy);
     finder.found.unsearched = why_not_search(&finder, sessions);
+    finder.found.thin = sized->made->advice.thin;
     if (finder.found.unsearched == SEARCHED)
         search(&finder);
     return finder.found;

@@ -14,9 +14,7 @@ const struct roster_class *plan_roster_find(const struct roster *roster,
     for (const struct roster_class *rows = roster->classes;
          rows < roster->classes + roster->class_count; rows++)
         if ((!rows->switch_name || strcmp(rows->switch_name, source->switch_name) == 0) &&
-            (!rows->label ||
-             label_compare(pools_label_on(rows->label, source->switch_name),
-                           source->config.label) == 0 ||
+            (!rows->label || pools_names(rows->label, source) ||
              label_compare(rows->label, source->config.label) == 0))
             return rows;
     return NULL;

@@ -37,7 +37,8 @@ struct brief remedy_words_title(const struct story *story, const struct remedy *
 
     switch (remedy->kind) {
     case REMEDY_NAMED:
-        snprintf(brief.text, sizeof brief.text, "named seats for %zu", remedy->user_count);
+        snprintf(brief.text, sizeof brief.text, "named seats for %.26s",
+                 text_count((int64_t)remedy->user_count).text);
         break;
     case REMEDY_OVERFLOW:
         snprintf(brief.text, sizeof brief.text,
@@ -74,16 +75,16 @@ static void say_named(struct phrase *phrase, const struct story *story, const st
                                                : " and ",
                   (int)text_fit(remedy->users[i], NAME_BYTES), remedy->users[i]);
     if (remedy->user_count > named)
-        words_say(phrase, " and %zu more", remedy->user_count - named);
+        words_say(phrase, " and %s more", text_count((int64_t)(remedy->user_count - named)).text);
     words_say(phrase, ", who made %s of the %s.", text_percent(remedy->affected).text,
               vocabulary_plural(words->request).text);
     if (remedy->ports == 0)
         words_say(phrase, " That leaves nothing for a newcomer.");
     if (remedy->users_with_several > 0)
-        words_say(phrase,
-                  " %zu of them %s held several %s at once: check that a named seat allows that.",
-                  remedy->users_with_several, remedy->users_with_several == 1 ? "has" : "have",
-                  vocabulary_plural(words->port).text);
+        words_say(
+            phrase, " %s of them %s held several %s at once: check that a named seat allows that.",
+            text_count((int64_t)remedy->users_with_several).text,
+            remedy->users_with_several == 1 ? "has" : "have", vocabulary_plural(words->port).text);
 }
 
 static void say_overflow(struct phrase *phrase, const struct story *story,
@@ -147,9 +148,11 @@ struct phrase remedy_words_none(const struct story *story)
         others += c->remedies.list[i].kind != REMEDY_BUY && c->remedies.list[i].kind != REMEDY_POOL;
     if (others == 0)
         words_say(&phrase, "%s", reasons[c->remedies.unsearched]);
+    else if (c->remedies.thin)
+        words_say(&phrase, "Its data is thin, so the savings are a first guess.");
     if (c->remedies.unsearched == SEARCHED && c->config->named_price > 0 && !c->remedies.has_users)
         words_say(&phrase, "%sIts log names no users, so named_price cannot be used.",
-                  others == 0 ? " " : "");
+                  *phrase.text ? " " : "");
     return phrase;
 }
 

@@ -15,7 +15,7 @@ const char *remedy_words_legend(bool checked);
 /* Who pays for it, and whether its saving held. These are whole sentences, or empty. */
 struct phrase remedy_words_payers(const struct story *story, const struct remedy *remedy);
 
-/* Why there is no other way than to buy. It is empty if there is one. */
+/* Why there is no other way than to buy, or why the others are in doubt. It may be empty. */
 struct phrase remedy_words_none(const struct story *story);
 
 /* The two sides of a pool. */

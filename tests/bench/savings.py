@@ -14,7 +14,7 @@ from sites import Site
 from times import iso
 
 LEAST_REQUESTS = 100  # In each half. With fewer, a target of 99% means serving them all.
-SEATS = {"price": 4000, "named_price": 1000, "overflow_price": 3}
+SEATS: dict[str, float] = {"price": 4000, "named_price": 1000, "overflow_price": 3}
 RUNNERS = {"price": 1200, "overflow_price": 0.75}
 LOGS = [("Autodesk", "flexlm-autodesk.log", "Europe/Madrid", SEATS),
         ("Ansys", "flexlm-ansys.log", "America/Detroit", SEATS),
@@ -24,7 +24,7 @@ KINDS = {"named": "Named seats", "overflow": "Renting", "max_hold": "A limit on 
 
 
 def later_cost(row: dict[str, Any], later: Any, prices: dict[str, float], span_ms: int) -> float:
-    """The rule is as it was chosen, and the shared ports are as many as meet the target under it."""
+    """The rule is as chosen, and the shared ports are as many as meet the target under it."""
     price = prices["price"]
     if row["kind"] == "named":
         return remedies.named_cost(later, row["users"], price, prices["named_price"])

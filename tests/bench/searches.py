@@ -3,6 +3,7 @@
 import json
 import os
 import random
+from functools import partial
 from pathlib import Path
 
 from busy import FIRST_MS, show_ratio
@@ -38,9 +39,8 @@ def options(work: Path) -> None:
     db = work / "options.db"
     import_s(db, users_log(work / "users.csv"))
     config = configure(db, "csv", ["cad"])
-    own, report, spells = medians(*(
-        lambda command=command: timed(PACXD, command, "-c", config)  # type: ignore[misc]
-        for command in ("options", "report", "shortages")))
+    own, report, spells = medians(*(partial(timed, PACXD, command, "-c", config)
+                                    for command in ("options", "report", "shortages")))
     show_ratio("options over report, a million sessions, in s", own, report, 10)
     show("shortages, on the same", f"{spells:.2f} s")
     show("options, peak memory", f"{peak_mb(work, PACXD, 'options', '-c', config):.0f} MB")

@@ -79,6 +79,8 @@ def test_only_a_last_denial_for_want_of_seats_is_a_refusal(site):
     site.load(head() + "".join(f'DENY solver 2.0 {user} pc "" 1 {why} {last} 12/31 23:40\n'
                                for user, why, last in [("a", -22, 0), ("b", -3, 1), ("c", -22, 1)]))
     assert site.sessions("terminal, outcome") == [("c@pc", "refused")]
+    assert site.query("SELECT terminal, port FROM events WHERE kind = 'denied'") == [
+        ("b@pc", "expired")]
 
 
 def test_a_shared_seat_is_held_until_its_last_handle_is_back(site):

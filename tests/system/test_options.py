@@ -121,7 +121,8 @@ def two_teams(changes):
     """Four people work all day, and ten drop in. The four may be others in the second fortnight."""
     return [line for day in range(28) for line in (
         *(line for i in range(4) for line in hold(
-            day * DAY + 8 * HOUR + i, 9 * HOUR, f"{'new' if changes and day >= 14 else 'old'}{i}@a")),
+            day * DAY + 8 * HOUR + i, 9 * HOUR,
+            f"{'new' if changes and day >= 14 else 'old'}{i}@a")),
         *(line for i in range(10) for line in hold(
             day * DAY + 9 * HOUR + i * 40 * MINUTE, 30 * MINUTE, f"guest{i}@b")))]
 
@@ -204,7 +205,8 @@ def test_pooling_shows_both_sides(site):
     assert figures(*of_kind(options_of(site, *REPLAY, "--pool", "x=a,b")["x"], "pool")) == sides
     assert figures(site.only_class(*REPLAY, "--pool", "x=*")["apart"]) == sides
     for command, flags in ("options", []), ("report", ["--pool", "x=a,b"]):
-        assert f"Pooled, they need {pooled}" in " ".join(site.text(command, *REPLAY, *flags).split())
+        text = " ".join(site.text(command, *REPLAY, *flags).split())
+        assert f"Pooled, they need {pooled}" in text
 
     alone = sum(each["port_hours"] for each in site.json("plan")["switches"][0]["classes"])
     [together] = site.json("plan", "--pool", "x=a,b")["switches"][0]["classes"]
