@@ -34,6 +34,7 @@ struct class_past {
     enum history_kind keeps;
     int64_t retry_gap_ms;
     bool some_leave;       /* after waiting for a while */
+    bool passing;          /* small requests go ahead of large ones */
     uint32_t servers;      /* of a proxy, which share its ports equally; otherwise 0 */
     bool server_queues;    /* each of them has a queue of its own */
     const char *component; /* of a licence package: the one whose past this is */

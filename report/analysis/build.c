@@ -9,6 +9,7 @@
 #include "report/analysis/aggregate_findings.h"
 #include "report/analysis/anonymous.h"
 #include "report/analysis/class_remedies.h"
+#include "report/analysis/class_rules.h"
 #include "report/analysis/class_shortages.h"
 #include "report/analysis/class_warnings.h"
 #include "report/analysis/evidence.h"
@@ -355,6 +356,26 @@ static void warn_of_unseen_switches(struct report *report)
     }
 }
 
+/* The commands refuse a rule that makes no sense. The daemon must go on, and say so. */
+static void warn_of_rules(struct db *db, struct report *report)
+{
+    bool ruled = false, touched = false;
+    struct error error;
+
+    for (const struct switch_report *each = report->switches;
+         each < report->switches + report->switch_count; each++) {
+        for (const struct class_report *c = each->classes; c < each->classes + each->class_count;
+             c++) {
+            ruled |= use_rules_any(&c->source->rules);
+            touched |= c->rule.removed + c->rule.cut + c->rule.delayed > 0;
+        }
+    }
+    if (!class_rules_check(db, report->config, &error))
+        WARN(&report->warnings, WARNING_RULE_UNUSABLE, SEVERITY_WARNING, LABEL("why", error.text));
+    else if (ruled && !touched)
+        WARN(&report->warnings, WARNING_RULES_IDLE, SEVERITY_WARNING, NO_FIGURES);
+}
+
 static struct report *build(struct db *db, struct config *config,
                             const struct report_request *request)
 {
@@ -383,6 +404,7 @@ static struct report *build(struct db *db, struct config *config,
         if (report->switch_count == 0)
             report->shown.from_ms = builder.scope.window.from_ms;
         warn_of_unseen_switches(report);
+        warn_of_rules(db, report);
         network_trace(report);
     }
     totals_of_site(report);

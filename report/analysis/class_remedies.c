@@ -24,6 +24,12 @@
 enum {
     /* Sizing a proposal reads the history again. Those of one kind may read this many sessions. */
     SESSIONS_FOR_PROPOSALS = 400000,
+
+    /* A class counts as at least this many sessions, since a forecast has a fixed cost too. */
+    LEAST_SESSIONS = 1000,
+
+    /* A session counts as this many where small requests pass, whose replay is that much slower. */
+    PASSING_FACTOR = 20,
 };
 
 struct finder {
@@ -63,7 +69,12 @@ static struct remedy remedy_of(const struct finder *finder, enum remedy_kind kin
 
 static void note_later(const struct finder *finder, struct remedy *remedy, double later_outlay)
 {
-    remedy->later_saving = 1 - later_outlay / outlay_of(finder, finder->second_ports);
+    const uint32_t replayed = finder->request->sized->made->advice.sizing.need[BASIS_REPLAY];
+
+    /* Renting needs no headroom for the unknown, so it is held against a count that has today's. */
+    const double headroom =
+        remedy->kind == REMEDY_OVERFLOW ? MAX((double)finder->buy.ports / replayed, 1) : 1;
+    remedy->later_saving = 1 - later_outlay / outlay_of(finder, headroom * finder->second_ports);
     remedy->fades = remedy->later_saving < LEAST_KEPT * remedy->saving;
 }
 
@@ -341,19 +352,26 @@ static enum unsearched why_not_search(const struct finder *finder, int64_t sessi
     return SEARCHED;
 }
 
-struct remedies class_remedies_find(const struct remedy_request *request)
+/* What it costs to size the class again, in sessions. */
+static int64_t work_of(const struct sized_class *sized)
 {
-    const struct sized_class *sized = request->sized;
     const struct view *view = &sized->all->dates[sized->date].view;
     const int64_t sessions = class_hours_sessions(
         &sized->history->hours, (struct span){view->history_from_ms, view->as_of_ms});
+
+    return MAX(sessions * (sized->past->passing ? PASSING_FACTOR : 1), LEAST_SESSIONS);
+}
+
+struct remedies class_remedies_find(const struct remedy_request *request)
+{
+    const struct sized_class *sized = request->sized;
+    const int64_t sessions = work_of(sized);
     struct finder finder = {
         .request = request,
         .source = sized->made->source,
         .db = sized->history->request.db,
         .found.span = trial_reader_span(sized),
-        .proposals =
-            (size_t)MIN(MAX(SESSIONS_FOR_PROPOSALS / (sessions + 1), 1), MOST_ROUND_LIMITS)};
+        .proposals = (size_t)MIN(MAX(SESSIONS_FOR_PROPOSALS / sessions, 1), MOST_ROUND_LIMITS)};
     const struct allotment bought = switch_advice_meeting_target(sized, &sized->made->advice);
 
     if (bought.ports == NO_PORTS)

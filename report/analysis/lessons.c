@@ -151,6 +151,7 @@ struct class_past lessons_as_past(const struct lessons *lessons, struct span win
 
     for (size_t i = 0; i < lessons->count; i++) {
         past.retry_gap_ms = MAX(past.retry_gap_ms, lessons->habits[i].retry_gap_ms);
+        past.passing |= lessons->habits[i].passing;
         past.some_leave |= lessons->habits[i].patience.mean_ms > 0;
     }
     if (count > 1 && whole->ports[count - 1].since_ms > window.from_ms)

@@ -53,12 +53,6 @@ static double share_of(const struct rule_findings *findings, int64_t count)
     return (double)count / (double)MAX(findings->requests, 1);
 }
 
-/* A rule that changes no request is worth saying, but the number does not rest on it. */
-static enum severity severity_of(int64_t touched)
-{
-    return touched > 0 ? SEVERITY_GRAVE : SEVERITY_WARNING;
-}
-
 static void warn_of_delays(const struct rule_findings *findings, struct warnings *warnings)
 {
     const size_t named = MIN(findings->name_count, NAMES_IN_A_WARNING);
@@ -70,13 +64,11 @@ static void warn_of_delays(const struct rule_findings *findings, struct warnings
         fprintf(out, "%s%s (%s)", i > 0 ? ", " : "", findings->names[i].name,
                 text_count(findings->names[i].requests).text);
     fclose(out);
-    WARN(warnings, WARNING_MAX_PER_USER, severity_of(findings->delayed),
-         AMOUNT("limit", findings->max_per_user), AMOUNT("count", findings->delayed),
-         AMOUNT("share", share_of(findings, findings->delayed)),
+    WARN(warnings, WARNING_MAX_PER_USER, SEVERITY_GRAVE, AMOUNT("limit", findings->max_per_user),
+         AMOUNT("count", findings->delayed), AMOUNT("share", share_of(findings, findings->delayed)),
          AMOUNT("mean_s", findings->mean_delay_s), AMOUNT("longest_s", findings->longest_delay_s),
          AMOUNT("users", findings->delayed_users), LABEL("names", names),
-         AMOUNT("unnamed", findings->delayed_users - named),
-         AMOUNT("oversize", findings->oversize));
+         AMOUNT("unnamed", findings->delayed_users - named));
     free(names);
 }
 
@@ -86,15 +78,18 @@ void rule_findings_warn(const struct rule_findings *findings, struct warnings *w
         WARN(warnings, WARNING_WITHOUT, SEVERITY_GRAVE, AMOUNT("users", findings->users_left_out),
              AMOUNT("count", findings->removed),
              AMOUNT("share", share_of(findings, findings->removed)));
-    if (findings->max_hold_ms > 0 && findings->requests > 0)
-        WARN(warnings, WARNING_MAX_HOLD, severity_of(findings->cut),
+    if (findings->cut > 0)
+        WARN(warnings, WARNING_MAX_HOLD, SEVERITY_GRAVE,
              AMOUNT("limit_s", civil_seconds(findings->max_hold_ms)),
              AMOUNT("count", findings->cut), AMOUNT("share", share_of(findings, findings->cut)),
              AMOUNT("lost_hours", findings->cut_hours),
              AMOUNT("ports_if_back",
                     findings->ports_if_back == NO_PORTS ? 0 : findings->ports_if_back));
-    if (findings->max_per_user > 0 && findings->requests > 0)
+    if (findings->delayed > 0)
         warn_of_delays(findings, warnings);
+    if (findings->oversize > 0)
+        WARN(warnings, WARNING_OVER_USER_LIMIT, SEVERITY_WARNING,
+             AMOUNT("count", findings->oversize), AMOUNT("limit", findings->max_per_user));
 }
 
 void rule_findings_free(struct rule_findings *findings)

@@ -33,7 +33,7 @@ struct rule_findings rule_findings_of(const struct use_rules *rules,
                                       const struct rule_effects *effects, struct db *db,
                                       struct aliases *aliases, const struct vocabulary *words);
 
-/* Adds a warning for each rule. */
+/* Adds a warning for each rule that changed a request. */
 void rule_findings_warn(const struct rule_findings *findings, struct warnings *warnings);
 void rule_findings_free(struct rule_findings *findings);
 

@@ -49,9 +49,10 @@ enum warning_code {
     WARNING_PORT_LIMIT,
     WARNING_AT_CEILING,
     WARNING_IDLE_RESERVATIONS,
-    WARNING_WITHOUT, /* these three are of a plan, and of a remedy, too */
+    WARNING_WITHOUT, /* these four are of a plan, and of a remedy, too */
     WARNING_MAX_HOLD,
     WARNING_MAX_PER_USER,
+    WARNING_OVER_USER_LIMIT,
     WARNING_ONE_USER,
 
     /* Of several classes of a switch, said once for them all. */
@@ -80,6 +81,8 @@ enum warning_code {
     WARNING_EMPTY_SWITCH,
     WARNING_UNSEEN_SWITCH,
     WARNING_NETWORK_LIMIT,
+    WARNING_RULE_UNUSABLE,
+    WARNING_RULES_IDLE,
 
     /* Of a plan. */
     WARNING_PLAN_ERRATIC,

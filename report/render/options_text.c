@@ -145,7 +145,8 @@ void options_render_text(const struct report *report, const char *only_class, bo
         }
     }
     print_pools(report, out);
-    print_total(report, out);
+    if (!only_class)
+        print_total(report, out);
     if (!details)
         return;
     fputc('\n', out);

@@ -121,9 +121,9 @@ struct phrase remedy_words_payers(const struct story *story, const struct remedy
         return phrase;
     words_say(&phrase, " Take care: %s the second half of the history, it ",
               remedy->payers.count > 0 ? "in" : "chosen on the first half and tried on");
-    if (remedy->later_saving > 0)
+    if (llround(100 * remedy->later_saving) > 0)
         words_say(&phrase, "saved only %s.", remedy_words_saving(remedy->later_saving).text);
-    else if (remedy->later_saving < 0)
+    else if (llround(100 * remedy->later_saving) < 0)
         words_say(&phrase, "cost %s more than buying.",
                   remedy_words_saving(-remedy->later_saving).text);
     else

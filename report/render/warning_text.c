@@ -56,20 +56,22 @@ static const struct wording {
          "some users are left out"},
     [WARNING_MAX_HOLD] =
         {"max_hold",
-         "{count?0=No hold reached the limit of {limit_s:duration}|A limit of {limit_s:duration} "
-         "cuts {count:requests} ({share:share}) short, by {lost_hours:count} hours in all. "
-         "The count assumes that they do not come back{ports_if_back?0=|; if they all do at "
-         "once, it needs {ports_if_back:count}}}.",
+         "A limit of {limit_s:duration} cuts {count:requests} ({share:share}) short, by "
+         "{lost_hours:count} hours in all. The count assumes that they do not come "
+         "back{ports_if_back?0=|; if they all do at once, it needs {ports_if_back:count}}.",
          "holds must end at {limit_s:duration}"},
     [WARNING_MAX_PER_USER] =
         {"max_per_user",
-         "{count?0=No {request} had to wait under the limit of {limit:ports} each|Under a limit of "
-         "{limit:ports} each, {count:requests} ({share:share}) would wait for their own "
-         "earlier ones, for {mean_s:duration} on average and {longest_s:duration} at most. "
-         "They are those of {names?={users:terminals}|{names:text}{unnamed?0=| and "
-         "{unnamed:count} more}}}.{oversize?0=| {oversize:requests} alone {oversize?1=is|are} "
-         "over the limit, which a server would refuse for good.}",
+         "Under a limit of {limit:ports} each, {count:requests} ({share:share}) would wait for "
+         "their own earlier ones, for {mean_s:duration} on average and {longest_s:duration} at "
+         "most. They are those of {names?={users:terminals}|{names:text}{unnamed?0=| and "
+         "{unnamed:count} more}}.",
          "nobody may hold more than {limit:count}"},
+    [WARNING_OVER_USER_LIMIT] = {"over_user_limit",
+                                 "{count:requests} alone {count?1=is|are} over the limit of "
+                                 "{limit:count} each, which a server would refuse for good."},
+    [WARNING_RULE_UNUSABLE] = {"rule_unusable", "A rule is not applied: {why:text}."},
+    [WARNING_RULES_IDLE] = {"rules_idle", "The rules changed no request in the window."},
     [WARNING_OUTAGE] =
         {"outage",
          "Nobody was granted {label:text} for {length_s:duration} from {from:text}, and "

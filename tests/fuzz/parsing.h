@@ -34,7 +34,7 @@ static inline void parsing_check_event(struct parsing *run, const struct log_eve
         CHECK(check_is_clean(labels[i]) && strlen(labels[i]) <= LIMIT_LABEL_BYTES);
         check_digest(&run->digest, labels[i], strlen(labels[i]));
     }
-    CHECK(*event->switch_name && event->kind < EVENT_KINDS);
+    CHECK(*event->switch_name && event->kind <= EVENT_DENIED);
     CHECK(*event->class_name || event->kind == EVENT_RESTART ||
           (event->pairing < PAIR_OLDEST && event->kind >= EVENT_DISCONNECT));
     CHECK(event->units >= 1 && event->units <= LIMIT_UNITS);

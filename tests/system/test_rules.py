@@ -9,6 +9,7 @@ import licences
 import remedies
 import times
 from licences import hold
+from live import START, session
 from sites import says
 from traffic import DAY, HOUR, MINUTE, Call
 
@@ -139,3 +140,18 @@ def test_a_rule_that_makes_no_sense_is_refused(site, command):
     polled = site.other()
     polled.load("time,in use\n2026-03-02 08:00,4\n2026-03-02 08:05,2\n")
     assert "max_hold: the log has only counts" in refusal(polled, "--max-hold", "1h")
+
+
+def test_a_rule_that_changes_nothing_says_so_once(site):
+    site.load_calls([Call(i * HOUR, 60, label) for i in range(99) for label in "ab"])
+    report = site.json("report", "--max-hold", "1h")
+    assert report["warnings"] == ["The rules changed no request in the window."]
+    assert site.json("report", "--max-hold", "30s")["warnings"] == []
+
+
+def test_the_daemon_warns_of_a_rule_that_it_cannot_apply(daemon, receiver):
+    daemon.use_clock()
+    daemon.start(model={"without": ["anne"]}, webhooks=[{"url": receiver.url, "style": "slack"}])
+    daemon.store(session(START - 60_000, "ann"))
+    daemon.run_now()
+    assert "the log has no user 'anne'; did you mean 'ann'?" in receiver.post(0).json["text"]
