@@ -204,8 +204,9 @@ void decision_make(struct report *report)
         return;
     qsort(report->steps, report->step_count, sizeof *report->steps, by_kind_and_size);
     for (size_t i = report->step_count; i-- > 0;) {
-        struct step_group *group = &report->groups[report->steps[i].kind];
-        *group = (struct step_group){&report->steps[i], group->count + 1,
-                                     group->ports + report->steps[i].ports};
+        const struct step *step = &report->steps[i];
+        struct step_group *group = &report->groups[step->kind];
+        *group = (struct step_group){step, group->count + 1, group->ports + step->ports,
+                                     group->cost + (isnan(step->cost) ? 0 : step->cost)};
     }
 }

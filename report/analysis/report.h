@@ -246,6 +246,7 @@ struct step_group {
     const struct step *steps;
     size_t count;
     int64_t ports;
+    double cost; /* of those that have a price */
 };
 
 /* The one warning that most puts the decision in doubt. */

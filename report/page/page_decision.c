@@ -10,24 +10,29 @@
 
 enum {
     FIRST_SCREEN_ROWS = 6, /* with the title, the cost and the caveat, they fill a small phone */
+    CHEAPER_ROWS = 2,      /* of those, which the sentence on a cheaper way takes */
     MOST_LINKED = 3,       /* classes with a cheaper way; more would take another line */
 };
 
 /*
  * How many steps of each kind are on the first screen. The kinds take turns at the rows, and one
- * that is cut short spends its last row on its total.
+ * that is cut short spends its last row on its total. Returns the sum over the kinds.
  */
-static void share_rows(const struct report *report, size_t shown[STEP_KINDS])
+static size_t share_rows(const struct report *report, size_t shown[STEP_KINDS])
 {
-    size_t rows = 0;
+    const size_t most = FIRST_SCREEN_ROWS - (*remedy_words_cheaper(report).text ? CHEAPER_ROWS : 0);
+    size_t rows = 0, steps = 0;
 
-    for (size_t turn = 0; turn < FIRST_SCREEN_ROWS; turn++)
+    for (size_t turn = 0; turn < most; turn++)
         for (enum step_kind kind = 0; kind < STEP_KINDS; kind++)
-            if (turn < report->groups[kind].count && rows++ < FIRST_SCREEN_ROWS)
+            if (turn < report->groups[kind].count && (rows++ < most || turn == 0))
                 shown[kind]++;
-    for (enum step_kind kind = 0; kind < STEP_KINDS; kind++)
+    for (enum step_kind kind = 0; kind < STEP_KINDS; kind++) {
         if (shown[kind] < report->groups[kind].count && shown[kind] > 1)
             shown[kind]--;
+        steps += shown[kind];
+    }
+    return steps;
 }
 
 static void write_class(const char *before, const struct switch_report *switch_report,
@@ -95,6 +100,9 @@ static void write_total(const struct report *report, enum step_kind kind, size_t
     struct phrase total = step_words_total(report, kind);
 
     total.text[0] |= 'a' - 'A';
+    if (report->groups[kind].cost != 0)
+        words_say(&total, " (%s)",
+                  words_cost_change(report->groups[kind].cost, report->config->currency).text);
     html(out, "<li class='rest'><p><a href='#steps'>%s more</a>. In all, %s.</p></li>\n",
          text_count((int64_t)(report->groups[kind].count - shown)).text, total.text);
 }
@@ -174,9 +182,8 @@ void page_other_steps(const struct report *report, FILE *out)
 {
     size_t shown[STEP_KINDS] = {0};
 
-    if (report->step_count <= FIRST_SCREEN_ROWS)
+    if (share_rows(report, shown) == report->step_count)
         return;
-    share_rows(report, shown);
     html(out, "<section class='card' id='steps'><h2>The other steps</h2><ul>\n");
     for (enum step_kind kind = 0; kind < STEP_KINDS; kind++)
         for (size_t i = shown[kind]; i < report->groups[kind].count; i++)

@@ -489,9 +489,10 @@ class Reading:
         for rest in self.parts["rests"]:
             more, verb = re.match(r"(\d+) more. In all, (\w+)", rest).groups()
             ports = [step["ports"] for step in steps if step["kind"] == verb]
+            cost = sum(step["cost"] or 0 for step in steps if step["kind"] == verb)
             assert int(more) == self.parts["others"].count(verb.capitalize())
-            assert digits_left(rest, [f"{more} more", f"{verb} {sum(ports)} ",
-                                      f" {len(ports)} "]) == []
+            assert digits_left(rest, [f"{more} more", f"{verb} {sum(ports)} ", f" {len(ports)} ",
+                                      f"{self.expected(None).money(abs(cost))})"]) == []
 
     def check_untold(self):
         """A move is told, counted as left to the table, or listed as unused."""
