@@ -7,11 +7,9 @@
 #include "common/memory.h"
 #include "report/analysis/licensed.h"
 
-#define FAR_ABOVE 1.5 /* advice this many times the peak needs its reason beside it */
-#define NOTABLE_SURGE                                                                              \
-    1.05                /* times the need without it; less is within the forecast's own error      \
-                         */
-#define GRAVE_SURGE 1.2 /* times the need without it */
+#define FAR_ABOVE 1.5         /* advice this many times the peak needs its reason beside it */
+#define NOTABLE_SURGE 1.05    /* times the need without it; the forecast errs by more */
+#define GRAVE_SURGE 1.2       /* times the need without it */
 #define NOTABLE_UNSERVED 0.02 /* of the requests; guesses about fewer cannot double the need */
 #define NOTABLE_CUT 0.005     /* of the sessions, to be worth a note */
 #define GRAVE_CUT 0.05        /* and to be worth a warning */
@@ -75,7 +73,7 @@ static void warn_of_odd_day(const struct subject *subject)
     const struct class_report *c = subject->class_report;
     const uint32_t need = c->need[subject->basis], without = c->forecast.without_odd;
 
-    if (c->forecast.odd_day_ms != NO_TIME && need >= NOTABLE_SURGE * without && without < need)
+    if (c->forecast.odd_day_ms != NO_TIME && need >= NOTABLE_SURGE * without)
         ADD(WARNING_SURGE, grave_if(need >= GRAVE_SURGE * without),
             LABEL("date", date_of(c->forecast.odd_day_ms).text), AMOUNT("ports_without", without),
             AMOUNT("ports", need));

@@ -14,13 +14,28 @@ enum {
     MOST_LINKED = 3,       /* classes with a cheaper way; more would take another line */
 };
 
+/* The first classes with a cheaper way. One that goes by the hour has no count to improve on. */
+static size_t find_cheaper(const struct report *report, struct story found[MOST_LINKED])
+{
+    size_t count = 0;
+
+    for (const struct switch_report *s = report->switches;
+         s < report->switches + report->switch_count; s++)
+        for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++)
+            if (count < MOST_LINKED && remedies_to_suggest(&c->remedies) &&
+                !class_goes_by_the_hour(s, c))
+                found[count++] = (struct story){report, s, c};
+    return count;
+}
+
 /*
  * How many steps of each kind are on the first screen. The kinds take turns at the rows, and one
  * that is cut short spends its last row on its total. Returns the sum over the kinds.
  */
 static size_t share_rows(const struct report *report, size_t shown[STEP_KINDS])
 {
-    const size_t most = FIRST_SCREEN_ROWS - (*remedy_words_cheaper(report).text ? CHEAPER_ROWS : 0);
+    struct story cheaper[MOST_LINKED];
+    const size_t most = FIRST_SCREEN_ROWS - (find_cheaper(report, cheaper) > 0 ? CHEAPER_ROWS : 0);
     size_t rows = 0, steps = 0;
 
     for (size_t turn = 0; turn < most; turn++)
@@ -133,24 +148,17 @@ static void write_what_ifs(const struct report *report, FILE *out)
                      story_what_if(&(struct story){report, s, c}).text);
 }
 
-/* It is left out if it could only be about classes for which no one count is advised. */
 static void write_cheaper(const struct report *report, FILE *out)
 {
-    size_t linked = 0;
+    struct story found[MOST_LINKED];
+    const size_t count = find_cheaper(report, found);
 
-    for (const struct switch_report *s = report->switches;
-         s < report->switches + report->switch_count; s++) {
-        for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++) {
-            if (linked == MOST_LINKED || !remedies_to_suggest(&c->remedies) ||
-                class_goes_by_the_hour(s, c))
-                continue;
-            if (linked == 0)
-                html(out, "<p class='cheaper'>%s", remedy_words_cheaper(report).text);
-            write_class(linked++ == 0 ? " See " : ", ", s, c, out);
-        }
-    }
-    if (linked > 0)
-        html(out, ".</p>\n");
+    if (count == 0)
+        return;
+    html(out, "<p class='cheaper'>%s", remedy_words_cheaper(report).text);
+    for (size_t i = 0; i < count; i++)
+        write_class(i == 0 ? " See " : ", ", found[i].switch_report, found[i].class_report, out);
+    html(out, ".</p>\n");
 }
 
 void page_decision(const struct report *report, FILE *out)

@@ -328,6 +328,11 @@ struct phrase story_what_if(const struct story *story)
     const struct outlook *outlook = &class_report->what_if.outlook;
     struct phrase phrase = {""};
 
+    if (class_report->need_is_hidden) {
+        words_say(&phrase, "Counts at a ceiling cannot show what %s would serve with %s.",
+                  story_name(story).text, ports(story, class_report->what_if.ports).text);
+        return phrase;
+    }
     words_say(&phrase, "With %s, %s would serve %s %s, which %s the target of %.6g%%.",
               ports(story, class_report->what_if.ports).text, story_name(story).text,
               story_expected(story, outlook).text,

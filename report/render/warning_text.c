@@ -1,8 +1,8 @@
 /*
  * A sentence is plain text with fields in braces:
  *
- *     {ports}            one of the site's own words: ports, request, requests, terminal(s) or
- * class {peak:ports}       a figure in some form, here "3 licences"; say_figure() has the forms
+ *     {ports}            one of the site's own words; say_word() has them
+ *     {peak:ports}       a figure in some form, here "3 licences"; say_figure() has the forms
  *     {count?1=was|were} the wording whose key is the figure, or else the last; they may nest
  */
 #include "report/render/warning_text.h"
@@ -216,7 +216,7 @@ static const struct wording {
     [WARNING_SEVERAL_THIN] = {"several_thin",
                               "Thin data: {count:classes} (" NAMES
                               ") have too few completed sessions to go by, " THIN_OUTCOMES ".",
-                              THIN_CAVEAT},
+                              THIN_CAVEAT " for {count:classes}"},
     [WARNING_SEVERAL_UNDER_A_DAY] = {"several_under_a_day",
                                      "Thin data: {watched_s:duration} is too short to show the "
                                      "load of a whole day on {count:classes} (" NAMES

@@ -166,7 +166,8 @@ def test_at_a_ceiling_the_need_is_at_least(site, header, more):
     assert ("at_ceiling", "grave") in [(each["code"], each["severity"])
                                        for each in found["warning_details"]]
     assert found["chance"] is None and "1 class was often full" in site.text("report")
-    assert not re.search(r"\bnan\b", site.text("report", "--html"))
+    assert not re.search(r"\bnan\b", site.text("report", "--html")) and found["nearby"] == []
+    assert "ceiling cannot show" in site.text("report", "--what-if", f"{found['class']}=14")
     site.load(table(wanted), "--switch", "free")
     assert not says(site.json("report")["switches"][1]["classes"][0], "at least")
 
