@@ -86,7 +86,7 @@ static void measure_log(struct summary *summary, const struct piece *piece,
         summary->overuse =
             in_use_overuse(use, &log->ports[log->ports_count - 1], log->ports_count > 1);
     summary->terminals = terminals_of(log);
-    signs_read(summary->signs = mem_array(1, sizeof *summary->signs), log, use);
+    named_ports_read(summary->named_ports = mem_array(1, sizeof *summary->named_ports), log, use);
     if (piece->with_chart)
         chart_data_draw(summary->chart_data = chart_data_new(log->window), log, use);
 }
@@ -140,12 +140,12 @@ void summary_add(struct summary *total, const struct summary *later)
     total->full_ms += later->full_ms;
     for (enum guess guess = 0; guess < GUESSES; guess++)
         total->needs[guess] += later->needs[guess];
-    if (!later->signs)
+    if (!later->named_ports)
         return;
     terminals_add(&total->terminals, &later->terminals);
-    if (!total->signs)
-        total->signs = mem_array(1, sizeof *total->signs);
-    signs_add(total->signs, later->signs);
+    if (!total->named_ports)
+        total->named_ports = mem_array(1, sizeof *total->named_ports);
+    named_ports_add(total->named_ports, later->named_ports);
     if (total->chart_data && later->chart_data)
         chart_data_add(total->chart_data, later->chart_data);
 }
@@ -156,7 +156,7 @@ void summary_free(struct summary *summary)
     port_hours_free(&summary->port_hours);
     terminals_free(&summary->terminals);
     free(summary->effects.users);
-    free(summary->signs);
+    free(summary->named_ports);
     free(summary->chart_data);
     *summary = (struct summary){0};
 }

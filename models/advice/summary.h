@@ -56,7 +56,7 @@ struct summary {
     int64_t full_ms;
     double needs[GUESSES]; /* the ports that each guess needs, times the number of requests */
     struct terminals terminals;
-    struct signs *signs;
+    struct named_ports *named_ports;
     struct chart_data *chart_data;
 };
 

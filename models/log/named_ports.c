@@ -13,46 +13,45 @@
 
 #define LEAST_SLOWDOWN 0.25 /* below it, more ports still serve nearly in proportion */
 
-/* Returns SIGNS_MOST_PORTS if the port is new and there is no room. */
-static size_t note_port(struct signs *signs, uint32_t port)
+/* Returns NAMED_PORTS_MOST if the port is new and there is no room. */
+static size_t note_port(struct named_ports *named, uint32_t port)
 {
     size_t place = 0;
 
-    while (place < signs->port_count && signs->ports[place] != port)
+    while (place < named->port_count && named->ports[place] != port)
         place++;
-    if (place == signs->port_count && place < SIGNS_MOST_PORTS)
-        signs->ports[signs->port_count++] = port;
+    if (place == named->port_count && place < NAMED_PORTS_MOST)
+        named->ports[named->port_count++] = port;
     return place;
 }
 
-static void note_hold(struct signs *signs, double in_use, double hold_s)
+static void note_hold(struct named_ports *named, double in_use, double hold_s)
 {
-    signs->n++;
-    signs->x += in_use;
-    signs->y += hold_s;
-    signs->xx += in_use * in_use;
-    signs->xy += in_use * hold_s;
-    signs->yy += hold_s * hold_s;
+    named->n++;
+    named->x += in_use;
+    named->y += hold_s;
+    named->xx += in_use * in_use;
+    named->xy += in_use * hold_s;
+    named->yy += hold_s * hold_s;
 }
 
-void signs_read(struct signs *signs, const struct class_log *log, const struct in_use *use)
+void named_ports_read(struct named_ports *named, const struct class_log *log,
+                      const struct in_use *use)
 {
-    struct span held[SIGNS_MOST_PORTS + 1] = {{0}};
+    struct span held[NAMED_PORTS_MOST + 1] = {{0}};
     size_t step = 0;
 
     for (const struct session *session = log->sessions; session < log->sessions + log->count;
          session++) {
-        if (session->connected_ms == NO_TIME || !class_log_scores(log, session->requested_ms))
+        if (session->outcome != OUTCOME_COMPLETED || !class_log_scores(log, session->requested_ms))
             continue;
-        if (session->outcome != OUTCOME_COMPLETED)
-            continue;
-        note_hold(signs, (double)in_use_at(use, &step, session->requested_ms),
+        note_hold(named, (double)in_use_at(use, &step, session->requested_ms),
                   (double)(session->ended_ms - session->connected_ms) / 1e3);
-        if (session->port == 0 || signs->port_count == SIGNS_MOST_PORTS)
+        if (session->port == 0 || named->port_count == NAMED_PORTS_MOST)
             continue;
 
-        struct span *last = &held[note_port(signs, session->port)];
-        signs->doubled +=
+        struct span *last = &held[note_port(named, session->port)];
+        named->doubled +=
             MIN(last->to_ms, session->ended_ms) - MAX(last->from_ms, session->connected_ms) >
             ROUNDING_MS;
         if (session->ended_ms > last->to_ms)
@@ -60,7 +59,7 @@ void signs_read(struct signs *signs, const struct class_log *log, const struct i
     }
 }
 
-void signs_add(struct signs *total, const struct signs *more)
+void named_ports_add(struct named_ports *total, const struct named_ports *more)
 {
     for (size_t i = 0; i < more->port_count; i++)
         note_port(total, more->ports[i]);
@@ -73,14 +72,14 @@ void signs_add(struct signs *total, const struct signs *more)
     total->yy += more->yy;
 }
 
-double signs_slowdown(const struct signs *signs)
+double named_ports_slowdown(const struct named_ports *named)
 {
-    const double xx = signs->xx - signs->x * signs->x / signs->n,
-                 yy = signs->yy - signs->y * signs->y / signs->n;
-    const double xy = signs->xy - signs->x * signs->y / signs->n;
-    const double slowdown = xy / xx * signs->x / signs->y;
+    const double xx = named->xx - named->x * named->x / named->n,
+                 yy = named->yy - named->y * named->y / named->n;
+    const double xy = named->xy - named->x * named->y / named->n;
+    const double slowdown = xy / xx * named->x / named->y;
 
-    return xy * sqrt(signs->n / xx / yy) > SURE_DEVIATIONS && slowdown >= LEAST_SLOWDOWN ? slowdown
+    return xy * sqrt(named->n / xx / yy) > SURE_DEVIATIONS && slowdown >= LEAST_SLOWDOWN ? slowdown
                                                                                          : 0;
 }
 
@@ -90,19 +89,19 @@ enum {
     MOST_IN_BLOCK = 2000, /* enough to meet each of a few hundred servers */
 };
 
-uint32_t signs_serving_together(const struct class_log *log)
+uint32_t named_ports_serving_together(const struct class_log *log)
 {
     const size_t length = MIN(MAX(log->count / BLOCKS, LEAST_IN_BLOCK), MOST_IN_BLOCK);
     int64_t counts[BLOCKS];
     size_t blocks = 0;
 
     for (size_t end = log->count; blocks < BLOCKS && (blocks == 0 || end >= length);) {
-        struct signs block = {.port_count = 0};
+        struct named_ports block = {.port_count = 0};
         for (size_t i = 0; i < length && end > 0; i++)
             if (log->sessions[--end].port != 0 && log->sessions[end].connected_ms != NO_TIME)
                 note_port(&block, log->sessions[end].port);
         counts[blocks++] = (int64_t)block.port_count;
     }
     qsort(counts, blocks, sizeof *counts, mem_compare_int64);
-    return counts[blocks / 2] < SIGNS_MOST_PORTS ? (uint32_t)counts[blocks / 2] : 0;
+    return counts[blocks / 2] < NAMED_PORTS_MOST ? (uint32_t)counts[blocks / 2] : 0;
 }

@@ -80,7 +80,7 @@ static void learn_of_log(struct lessons *lessons, size_t place, struct span span
     if (place == 0) {
         const uint32_t ceiling = lessons->habits[0].hidden.ceiling;
         lessons->seeming_ports = ceiling > 0 ? ceiling : in_use_seeming_ports(&use, &log);
-        lessons->servers = settings->has_servers ? signs_serving_together(&log) : 0;
+        lessons->servers = settings->has_servers ? named_ports_serving_together(&log) : 0;
         lessons->server_queues =
             lessons->servers > 1 &&
             marks_pinned_share(reader->db, reader->records[0]->id, span) >= LEAST_PINNED_SHARE;

@@ -27,10 +27,10 @@ static void note_window(struct class_report *class_report, struct class_past *pa
     class_report->overuse = window->overuse;
     class_report->seeming_ports = past->seeming_ports;
     class_report->former_ports = past->change.ports;
-    if (window->signs) {
-        class_report->named_ports = window->signs->port_count;
-        class_report->doubled = window->signs->doubled;
-        class_report->slowdown = signs_slowdown(window->signs);
+    if (window->named_ports) {
+        class_report->named_ports = window->named_ports->port_count;
+        class_report->doubled = window->named_ports->doubled;
+        class_report->slowdown = named_ports_slowdown(window->named_ports);
     }
     if (window->sessions > 0) {
         class_report->chart_data = window->chart_data;

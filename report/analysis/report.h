@@ -89,7 +89,7 @@ struct class_report {
         port_hours;     /* levels of the window, and months of the forecast's history too */
     size_t named_ports; /* a proxy's servers, a queue's agents or a line's channels */
     int64_t doubled;    /* sessions that began while their named port had another */
-    double slowdown;    /* by signs_slowdown() */
+    double slowdown;    /* by named_ports_slowdown() */
     struct named_use top[REPORT_TOP_TERMINALS];
     size_t top_count;
     int64_t expires_ms;
