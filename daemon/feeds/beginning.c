@@ -30,13 +30,14 @@ static void take_reading(void *context, const struct line *line UNUSED,
 
 static void take_line(void *context, const struct line *line)
 {
-    struct error never; /* only a saved log can fail */
+    struct error ignored;
 
-    parser_read(((struct sample *)context)->parser, line, &never);
+    parser_read(((struct sample *)context)->parser, line, &ignored);
 }
 
 int64_t beginning_ms(const char *path, const struct parser_options *options)
 {
+    struct parser_options stated = *options;
     struct sample sample = {0};
     struct logfile file;
     struct error ignored;
@@ -46,7 +47,8 @@ int64_t beginning_ms(const char *path, const struct parser_options *options)
         return NO_TIME;
 
     struct lines *lines = lines_new(LIMIT_LINE_BYTES, take_line, &sample);
-    sample.parser = parser_new(options, ORIGIN_FOLLOWED, take_reading, &sample);
+    stated.first_day_ms = NO_TIME;
+    sample.parser = parser_new(&stated, ORIGIN_SAVED, take_reading, &sample);
     parser_set_time(sample.parser, clock_wall_ms(), logfile_written_ns(&file.status) / 1000000);
     for (ssize_t offset = 0, size;
          offset < MOST_BYTES && sample.count < SAMPLED_EVENTS &&

@@ -4,7 +4,10 @@
 
 #include "parsers/parser.h"
 
-/* The middle time of its first few events, so one wrong date does not count; or NO_TIME. */
+/*
+ * The middle time of its first few events, so one wrong date does not count. It is NO_TIME unless
+ * the file itself states a date: a guess could put it after the next, and its lines a day late.
+ */
 int64_t beginning_ms(const char *path, const struct parser_options *options);
 
 #endif
