@@ -17,6 +17,7 @@ static const struct command *const commands[] = {
     &command_import,
     &command_learn,
     &command_forget,
+    &command_recorded,
 
     &command_report,
     &command_options,

@@ -25,6 +25,8 @@ struct document {
     size_t kept_count;
     struct problem problems[DOCUMENT_PROBLEMS_SHOWN];
     size_t problem_count;
+    char **warnings;
+    size_t warning_count;
 };
 
 struct anchor {
@@ -62,6 +64,18 @@ bool document_problem(struct document *document, const struct node *at, const ch
     return false;
 }
 
+void document_warning(struct document *document, const struct node *at, const char *format, ...)
+{
+    struct error warning;
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(warning.text, sizeof warning.text, format, arguments);
+    va_end(arguments);
+    *MEM_APPEND(document->warnings, document->warning_count) =
+        document_keep(document, mem_printf("%s:%u: %s", document->name, at->line, warning.text));
+}
+
 size_t document_problem_count(const struct document *document)
 {
     return document->problem_count;
@@ -89,6 +103,8 @@ bool document_report(struct document *document)
     }
     if (shown < document->problem_count)
         log_error("%s: and %zu more errors", document->name, document->problem_count - shown);
+    for (size_t i = 0; document->problem_count == 0 && i < document->warning_count; i++)
+        log_warning("%s", document->warnings[i]);
     return document->problem_count == 0;
 }
 
@@ -365,6 +381,7 @@ void document_free(struct document *document)
         return;
     for (size_t i = 0; i < document->kept_count; i++)
         free(document->kept[i]);
+    free(document->warnings);
     free(document->kept);
     free(document);
 }

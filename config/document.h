@@ -51,6 +51,10 @@ void *document_keep(struct document *document, void *memory);
 /* Notes a problem at a node's line (NULL for none), and returns false. */
 bool document_problem(struct document *document, const struct node *at, const char *format, ...)
     PRINTF_LIKE(3, 4);
+
+/* The same for what is no error. Warnings are logged only if there is no problem. */
+void document_warning(struct document *document, const struct node *at, const char *format, ...)
+    PRINTF_LIKE(3, 4);
 size_t document_problem_count(const struct document *document);
 
 /* Logs the problems in the order of their lines. Returns true if there are none. */

@@ -3,6 +3,7 @@
 
 #include "common/limits.h"
 #include "common/memory.h"
+#include "config/idle_keys.h"
 #include "config/reading.h"
 #include "config/sections.h"
 #include "config/values.h"
@@ -154,34 +155,14 @@ static void read_source(const struct config *config, const struct node *mapping,
         read_allowed(config, mapping, feed);
 }
 
-#define TABLES (1 << FORMAT_CSV | 1 << FORMAT_COUNTS | 1 << FORMAT_TOTALS)
-
 static void read_format(const struct config *config, const struct node *mapping,
                         struct feed_config *feed)
 {
-    static const struct {
-        const char *key;
-        uint32_t formats;
-    } homes[] = {{"patterns", 1 << FORMAT_PATTERN},
-                 {"trunks", 1 << FORMAT_PATTERN},
-                 {"columns", TABLES},
-                 {"outcomes", 1 << FORMAT_CSV},
-                 {"separator", 1 << FORMAT_CSV},
-                 {"interval", 1 << FORMAT_TOTALS},
-                 {"unit", 1 << FORMAT_TOTALS | 1 << FORMAT_CSV | 1 << FORMAT_PATTERN},
-                 {"decimal", TABLES},
-                 {"log_format", 1 << FORMAT_HAPROXY},
-                 {"class", TABLES | 1 << FORMAT_PATTERN},
-                 {"time_format", TABLES | 1 << FORMAT_PATTERN | 1 << FORMAT_ASTERISK}};
     const struct node *format = node_get(mapping, "format");
 
     if (format && text_find(format_names, format->text) < 0)
         return;
-    for (size_t i = 0; i < COUNT_OF(homes); i++)
-        if (node_get(mapping, homes[i].key) && !(homes[i].formats >> feed->parser.format & 1))
-            document_problem(config->document, node_get(mapping, homes[i].key),
-                             "%s means nothing with format: %s; set the format, or remove the key",
-                             homes[i].key, format_names[feed->parser.format]);
+    config_check_feed_keys(config, mapping, feed);
     if (feed->parser.format == FORMAT_PATTERN)
         config_read_patterns(config, mapping, feed);
     if (feed->parser.format == FORMAT_CSV)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "config/idle_keys.h"
 #include "config/model.h"
 #include "config/sections.h"
 #include "config/values.h"
@@ -123,6 +124,8 @@ static void read_root(struct config *config, const struct node *root)
     settings_read(plan_settings, config->document, top.plan, "plan", &config->plan);
     read_schedule(config, top.schedule);
     read_ingest(config, top.ingest);
+    if (document_problem_count(config->document) == 0)
+        config_check_idle_keys(config, root);
     if (config->use == CONFIG_TO_RUN && !node_get(root, "database"))
         document_problem(config->document, root,
                          "there is no database; add 'database: /var/lib/pacxd/pacxd.db'");

@@ -44,6 +44,7 @@ struct setting {
     const char *const *choices; /* ends with NULL */
     bool (*parse)(const char *text, void *field, struct error *error);
     const char *argument; /* what help calls the value, where the type does not say */
+    bool adds_up;         /* as a flag it may be given several times, and each counts */
 };
 
 /* The start of a table row: `{SETTING("baud", COUNT, struct serial, baud), .least = 50}`. */

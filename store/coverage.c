@@ -130,7 +130,7 @@ static int64_t watched_until(struct db *db, uint32_t switch_id, int64_t last_ms)
 struct coverage coverage_of(struct db *db, uint32_t switch_id, int64_t now_ms)
 {
     const struct strays none = {0, NO_TIME, NO_TIME};
-    struct coverage coverage = {NO_TIME, NO_TIME, NO_TIME, NULL, 0, none, none};
+    struct coverage coverage = {NO_TIME, NO_TIME, NO_TIME, NULL, 0, NULL, 0, none, none};
     struct stretches stretches = {0};
     struct islands islands = {.now_ms = now_ms};
     size_t first, last;
@@ -149,6 +149,8 @@ struct coverage coverage_of(struct db *db, uint32_t switch_id, int64_t now_ms)
             if (silence.to_ms - silence.from_ms > LONGEST_SILENCE_MS ||
                 stretches_is_hole(&stretches, silence.from_ms, silence.to_ms))
                 *MEM_APPEND(coverage.holes, coverage.hole_count) = silence;
+            else
+                *MEM_APPEND(coverage.silences, coverage.silence_count) = silence;
         }
     }
     free(islands.list);
@@ -159,8 +161,9 @@ struct coverage coverage_of(struct db *db, uint32_t switch_id, int64_t now_ms)
 void coverage_free(struct coverage *coverage)
 {
     free(coverage->holes);
-    coverage->holes = NULL;
-    coverage->hole_count = 0;
+    free(coverage->silences);
+    coverage->holes = coverage->silences = NULL;
+    coverage->hole_count = coverage->silence_count = 0;
 }
 
 int64_t coverage_newest_ms(struct db *db, int64_t now_ms, int64_t *strays)

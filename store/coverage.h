@@ -26,6 +26,8 @@ struct coverage {
     int64_t watched_ms;        /* last_ms, or later if a feed has stayed on in silence */
     struct span *holes;        /* between first_ms and last_ms, in order */
     size_t hole_count;
+    struct span *silences; /* likewise: those of a day or more that count as quiet time */
+    size_t silence_count;
     struct strays early, late;
 };
 

@@ -12,9 +12,18 @@ CREATE TABLE receipt_block (
     id INTEGER PRIMARY KEY, reading INTEGER, from_ms INTEGER, to_ms INTEGER, receipts BLOB
 );
 
--- The zone that an import gave for a span of a switch. A daemon's has no switch. The last row counts.
+-- A total whose place a greater one has taken. It comes back if that one is withdrawn.
+CREATE TABLE former_total (
+    class INTEGER, start_ms INTEGER, length_ms INTEGER, offered INTEGER, abandoned INTEGER,
+    hold_ms INTEGER, pass INTEGER
+);
+CREATE INDEX former_total_by_start ON former_total (class, start_ms);
+
+-- The zone that an import gave for a span of a switch, and the logs that it read. A daemon's has
+-- only the name. The last row counts.
 CREATE TABLE zone (
-    id INTEGER PRIMARY KEY, switch INTEGER, from_ms INTEGER, to_ms INTEGER, name TEXT NOT NULL
+    id INTEGER PRIMARY KEY, switch INTEGER, from_ms INTEGER, to_ms INTEGER, first_log INTEGER,
+    last_log INTEGER, name TEXT NOT NULL
 );
 INSERT INTO zone (name) SELECT value FROM meta WHERE key = 'zone';
 DELETE FROM meta WHERE key = 'zone';

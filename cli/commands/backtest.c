@@ -203,11 +203,23 @@ static enum exit_status run(const struct arguments *arguments)
     return site_visit(arguments, work);
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"max_occupancy", .why = "is for 'pacxd plan', and changes nothing in a backtest"},
+    {"all_requests", .why = "changes nothing any more, since all requests are scored by default"},
+    {"window", "changes nothing beside --train", .with = "train"},
+    {"horizon", "changes nothing beside --test", .with = "test"},
+    {"basis", "changes nothing without --by-class, since every basis is scored",
+     .without = "by_class"},
+    {"basis", "changes nothing in JSON, which has every basis", .with = "json"},
+    {0},
+};
+
 const struct command command_backtest = {
     .name = "backtest",
     .usage = "--db FILE [OPTION...]",
     .summary = "Show how each basis would have fared on the weeks that followed",
     .example = "pacxd backtest --db site.db --train 14d --test 7d",
     .tables = {site_settings, backtest_settings, json_setting, model_settings, preset_setting},
+    .idle = idle_flags,
     .run = run,
 };

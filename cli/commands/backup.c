@@ -25,6 +25,11 @@ static enum exit_status run(const struct arguments *arguments)
     return status;
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"timezone", .why = "changes nothing in a copy"},
+    {0},
+};
+
 const struct command command_backup = {
     .name = "backup",
     .usage = "--db FILE COPY",
@@ -32,5 +37,6 @@ const struct command command_backup = {
     .example = "pacxd backup -c /etc/pacxd/pacxd.yaml /var/backups/pacxd.db",
     .tables = {site_settings},
     .takes_words = true,
+    .idle = idle_flags,
     .run = run,
 };

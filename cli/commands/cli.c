@@ -120,6 +120,54 @@ static bool sort_words(struct arguments *arguments, int count, char **words)
     return true;
 }
 
+static bool is_among(const char *name, const char *names)
+{
+    for (size_t length; *names; names += length + strspn(names + length, " "))
+        if ((length = strcspn(names, " ")) == strlen(name) && strncmp(names, name, length) == 0)
+            return true;
+    return false;
+}
+
+bool cli_is_given(const struct arguments *arguments, const char *flags)
+{
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (is_among(arguments->options[i].setting->name, flags))
+            return true;
+    return false;
+}
+
+void cli_warn_idle(const struct arguments *arguments, const char *flags, const char *why)
+{
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (is_among(arguments->options[i].setting->name, flags))
+            log_warning("%s %s", flag_name(arguments->options[i].setting->name).text, why);
+}
+
+static void warn_of_idle_flags(const struct arguments *arguments)
+{
+    const struct given_option *options = arguments->options;
+
+    for (const struct idle_flags *idle = arguments->command->idle; idle && idle->flags; idle++)
+        if ((!idle->with || cli_is_given(arguments, idle->with)) &&
+            (!idle->without || !cli_is_given(arguments, idle->without)))
+            cli_warn_idle(arguments, idle->flags, idle->why);
+    for (size_t i = 0; i < arguments->option_count; i++) {
+        size_t next = i + 1;
+        while (next < arguments->option_count && options[next].setting != options[i].setting)
+            next++;
+        if (next < arguments->option_count && !options[i].setting->adds_up &&
+            strcmp(options[i].value, options[next].value) != 0)
+            log_warning("%s '%s' changes nothing, since the flag is given again",
+                        flag_name(options[i].setting->name).text, options[i].value);
+    }
+}
+
+static enum exit_status run_command(const struct arguments *arguments)
+{
+    warn_of_idle_flags(arguments);
+    return arguments->command->run(arguments);
+}
+
 enum exit_status cli_run(const struct command *command, int count, char **words)
 {
     struct arguments arguments = {.command = command};
@@ -132,7 +180,7 @@ enum exit_status cli_run(const struct command *command, int count, char **words)
     else if (arguments.word_count > 0 && !command->takes_words)
         status = cli_misuse(&arguments, "unexpected argument '%s'", arguments.words[0]);
     else
-        status = command->run(&arguments);
+        status = run_command(&arguments);
     free(arguments.options);
     free(arguments.words);
     return status;
@@ -156,12 +204,4 @@ bool cli_read(const struct arguments *arguments, const struct setting *table, vo
 {
     settings_default(table, target);
     return cli_apply(arguments, table, target);
-}
-
-bool cli_is_given(const struct arguments *arguments, const char *flag)
-{
-    for (size_t i = 0; i < arguments->option_count; i++)
-        if (text_same(arguments->options[i].setting->name, flag))
-            return true;
-    return false;
 }

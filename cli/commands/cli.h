@@ -27,12 +27,24 @@ struct arguments {
     bool help;
 };
 
+/*
+ * Flags that change nothing in some use of a command. They are accepted, so that one set of flags
+ * can serve several commands, but never in silence. Names are as in the tables, parted by blanks.
+ */
+struct idle_flags {
+    const char *flags;
+    const char *why;     /* the warning, after "--FLAG" */
+    const char *with;    /* only if one of these is given; or NULL */
+    const char *without; /* only if none of these is given; or NULL */
+};
+
 struct command {
     const char *name;
     const char *usage; /* what follows the name */
     const char *summary;
     const char *example;
     const struct setting *tables[5]; /* each row is a --flag; `config` is also -c */
+    const struct idle_flags *idle;   /* ends with {0}; or NULL */
     bool takes_words;
     bool own_help; /* `run` is called for --help too */
     enum exit_status (*run)(const struct arguments *arguments);
@@ -48,8 +60,11 @@ bool cli_apply(const struct arguments *arguments, const struct setting *table, v
 /* The table's defaults, then cli_apply(). */
 bool cli_read(const struct arguments *arguments, const struct setting *table, void *target);
 
-/* `flag` is the name in its table. */
-bool cli_is_given(const struct arguments *arguments, const char *flag);
+/* Whether any of some flags is given. They are named as in `struct idle_flags`. */
+bool cli_is_given(const struct arguments *arguments, const char *flags);
+
+/* For flags that are idle for a reason which the command line alone does not show. */
+void cli_warn_idle(const struct arguments *arguments, const char *flags, const char *why);
 
 /* Says what is wrong and where the help is. Returns EXIT_USAGE. */
 enum exit_status cli_misuse(const struct arguments *arguments, const char *format, ...)

@@ -185,11 +185,17 @@ static enum exit_status run(const struct arguments *arguments)
     return performed && closed ? EXIT_DONE : cli_fail(&error);
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"listen", "changes nothing without --serve", .without = "serve"},
+    {0},
+};
+
 const struct command command_demo = {
     .name = "demo",
     .usage = "[OPTION...]",
     .summary = "Do the whole job on simulated traffic, with the real daemon",
     .example = "pacxd demo --serve",
     .tables = {demo_settings},
+    .idle = idle_flags,
     .run = run,
 };

@@ -10,6 +10,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "config/datetime.h"
+#include "config/idle_keys.h"
 #include "daemon/feeds/gauge_reader.h"
 #include "daemon/feeds/rotation.h"
 #include "daemon/publish/post.h"
@@ -79,6 +80,25 @@ static enum exit_status read_all(struct saved_file *files, size_t count,
     return conclude(importer, &summary, json, whole, &error);
 }
 
+static void warn_of_idle_reading_flags(const struct arguments *arguments,
+                                       const struct saved_file *files, size_t count)
+{
+    for (const struct setting *flag = reading_settings; flag->name; flag++) {
+        const struct saved_file *idle = NULL;
+        bool used = false;
+        for (const struct saved_file *file = files; file < files + count; file++) {
+            idle = file->empty ? idle : file;
+            used |= !file->empty && config_format_uses(file->reading.format, flag->name);
+        }
+        if (!used && idle) {
+            char *why =
+                mem_printf("changes nothing for the format %s", format_names[idle->reading.format]);
+            cli_warn_idle(arguments, flag->name, why);
+            free(why);
+        }
+    }
+}
+
 static enum exit_status import_files(const struct arguments *arguments,
                                      const struct parser_options *reading,
                                      const struct import_options *options, bool json)
@@ -97,6 +117,8 @@ static enum exit_status import_files(const struct arguments *arguments,
     }
     if (empty == count)
         sound = error_set(&error, "%s is empty, so no line is understood", files[0].input.name);
+    if (sound)
+        warn_of_idle_reading_flags(arguments, files, count);
     qsort(files, count, sizeof *files, by_age);
 
     const enum exit_status status =
@@ -263,6 +285,16 @@ static enum exit_status run(const struct arguments *arguments)
     return status;
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"keep_repeats", "changes nothing in a dry run, which stores nothing", .with = "dry_run",
+     .without = "rejects"},
+    {"format time_format date_order decimal date columns outcomes unit interval log_format "
+     "encoding keep_repeats",
+     "changes nothing for a gauge", .with = "from"},
+    {"encoding", "changes nothing for rejects, which are decoded already", .with = "rejects"},
+    {0},
+};
+
 const struct command command_import = {
     .name = "import",
     .usage = "--db FILE [OPTION...] LOG...",
@@ -270,5 +302,6 @@ const struct command command_import = {
     .example = "pacxd import --db site.db --timezone Europe/Madrid lmgrd.log*",
     .tables = {site_settings, reading_settings, import_settings, prometheus_flags},
     .takes_words = true,
+    .idle = idle_flags,
     .run = run,
 };

@@ -206,6 +206,11 @@ static enum exit_status run(const struct arguments *arguments)
     return status;
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"db", "changes nothing unless rejects are read", .without = "rejects feed"},
+    {0},
+};
+
 const struct command command_learn = {
     .name = "learn",
     .usage = "[OPTION...] CAPTURE",
@@ -213,5 +218,6 @@ const struct command command_learn = {
     .example = "pacxd learn capture.txt > pbx.yaml",
     .tables = {learn_settings, learning_settings, site_settings},
     .takes_words = true,
+    .idle = idle_flags,
     .run = run,
 };

@@ -29,7 +29,7 @@ static const struct setting plan_settings[] = {
     {FLAG("start", TEXT, start), .help = "When the plan begins; by default where the history ends",
      .argument = "TIME"},
     {FLAG("day", CUSTOM, request.days), .help = "A day's demand, like 2026-05-06=180%; repeatable",
-     .parse = calendar_parse_day, .argument = "DATE=SHARE"},
+     .parse = calendar_parse_day, .adds_up = true, .argument = "DATE=SHARE"},
     {FLAG("roster", TEXT, roster), .help = "Score this CSV of start, ports and perhaps class",
      .argument = "FILE"},
     {FLAG("record", FLAG, request.with_record),
@@ -47,18 +47,6 @@ static const struct setting plan_settings[] = {
     {FLAG("html", FLAG, html), .help = "Print a self-contained page"},
     {0},
 };
-
-/* These are accepted, so that one set of flags can serve for `report` too. */
-static void warn_of_idle_flags(const struct arguments *arguments)
-{
-    static const char *const idle[] = {"basis",     "allocator", "population", "reapportion",
-                                       "criterion", "rate",      NULL};
-
-    for (size_t i = 0; i < arguments->option_count; i++)
-        if (text_find(idle, arguments->options[i].setting->name) >= 0)
-            log_warning("--%s is for 'pacxd report', and changes nothing in a plan",
-                        arguments->options[i].setting->name);
-}
 
 /* CSV has no place for the warnings, which must not be lost. */
 static void log_class_warnings(const struct site_plan *plan)
@@ -107,7 +95,6 @@ static enum exit_status read_flags(const struct site *site, struct flags *flags)
     request->pools = flags->pools.list;
     request->pool_count = flags->pools.count;
     request->with_record &= !flags->csv;
-    warn_of_idle_flags(site->arguments);
     return EXIT_DONE;
 }
 
@@ -162,11 +149,21 @@ static enum exit_status run(const struct arguments *arguments)
     return site_visit(arguments, work);
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"basis allocator population reapportion criterion rate",
+     .why = "is for 'pacxd report', and changes nothing in a plan"},
+    {"anonymous", .why = "changes nothing in a plan, which names nobody"},
+    {"brief", "changes nothing but in the text", .with = "json csv html"},
+    {"record", "changes nothing in CSV, which has no record", .with = "csv"},
+    {0},
+};
+
 const struct command command_plan = {
     .name = "plan",
     .usage = "--db FILE [OPTION...]",
     .summary = "Plan the ports or agents for each half hour of next week",
     .example = "pacxd plan --db calls.db --target '80% within 20s' --shrinkage 30%",
     .tables = {site_settings, plan_settings, json_setting, model_settings, preset_setting},
+    .idle = idle_flags,
     .run = run,
 };

@@ -14,8 +14,8 @@ bool pool_option_parse(const char *text, void *option, struct error *error);
 void pool_option_free(struct pool_option *option);
 
 #define POOL_OPTION                                                                                \
-    .help = "Size classes as one pool, like lines=1,2,3 or 'all=*'", .parse = pool_option_parse,   \
-    .argument = "NAME=CLASSES"
+    .help = "Size classes as one pool, like lines=1,2,3 or 'all=*'", .adds_up = true,              \
+    .parse = pool_option_parse, .argument = "NAME=CLASSES"
 
 /* Says so, and returns false, if a pool names a class that the database lacks. */
 bool pool_option_check(const struct pool_option *option, struct db *db,

@@ -56,7 +56,7 @@ static const struct setting report_settings[] = {
      .help = "Add its table of ports against chance and wait; in options, show it alone",
      .argument = "CLASS"},
     {"what_if", SETTING_CUSTOM, .help = "Try port counts, like 2=18,17=9 or SWITCH/2=18",
-     .parse = parse_what_ifs, .argument = "LIST"},
+     .parse = parse_what_ifs, .adds_up = true, .argument = "LIST"},
     {FLAG("growth", SHARE, request.growth), .help = "Size for more requests, like 20%",
      .least = -0.9, .most = 10},
     {FLAG("pool", CUSTOM, pools), POOL_OPTION},
@@ -178,12 +178,21 @@ static enum exit_status run(const struct arguments *arguments)
     return site_visit(arguments, work);
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"max_occupancy", .why = "is for 'pacxd plan', and changes nothing in a report"},
+    {"brief evidence", "changes nothing but in the text", .with = "json csv html"},
+    {"brief", "changes nothing beside --evidence", .with = "evidence"},
+    {"class what_if", "changes nothing in CSV, which has no place for it", .with = "csv"},
+    {0},
+};
+
 const struct command command_report = {
     .name = "report",
     .usage = "--db FILE [OPTION...]",
     .summary = "Show the statistics and the recommended ports",
     .example = "pacxd report --db site.db --ports 256 --class 2",
     .tables = {site_settings, report_settings, json_setting, model_settings, preset_setting},
+    .idle = idle_flags,
     .run = run,
 };
 

@@ -103,6 +103,12 @@ static enum exit_status run(const struct arguments *arguments)
     return status;
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"seed days lines start speed connect listen pty",
+     "changes nothing beside --switches, which writes no lines", .with = "switches"},
+    {0},
+};
+
 const struct command command_simulate = {
     .name = "simulate",
     .usage = "[SCENARIO] [OPTION...]",
@@ -110,5 +116,6 @@ const struct command command_simulate = {
     .example = "pacxd simulate --seed 7 --days 28 | pacxd import --db try.db -",
     .tables = {simulate_settings},
     .takes_words = true,
+    .idle = idle_flags,
     .run = run,
 };

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/log.h"
+#include "config/idle_keys.h"
 #include "config/load.h"
 #include "report/analysis/class_rules.h"
 #include "store/history/zones.h"
@@ -61,6 +62,14 @@ static bool set_zone(struct config *config, const char *name, struct error *erro
     return zone != NULL;
 }
 
+static void warn_of_idle_model_flags(const struct arguments *arguments, const struct config *config)
+{
+    if (config->model.population != POPULATION_FINITE)
+        cli_warn_idle(arguments, "rate reapportion", "changes nothing " IDLE_UNLESS_FINITE);
+    if (!config_has_budget(config) && !cli_is_given(arguments, "ports"))
+        cli_warn_idle(arguments, "allocator", "changes nothing " IDLE_WITHOUT_BUDGET);
+}
+
 struct config *site_configure(const struct arguments *arguments)
 {
     struct flags flags = {0};
@@ -79,6 +88,7 @@ struct config *site_configure(const struct arguments *arguments)
         for (struct feed_config *feed = config->feeds;
              flags.timezone && feed < config->feeds + config->feed_count; feed++)
             feed->parser.zone = config->zone;
+        warn_of_idle_model_flags(arguments, config);
         return config;
     }
     config_release(config);

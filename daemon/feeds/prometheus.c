@@ -20,7 +20,8 @@
 #define RETRY_MS (10 * SECOND_MS)
 
 enum {
-    GLANCE_MS = 250 /* between looks at the clock, which may be set while the thread sleeps */
+    GLANCE_MS = 5000, /* between looks at the clock, which may be set while the thread sleeps */
+    SIMULATED_GLANCE_MS = 50,
 };
 
 struct poller {
@@ -93,7 +94,9 @@ static void *follow(void *context)
         poller->rest.to_ms = gauge_settled_ms(settings, clock_wall_ms());
         if (poller->rest.from_ms >= poller->rest.to_ms || clock_steady_ms() < retry_ms) {
             intake_caught_up(poller->intake);
-            poll(&(struct pollfd){poller->wake_fd, POLLIN, 0}, 1, GLANCE_MS);
+            poll(&(struct pollfd){poller->wake_fd, POLLIN, 0}, 1,
+                 clock_is_simulated() ? SIMULATED_GLANCE_MS
+                                      : (int)MIN(GLANCE_MS, settings->step_ms / 2));
         } else if (writer_wait_for_room(poller->intake->batch.writer)) {
             const int64_t asked_ms = clock_steady_ms();
             retry_ms = read_page(poller) ? NO_TIME : asked_ms + MIN(settings->step_ms, RETRY_MS);

@@ -289,7 +289,7 @@ static void analyse_switch(struct builder *builder, const struct class_record *r
     switch_report->words.ports_add_up |= all.budget.ports != NO_PORTS;
     totals_of_switch(switch_report, &builder->advised);
     if (switch_report->class_count > 0)
-        switch_warnings_find(builder->report, switch_report);
+        switch_warnings_find(builder->db, records->switch_id, builder->report, switch_report);
     outages_warn(builder->db, &all.dates[TODAY].sources, switch_report->observed.window,
                  builder->report->config->zone,
                  switch_report->class_count > 0 ? &switch_report->warnings

@@ -1,6 +1,7 @@
 #include "report/analysis/fullness.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "common/stop.h"
@@ -156,7 +157,10 @@ static struct spans find_short_spans(const struct look *look, const struct fulln
     /* Where no port is seen to come back, a refusal says less about the time after it. */
     const int64_t counts_ms =
         fullness->after_ms / (look->whole_sessions ? LULL_PARTS : REFUSAL_PARTS);
-    const int64_t ports = look->whole_sessions || fullness->ports == NO_PORTS ? 0 : fullness->ports;
+    /* A queue's ports are all its agents, and callers wait because too few of them are at work. */
+    const bool staffed = strcmp(fullness->words.port, "agent") == 0;
+    const uint32_t known_ports = staffed ? NO_PORTS : fullness->ports;
+    const int64_t ports = look->whole_sessions || known_ports == NO_PORTS ? 0 : known_ports;
     int64_t in_use = 0, waiting = 0, level = 0, refusing_until_ms = NO_TIME;
     struct spans spans = {0};
 
@@ -168,7 +172,7 @@ static struct spans find_short_spans(const struct look *look, const struct fulln
         in_use += step->in_use;
         waiting += step->waiting;
 
-        const int64_t least = refusing_level(look, fullness->ports, in_use, step->refused);
+        const int64_t least = refusing_level(look, known_ports, in_use, step->refused);
         if (step->refused > 0 && in_use >= least) {
             level = least;
             refusing_until_ms = step->at_ms + counts_ms;

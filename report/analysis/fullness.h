@@ -3,10 +3,10 @@
  *
  * It is worked out from the store each time, so neither a restart nor the order of lines matters.
  * A class is short of ports while someone waits, and for a while after a refusal unless a port is
- * given back. Where its ports are known, that counts only if they could not have served all who
- * wanted one. A class is full once it has been short for nearly all of its `full_after`, and calm
- * when it has been short for under half of the last minute. In between it is neither, which keeps
- * an alert from flapping.
+ * given back. Where its ports are known, and are not agents, that counts only if they could not
+ * have served all who wanted one. A class is full once it has been short for nearly all of its
+ * `full_after`, and calm when it has been short for under half of the last minute. In between it is
+ * neither, which keeps an alert from flapping.
  *
  * A log of whole sessions tells of a wait only when the session ends, and never of what is in use
  * now. So there the ports are not asked, and calm must also outlast the longest recent session that

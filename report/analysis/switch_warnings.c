@@ -1,10 +1,12 @@
 #include "report/analysis/switch_warnings.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "report/analysis/class_warnings.h"
+#include "store/history/odd_silences.h"
 
 #define NOTABLE_GAPS 0.01             /* of the observed time */
 #define GRAVE_ORPHANS 0.05            /* of the requests */
@@ -39,6 +41,35 @@ static void warn_of_strays(const struct zone *zone, struct switch_report *switch
     ADD(WARNING_STRAYS, AMOUNT("count", strays->count), LABEL("where", where),
         LABEL("first", first.text),
         LABEL("last", strcmp(first.text, last.text) == 0 ? "" : last.text));
+}
+
+/* The calendar may say that the site was shut. */
+static bool has_calendar_entry(const struct config *config, struct span span)
+{
+    for (const struct calendar_entry *entry = config->calendar.list;
+         entry < config->calendar.list + config->calendar.count; entry++)
+        if (entry->first * DAY_MS < zone_local_ms(config->zone, span.to_ms) &&
+            (entry->last + 1) * DAY_MS > zone_local_ms(config->zone, span.from_ms))
+            return true;
+    return false;
+}
+
+static void warn_of_odd_silences(struct db *db, uint32_t switch_id, const struct config *config,
+                                 struct switch_report *switch_report)
+{
+    const struct observed_time *observed = &switch_report->observed;
+    size_t count;
+    struct odd_silence *silences = odd_silences_find(db, switch_id, observed->window, &count);
+
+    for (size_t i = 0; i < count; i++) {
+        const struct span span = silences[i].span;
+        if (2 * spans_within_ms(&observed->gaps, span) < span.to_ms - span.from_ms &&
+            !has_calendar_entry(config, span))
+            ADD(WARNING_ODD_SILENCE, LABEL("from", zone_minute(config->zone, span.from_ms).text),
+                LABEL("to", zone_minute(config->zone, span.to_ms).text),
+                AMOUNT("fewest", silences[i].fewest_requests));
+    }
+    free(silences);
 }
 
 static void warn_of_lost_starts(struct switch_report *switch_report)
@@ -103,7 +134,8 @@ static void warn_of_licence_file(const struct switch_config *settings,
             AMOUNT("others", i + 1 == named ? file->unread_count - named : 0));
 }
 
-void switch_warnings_find(const struct report *report, struct switch_report *switch_report)
+void switch_warnings_find(struct db *db, uint32_t switch_id, const struct report *report,
+                          struct switch_report *switch_report)
 {
     const struct zone *zone = report->config->zone;
     enum history_kind keeps = HISTORY_OF_EVENTS;
@@ -126,6 +158,7 @@ void switch_warnings_find(const struct report *report, struct switch_report *swi
         ADD(WARNING_OVER_COST, AMOUNT("shortfall", switch_report->cost_shortfall));
     warn_of_single_lines(switch_report);
     warn_of_history(report, switch_report);
+    warn_of_odd_silences(db, switch_id, report->config, switch_report);
     warn_of_lost_starts(switch_report);
     if (report->request.asked.from_ms == NO_TIME)
         warn_of_strays(zone, switch_report, &switch_report->observed.early, "before");

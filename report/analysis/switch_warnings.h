@@ -4,6 +4,7 @@
 
 #include "report/analysis/report.h"
 
-void switch_warnings_find(const struct report *report, struct switch_report *switch_report);
+void switch_warnings_find(struct db *db, uint32_t switch_id, const struct report *report,
+                          struct switch_report *switch_report);
 
 #endif

@@ -250,6 +250,11 @@ static const struct wording {
         {"gaps", "{cause?down=The feed was down for|unread=No log covers|The feed was down, or no "
                  "log was read, for} {gap_s:duration} in {count:count} gap{count?1=|s}, which is "
                  "not observed time{observed_s?0=|, so rates are over {observed_s:duration}}."},
+    [WARNING_ODD_SILENCE] =
+        {"odd_silence",
+         "Nothing is logged from {from:text} to {to:text}, though those hours had at least "
+         "{fewest:count} {requests} in other weeks. They count as quiet. If a log is missing, "
+         "import it; if the site was shut, put the days in the calendar."},
     [WARNING_UNDER_A_WEEK] =
         {"under_a_week",
          "Thin data: {watched_s:duration} is too short to show the load of a whole week."},

@@ -154,6 +154,7 @@ static enum store_result add_total(struct classes *classes, struct class_row *ro
     struct db *db = classes->db;
     enum store_result result = STORED_IN_SESSION;
     int64_t replaced = 0;
+    bool replaces = false;
     sqlite3_stmt *other = sql_query(
         db,
         "SELECT start_ms = ?2 AND length_ms = ?3, offered, hold_ms, pass FROM total WHERE class = "
@@ -162,6 +163,7 @@ static enum store_result add_total(struct classes *classes, struct class_row *ro
 
     while (sql_next(db, other)) {
         replaced = row_integer(other, 1);
+        replaces = true;
 
         const bool same = replaced == total->offered && row_integer(other, 2) == total->hold_ms;
         if (row_integer(other, 0) == 0)
@@ -177,12 +179,39 @@ static enum store_result add_total(struct classes *classes, struct class_row *ro
         return result;
     classes->rewritten |= sql_integer(db, "SELECT max(start_ms) FROM total WHERE class = ?",
                                       WITH(INT(row->id))) >= total->start_ms;
+    if (replaces)
+        sql_run(db, "INSERT INTO former_total SELECT * FROM total WHERE class = ? AND start_ms = ?",
+                WITH(INT(row->id), INT(total->start_ms)));
     sql_run(db, "REPLACE INTO total VALUES (?, ?, ?, ?, ?, ?, ?)",
             WITH(INT(row->id), INT(total->start_ms), INT(total->length_ms), INT(total->offered),
                  INT(told_or_null(total->abandoned)), INT(total->hold_ms), INT(pass)));
     hours_note(&row->hours, total->start_ms, total->offered - replaced);
     row->longest_ms = MAX(row->longest_ms, LONGEST_HOLD_MEANS * MAX(total->hold_ms, 0));
     return result;
+}
+
+void aggregates_remove_total(struct classes *classes, struct class_row *row, int64_t start_ms,
+                             int64_t offered)
+{
+    struct db *db = classes->db;
+    const struct value *values = WITH(INT(row->id), INT(start_ms), INT(offered));
+    const struct value *key = WITH(INT(row->id), INT(start_ms));
+
+    if (sql_run(db, "DELETE FROM total WHERE (class, start_ms, offered) = (?, ?, ?)", values) ==
+        0) {
+        sql_run(db, "DELETE FROM former_total WHERE (class, start_ms, offered) = (?, ?, ?)",
+                values);
+        return;
+    }
+
+    const int64_t former = sql_integer(
+        db, "SELECT max(rowid) FROM former_total WHERE class = ? AND start_ms = ?", key);
+    const int64_t restored = sql_integer(
+        db, "INSERT INTO total SELECT * FROM former_total WHERE rowid = ? RETURNING offered",
+        WITH(INT(former)));
+    sql_run(db, "DELETE FROM former_total WHERE rowid = ?", WITH(INT(former)));
+    hours_note(&row->hours, start_ms, MAX(restored, 0) - offered);
+    classes->rewritten = true;
 }
 
 /* Returns whether the holder is new. */
@@ -323,6 +352,9 @@ bool aggregates_delete(struct classes *classes, struct class_row *row, struct sp
              values);
          sql_next(db, gone); deleted++)
         hours_note(&row->hours, row_integer(gone, 0), -row_integer(gone, 1));
+
+    sql_run(db, "DELETE FROM former_total WHERE class = ? AND start_ms >= ? AND start_ms < ?",
+            WITH(INT(row->id), INT(span.from_ms), INT(span.to_ms)));
 
     /* A checkout goes with the last poll that listed it. */
     deleted += sql_run(db,

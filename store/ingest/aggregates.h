@@ -36,4 +36,8 @@ void aggregates_remove_poll(struct classes *classes, struct class_row *row, int6
 void aggregates_note_polled(struct classes *classes, struct switch_row *switch_row, int64_t hour);
 void aggregates_lower_peak(struct db *db, struct class_row *row);
 
+/* The total that it had taken the place of, if any, comes back. */
+void aggregates_remove_total(struct classes *classes, struct class_row *row, int64_t start_ms,
+                             int64_t offered);
+
 #endif

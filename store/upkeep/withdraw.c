@@ -99,12 +99,8 @@ static void delete_aggregate(struct withdrawal *withdrawal, struct class_row *ro
         sql_run(classes->db,
                 "DELETE FROM checkout WHERE class = ?1 AND start_ms = ?2 - ?3 AND first_ms = ?2",
                 values);
-    if (receipt->kind == RECEIPT_TOTAL &&
-        sql_run(classes->db, "DELETE FROM total WHERE (class, start_ms, offered) = (?, ?, ?)",
-                values) > 0) {
-        hours_note(&row->hours, receipt->at_ms, -receipt->id);
-        classes->rewritten = true;
-    }
+    if (receipt->kind == RECEIPT_TOTAL)
+        aggregates_remove_total(classes, row, receipt->at_ms, receipt->id);
 }
 
 static void withdraw(struct withdrawal *withdrawal, struct receipt_block *block)
@@ -206,6 +202,8 @@ void withdraw_receipts(struct store *store, const struct receipt_place *places, 
         }
         put_back(store->db, &block);
     }
+    for (size_t i = 0; i < withdrawal.loss_count; i++)
+        zones_withdraw(store->db, withdrawal.losses[i].reading);
     finish(&withdrawal);
 }
 

@@ -1,11 +1,14 @@
 """One true log, delivered in every way at once, must give what one clean import gives.
 
-PACXD_LONG=1 takes 10,000 steps. The seed fixes the steps, but not how they meet the daemon's work;
-the outcome must not depend on that.
+So must a log that is also misread, once each slip is corrected.
+
+With PACXD_LONG=1 each of the two takes 10,000 steps. The seed fixes the steps, but not how they meet
+the daemon's work; the outcome must not depend on that.
 """
 
 import gzip
 import itertools
+import json
 import os
 import random
 import shutil
@@ -17,6 +20,7 @@ import pytest
 
 from harness import PACXD, environment, pacxd, pacxd_json
 from live import LONG, Daemon, query, wait_for
+from local_logs import LocalLog
 from times import DAY, iso, ms
 from truth import BEGIN, QUIET, Log
 
@@ -27,6 +31,8 @@ NOW = BEGIN + 200 * DAY
 SESSIONS = "SELECT * FROM sessions ORDER BY requested_ms, ended_ms"
 EVENTS = ("SELECT occurred_ms, kind, terminal, class, port, units FROM events "
           "ORDER BY 1, 2, 3, 4, 5, 6")
+COUNTS = "SELECT * FROM counts ORDER BY class, polled_ms"
+TOTALS = "SELECT * FROM totals ORDER BY class, started_ms"
 
 
 def prune(daemon):
@@ -54,7 +60,7 @@ class Delivery:
         self.blanks = itertools.count(1)
         self.naming = chance.choice(["counts up with age", "counts up with time", "dates"])
         daemon.use_clock(NOW)
-        daemon.use_source(file=str(self.path), format=log.name, switch="site")
+        daemon.use_source(file=str(self.path), format=log.name, switch="site", **log.keys)
         daemon.start()
         self.catch_up()
 
@@ -88,8 +94,9 @@ class Delivery:
     def saved(self, first, end):
         path = self.daemon.folder / "saved.log"
         path.write_text(self.log.header + self.log.text(first, end))
-        how = self.chance.choice([["--feed", self.daemon.feed["name"]],
-                                  ["--switch", "site", "--format", self.log.name]])
+        ways = [["--feed", self.daemon.feed["name"]],
+                ["--switch", "site", "--format", self.log.name]]
+        how = ways[0] if self.log.keys else self.chance.choice(ways)
         return ["import", "-c", self.daemon.config, *how, path]
 
     def load(self, first, end):
@@ -106,7 +113,7 @@ class Delivery:
         firsts = [line for line in lines if line - 1 not in self.missing]
         ends = [line + 1 for line in lines if line + 1 not in self.missing or line + 1 == end]
         pieces = [(max(min(first, last - 3), 0), max(last, 3)) for first, last in zip(firsts, ends)]
-        if self.log.name == "csv" and len(pieces) > 4:
+        if self.log.name in LocalLog.BY_SESSION and len(pieces) > 4:
             pieces = [(pieces[0][0], pieces[-1][1])]
         after = next(i for i, line in enumerate(self.log.lines) if line.at >= QUIET.stop)
         if after < end:
@@ -210,10 +217,13 @@ class Delivery:
         self.fill(max(self.reach, 3))
         self.cut = max(self.cut, prune(self.daemon))
 
+    def weights(self, prunes):
+        return {"write": 10, "import": 7, "kill_an_import": 1, "rotate": 4, "edit": 3,
+                "rename_feed": 2, "reload": 2, "kill": 2, "stop": 1, "lock": 1, "forget": 1,
+                "prune": 1.5 * prunes}
+
     def step(self, prunes):
-        weights = {"write": 10, "import": 7, "kill_an_import": 1, "rotate": 4, "edit": 3,
-                   "rename_feed": 2, "reload": 2, "kill": 2, "stop": 1, "lock": 1, "forget": 1,
-                   "prune": 1.5 * prunes}
+        weights = self.weights(prunes)
         [name] = self.chance.choices(list(weights), list(weights.values()))
         print(name, end=" ")
         getattr(self, f"step_{name}")()
@@ -221,6 +231,103 @@ class Delivery:
     def finish(self):
         self.catch_up()
         self.fill(len(self.log.lines))
+
+
+class Slips(Delivery):
+    """Among the other steps come slips. After each correction the report is a fresh database's."""
+
+    def __init__(self, daemon, log, chance):
+        super().__init__(daemon, log, chance)
+        self.corrections = 0
+
+    def weights(self, prunes):
+        return {**super().weights(prunes), "slip": 7}
+
+    def settings(self, name, ports=3, **feed):
+        """A configuration with no zone, whose feed `own` reads the log."""
+        path = self.daemon.folder / name
+        path.write_text(json.dumps({
+            "feeds": [{"name": "own", "format": self.log.name, "switch": "site", **self.log.keys,
+                       **feed}],
+            "switches": {"site": {"classes": {label: {"ports": ports} for label in ("1", "a")}}}}))
+        return path
+
+    def read(self, data, *flags, db=None, status=0, **feed):
+        path = self.daemon.folder / "slip.log"
+        path.write_bytes(data)
+        return pacxd("import", "--db", db or self.daemon.db, "-c", self.settings("s.yaml", **feed),
+                     "--feed", "own", *flags, path, status=status, env=self.daemon.env)
+
+    def bytes_of(self, first, end):
+        return (self.log.header + self.log.text(first, end)).encode()
+
+    def wrong_flags(self):
+        """Each gives most lines of the log another meaning."""
+        name = self.log.name
+        return self.chance.choice([
+            *[["--timezone", zone] for zone in ("Asia/Tokyo", "-03:30") if name != "asterisk"],
+            *[["--encoding", "cp866"]] * (name not in [*LocalLog.BY_TIME, "haproxy"]),
+            *{"csv": [["--unit", "ms"], ["--columns", "hold=wait,wait=hold"]],
+              "counts": [["--columns", "in_use=b"]]}.get(name, [])])
+
+    def slip_again_with_other_options(self, first, end):
+        self.load(first, end)
+        assert "--replace" in self.read(self.bytes_of(first, end), *self.wrong_flags(),
+                                        status=1).stderr
+
+    def slip_with_wrong_options(self, first, end):
+        """Counts that are moved onto others clash with them, and then that import fails."""
+        data = self.bytes_of(first, end)
+        self.read(data, *self.wrong_flags(), "--replace",
+                  status=None if self.log.name in LocalLog.BY_TIME else 0)
+        self.read(data, "--replace")
+
+    def slip_with_a_wrong_switch(self, first, end):
+        self.read(self.bytes_of(first, end), "--switch", "typo")
+        self.read(self.bytes_of(first, end), "--replace")
+
+    def slip_with_a_second_site(self, first, end):
+        self.load(first, end)
+        self.read(self.bytes_of(first, end), "--switch", "far", "--timezone", "Asia/Tokyo")
+        pacxd("forget", "--db", self.daemon.db, "--switch", "far", "--yes", env=self.daemon.env)
+
+    def slip_with_half_a_line(self, first, end):
+        data = self.bytes_of(first, end)
+        self.read(data[:-self.chance.randrange(2, 14)])
+        self.read(data)
+
+    def slip_with_a_broken_file(self, first, end):
+        """Its many empty lines are more than is looked at before the reading begins."""
+        self.load(first, end)
+        packed = gzip.compress(self.bytes_of(first, end) + b"\n" * 300_000)
+        self.read(packed[:-12], *self.wrong_flags(), "--keep-repeats", status=1)
+
+    def slip_with_wrong_ports(self, first, end):
+        self.read(self.bytes_of(first, end), ports=80)
+
+    def step_slip(self):
+        self.catch_up()
+        first = self.chance.randrange(min(self.reach + 20, len(self.log.lines) - 12))
+        end = min(first + 12 + self.chance.randrange(150), len(self.log.lines))
+        name = self.chance.choice([name for name in dir(self) if name.startswith("slip_")])
+        print(f"({name} {first} {end})", end=" ")
+        getattr(self, name)(first, end)
+        self.arrived(first, end)
+        self.fill(self.reach)
+        self.compare()
+
+    def compare(self):
+        def report_of(db):
+            return pacxd_json("report", "--db", db, "-c", self.settings("report.yaml"),
+                              env=self.daemon.env)
+
+        self.corrections += 1
+        fresh = self.daemon.folder / f"fresh-{self.corrections}.db"
+        self.read(self.bytes_of(0, self.reach), db=fresh)
+        self.daemon.until(lambda: self.daemon.count("switch WHERE unsettled_from_ms NOTNULL") == 0)
+        for view in SESSIONS, COUNTS, TOTALS:
+            assert self.daemon.rows(view) == query(fresh, view)
+        assert report_of(self.daemon.db) == report_of(fresh)
 
 
 def report(daemon):
@@ -281,3 +388,12 @@ def test_any_delivery_equals_one_clean_import(daemon, clean, seed):
     assert daemon.rows("SELECT class, hour, sessions FROM class_hour WHERE sessions != 0") == (
         daemon.rows("SELECT class, requested_ms / 3600000, count(*) FROM any_session "
                     "GROUP BY 1, 2"))
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS if LONG else len(LocalLog.FORMATS)))
+def test_each_slip_that_is_corrected_leaves_no_trace(daemon, seed):
+    chance = random.Random(seed)
+    slips = Slips(daemon, LocalLog(LocalLog.FORMATS[seed % len(LocalLog.FORMATS)], chance), chance)
+    for _ in range(STEPS if LONG else STEPS // 2):
+        slips.step(prunes=False)
+    slips.step_slip()

@@ -66,6 +66,15 @@ def test_a_queue_alerts_once_across_restarts_and_recovers(daemon, receiver, hook
     daemon.await_count("deliveries", 6)
 
 
+def test_callers_who_wait_for_too_few_of_a_queues_agents(daemon, receiver, hook):
+    daemon.feed["format"] = "asterisk"
+    daemon.start(full_after="10m", switches={"main": {"classes": {"help": {"ports": 12}}}})
+    daemon.store("".join(f"{START // SECOND}|c.{call}|help|{text}\n" for call, text in [
+        (1, "NONE|ENTERQUEUE||1|1"), (1, "ana|CONNECT|0|x|1"), (2, "NONE|ENTERQUEUE||2|1")]))
+    daemon.move_to(START + 10 * MINUTE)
+    assert told(receiver, 0) == ("alert", "main", "help")
+
+
 def test_it_is_off_by_default(daemon, receiver, hook):
     daemon.start(switches={"main": {"classes": {"z": {"full_after": "1d"}}}})
     daemon.store(queue("a") + queue("z"))

@@ -2,9 +2,12 @@
 
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
+import tempfile
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -12,8 +15,9 @@ import pytest
 from harness import PACXD, PATIENCE_S, ROOT, environment, pacxd, pacxd_json, strict_json
 from live import free_port, get, query, wait_for
 
-COMMANDS = ["run", "check", "import", "learn", "forget", "report", "options", "shortages", "plan",
-            "backtest", "advise", "status", "calc", "simulate", "demo", "backup", "notify-test"]
+COMMANDS = ["run", "check", "import", "learn", "forget", "recorded", "report", "options",
+            "shortages", "plan", "backtest", "advise", "status", "calc", "simulate", "demo",
+            "backup", "notify-test"]
 
 
 def output(*command, **options):
@@ -108,6 +112,67 @@ def test_bash_completion(prefix, words, offered):
 def test_each_command_has_help_with_an_example(command):
     assert re.search(rf"Examples?:\n.*pacxd {command}", pacxd(command, "--help").stdout)
     assert "--help" in pacxd(command, "--no-such-flag", status=2).stderr
+
+
+SERVICE_USER = 65534
+
+
+@pytest.fixture
+def package():
+    """The package's paths and owners, in a folder that the service's user can reach."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        (folder / "state").mkdir(0o750)
+        os.chown(folder / "state", SERVICE_USER, SERVICE_USER)
+        shutil.copy(PACXD, folder)
+        yield folder
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as two users")
+@pytest.mark.parametrize("import_first", [True, False], ids=["import first", "service first"])
+def test_from_package_to_first_alert(package, receiver, spawn, import_first):
+    def load():
+        pacxd("import", "-c", config, f"{log}.1", log)
+
+    def day(number):
+        return f"0:00:00 (lmgrd) TIMESTAMP 3/{number}/2026\n" + "".join(
+            f'{hour}:{minute}:00 (acme) {verb}: "cad" kim@w\n'
+            for hour in range(8, 18) for minute, verb in [(10, "OUT"), (40, "IN")])
+
+    config, log, db = package / "pacxd.yaml", package / "lmgrd.log", package / "state/pacxd.db"
+    [example] = re.findall(r"```yaml\n( *database: /var/lib.*?)```",
+                           (ROOT / "README.md").read_text(), re.S)
+    config.write_text(re.sub('https://[^"]*', receiver.url, textwrap.dedent(example))
+                      .replace("/var/lib/pacxd", "state").replace("/var/log/", ""))
+    (package / "lmgrd.log.1").write_text(day(2) + day(3))
+    log.write_text(day(4))
+    for path in config, log:
+        path.chmod(0o644)
+    if import_first:
+        load()
+    pacxd("notify-test", "-c", config, env={"no_proxy": "*"})
+    service = spawn(package / "pacxd", "run", "-c", config, user=SERVICE_USER, group=SERVICE_USER,
+                    extra_groups=[], umask=0o027, env=environment(no_proxy="*"),
+                    stderr=subprocess.PIPE)
+    assert any(b"is ready" in line for line in service.stderr)
+    wait_for(lambda: query(db, "SELECT position NOTNULL AND lines > 0 FROM feed") == [(1,)])
+    if not import_first:
+        load()
+    service.send_signal(signal.SIGUSR1)
+    assert b"cad" in receiver.post(1).body
+    assert query(db, "SELECT switch, count(*) FROM sessions GROUP BY 1") == [("licences", 30)]
+    assert {path.stat().st_uid for path in db.parent.iterdir()} == {SERVICE_USER}
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as two users")
+def test_a_database_of_roots_is_named_as_the_cause(package):
+    pacxd("import", "--db", package / "state/pacxd.db", "-", input="2026-03-02T08:00:00Z RESTART\n")
+    os.chown(package / "state/pacxd.db", 0, 0)
+    done = subprocess.run([package / "pacxd", "import", "--db", package / "state/pacxd.db", "-"],
+                          input="2026-03-02T09:00:00Z RESTART\n", user=SERVICE_USER,
+                          capture_output=True, text=True)
+    assert "belongs to root" in done.stderr and f"chown {SERVICE_USER}" in done.stderr
 
 
 def test_readiness_the_watchdog_and_priorities(daemon, spawn, tmp_path):

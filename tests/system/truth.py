@@ -104,7 +104,7 @@ class Log:
     FORMATS = ["pacx", "flexlm", "asterisk", "csv"]
 
     def __init__(self, name, chance):
-        self.name = name
+        self.name, self.keys = name, {}
         self.header = "start,wait,hold,class,terminal,outcome\n" * (name == "csv")
         self.sessions = [each for each in draw_sessions(chance)
                          if name != "asterisk" or each.outcome != "refused"]
@@ -116,12 +116,16 @@ class Log:
                       for number, s in enumerate(self.sessions) for at, rank, step in steps(s))
         self.lines = [Line(at, text, at) for at, _, text in told]
 
+    def date_line(self, at):
+        time = datetime.fromtimestamp(at / 1000, timezone.utc)
+        return (f"{time:%T} (lmgrd) TIMESTAMP {time.month}/{time.day}/{time.year}"
+                * (self.name == "flexlm"))
+
     def text(self, first, end):
         """Some of the lines, without the header. A licence log states each day."""
         parts, day = [], None
         for line in self.lines[first:end]:
-            if self.name == "flexlm" and day != (day := line.at // DAY):
-                time = datetime.fromtimestamp(line.at / 1000, timezone.utc)
-                parts.append(f"{time:%T} (lmgrd) TIMESTAMP {time.month}/{time.day}/{time.year}")
+            if day != (day := line.at // DAY):
+                parts.append(self.date_line(line.at))
             parts.append(line.text)
-        return "".join(part + "\n" for part in parts)
+        return "".join(part + "\n" for part in parts if part)
