@@ -182,7 +182,6 @@ static const struct idle_flags idle_flags[] = {
     {"max_occupancy", .why = "is for 'pacxd plan', and changes nothing in a report"},
     {"brief evidence", "changes nothing but in the text", .with = "json csv html"},
     {"brief", "changes nothing beside --evidence", .with = "evidence"},
-    {"class what_if", "changes nothing in CSV, which has no place for it", .with = "csv"},
     {0},
 };
 

@@ -23,17 +23,11 @@ static enum exit_status run(const struct arguments *arguments)
     return site_visit(arguments, work);
 }
 
-static const struct idle_flags idle_flags[] = {
-    {"timezone", "changes nothing in JSON, whose times are in UTC", .with = "json"},
-    {0},
-};
-
 const struct command command_status = {
     .name = "status",
     .usage = "--db FILE [--json]",
     .summary = "Show the feeds, the live estimates, the last run and undelivered webhooks",
     .example = "pacxd status -c /etc/pacxd/pacxd.yaml",
     .tables = {site_settings, json_setting},
-    .idle = idle_flags,
     .run = run,
 };

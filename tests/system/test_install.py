@@ -36,13 +36,13 @@ def prefix(tmp_path_factory):
 
 def test_the_installed_demo_does_the_whole_job(prefix, tmp_path):
     for _ in "first", "again":
-        text = output(prefix / "bin/pacxd", "demo", cwd=tmp_path, env=environment())
+        text = output(prefix / "bin/pacxd", "demo", "--seed", 2, cwd=tmp_path, env=environment())
     folder = tmp_path / "pacxd-demo"
     report = pacxd_json("report", "-c", folder / "pacxd.yaml")
     assert strict_json((folder / "webhook.json").read_text())["data"] == report
     assert len(report["switches"][0]["classes"]) == 34
     assert query(folder / "pacxd.db", "SELECT count(*) FROM events") == [
-        (pacxd("simulate").stdout.count("\n"),)]
+        (pacxd("simulate", "--seed", 2).stdout.count("\n"),)]
     assert query(folder / "pacxd.db", "SELECT count(*), min(cause) FROM runs") == [(8, "scheduled")]
     assert "Total:" in text and "<svg" in (folder / "report.html").read_text()
     assert "mean_wait_s" in output("sh", "-c", re.search("sqlite3 .*", text)[0], cwd=tmp_path)

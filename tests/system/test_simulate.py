@@ -22,6 +22,13 @@ def test_a_seed_fixes_the_lines():
     assert first == again != other and first.count("\n") == 500
 
 
+def test_paced_lines_take_their_time():
+    began = time.monotonic()
+    lines = pacxd("simulate", "--lines", 5, "--speed", 2000).stdout.splitlines()
+    paced_ms = (ms(lines[-1].split()[0]) - ms("2026-03-02")) / 2000
+    assert (time.monotonic() - began) * 1000 >= paced_ms - 1 > 50
+
+
 def test_the_built_in_switch_has_34_classes_on_208_ports(tmp_path):
     site = Site(tmp_path).load_lines(pacxd("simulate").stdout)
     site.config.write_text(f"database: {site.db}\n" + pacxd("simulate", "--switches").stdout)
