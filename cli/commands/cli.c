@@ -156,6 +156,7 @@ static void warn_of_idle_flags(const struct arguments *arguments)
         while (next < arguments->option_count && options[next].setting != options[i].setting)
             next++;
         if (next < arguments->option_count && !options[i].setting->adds_up &&
+            options[i].setting->type != SETTING_LIST &&
             strcmp(options[i].value, options[next].value) != 0)
             log_warning("%s '%s' changes nothing, since the flag is given again",
                         flag_name(options[i].setting->name).text, options[i].value);

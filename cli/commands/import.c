@@ -183,6 +183,8 @@ static enum exit_status import_gauge(const struct arguments *arguments,
         return EXIT_USAGE;
     if (!prometheus_check(&settings, &error))
         return cli_misuse(arguments, "--prometheus: %s", error.text);
+    if (!text_starts(settings.url, "https:"))
+        cli_warn_idle(arguments, "ca_file", "changes nothing unless the URL is https");
     if (!read_span(flags, reading->zone, &settings, &span, &error))
         return cli_misuse(arguments, "%s", error.text);
     post_prepare();

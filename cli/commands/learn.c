@@ -15,6 +15,7 @@ enum {
 };
 
 struct flags {
+    bool has_zone;
     const char *feed;
     bool rejects;
     struct learn_answers answers;
@@ -116,13 +117,15 @@ static void print_source(const struct feed_config *feed)
         puts("    # Keep the feed's other keys, such as allow, switch and timezone.");
 }
 
-static void print_feed(const struct learnt *learnt, const struct feed_config *feed)
+static void print_feed(const struct learnt *learnt, const struct feed_config *feed, bool has_zone)
 {
     const struct parser_options *options = &learnt->options;
 
     print_quoted("feeds:\n  - name: ", feed ? feed->name : PARSER_TRUNKS_FEED, "\n");
     print_source(feed);
     puts("    format: pattern\n    trunks: true");
+    if (has_zone)
+        print_quoted("    timezone: ", zone_name(options->zone), "\n");
     if (options->encoding)
         print_quoted("    encoding: ", options->encoding, "\n");
     if (options->date_order != ORDER_UNKNOWN)
@@ -154,7 +157,7 @@ static enum exit_status learn_from(struct input *input, const struct parser_opti
     learnt.options.encoding = reading->encoding;
     if (done) {
         print_readings(&learnt);
-        print_feed(&learnt, feed);
+        print_feed(&learnt, feed, flags->has_zone);
     } else {
         if (noise)
             error_set(&error, "%s", noise);
@@ -193,6 +196,7 @@ static enum exit_status run(const struct arguments *arguments)
 
     if (!cli_read(arguments, learn_settings, &flags))
         return EXIT_USAGE;
+    flags.has_zone = cli_is_given(arguments, "timezone");
     flags.rejects |= flags.feed && arguments->word_count == 0;
     if (arguments->word_count != !flags.rejects || (flags.rejects && !flags.feed))
         return cli_misuse(arguments, "name one capture, or give -c FILE --feed NAME --rejects");
@@ -208,6 +212,7 @@ static enum exit_status run(const struct arguments *arguments)
 
 static const struct idle_flags idle_flags[] = {
     {"db", "changes nothing unless rejects are read", .without = "rejects feed"},
+    {"config", "changes nothing without --feed", .without = "feed"},
     {0},
 };
 

@@ -39,24 +39,27 @@ static const struct setting recorded_settings[] = {
 struct search {
     const struct flags *flags;
     char *found;
-    bool several;
+    bool several, has_ports;
 };
 
-static void consider(struct search *search, const char *switch_name, const char *class_name)
+static bool consider(struct search *search, const char *switch_name, const char *class_name)
 {
     const struct flags *flags = search->flags;
 
     if (label_compare(label_plain(class_name), flags->class_name) != 0 ||
         (flags->switch_name && strcmp(switch_name, label_plain(flags->switch_name)) != 0))
-        return;
+        return false;
     if (!search->found)
         search->found = mem_string(switch_name);
     search->several |= strcmp(search->found, switch_name) != 0;
+    return true;
 }
 
-static void consider_recorded(void *search, const struct recorded_ports *recorded)
+static void consider_recorded(void *context, const struct recorded_ports *recorded)
 {
-    consider(search, recorded->switch_name, recorded->class_name);
+    struct search *search = context;
+
+    search->has_ports |= consider(search, recorded->switch_name, recorded->class_name);
 }
 
 static bool correct_ports(struct db *db, const struct flags *flags, struct span span,
@@ -71,18 +74,17 @@ static bool correct_ports(struct db *db, const struct flags *flags, struct span 
     history_free_classes(records, count);
     class_ports_visit(db, consider_recorded, &search);
 
-    const bool sure = search.found && !search.several;
-    if (sure)
+    const char *fault =
+        !search.found    ? "the database has no such class; 'pacxd status' lists them"
+        : search.several ? "several switches have it; name one with --switch"
+        : !search.has_ports && (flags->from || flags->to)
+            ? "no ports are recorded for its other times; first give those, without --from and --to"
+            : NULL;
+    if (!fault)
         class_ports_correct(db, search.found, flags->class_name, flags->ports, span,
                             clock_wall_ms());
-    else
-        error_set(error,
-                  search.found
-                      ? "several switches have the class '%s'; name one with --switch"
-                      : "the database has no such class as '%s'; 'pacxd status' lists them",
-                  flags->class_name);
     free(search.found);
-    return sure;
+    return !fault || error_set(error, "--class %s: %s", flags->class_name, fault);
 }
 
 static bool correct_zone(struct db *db, const char *name, struct error *error)

@@ -98,9 +98,6 @@ static void print_options(const struct site *site, const struct flags *flags,
 {
     const char *only_class = flags->request.table_for;
 
-    if (flags->what_if_count > 0 || flags->evidence || flags->request.budget != NO_PORTS)
-        log_warning("--what-if, --evidence and --ports are for 'pacxd report', and change nothing "
-                    "in the ways to meet a target");
     if (site->json)
         json_print(options_render_json(report, only_class), stdout);
     else if (flags->csv)
@@ -195,11 +192,21 @@ const struct command command_report = {
     .run = run,
 };
 
+static const struct idle_flags idle_for_options[] = {
+    {"what_if evidence",
+     .why = "is for 'pacxd report', and changes nothing in the ways to meet a target"},
+    {"max_occupancy",
+     .why = "is for 'pacxd plan', and changes nothing in the ways to meet a target"},
+    {"brief", "changes nothing but in the text", .with = "json csv html"},
+    {0},
+};
+
 const struct command command_options = {
     .name = "options",
     .usage = "--db FILE [OPTION...]",
     .summary = "Show the ways to meet each class's target, cheapest first",
     .example = "pacxd options -c site.yaml --horizon 1y",
     .tables = {site_settings, report_settings, json_setting, model_settings, preset_setting},
+    .idle = idle_for_options,
     .run = run,
 };

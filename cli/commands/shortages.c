@@ -81,11 +81,20 @@ static enum exit_status run(const struct arguments *arguments)
     return site_visit(arguments, work);
 }
 
+static const struct idle_flags idle_flags[] = {
+    {"hidden_demand queue horizon basis allocator population reapportion criterion rate patience "
+     "max_occupancy "
+     "max_hold max_per_user without target",
+     .why = "changes nothing in the shortages, which are as the log has them"},
+    {0},
+};
+
 const struct command command_shortages = {
     .name = "shortages",
     .usage = "--db FILE [OPTION...]",
     .summary = "Show who was turned away or waited, and who held the ports",
     .example = "pacxd shortages --db site.db --at '2026-03-02 10:15'",
     .tables = {site_settings, shortages_settings, json_setting, model_settings},
+    .idle = idle_flags,
     .run = run,
 };

@@ -166,10 +166,11 @@ struct ports_change *class_ports_history(struct db *db, const char *switch_name,
                   WITH(TEXT(switch_name), TEXT(label_plain(class_name))));
 
     for (*count = 0; sql_next(db, row);) {
+        const int64_t since_ms = *count == 0 ? 0 : row_integer(row, 0);
         const uint32_t ports =
             row_id(row, 2) != 0 || configured == UINT32_MAX ? row_id(row, 1) : configured;
         if (*count == 0 || changes[*count - 1].ports != ports)
-            *MEM_APPEND(changes, *count) = (struct ports_change){row_integer(row, 0), ports};
+            *MEM_APPEND(changes, *count) = (struct ports_change){since_ms, ports};
     }
     return changes ? changes : stated_history(db, switch_name, label_plain(class_name), count);
 }

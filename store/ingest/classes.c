@@ -174,6 +174,20 @@ struct class_row *classes_by_id(const struct classes *classes, int64_t id)
     return id >= 0 && (size_t)id < classes->id_count ? classes->by_id[id] : NULL;
 }
 
+void classes_find_longest(struct db *db, struct class_row *row)
+{
+    row->lost_longest = false;
+    if (sql_integer(db, "SELECT 1 FROM session WHERE class = ? AND length_ms >= ?",
+                    WITH(INT(row->id), INT(row->longest_ms))) == 1)
+        return;
+    row->longest_ms = sql_integer(db,
+                                  "UPDATE class SET longest_ms = (SELECT max(ms) FROM (SELECT "
+                                  "max(length_ms) AS ms FROM session WHERE class = ?1 "
+                                  "UNION ALL SELECT ?2 * max(hold_ms) FROM total WHERE class = ?1 "
+                                  "UNION ALL SELECT 0)) WHERE id = ?1 RETURNING longest_ms",
+                                  WITH(INT(row->id), INT(LONGEST_HOLD_MEANS)));
+}
+
 void classes_note_feed(struct classes *classes, struct switch_row *switch_row, uint32_t feed)
 {
     if (switch_row->last_feed != feed)

@@ -45,6 +45,7 @@ struct class_row {
     uint32_t id;
     struct switch_row *switch_row;
     int64_t longest_ms;
+    bool lost_longest; /* a session that long has been deleted */
     struct tally unsaved;
     struct hour_changes hours;
 
@@ -74,6 +75,9 @@ void classes_save(struct classes *classes, struct rows *hour_rows);
 /* Adds what is new. Returns NULL if that would pass the limit. */
 struct class_row *classes_find(struct classes *classes, const char *switch_name, const char *name);
 struct class_row *classes_by_id(const struct classes *classes, int64_t id);
+
+/* Finds `longest_ms` anew, since it decides how much an analysis reads. Rows must be flushed. */
+void classes_find_longest(struct db *db, struct class_row *row);
 
 struct switch_row *classes_switch(const struct classes *classes, const char *name); /* or NULL */
 

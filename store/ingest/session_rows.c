@@ -65,6 +65,8 @@ static int64_t account_for(struct db *db, sqlite3_stmt *row, struct class_row *c
     for (; sql_next(db, row); count++) {
         const struct session session = session_rows_read(row, 0);
         hours_note(&class_row->hours, session.requested_ms, -1);
+        class_row->lost_longest |= session.ended_ms != NO_TIME &&
+                                   session.ended_ms - session.requested_ms >= class_row->longest_ms;
         if (untally)
             tally_add(&class_row->unsaved, &session, -1);
     }

@@ -252,6 +252,10 @@ static void replay_step(struct replay *replay)
         leave_replay(replay);
     else
         complete_replay(replay);
+    store_flush(store);
+    for (struct class_row *row = switch_row->classes; row; row = row->hh.next)
+        if (row->lost_longest)
+            classes_find_longest(store->db, row);
     switch_row->changed = true;
 }
 

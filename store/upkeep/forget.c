@@ -261,6 +261,8 @@ static void complete(struct store *store, struct switch_row *switch_row, struct 
         settle_unsettle(switch_row, MIN(span.to_ms, switch_row->paired_ms));
     }
     store_flush(store);
+    for (struct class_row *row = switch_row->classes; row; row = row->hh.next)
+        classes_find_longest(db, row);
     if (span.from_ms == 0 && span.to_ms == END_OF_TIME)
         delete_switch(db, switch_row->id);
     erase_what_is_unused(db);

@@ -155,9 +155,12 @@ static void finish(struct withdrawal *withdrawal)
     store_flush(store);
     for (size_t i = 0; i < withdrawal->loss_count; i++) {
         const struct loss *loss = &withdrawal->losses[i];
-        for (struct class_row *row = loss->switch_row->classes; row; row = row->hh.next)
+        for (struct class_row *row = loss->switch_row->classes; row; row = row->hh.next) {
             if (row->polled_peak > 0)
                 aggregates_lower_peak(store->db, row);
+            if (row->lost_longest || loss->switch_row->keeps == HISTORY_OF_TOTALS)
+                classes_find_longest(store->db, row);
+        }
         mend_coverage(store->db, loss);
     }
     zones_delete_unused(store->db);

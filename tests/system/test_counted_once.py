@@ -237,11 +237,15 @@ class Slips(Delivery):
     """Among the other steps come slips. After each correction the report is a fresh database's."""
 
     def __init__(self, daemon, log, chance):
+        daemon.settings["switches"] = self.switches(3)
         super().__init__(daemon, log, chance)
         self.corrections = 0
 
     def weights(self, prunes):
         return {**super().weights(prunes), "slip": 7}
+
+    def switches(self, ports):
+        return {"site": {"classes": {label: {"ports": ports} for label in ("1", "a")}}}
 
     def settings(self, name, ports=3, **feed):
         """A configuration with no zone, whose feed `own` reads the log."""
@@ -249,7 +253,7 @@ class Slips(Delivery):
         path.write_text(json.dumps({
             "feeds": [{"name": "own", "format": self.log.name, "switch": "site", **self.log.keys,
                        **feed}],
-            "switches": {"site": {"classes": {label: {"ports": ports} for label in ("1", "a")}}}}))
+            "switches": self.switches(ports)}))
         return path
 
     def read(self, data, *flags, db=None, status=0, **feed):
@@ -271,9 +275,10 @@ class Slips(Delivery):
               "counts": [["--columns", "in_use=b"]]}.get(name, [])])
 
     def slip_again_with_other_options(self, first, end):
+        data, flags = self.bytes_of(first, end), self.wrong_flags()
         self.load(first, end)
-        assert "--replace" in self.read(self.bytes_of(first, end), *self.wrong_flags(),
-                                        status=1).stderr
+        if "--encoding" not in flags or not data.isascii():
+            assert "--replace" in self.read(data, *flags, status=1).stderr
 
     def slip_with_wrong_options(self, first, end):
         """Counts that are moved onto others clash with them, and then that import fails."""

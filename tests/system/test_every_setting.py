@@ -32,16 +32,18 @@ FILES = {
     "table.csv": "start,hold,result,extra\n13/03/2026 08:00,90,fine,7\n",
     "short.csv": "start;hold;result\n03/04/2026 08:00;1.250;fine\n13/04/2026 08:00;2;fine\n",
     "totals.csv": "start,offered,aht\n2026-03-02 08:00,4,90\n2026-03-02 09:00,6,80\n",
-    "times.log": "08:00:00 CONNECT TERM=1 CLASS=2\n",
-    "proxy.log": '192.0.2.1:5000 [02/Mar/2026:08:00:00.000] in app/s 5/0/900 9 -- 1/1/1/1/0 0/0\n',
+    "times.log": '9:00:00 (a) OUT: "cad" kim@w\n',
+    "proxy.log": "app 1772438400 5 900\n",
     "text.log": "2026-03-02T08:00:00 CONNECT TERM=Zo\xeb CLASS=2\n".encode("cp1252"),
     "flexlm.log": '0:00:00 (lmgrd) TIMESTAMP 3/2/2026\n9:00:00 (a) OUT: "cad" kim@w\n',
     "trunks.log": "2026-03-02 08:00:00 p1 60\n2026-03-02 08:05:00 p 60\n",
     "capture.txt": exchange.Layout(date="%m/%d/%y").text(exchange.calls(1, 1, 20)),
-    "yearless.txt": exchange.Layout(date="%m/%d").text(exchange.calls(1, 1, 20)),
+    "yearless.txt": re.sub(".*REPORT.*\n", "", exchange.Layout(date="%m/%d").text(
+        exchange.calls(1, 1, 20))),
     "roster.csv": "start,ports\n2026-04-06 08:00,3\n2026-04-06 08:30,3\n",
-    "scenario.yaml": "classes: {x: {arrivals_per_hour: 5, mean_hold: 1m, ports: 2}}\n",
+    "scenario.yaml": "classes: [{class: x, arrivals_per_hour: 5, mean_hold: 1m, ports: 2}]\n",
     "license.dat": "FEATURE a acme 1.0 permanent 9 SIGN=0\n",
+    "named.yaml": "database: site.db\nswitches: {0: {classes: {a: {price: 9, named_price: 1}}}}\n",
     "secret": "hush-hush-hush-hush\n",
     "zone.yaml": "database: site.db\ntimezone: Asia/Tokyo\nfeeds: [{name: own, file: none, "
                  "format: csv, class: own}]\n",
@@ -74,6 +76,8 @@ def office(tmp_path_factory):
     site.load("2026-03-02T08:00:00Z RESTART\n13/03/2026 08:00,5\n", "-c", "zone.yaml", "--feed",
               "own", "--format", "pacx", "--switch", "0", "--timezone", "UTC")
     site.load("start,hold\n2026-03-13 08:00,90\n", "--switch", "2")
+    site.text("recorded", "--class", "a", "--ports", 4)
+    site.sql("UPDATE feed SET baud = 300, character_bits = 10 WHERE name = 'csv'")
     shutil.copy(site.db, site.folder / "pristine")
     with http.server.HTTPServer(("127.0.0.1", 0), StandIn) as server:
         server.credentials, server.metadata = [], (404, "")
@@ -115,7 +119,8 @@ MODEL = {
     "count-by": "user", "hours": "'Mon-Fri 08:00-17:00'", "target": "0.8", "within": "30m",
     "basis": "average", "allocator": "greedy", "population": "finite", "reapportion": "time",
     "criterion": "no-queue", "rate": "per-terminal", "patience": "1m", "queue": "=false",
-    "max-occupancy": "20%", "preset": "1982"}
+    "max-occupancy": "20%", "preset": "1982", "max-hold": "10m", "max-per-user": "1",
+    "without": "u1"}
 ANALYSIS = {**MODEL, "timezone": "Asia/Tokyo", "config": "zone.yaml", "db": "absent.db", "json": "",
             "from": when(14 * DAY), "to": when(30 * DAY), "growth": "80%", "pool": "both=a,b",
             "anonymous": "", "brief": "", "csv": "", "html": "", "class": "a"}
@@ -123,13 +128,22 @@ SITE = {name: ANALYSIS[name] for name in ("timezone", "config", "db", "json")}
 GAUGE = f"import --db @ --prometheus URL --query used --from {iso(START)} --to {iso(START + HOUR_MS)}"
 DRY = "import --dry-run "
 CORRECT = "recorded --db @ --class a --ports 5"
-COMMANDS = {
-    "report": ("report --db site.db", {
+
+
+def sizing(command, **own):
+    """The trials of `report`, which `options` shares."""
+    return (f"{command} --db site.db", {
         **ANALYSIS, "ports": "9", "what-if": "a=2", "evidence": "",
-        "allocator": ("greedy", "report --db site.db --json --ports 13"),
-        "anonymous": ("", "report --db site.db --evidence"),
-        **{name: (MODEL[name], "report --db site.db --json --population finite")
-           for name in ("reapportion", "rate", "criterion", "patience")}}),
+        "anonymous": ("", f"{command} --db site.db --json"),
+        **{name: (MODEL[name], f"{command} --db site.db --json --basis average "
+                  + "--population finite" * (name != "population"))
+           for name in ("population", "reapportion", "rate", "criterion", "patience")}, **own})
+
+
+COMMANDS = {
+    "report": sizing("report", allocator=("greedy", "report --db site.db --basis average --ports 10")),
+    "options": sizing("options", anonymous=("", "options -c named.yaml")),
+    "shortages": ("shortages --db site.db", {**ANALYSIS, "at": when(20 * DAY)}),
     "plan": ("plan --db site.db --record=false", {
         **ANALYSIS, "interval": "1h", "shrinkage": "30%", "start": "2026-04-08",
         "day": "2026-04-08=300%", "roster": "roster.csv", "record": "=true"}),
@@ -146,10 +160,10 @@ COMMANDS = {
     "import": (DRY + "table.csv", {
         **SITE, "db": ("site.db/x", "import table.csv --db @"), "format": "pacx", "switch": "s",
         "class": "c", "time-format": "'%d/%m/%Y %M:%H'", "columns": "hold=extra", "unit": "min",
-        "outcomes": "fine=refused", "date-order": ("mdy", DRY + "short.csv"),
-        "decimal": ("comma", DRY + "short.csv"), "date": ("2026-03-02", DRY + "times.log"),
+        "outcomes": "fine=refused", "date-order": ("mdy", DRY + "--decimal point short.csv"),
+        "decimal": ("comma", DRY + "short.csv"), "date": ("2026-03-02", DRY + "--format flexlm times.log"),
         "interval": ("30m", DRY + "totals.csv"), "encoding": ("cp866", DRY + "text.log"),
-        "log-format": ("'%b %Tw %Tt'", DRY + "proxy.log"),
+        "log-format": ("'%b %Ts %Tw %Tt'", DRY + "--format haproxy proxy.log"),
         "feed": ("own", DRY + "-c zone.yaml table.csv"),
         "rejects": ("", DRY + "-c zone.yaml --feed own"), "dry-run": ("", "import --db @ table.csv"),
         "keep-repeats": ("", "import --db @ --switch 2 in.log"),
@@ -190,7 +204,8 @@ def flags_of(command):
 
 def assert_tried_in(name, setting):
     module, test = name.split(":")
-    source = inspect.getsource(getattr(importlib.import_module(f"test_{module}"), f"test_{test}"))
+    names = vars(importlib.import_module(f"test_{module}"))
+    source = inspect.getsource(names.get(f"test_{test}") or names[test])
     assert re.search(rf"\b{setting}\b", source), name
 
 
@@ -261,7 +276,10 @@ FEED, HOOK = DRY + "-c trial.yaml --feed own ", "notify-test -c trial.yaml"
 MODEL_KEYS = {name.replace("-", "_"): value.strip("='") for name, value in MODEL.items()}
 PATTERN = {"match": r"^(?<time>\S+ \S+) p(?<port>\d*) (?<hold>\d+)$", "event": "session"}
 BY_PATTERN = {"format": "pattern", "class": "c", "patterns": [PATTERN]}
-STEADY = {"model": {"population": "finite"}, "switches": {"0": {"ports": 14}}}
+STEADY = {"model": {"population": "finite", "basis": "average"},
+          "switches": {"0": {"ports": 10}}}
+OPTIONS = "options -c trial.yaml --json"
+PRICED = {"switches": {"0": {"classes": {"a": {"price": 3000}}}}}
 SECTIONS = {
     "": (REPORT, {}, {
         "database": "absent.db", "timezone": "Asia/Tokyo", "currency": "EUR",
@@ -278,7 +296,7 @@ SECTIONS = {
     "switches.0.classes.a": (REPORT, {}, {
         **MODEL_KEYS, "ports": 4, "name": "Alpha", "min": 30, "max": 2, "price": 10,
         "max_occupancy": ("20%", PLAN), "transit": "1", "includes": ["a", "b"],
-        "members": ["1"]}),
+        "members": ["1"], **{key: (1, OPTIONS, PRICED) for key in ("named_price", "overflow_price")}}),
     "calendar.0": (PLAN, {"date": "2026-04-08", "demand": 3}, {
         "date": "2026-04-09", "to": "2026-04-09", "name": "Fair", "demand": 2, "class": "a"}),
     "plan": (PLAN, {}, {"interval": "1h", "shrinkage": "30%"}),
@@ -286,14 +304,15 @@ SECTIONS = {
     "feeds.0": (FEED + "table.csv", {"format": "csv"}, {
         "name": "other", "timezone": "Asia/Tokyo", "format": "pacx", "switch": "s", "class": "c",
         "columns": {"hold": "extra"}, "outcomes": {"fine": "refused"}, "separator": ";",
-        "time_format": "%d/%m/%Y %M:%H", "unit": "min", "date_order": ("mdy", FEED + "short.csv"),
+        "time_format": "%d/%m/%Y %M:%H", "unit": "min",
+        "date_order": ("mdy", FEED + "--decimal point short.csv"),
         "decimal": ("comma", FEED + "short.csv"),
-        "date": ("2026-03-02", FEED + "--format pacx times.log"),
+        "date": ("2026-03-02", FEED + "--format flexlm times.log"),
         "encoding": ("cp866", FEED + "--format pacx text.log"),
         **{key: (value, FEED + log, {"feeds": [{"name": "own", **keys}]})
            for key, value, log, keys in [
                ("interval", "30m", "totals.csv", {"format": "totals"}),
-               ("log_format", "%b %Tw %Tt", "proxy.log", {"format": "haproxy"}),
+               ("log_format", "%b %Ts %Tw %Tt", "proxy.log", {"format": "haproxy"}),
                ("trunks", True, "trunks.log", BY_PATTERN),
                ("patterns", [{**PATTERN, "event": "ignore"}], "trunks.log", BY_PATTERN)]}}),
     "feeds.0.patterns.0": (FEED + "trunks.log", PATTERN, {
@@ -325,7 +344,7 @@ KEYS_TRIED_ELSEWHERE = {
     "feeds.0": {"serial": EVERY_WAY, "connect": EVERY_WAY, "listen": EVERY_WAY, "file": EVERY_WAY,
                 "udp": "feeds:syslog", "prometheus": MONTH, "allow": "feeds:the_allow_list",
                 "silent_after": "webhooks:a_feed_that_is_silent",
-                "down_after": "styles:alertmanager_is_told_each_run_whatever_when_says"},
+                "down_after": "styles:raise_both"},
     "feeds.0.serial": dict.fromkeys(["device", "baud", "framing", "flow"], UNPLUGGED),
     "feeds.0.prometheus": {"history": MONTH},
     "webhooks.0": {"when": "webhooks:when_changed_does_not_flap_over_one_port",

@@ -1,6 +1,7 @@
 """pacxd simulate: that a scenario's keys shape its lines as they say."""
 
 import json
+import time
 from collections import Counter
 
 import pytest
@@ -8,6 +9,7 @@ from pytest import approx
 
 from harness import pacxd
 from sites import Site
+from times import ms
 
 CLASS = {"class": 2, "ports": 50, "arrivals_per_hour": 100, "mean_hold": "2m"}
 
@@ -24,8 +26,8 @@ def test_a_seed_fixes_the_lines():
 
 def test_paced_lines_take_their_time():
     began = time.monotonic()
-    lines = pacxd("simulate", "--lines", 5, "--speed", 2000).stdout.splitlines()
-    paced_ms = (ms(lines[-1].split()[0]) - ms("2026-03-02")) / 2000
+    lines = pacxd("simulate", "--lines", 5, "--speed", 20000).stdout.splitlines()
+    paced_ms = (ms(lines[-1].split()[0]) - ms("2026-03-02")) / 20000
     assert (time.monotonic() - began) * 1000 >= paced_ms - 1 > 50
 
 
