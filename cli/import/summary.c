@@ -115,19 +115,19 @@ void import_summary_print_json(const struct import_summary *summary, FILE *out)
                             json_integer(summary->reasons[i].count));
     if (events[STORE_REFUSED] > 0)
         json_object_set_new(reasons, summary->stored.refusal, json_integer(events[STORE_REFUSED]));
-    json_print(
-        json_pack(
-            "{so so so so so so so so so so so so so so so}", "format", json_text(summary->format),
-            "timezone", json_text(summary->zone), "files", json_count(summary->files), "lines",
-            json_count(summary->lines), "events", json_count(new_events(summary)), "sessions",
-            json_count(summary->dry_run ? -1 : summary->stored.outcome.sessions), "orphans",
-            json_count(summary->dry_run ? -1 : summary->stored.outcome.orphans), "repeats",
-            json_count(events[STORED_BEFORE]), "missing", json_count(summary->missing),
-            "unfinished", json_count(summary->unfinished), "ignored", json_count(summary->ignored),
-            "rejects", json_count(summary->rejects + events[STORE_REFUSED]), "rejects_by_reason",
-            reasons, "from", json_time(summary->span.from_ms), "to",
-            json_time(summary->span.to_ms)),
-        out);
+    json_t *object = json_pack(
+        "{so so so so so so so so so so so so so so so}", "format", json_text(summary->format),
+        "timezone", json_text(summary->zone), "files", json_count(summary->files), "lines",
+        json_count(summary->lines), "events", json_count(new_events(summary)), "sessions",
+        json_count(summary->dry_run ? -1 : summary->stored.outcome.sessions), "orphans",
+        json_count(summary->dry_run ? -1 : summary->stored.outcome.orphans), "repeats",
+        json_count(events[STORED_BEFORE]), "missing", json_count(summary->missing), "unfinished",
+        json_count(summary->unfinished), "ignored", json_count(summary->ignored), "rejects",
+        json_count(summary->rejects + events[STORE_REFUSED]), "rejects_by_reason", reasons, "from",
+        json_time(summary->span.from_ms), "to", json_time(summary->span.to_ms));
+    if (summary->replaced > 0)
+        json_object_set_new(object, "replaced", json_count(summary->replaced));
+    json_print(object, out);
 }
 
 static void print_event(const struct log_event *event, FILE *out)

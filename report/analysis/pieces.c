@@ -74,8 +74,11 @@ int64_t class_hours_reach_ms(const struct class_hours *hours, struct span span, 
 int64_t piece_end_ms(const struct class_hours *hours, const struct zone *zone, struct span rest)
 {
     static const int64_t lengths_ms[] = {WEEK_MS, DAY_MS, 6 * HOUR_MS, HOUR_MS};
-    const struct class_hours coming = class_hours_in(hours, rest);
+    struct class_hours coming = class_hours_in(hours, rest);
 
+    /* An hour whose sessions were deleted is still listed, and must not move the cuts. */
+    for (; coming.count > 0 && coming.list->sessions == 0; coming.count--)
+        coming.list++;
     if (coming.count == 0)
         return rest.to_ms;
 

@@ -77,7 +77,8 @@ class LocalLog(Log):
 
     def __init__(self, name, chance):
         self.name, self.header = name, self.HEADERS.get(name, "")
-        self.keys = {"pattern": {"patterns": PATTERNS}, "totals": {"interval": "1h"}}.get(name, {})
+        self.keys = {"pattern": {"patterns": PATTERNS},
+                     "totals": {"interval": "1h", "unit": "s"}}.get(name, {})
         self.sessions = [s._replace(terminal=s.terminal.replace("u", "ü"))
                          for s in draw_sessions(chance)[::3]
                          if s.outcome == "completed" or name in ("pacx", "flexlm", "csv")]

@@ -142,7 +142,8 @@ def sizing(command, **own):
 
 COMMANDS = {
     "report": sizing("report", allocator=("greedy", "report --db site.db --basis average --ports 10")),
-    "options": sizing("options", anonymous=("", "options -c named.yaml")),
+    "options": sizing("options", anonymous=("", "options -c named.yaml"), reapportion=(
+        "time", "options --db site.db --json --basis busiest --population finite --target 0.9999")),
     "shortages": ("shortages --db site.db", {**ANALYSIS, "at": when(20 * DAY)}),
     "plan": ("plan --db site.db --record=false", {
         **ANALYSIS, "interval": "1h", "shrinkage": "30%", "start": "2026-04-08",

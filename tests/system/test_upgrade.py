@@ -19,6 +19,11 @@ MORE = """
     PRAGMA journal_mode = WAL;"""
 
 
+def load_dump(site, number):
+    with closing(sqlite3.connect(site.db)) as db:
+        db.executescript((ROOT / f"tests/system/released/format-{number}.sql").read_text())
+
+
 def make_format_1(site, count=10, first=START - 365 * DAY, step=HOUR):
     """The released sample, with a run of refusals a year before it."""
     with closing(sqlite3.connect(site.db)) as db:
@@ -102,8 +107,7 @@ def test_format_2_is_read_as_it_is_and_then_takes_counts(site):
         return [site.json("report")["switches"], site.json("forget", "--switch", "main"),
                 site.json("plan")]
 
-    with closing(sqlite3.connect(site.db)) as db:
-        db.executescript((ROOT / "tests/system/released/format-2.sql").read_text())
+    load_dump(site, 2)
     contents, before = site.db.read_bytes(), answers()
     assert site.db.read_bytes() == contents and before[0][0]["classes"][0]["requests"] == 4
     site.text("forget", "--to", "1971-01-01", "--yes")
@@ -113,10 +117,34 @@ def test_format_2_is_read_as_it_is_and_then_takes_counts(site):
 
 
 def test_format_3_keeps_its_counts_and_totals(site):
-    with closing(sqlite3.connect(site.db)) as db:
-        db.executescript((ROOT / "tests/system/released/format-3.sql").read_text())
+    load_dump(site, 3)
     site.text("forget", "--to", "1971-01-01", "--yes")
     assert site.query("SELECT in_use, capacity, queued, reserved FROM counts") == [
         (3, 8, 4, 2), (0, 8, 0, 0)]
     assert site.query("SELECT offered, mean_hold_s FROM totals") == [(12, 97), (0, None)]
     assert [site.classes()[name]["peak_in_use"] > 0 for name in ("solver", "all")] == [True, True]
+
+
+def test_format_3_keeps_its_zone_its_ports_and_its_refusal_of_another_zone(site):
+    """It knew a log by the FNV-1a hash of the switch, and the number and text of the first row."""
+    row, mark = "2026-03-02 08:00,60", 0xcbf29ce484222325
+    for byte in f"csv 2 {row}".encode():
+        mark = (mark ^ byte) * 0x100000001b3 % 2 ** 64
+    load_dump(site, 3)
+    site.sql("INSERT INTO saved_log VALUES (?, 'Europe/Oslo', ?, 2, 0, 'csv')", (mark >> 2) + 1,
+             START - HOUR)
+    site.sql("REPLACE INTO meta VALUES ('zone', 'Europe/Oslo')")
+    before = site.json("recorded")
+    assert (before["timezone"], before["ports"][0]["lasting"]) == ("Europe/Oslo", True)
+    assert "--timezone Europe/Oslo" in site.refuse(f"start,hold\n{row}\n")
+    assert site.query("PRAGMA user_version") == [4] and site.json("recorded") == before
+
+
+def test_format_4_knows_its_lines_again(site):
+    log = ("start,hold,terminal\n2026-03-02 08:00,60,Zoë\n2026-03-02 08:01,x,b\n"
+           "2026-03-02 08:02,3600,c\n")
+    load_dump(site, 4)
+    assert "--timezone Europe/Oslo" in site.refuse(log)
+    assert site.load(log, "--replace")["replaced"] == 1
+    assert site.query("SELECT requested_ms, hold_s FROM sessions WHERE switch = 'office'") == [
+        (START, 60), (START + 120_000, 3600)]
