@@ -156,7 +156,7 @@ def test_a_feed_whose_zone_is_corrected_says_how_to_mend_its_past(daemon):
 def test_older_logs_are_imported_beside_the_followed_one(daemon, how):
     path = follow(daemon, sessions(50, 50))
     (daemon.folder / "site.log.1").write_text(sessions(0, 50))
-    os.utime(f"{path}.1", (1, 1))
+    os.utime(f"{path}.1", (path.stat().st_mtime - 60,) * 2)
     daemon.start().await_count("events", 100)
     pacxd("import", how, daemon.config if how == "-c" else daemon.db, f"{path}.1", path,
           env=daemon.env)
