@@ -258,6 +258,7 @@ static void advise_group(void *context, const struct switch_advice *all)
         aggregate_findings_withhold(builder->history.db, switch_report, class_report);
         class_warnings_find(report, switch_report, class_report);
         rule_findings_warn(&class_report->rule, &class_report->warnings);
+        class_report->remedies.by_the_hour = class_goes_by_the_hour(switch_report, class_report);
         aggregate_findings_warn(builder->history.db, class_report);
     }
 }

@@ -24,8 +24,10 @@ const struct remedy *remedies_buy(const struct remedies *remedies)
 
 const struct remedy *remedies_to_suggest(const struct remedies *remedies)
 {
-    for (const struct remedy *each = remedies->list;
-         !remedies->thin && each < remedies->list + remedies->count; each++) {
+    if (remedies->thin || remedies->by_the_hour)
+        return NULL;
+    for (const struct remedy *each = remedies->list; each < remedies->list + remedies->count;
+         each++) {
         const bool is_limit = each->kind == REMEDY_MAX_HOLD || each->kind == REMEDY_MAX_PER_USER;
         if (each->kind != REMEDY_BUY && each->kind != REMEDY_POOL && !each->fades &&
             (!is_limit || each->affected <= GENTLE_SHARE ||

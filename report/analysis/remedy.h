@@ -66,7 +66,7 @@ struct remedies {
     enum unsearched unsearched;
     struct span span; /* of the history that was searched */
     bool has_users;
-    bool thin; /* so no remedy is suggested */
+    bool thin, by_the_hour; /* with thin data, or ports that follow a plan, none is suggested */
 };
 
 const struct remedy *remedies_buy(const struct remedies *remedies); /* NULL if there are none */

@@ -22,8 +22,7 @@ static size_t find_cheaper(const struct report *report, struct story found[MOST_
     for (const struct switch_report *s = report->switches;
          s < report->switches + report->switch_count; s++)
         for (const struct class_report *c = s->classes; c < s->classes + s->class_count; c++)
-            if (count < MOST_LINKED && remedies_to_suggest(&c->remedies) &&
-                !class_goes_by_the_hour(s, c))
+            if (count < MOST_LINKED && remedies_to_suggest(&c->remedies))
                 found[count++] = (struct story){report, s, c};
     return count;
 }

@@ -83,8 +83,10 @@ static json_t *of_remedy(const struct story *story, const struct remedy *remedy)
         remedy->fades, "text", json_text(remedy_words_payers(story, remedy).text), "lines",
         of_texts(lines.list, lines.count));
 
-    if (remedy->kind == REMEDY_NAMED)
+    if (remedy->kind == REMEDY_NAMED) {
         PUT(object, "users", of_texts(remedy->users, remedy->user_count));
+        PUT(object, "users_with_several", json_count((int64_t)remedy->users_with_several));
+    }
     if (remedy->kind == REMEDY_OVERFLOW) {
         PUT(object, "rented_hours", json_figure(remedy->overflow.rented_hours));
         PUT(object, "rent", json_figure(remedy->overflow.rent));

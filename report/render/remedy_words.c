@@ -10,7 +10,6 @@
 enum {
     MOST_USERS_NAMED = 12,
     MOST_MEMBERS_NAMED = 8,
-    NAME_BYTES = 40,
 };
 
 struct brief remedy_words_saving(double share)
@@ -69,11 +68,11 @@ static void say_named(struct phrase *phrase, const struct story *story, const st
 
     words_say(phrase, "%s for ", remedy->user_count == 1 ? "It is" : "They are");
     for (size_t i = 0; i < named; i++)
-        words_say(phrase, "%s%.*s",
+        words_say(phrase, "%s%s",
                   i == 0                       ? ""
                   : i + 1 < remedy->user_count ? ", "
                                                : " and ",
-                  (int)text_fit(remedy->users[i], NAME_BYTES), remedy->users[i]);
+                  vocabulary_name(remedy->users[i]).text);
     if (remedy->user_count > named)
         words_say(phrase, " and %s more", text_count((int64_t)(remedy->user_count - named)).text);
     words_say(phrase, ", who made %s of the %s.", text_percent(remedy->affected).text,
@@ -150,6 +149,11 @@ struct phrase remedy_words_none(const struct story *story)
         words_say(&phrase, "%s", reasons[c->remedies.unsearched]);
     else if (c->remedies.thin)
         words_say(&phrase, "Its data is thin, so the savings are a first guess.");
+    if (c->remedies.by_the_hour)
+        words_say(
+            &phrase,
+            "%sThese counts are for all hours, while 'pacxd plan' gives one for each half hour.",
+            *phrase.text ? " " : "");
     if (c->remedies.unsearched == SEARCHED && c->config->named_price > 0 && !c->remedies.has_users)
         words_say(&phrase, "%sIts log names no users, so named_price cannot be used.",
                   *phrase.text ? " " : "");
@@ -165,8 +169,8 @@ struct phrase remedy_words_pool(const struct pool_sides *sides, const struct voc
     words_say(&phrase, "Apart, the %s need %s: ", vocabulary_plural(words->class_word).text,
               vocabulary_count(sides->ports_apart, words->port).text);
     for (size_t i = 0; i < MIN(sides->member_count, MOST_MEMBERS_NAMED); i++)
-        words_say(&phrase, "%s%u for %.*s", i > 0 ? ", " : "", sides->members[i].ports,
-                  (int)text_fit(sides->members[i].label, NAME_BYTES), sides->members[i].label);
+        words_say(&phrase, "%s%u for %s", i > 0 ? ", " : "", sides->members[i].ports,
+                  vocabulary_name(sides->members[i].label).text);
     if (sides->member_count > MOST_MEMBERS_NAMED)
         words_say(&phrase, ", and the rest for %zu more", sides->member_count - MOST_MEMBERS_NAMED);
     words_say(&phrase, ". Pooled, they need %s", text_count(sides->ports).text);

@@ -7,7 +7,6 @@
 
 enum {
     DATE_BYTES = sizeof "2026-03-02 " - 1,
-    NAME_BYTES = 60,
 };
 
 static struct brief time_beside(const struct zone *zone, int64_t time_ms, int64_t other_ms)
@@ -80,7 +79,7 @@ struct phrase shortage_words_what(const struct shortage *shortage, const struct 
 
 static void say_name(struct phrase *phrase, const char *name, int64_t count)
 {
-    words_say(phrase, "%s%.*s", *phrase->text ? ", " : "", (int)text_fit(name, NAME_BYTES), name);
+    words_say(phrase, "%s%s", *phrase->text ? ", " : "", vocabulary_name(name).text);
     if (count > 1)
         words_say(phrase, " (%s)", text_count(count).text);
 }

@@ -15,7 +15,7 @@ from live import START
 from sites import real_log
 from test_rules import REPLAY, office
 from times import ms
-from traffic import DAY, HOUR, MINUTE, Call, poisson
+from traffic import DAY, HOUR, MINUTE, Call, poisson, served
 
 PRICES = {"price": 4000, "named_price": 1000, "overflow_price": 3}
 
@@ -265,3 +265,11 @@ def test_anonymous_gives_each_person_one_number_and_names_no_host(site):
     pairs = set(zip(heaviest(), heaviest("--anonymous")))
     assert len(pairs) == len(dict(pairs)) == len({alias for _, alias in pairs}) < len(heaviest())
     assert json.loads(site.text("report", "--json", "--anonymous"))["switches"][0]["switch"] == "A"
+
+
+def test_no_flat_count_is_suggested_for_agents_who_work_shifts(site):
+    site.load_calls(served(poisson(20, 10 * MINUTE, 14 * DAY, 1), 4))
+    site.configure(switches={"0": {"noun": "agent", "classes": {"2": PRICES}}})
+    found = options_of(site)["2"]
+    assert of_kind(found, "overflow") and not of_kind(found, "max_hold")
+    assert "pacxd plan" in found["note"] and site.json("report")["cheaper"] is None
