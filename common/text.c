@@ -39,7 +39,7 @@ bool text_all_digits(const char *text)
 int32_t text_find(const char *const *names, const char *text)
 {
     for (int32_t i = 0; names[i]; i++)
-        if (text_same(names[i], text))
+        if (fold(*names[i]) == fold(*text) && text_same(names[i], text)) /* most differ at once */
             return i;
     return -1;
 }

@@ -25,8 +25,8 @@ void tally_save(const struct tally *tally, struct db *db, uint32_t class_id)
 {
     for (size_t slot = 0; slot < TALLY_SLOTS; slot++)
         if (tally->slot[slot] != 0)
-            sql_run(db,
-                    "INSERT INTO tally SELECT id, ?2, ?3 FROM class WHERE id = ?1 ON CONFLICT DO "
-                    "UPDATE SET total = total + ?3",
-                    WITH(INT(class_id), INT(slot), INT(tally->slot[slot])));
+            sql_run(
+                db,
+                "INSERT INTO tally VALUES (?, ?, ?3) ON CONFLICT DO UPDATE SET total = total + ?3",
+                WITH(INT(class_id), INT(slot), INT(tally->slot[slot])));
 }

@@ -23,7 +23,7 @@ struct tally {
 /* `times` is 1, or -1 to take a session out again. */
 void tally_add(struct tally *tally, const struct session *session, int64_t times);
 
-/* Adds it to the totals in the database, unless the class is gone. */
+/* Adds it to the totals in the database. */
 void tally_save(const struct tally *tally, struct db *db, uint32_t class_id);
 
 #endif

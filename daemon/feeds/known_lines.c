@@ -283,7 +283,7 @@ int64_t known_lines_act(struct known_lines *known, struct writer *writer)
     if (known->withdrawn)
         qsort(known->withdrawn, known->withdrawn_count, sizeof *known->withdrawn,
               receipt_place_compare);
-    for (size_t done = 0, count; done < known->withdrawn_count; done += count) {
+    for (size_t done = 0, count; known->withdrawn && done < known->withdrawn_count; done += count) {
         count = MIN(known->withdrawn_count - done, WITHDRAW_STEP);
 
         struct withdrawal_job *job = mem_array(1, sizeof *job + count * sizeof *job->places);

@@ -58,7 +58,9 @@ void counters_make_good(struct held_counters *held, struct db *db)
     for (size_t i = 0; i < held->count; i++) {
         const struct tally now = counters_read(db, held->list[i].class_id);
         const struct tally lost = shortfall_of(&held->list[i].tally, &now);
-        tally_save(&lost, db, held->list[i].class_id);
+        if (sql_integer(db, "SELECT 1 FROM class WHERE id = ?",
+                        WITH(INT(held->list[i].class_id))) == 1)
+            tally_save(&lost, db, held->list[i].class_id);
     }
     free(held->list);
     *held = (struct held_counters){0};

@@ -74,7 +74,7 @@ def ingest(work: Path) -> None:
         lambda: timed("mtail", "--one_shot", "--logtostderr", "--address", "127.0.0.1", "--port",
                       free_port(), "--progs", work / "count.mtail", "--logs", log),
         lambda: timed(floor, fresh(work / "floor.db"), MILLION)))
-    for what, own, peer, goal in (("TCP, against syslog-ng", tcp, syslog_ng, 4),
+    for what, own, peer, goal in (("TCP, against syslog-ng", tcp, syslog_ng, 5),
                                   ("import, against mtail", imported, mtail, 1.5),
                                   ("import, against the floor", imported, bare, 0.5)):
         show(f"lines/s by {what}", f"{own:,.0f} / {peer:,.0f} = {own / peer:.2f}",

@@ -2,8 +2,8 @@
 
 So must a log that is also misread, once each slip is corrected.
 
-With PACXD_LONG=1 each of the two takes 10,000 steps. The seed fixes the steps, but not how they meet
-the daemon's work; the outcome must not depend on that.
+With PACXD_LONG=1 each of the two takes 10,000 steps. The seed fixes the steps, but not how they
+meet the daemon's work; the outcome must not depend on that.
 """
 
 import gzip

@@ -58,12 +58,12 @@ def traffic():
         return [call._replace(terminal=f"u{draw.randrange(9)}@h{draw.randrange(2)}")
                 for call in calls]
 
-    wanted = named(poisson(2.5, 4000, 35 * DAY, seed=1, label="a"))
+    wanted = named(poisson(0.8, 12500, 35 * DAY, seed=1, label="a"))
     kept = lost_when_full(wanted, 4)
     refused = [call._replace(start=call.start + 40 * again, hold=0, outcome="refused")
                for call in set(wanted) - set(kept) for again in range(3)]
-    return (kept + refused + named(served(poisson(2, 3000, 35 * DAY, seed=2, label="b"), 3))
-            + lost_when_full(poisson(2, 5000, 35 * DAY, seed=3, label="c"), 3))
+    return (kept + refused + named(served(poisson(0.5, 12000, 35 * DAY, seed=2, label="b"), 3))
+            + lost_when_full(poisson(1, 10000, 35 * DAY, seed=3, label="c"), 3))
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +93,7 @@ def office(tmp_path_factory):
 
 
 def observe(site, line, config=None):
-    """All that a command shows or sends, and apart from that its messages. @ is a scratch database."""
+    """What a command shows or sends, and its messages. The word @ is a scratch database."""
     site.server.credentials.clear()
     site.receiver.posts.clear()
     if "@" in line.split():
@@ -101,11 +101,11 @@ def observe(site, line, config=None):
             stale.unlink()
         shutil.copy(site.folder / "pristine", site.folder / "scratch.db")
     if config is not None:
-        site.write("trial.yaml", json.dumps(config, indent=1).replace("URL", site.url)
-                   .replace("HOOK", site.receiver.url))
+        site.write("trial.yaml", config.replace("URL", site.url).replace("HOOK", site.receiver.url))
     words = ["scratch.db" if word == "@" else word.replace("URL", site.url)
              for word in shlex.split(line)]
-    done = pacxd(*words, status=None, cwd=site.folder, env={"PACXD_CLOCK": "clock", "no_proxy": "*"})
+    done = pacxd(*words, status=None, cwd=site.folder,
+                 env={"PACXD_CLOCK": "clock", "no_proxy": "*"})
     posts = [(post.path, sorted(post.headers), post.body[:20]) for post in site.receiver.posts]
     return (done.returncode, done.stdout, str(site.server.credentials), posts), done.stderr
 
@@ -125,7 +125,8 @@ ANALYSIS = {**MODEL, "timezone": "Asia/Tokyo", "config": "zone.yaml", "db": "abs
             "from": when(14 * DAY), "to": when(30 * DAY), "growth": "80%", "pool": "both=a,b",
             "anonymous": "", "brief": "", "csv": "", "html": "", "class": "a"}
 SITE = {name: ANALYSIS[name] for name in ("timezone", "config", "db", "json")}
-GAUGE = f"import --db @ --prometheus URL --query used --from {iso(START)} --to {iso(START + HOUR_MS)}"
+AN_HOUR = f"--from {iso(START)} --to {iso(START + HOUR_MS)}"
+GAUGE = f"import --db @ --prometheus URL --query used {AN_HOUR}"
 DRY = "import --dry-run "
 CORRECT = "recorded --db @ --class a --ports 5"
 
@@ -141,7 +142,8 @@ def sizing(command, **own):
 
 
 COMMANDS = {
-    "report": sizing("report", allocator=("greedy", "report --db site.db --basis average --ports 10")),
+    "report": sizing("report",
+                     allocator=("greedy", "report --db site.db --basis average --ports 10")),
     "options": sizing("options", anonymous=("", "options -c named.yaml"), reapportion=(
         "time", "options --db site.db --json --basis busiest --population finite --target 0.9999")),
     "shortages": ("shortages --db site.db", {**ANALYSIS, "at": when(20 * DAY)}),
@@ -162,11 +164,13 @@ COMMANDS = {
         **SITE, "db": ("site.db/x", "import table.csv --db @"), "format": "pacx", "switch": "s",
         "class": "c", "time-format": "'%d/%m/%Y %M:%H'", "columns": "hold=extra", "unit": "min",
         "outcomes": "fine=refused", "date-order": ("mdy", DRY + "--decimal point short.csv"),
-        "decimal": ("comma", DRY + "short.csv"), "date": ("2026-03-02", DRY + "--format flexlm times.log"),
+        "decimal": ("comma", DRY + "short.csv"),
+        "date": ("2026-03-02", DRY + "--format flexlm times.log"),
         "interval": ("30m", DRY + "totals.csv"), "encoding": ("cp866", DRY + "text.log"),
         "log-format": ("'%b %Ts %Tw %Tt'", DRY + "--format haproxy proxy.log"),
         "feed": ("own", DRY + "-c zone.yaml table.csv"),
-        "rejects": ("", DRY + "-c zone.yaml --feed own"), "dry-run": ("", "import --db @ table.csv"),
+        "rejects": ("", DRY + "-c zone.yaml --feed own"),
+        "dry-run": ("", "import --db @ table.csv"),
         "keep-repeats": ("", "import --db @ --switch 2 in.log"),
         "replace": ("", "import --db @ --switch 2 --unit min in.log"),
         "prometheus": ("URL/nowhere?", GAUGE), "step": ("5m", GAUGE), "query": ("other", GAUGE),
@@ -179,10 +183,12 @@ COMMANDS = {
         **SITE, "feed": ("own", "learn capture.txt -c zone.yaml"), "time": "start", "trunk": "none",
         "rejects": ("", "learn -c zone.yaml --feed own capture.txt"), "date-order": "dmy",
         "date": ("2024-03-16", "learn yearless.txt"), "encoding": "cp866"}),
-    "backup": ("backup --db site.db pristine", {**SITE, "config": ("zone.yaml", "backup pristine")}),
+    "backup": ("backup --db site.db pristine",
+               {**SITE, "config": ("zone.yaml", "backup pristine")}),
     "check": ("check", {"config": "zone.yaml"}),
     "run": ("run", {"config": "absent.yaml"}),
-    "notify-test": ("notify-test -c hook.yaml", {"config": ("hook.yaml", "notify-test"), "json": ""}),
+    "notify-test": ("notify-test -c hook.yaml",
+                    {"config": ("hook.yaml", "notify-test"), "json": ""}),
     "calc": ("calc ports arrival_rate=2 mean_hold=1", {"csv": "", "json": ""}),
     "simulate": ("simulate --days 0.05", {
         "scenario": "scenario.yaml", "seed": "2", "days": "0.02", "lines": "1",
@@ -270,7 +276,7 @@ def test_a_flag_that_is_given_again_says_so_unless_it_adds_up(office):
     assert warning.endswith("--growth '10%' changes nothing, since the flag is given again")
 
 
-# Keys. A section has its place in the file, a command, what is set already, and a value for each key.
+# Keys. Each section has a command, what is set already, and a trial for each key.
 
 REPORT, PLAN = "report -c trial.yaml --json", "plan -c trial.yaml --record=false --json"
 FEED, HOOK = DRY + "-c trial.yaml --feed own ", "notify-test -c trial.yaml"
@@ -285,9 +291,11 @@ SECTIONS = {
     "": (REPORT, {}, {
         "database": "absent.db", "timezone": "Asia/Tokyo", "currency": "EUR",
         "switches": {"0": {"ports": 9}}, "model": {"window": "7d"},
-        "calendar": ([{"date": "2026-04-08", "demand": 3}], PLAN), "plan": ({"interval": "1h"}, PLAN),
+        "calendar": ([{"date": "2026-04-08", "demand": 3}], PLAN),
+        "plan": ({"interval": "1h"}, PLAN),
         "feeds": ([{"name": "other", "file": "none"}], FEED + "text.log"),
-        "schedule": ({"at": "03:00"}, "check -c trial.yaml"), "webhooks": ([{"url": "HOOK"}], HOOK)}),
+        "schedule": ({"at": "03:00"}, "check -c trial.yaml"),
+        "webhooks": ([{"url": "HOOK"}], HOOK)}),
     "model": (REPORT, {}, {
         **MODEL_KEYS, "max_occupancy": ("20%", PLAN), "allocator": ("greedy", REPORT, STEADY),
         "rate": ("per-terminal", REPORT, STEADY), "reapportion": ("time", REPORT, STEADY)}),
@@ -297,11 +305,13 @@ SECTIONS = {
     "switches.0.classes.a": (REPORT, {}, {
         **MODEL_KEYS, "ports": 4, "name": "Alpha", "min": 30, "max": 2, "price": 10,
         "max_occupancy": ("20%", PLAN), "transit": "1", "includes": ["a", "b"],
-        "members": ["1"], **{key: (1, OPTIONS, PRICED) for key in ("named_price", "overflow_price")}}),
+        "members": ["1"],
+        **{key: (1, OPTIONS, PRICED) for key in ("named_price", "overflow_price")}}),
     "calendar.0": (PLAN, {"date": "2026-04-08", "demand": 3}, {
         "date": "2026-04-09", "to": "2026-04-09", "name": "Fair", "demand": 2, "class": "a"}),
     "plan": (PLAN, {}, {"interval": "1h", "shrinkage": "30%"}),
-    "schedule": ("check -c trial.yaml", {}, {"at": "Fri 02:00", "every": "1h", "plan": "Fri 09:00"}),
+    "schedule": ("check -c trial.yaml", {},
+                 {"at": "Fri 02:00", "every": "1h", "plan": "Fri 09:00"}),
     "feeds.0": (FEED + "table.csv", {"format": "csv"}, {
         "name": "other", "timezone": "Asia/Tokyo", "format": "pacx", "switch": "s", "class": "c",
         "columns": {"hold": "extra"}, "outcomes": {"fine": "refused"}, "separator": ";",
@@ -319,7 +329,7 @@ SECTIONS = {
     "feeds.0.patterns.0": (FEED + "trunks.log", PATTERN, {
         "match": PATTERN["match"].replace("*", "+"), "event": "ignore"}),
     "feeds.0.prometheus": (
-        f"import -c trial.yaml --feed own --dry-run --from {iso(START)} --to {iso(START + HOUR_MS)}",
+        f"import -c trial.yaml --feed own --dry-run {AN_HOUR}",
         {"url": "URL", "query": "used"}, {
             "url": "http://127.0.0.1:9", "every": "5m", "query": "other", "class_label": "pool",
             "token_file": "secret", "ca_file": "secret",
@@ -328,7 +338,8 @@ SECTIONS = {
                for key in ("username", "password_file")}}),
     "webhooks.0": (HOOK, {"url": "HOOK"}, {
         "url": "HOOK/other", "name": "mine", "style": "slack", "secret_file": "secret",
-        "token_file": "secret", "ca_file": "secret", "url_file": ("url", None, {"webhooks": [{}]})}),
+        "token_file": "secret", "ca_file": "secret",
+        "url_file": ("url", None, {"webhooks": [{}]})}),
     "feeds.0.serial": None, "http": None, "ingest": None,
 }
 
@@ -378,7 +389,7 @@ def least_config(section):
 def keys_of(site, section):
     config = least_config(section)
     place_in(config, section)["zzzzzzzzzzzz"] = 1
-    [listed] = re.findall(r"'z+' in .*; use (.*)", observe(site, REPORT, config)[1])
+    [listed] = re.findall(r"'z+' in .*; use (.*)", observe(site, REPORT, json.dumps(config))[1])
     return re.split(", | or ", listed)
 
 
@@ -394,9 +405,9 @@ def test_each_key_changes_something_or_says_that_it_does_not(office, section):
         config = least_config(section)
         place_in(config, section).update(copy.deepcopy(settled))
         config.update(copy.deepcopy(*more or [{}]))
-        before = observe(office, line or usual, config)
+        before = observe_once(office, line or usual, json.dumps(config, indent=1))
         place_in(config, section)[key] = value
-        after = observe(office, line or usual, config)
+        after = observe(office, line or usual, json.dumps(config, indent=1))
         if after[0] == before[0] and not says_it_is_idle(after[1], key):
             faults.append(f"{key} does nothing: {after[1]}")
         elif after[0][0] == 2 and key not in ("name", "feeds"):
@@ -413,7 +424,7 @@ def test_each_key_changes_something_or_says_that_it_does_not(office, section):
 def test_a_key_that_is_idle_where_it_stands_is_named_with_its_line(office, section, keys):
     config = least_config(section)
     place_in(config, section).update(keys)
-    (status, *_), messages = observe(office, "check -c trial.yaml", config)
+    (status, *_), messages = observe(office, "check -c trial.yaml", json.dumps(config))
     assert status == 0 and says_it_is_idle(messages, rf"trial.yaml:\d+: {list(keys)[-1]}")
 
 

@@ -206,7 +206,8 @@ def test_what_is_forgotten_stays_so_when_the_followed_file_is_trimmed(daemon):
     lines = [session(START + n * HOUR_MS, n) for n in range(96)]
     path = follow(daemon, "".join(lines))
     daemon.start().await_count("sessions WHERE outcome = 'completed'", 96)
-    command(daemon, "forget", "--from", iso(START + DAY_MS), "--to", iso(START + 2 * DAY_MS), "--yes")
+    command(daemon, "forget", "--from", iso(START + DAY_MS), "--to", iso(START + 2 * DAY_MS),
+            "--yes")
     before = all_sessions(daemon.db), gap_s()
     assert len(before[0]) == 72 and before[1] == 25 * HOUR - 0.5
     path.write_text("".join(lines[5:]))
