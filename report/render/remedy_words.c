@@ -198,19 +198,21 @@ static void say_cheaper(struct phrase *phrase, const struct story *story,
 {
     const struct remedy *buy = remedies_buy(&story->class_report->remedies);
     const struct vocabulary *words = &story->switch_report->words;
-    const struct brief ports = vocabulary_count(remedy->ports, words->port);
+    const struct brief ports = vocabulary_count(remedy->ports, words->port),
+                       seats = vocabulary_count((int64_t)remedy->user_count, "named seat");
 
     words_say(phrase, "A cheaper way for %s: ", story_name(story).text);
     if (remedy->kind == REMEDY_OVERFLOW)
         words_say(phrase, "own %s in place of %u, and rent the rest", ports.text, buy->ports);
-    else if (remedy->ports == 0)
-        words_say(phrase, "buy %s, in place of %s", remedy_words_title(story, remedy).text,
+    else if (remedy->kind == REMEDY_NAMED && remedy->ports == 0)
+        words_say(phrase, "buy %s in place of %s", seats.text,
                   vocabulary_count(buy->ports, words->port).text);
+    else if (remedy->kind == REMEDY_NAMED)
+        words_say(phrase, "buy %s, and %s would do in place of %u", seats.text, ports.text,
+                  buy->ports);
     else
         words_say(phrase, "%s%s, and %s would do in place of %u",
-                  remedy->kind == REMEDY_NAMED          ? "buy "
-                  : remedy->kind == REMEDY_MAX_PER_USER ? "allow "
-                                                        : "",
+                  remedy->kind == REMEDY_MAX_PER_USER ? "allow " : "",
                   remedy_words_title(story, remedy).text, ports.text, buy->ports);
     if (!isnan(remedy->cost))
         words_say(phrase, ". That costs %s a year less",

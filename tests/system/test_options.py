@@ -223,7 +223,7 @@ def test_licence_features_are_never_pooled(site):
 
 def test_the_report_and_the_page_name_the_cheaper_way(site):
     licences.load(site, two_teams(False), {"cad": {"price": 1000, "named_price": 250}})
-    sentence = ("A cheaper way for feature cad: buy named seats for 4, and 1 licence would do in "
+    sentence = ("A cheaper way for feature cad: buy 4 named seats, and 1 licence would do in "
                 "place of 5. That costs 3,000 a year less.")
     assert sentence in " ".join(site.text("report", *REPLAY).split())
     page = site.text("report", *REPLAY, "--html")
@@ -242,7 +242,7 @@ def test_the_nightly_alert_names_it(daemon, receiver):
                  switches={"main": {"classes": {"cad": {"price": 1000, "named_price": 250}}}})
     daemon.await_count("sessions WHERE outcome = 'completed'", 28 * 14)
     daemon.run_now()
-    assert "buy named seats for 4" in receiver.post(0).json["text"]
+    assert "buy 4 named seats" in receiver.post(0).json["text"]
 
 
 def test_anonymous_gives_each_person_one_number_and_names_no_host(site):
