@@ -210,6 +210,7 @@ class Delivery:
               "--yes", env=self.daemon.env)
         self.missing |= {i for i, line in enumerate(self.log.lines)
                          if line.arrival in span or line.at in span}
+        return span
 
     def step_prune(self):
         """What is pruned cannot be paired again, so all that is old enough comes first."""
@@ -309,6 +310,12 @@ class Slips(Delivery):
 
     def slip_with_wrong_ports(self, first, end):
         self.read(self.bytes_of(first, end), ports=80)
+
+    def step_forget(self):
+        """A forgotten night has no lines, and is observed again once those around it are read."""
+        span = super().step_forget()
+        after = next(i for i, line in enumerate(self.log.lines) if line.at >= span.start)
+        self.missing |= {max(after - 1, 0), after}
 
     def step_slip(self):
         self.catch_up()
