@@ -352,7 +352,7 @@ class Expected:
                 f"in place of {buy['ports']}", f"only {whole_percent(later)}",
                 f"{self.money(less(buy['cost'], way['cost']))} a year less",
                 f"cost {whole_percent(-later)} more", f"({percent(way['affected'])})",
-                *re.findall(r"\d+ of them", way["text"]),
+                f"{way.get('users_with_several')} of them", f"buy {len(users)} named seat",
                 f"last {duration(length_s(self.report))}",
                 f"limit of {duration(way.get('max_hold_s'))} cuts {count(way.get('cut'))} ",
                 f"by {count(way.get('cut_hours'))} hour",
