@@ -1,5 +1,6 @@
 import os
 import subprocess
+import zlib
 
 import pytest
 
@@ -7,6 +8,16 @@ from browsers import Chromium
 from live import Daemon, Receiver, Terminal
 from pages import page_of
 from sites import Site
+
+
+def pytest_addoption(parser):
+    parser.addoption("--one-in", type=int, default=1, metavar="N",
+                     help="run about one test in N; the choice follows from their names")
+
+
+def pytest_collection_modifyitems(config, items):
+    items[:] = [item for item in items
+                if zlib.crc32(item.nodeid.encode()) % config.getoption("--one-in") == 0]
 
 
 @pytest.fixture
