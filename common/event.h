@@ -70,6 +70,12 @@ struct session {
     uint32_t port;        /* a number for its name; 0 if it has none */
 };
 
+/* A session that has not ended lasts until END_OF_TIME. */
+static inline int64_t session_end_ms(const struct session *session)
+{
+    return session->ended_ms == NO_TIME ? END_OF_TIME : session->ended_ms;
+}
+
 /* A class has these ports from a time on. */
 struct ports_change {
     int64_t since_ms;

@@ -67,3 +67,17 @@ int mem_compare_int64(const void *left, const void *right)
 
     return (*a > *b) - (*a < *b);
 }
+
+size_t mem_count_below(const void *array, size_t count, size_t size, int64_t key)
+{
+    size_t low = 0, high = count;
+
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (mem_compare_int64((const char *)array + middle * size, &key) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

@@ -3,6 +3,7 @@
 #define PACXD_COMMON_MEMORY_H
 
 #include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "common/error.h"
@@ -28,6 +29,9 @@ FILE *mem_stream(char **text, size_t *length) NEVER_NULL;
 
 /* For qsort(): int64_t values, least first. */
 int mem_compare_int64(const void *left, const void *right);
+
+/* In an array sorted by the int64_t that each element begins with, how many are below `key`. */
+size_t mem_count_below(const void *array, size_t count, size_t size, int64_t key);
 
 /* Makes room for a zeroed element at `count` in an array that only ever grows through here. */
 void *mem_extend(void *array, size_t count, size_t size) NEVER_NULL;

@@ -22,18 +22,9 @@ void polls_insert(struct polls *polls, size_t place, struct poll poll)
 
 size_t polls_place(const struct polls *polls, int64_t at_ms)
 {
-    size_t low = 0, high = polls->count;
-
-    if (high == 0 || polls->list[high - 1].at_ms < at_ms)
-        return high;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (polls->list[middle].at_ms < at_ms)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    if (polls->count == 0 || polls->list[polls->count - 1].at_ms < at_ms)
+        return polls->count;
+    return mem_count_below(polls->list, polls->count, sizeof *polls->list, at_ms);
 }
 
 /* An import writes tens of millions of these, and printf() would take most of its time. */

@@ -208,10 +208,10 @@ static size_t most_held(const struct class_log *log, const struct attempt *attem
         if (has_failed(log, &attempts[i]))
             continue;
 
-        const int64_t ended_ms = log->sessions[attempts[i].place].ended_ms;
+        const int64_t ended_ms = session_end_ms(&log->sessions[attempts[i].place]);
         while (ends.count > 0 && ends.items[0].key <= attempts[i].at_ms)
             heap_pop(&ends);
-        heap_push(&ends, (struct heap_item){ended_ms == NO_TIME ? END_OF_TIME : ended_ms, 0, 0});
+        heap_push(&ends, (struct heap_item){ended_ms, 0, 0});
         most = MAX(most, ends.count);
     }
     heap_free(&ends);

@@ -6,11 +6,6 @@
 #include "models/demand/retries.h"
 #include "models/sort.h"
 
-static int64_t end_of(const struct session *session)
-{
-    return session->ended_ms == NO_TIME ? END_OF_TIME : session->ended_ms;
-}
-
 static int longest_first(const void *left, const void *right)
 {
     const struct holding *a = left, *b = right;
@@ -26,7 +21,7 @@ struct holdings holdings_at(const struct session *sessions, size_t count, int64_
 
     for (const struct session *session = sessions; session < sessions + count; session++)
         if (session->connected_ms != NO_TIME && session->connected_ms <= at_ms &&
-            end_of(session) > at_ms)
+            session_end_ms(session) > at_ms)
             *MEM_APPEND(all.list, all.count) =
                 (struct holding){session->terminal, session->units, session->connected_ms};
     if (!all.list)
@@ -68,13 +63,13 @@ static void sweep_to(struct sweep *sweep, int64_t at_ms)
          sweep->next < sweep->log->count && sweep->log->sessions[sweep->next].requested_ms <= at_ms;
          sweep->next++) {
         const struct session *session = &sweep->log->sessions[sweep->next];
-        if (session->connected_ms == NO_TIME || end_of(session) <= at_ms)
+        if (session->connected_ms == NO_TIME || session_end_ms(session) <= at_ms)
             continue;
 
         int64_t *until_ms = until_of(sweep->spells, session->terminal);
         sweep->unended[sweep->unended_count++] = *session;
         if (until_ms && session->connected_ms <= at_ms)
-            *until_ms = MAX(*until_ms, end_of(session));
+            *until_ms = MAX(*until_ms, session_end_ms(session));
     }
 }
 
@@ -86,7 +81,7 @@ static void start_spell(struct sweep *sweep, const struct session *first)
     size_t kept = 0;
 
     for (size_t i = 0; i < sweep->unended_count; i++)
-        if (end_of(&sweep->unended[i]) > at_ms)
+        if (session_end_ms(&sweep->unended[i]) > at_ms)
             sweep->unended[kept++] = sweep->unended[i];
     spell->span = (struct span){at_ms, at_ms};
     spell->holders = holdings_at(sweep->unended, sweep->unended_count = kept, at_ms);

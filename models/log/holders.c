@@ -8,17 +8,12 @@
 const char *const count_by_names[COUNT_BYS + 1] = {"auto", "checkout",  "user",
                                                    "host", "user-host", "site"};
 
-static int64_t end_of(const struct session *session)
-{
-    return session->ended_ms == NO_TIME ? END_OF_TIME : session->ended_ms;
-}
-
 /* Marks the later session as absorbed, by taking its units away. */
 static void absorb(struct session *first, struct session *later)
 {
     if (later->units > first->units)
         first->units = later->units;
-    if (end_of(later) > end_of(first)) {
+    if (session_end_ms(later) > session_end_ms(first)) {
         first->ended_ms = later->ended_ms;
         first->outcome = later->outcome;
     }
@@ -46,7 +41,8 @@ size_t holders_join(const struct holders *holders, struct session *sessions, siz
         if (holder == 0 || session->connected_ms == NO_TIME)
             continue;
         if (open && session->connected_ms >= open->connected_ms &&
-            (session->connected_ms < end_of(open) || session->connected_ms == open->connected_ms))
+            (session->connected_ms < session_end_ms(open) ||
+             session->connected_ms == open->connected_ms))
             absorb(open, session);
         else
             open = session;

@@ -74,13 +74,7 @@ static struct arrival *list_arrivals(const struct demand *demand)
             low = high + 1;
             high = MIN(high + step, demand->count);
         }
-        while (low < high) {
-            const size_t middle = (low + high) / 2;
-            if (demand->requests[middle].at_ms < end_ms)
-                low = middle + 1;
-            else
-                high = middle;
-        }
+        low += mem_count_below(demand->requests + low, high - low, sizeof *request, end_ms);
         arrivals[i] = (struct arrival){request->terminal,
                                        request->growth == GROWTH_REMOVED ? 0 : request->units,
                                        (uint32_t)low, trial_scores(request)};

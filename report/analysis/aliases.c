@@ -47,7 +47,7 @@ static const char *number_of(struct alias **table, const char *name,
     return alias->number.text;
 }
 
-char *aliases_of_user(struct aliases *aliases, const struct vocabulary *words, char *user)
+static char *alias_of_user(struct aliases *aliases, const struct vocabulary *words, char *user)
 {
     if (!aliases->hides)
         return user;
@@ -68,7 +68,7 @@ static char *user_of(char *terminal)
 
 char *aliases_of_terminal(struct aliases *aliases, const struct vocabulary *words, char *terminal)
 {
-    return aliases->hides ? aliases_of_user(aliases, words, user_of(terminal)) : terminal;
+    return aliases->hides ? alias_of_user(aliases, words, user_of(terminal)) : terminal;
 }
 
 char *aliases_read_user(struct aliases *aliases, struct db *db, const struct vocabulary *words,
@@ -76,7 +76,7 @@ char *aliases_read_user(struct aliases *aliases, struct db *db, const struct voc
 {
     char *name = sessions_terminal_name(db, terminal);
 
-    return name ? aliases_of_user(aliases, words, user_of(name)) : mem_string("no name");
+    return name ? alias_of_user(aliases, words, user_of(name)) : mem_string("no name");
 }
 
 char *aliases_read_terminal(struct aliases *aliases, struct db *db, const struct vocabulary *words,

@@ -10,10 +10,10 @@ struct aliases {
     struct alias *people, *switches;
 };
 
-/* Takes over a name, and gives it back or else its alias, like "user 7". The caller frees that. */
-char *aliases_of_user(struct aliases *aliases, const struct vocabulary *words, char *user);
-
-/* The same for a terminal, whose alias is that of its user. */
+/*
+ * Takes over a terminal's name, and gives it back or else its user's alias, like "user 7". The
+ * caller frees that.
+ */
 char *aliases_of_terminal(struct aliases *aliases, const struct vocabulary *words, char *terminal);
 
 /* These look a name up by the number of a terminal. The second gives NULL if there is none. */

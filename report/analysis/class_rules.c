@@ -8,7 +8,8 @@
 #include "report/analysis/holder_names.h"
 #include "store/history/name_lists.h"
 
-struct rules_config class_rules_asked(const struct config *config, const struct class_config *own)
+/* A class's own keys, and otherwise the model's. */
+static struct rules_config rules_asked(const struct config *config, const struct class_config *own)
 {
     const struct rules_config *usual = &config->model.rules;
     struct rules_config asked = own->rules;
@@ -25,7 +26,7 @@ void class_rules_settle(const struct switch_classes *from, struct class_sources 
 {
     for (struct class_source *source = sources->list; source < sources->list + sources->count;
          source++) {
-        const struct rules_config asked = class_rules_asked(from->config, &source->config);
+        const struct rules_config asked = rules_asked(from->config, &source->config);
         struct use_rules *rules = &source->rules;
         if (class_source_keeps(source) != HISTORY_OF_EVENTS)
             continue;

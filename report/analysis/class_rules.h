@@ -4,9 +4,6 @@
 
 #include "report/analysis/class_source.h"
 
-/* A class's own keys, and otherwise the model's. */
-struct rules_config class_rules_asked(const struct config *config, const struct class_config *own);
-
 /* Sets the `rules` of each source. A class that is made from counts or totals gets none. */
 void class_rules_settle(const struct switch_classes *from, struct class_sources *sources);
 

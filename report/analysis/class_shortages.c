@@ -147,18 +147,19 @@ static void list_shortages(const struct shortage_request *request, const struct 
     free(all);
 }
 
-static void count_denials(const struct shortage_request *request, struct span window,
+/* Takes over the window's counts, or reads those about the time that was asked for. */
+static void count_denials(const struct shortage_request *request, struct outages *outages,
                           struct shortages *found)
 {
-    const struct span near = {request->at_ms - SPELL_CALM_MS, request->at_ms + SPELL_CALM_MS};
-    struct outages outages = outages_read(request->history->request.db, request->source,
-                                          request->at_ms == NO_TIME ? window : near);
-
-    found->denials = outages.counts;
-    found->denial_count = outages.reason_count;
-    outages.counts = NULL;
-    outages.reason_count = 0;
-    outages_free(&outages);
+    if (request->at_ms != NO_TIME) {
+        const struct span near = {request->at_ms - SPELL_CALM_MS, request->at_ms + SPELL_CALM_MS};
+        outages_free(outages);
+        *outages = outages_read(request->history->request.db, request->source, near);
+    }
+    found->denials = outages->counts;
+    found->denial_count = outages->reason_count;
+    outages->counts = NULL;
+    outages->reason_count = 0;
 }
 
 struct shortages class_shortages_find(const struct shortage_request *request)
@@ -176,7 +177,7 @@ struct shortages class_shortages_find(const struct shortage_request *request)
         class_history_visit_logs(request->history, request->source, request->view, add_piece,
                                  &gathered);
     list_shortages(request, &gathered.spells, &outages, &found);
-    count_denials(request, window, &found);
+    count_denials(request, &outages, &found);
     found.holders_then = name_holders(request, &gathered.then);
     spells_free(&gathered.spells);
     outages_free(&outages);

@@ -30,16 +30,7 @@ struct class_hours class_hours_read(struct db *db, const struct class_source *so
 /* The place of the first hour that starts at or after a time. */
 static size_t place_from(const struct class_hours *hours, int64_t time_ms)
 {
-    size_t low = 0, high = hours->count;
-
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (hours->list[middle].start_ms < time_ms)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return mem_count_below(hours->list, hours->count, sizeof *hours->list, time_ms);
 }
 
 struct class_hours class_hours_in(const struct class_hours *hours, struct span span)

@@ -6,6 +6,7 @@
 
 #include "common/civil.h"
 #include "common/memory.h"
+#include "models/log/class_log.h"
 #include "parsers/text/unicode.h"
 
 #define FIGURES JSON_REAL_PRECISION(12)
@@ -18,6 +19,11 @@ json_t *json_figure(double value)
 json_t *json_count(int64_t count)
 {
     return count >= 0 ? json_integer(count) : json_null();
+}
+
+json_t *json_ports(uint32_t ports)
+{
+    return ports == NO_PORTS ? json_null() : json_count(ports);
 }
 
 json_t *json_time(int64_t utc_ms)

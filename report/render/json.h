@@ -8,6 +8,7 @@
 
 json_t *json_figure(double value);   /* null unless finite */
 json_t *json_count(int64_t count);   /* null if negative */
+json_t *json_ports(uint32_t ports);  /* null for NO_PORTS */
 json_t *json_time(int64_t utc_ms);   /* ISO 8601; null for NO_TIME */
 json_t *json_text(const char *text); /* null for NULL; any bytes are made UTF-8 */
 

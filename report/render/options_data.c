@@ -30,8 +30,7 @@ static json_t *put_rule(json_t *object, const struct rule_findings *rule)
         PUT(object, "max_hold_s", json_figure(civil_seconds(rule->max_hold_ms)));
         PUT(object, "cut", json_count(rule->cut));
         PUT(object, "cut_hours", json_figure(rule->cut_hours));
-        PUT(object, "ports_if_back",
-            json_count(rule->ports_if_back == NO_PORTS ? INT64_C(-1) : rule->ports_if_back));
+        PUT(object, "ports_if_back", json_ports(rule->ports_if_back));
     }
     if (rule->max_per_user == 0)
         return object;
@@ -126,8 +125,7 @@ static json_t *of_class(const struct story *story)
 
     return json_pack(
         "{so so so so so so so so so so so}", "class", json_text(c->label), "name",
-        json_text(c->config->name), "current_ports",
-        json_count(c->current.ports == NO_PORTS ? INT64_C(-1) : c->current.ports), "cost_now",
+        json_text(c->config->name), "current_ports", json_ports(c->current.ports), "cost_now",
         json_figure(c->cost_now), "peak_in_use", json_count(c->peak_in_use), "target",
         json_figure(c->rules.target), "within_s", json_figure(civil_seconds(c->rules.within_ms)),
         "searched_from",

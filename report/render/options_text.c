@@ -65,9 +65,8 @@ static void print_class(const struct story *story, bool details, FILE *out)
 {
     const struct class_report *c = story->class_report;
     const struct phrase none = remedy_words_none(story);
-    struct phrase phrase = story_name(story);
+    struct phrase phrase = words_opening(story_name(story));
 
-    *phrase.text = *words_capital(phrase.text).text;
     if (c->current.ports != NO_PORTS)
         words_say(&phrase, " has %s, and",
                   vocabulary_count(c->current.ports, story->switch_report->words.port).text);
@@ -78,8 +77,7 @@ static void print_class(const struct story *story, bool details, FILE *out)
                   remedy_words_pool(c->sides, &story->switch_report->words,
                                     story->report->config->currency)
                       .text);
-    if (*none.text)
-        words_say(&phrase, " %s", none.text);
+    words_join(&phrase, none.text);
     fputc('\n', out);
     table_paragraph("", phrase.text, out);
     for (size_t i = 0; i < c->warnings.count; i++)

@@ -150,13 +150,11 @@ struct phrase remedy_words_none(const struct story *story)
     else if (c->remedies.thin)
         words_say(&phrase, "Its data is thin, so the savings are a first guess.");
     if (c->remedies.by_the_hour)
-        words_say(
+        words_join(
             &phrase,
-            "%sThese counts are for all hours, while 'pacxd plan' gives one for each half hour.",
-            *phrase.text ? " " : "");
+            "These counts are for all hours, while 'pacxd plan' gives one for each half hour.");
     if (c->remedies.unsearched == SEARCHED && c->config->named_price > 0 && !c->remedies.has_users)
-        words_say(&phrase, "%sIts log names no users, so named_price cannot be used.",
-                  *phrase.text ? " " : "");
+        words_join(&phrase, "Its log names no users, so named_price cannot be used.");
     return phrase;
 }
 

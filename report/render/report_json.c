@@ -14,11 +14,6 @@
 
 #define PUT json_object_set_new
 
-static json_t *of_ports(uint32_t ports)
-{
-    return json_count(ports == NO_PORTS ? INT64_C(-1) : ports);
-}
-
 static void put_warnings(json_t *object, const struct warnings *warnings)
 {
     PUT(object, "warnings", warning_texts_json(warnings));
@@ -79,8 +74,8 @@ static void put_demand(json_t *object, const struct class_report *class_report)
     PUT(object, "demand",
         json_pack("{so so so so so so sb}", "requests", json_count(demand->all.requests), "retries",
                   json_count(class_report->retries), "hidden", json_count(demand->all.hidden),
-                  "ports_low", of_ports(class_report->ports_low), "ports_high",
-                  of_ports(class_report->ports_high), "retry_gap_s",
+                  "ports_low", json_ports(class_report->ports_low), "ports_high",
+                  json_ports(class_report->ports_high), "retry_gap_s",
                   json_figure(civil_seconds(class_report->retry_gap_ms)), "refuses",
                   class_report->refuses));
     PUT(object, "observed_in_time", json_figure(observed->in_time));
@@ -94,7 +89,7 @@ static void put_demand(json_t *object, const struct class_report *class_report)
         json_array_append_new(holders, json_pack("{so so}", "terminal", json_text(use->name),
                                                  "ports", json_count(use->ports)));
     PUT(object, "never_free_terminals", holders);
-    PUT(object, "ports_without_never_free", of_ports(class_report->never_free.need_without));
+    PUT(object, "ports_without_never_free", json_ports(class_report->never_free.need_without));
 }
 
 static void put_use(json_t *object, const struct class_report *class_report)
@@ -154,7 +149,7 @@ static void put_forecast(json_t *object, const struct report *report,
             json_pack("{so so so sf sf sI}", "from",
                       json_time(zone_utc_ms(zone, row->from * DAY_MS)), "to",
                       json_time(MIN(zone_utc_ms(zone, row->to * DAY_MS), report->shown.to_ms)),
-                      "ports", of_ports(row->ports), "promised", row->promised, "achieved",
+                      "ports", json_ports(row->ports), "promised", row->promised, "achieved",
                       row->achieved, "requests", (json_int_t)llround(row->requests)));
     PUT(object, "record", rows);
     PUT(object, "forecast",
@@ -169,7 +164,7 @@ static void put_forecast(json_t *object, const struct report *report,
             ? json_null()
             : json_pack("{ss so}", "date",
                         civil_format(class_report->forecast.odd_day_ms, "%Y-%m-%d").text,
-                        "ports_without", of_ports(class_report->forecast.without_odd)));
+                        "ports_without", json_ports(class_report->forecast.without_odd)));
 }
 
 static void put_advice(json_t *object, const struct class_report *class_report)
@@ -177,22 +172,22 @@ static void put_advice(json_t *object, const struct class_report *class_report)
     json_t *ports = json_object(), *bases = class_report->detailed ? json_object() : json_null();
 
     for (enum basis basis = 0; basis < BASES; basis++) {
-        PUT(ports, basis_names[basis], of_ports(class_report->by[basis].ports));
+        PUT(ports, basis_names[basis], json_ports(class_report->by[basis].ports));
         if (class_report->detailed)
             PUT(bases, basis_names[basis],
-                put_outlook(json_pack("{so}", "need", of_ports(class_report->need[basis])),
+                put_outlook(json_pack("{so}", "need", json_ports(class_report->need[basis])),
                             &class_report->by[basis].outlook));
     }
     PUT(object, "bases", bases);
     PUT(object, "target", json_figure(class_report->rules.target));
     PUT(object, "within_s", json_figure(civil_seconds(class_report->rules.within_ms)));
     PUT(object, "ports", ports);
-    PUT(object, "current_ports", of_ports(class_report->current.ports));
+    PUT(object, "current_ports", json_ports(class_report->current.ports));
     PUT(object, "current",
         class_report->sized && class_report->current.ports != NO_PORTS
             ? put_outlook(json_object(), &class_report->current.outlook)
             : json_null());
-    PUT(object, "recommended", of_ports(class_report->advised.ports));
+    PUT(object, "recommended", json_ports(class_report->advised.ports));
     put_outlook(object, &class_report->advised.outlook);
     PUT(object, "under_target",
         json_boolean(class_falls_short(class_report, &class_report->advised.outlook)));
@@ -212,7 +207,7 @@ static void put_evidence(json_t *object, const struct class_report *class_report
     PUT(object, "evidence",
         class_report->evidence.ports == NO_PORTS
             ? json_null()
-            : json_pack("{so so so so}", "ports", of_ports(class_report->evidence.ports),
+            : json_pack("{so so so so}", "ports", json_ports(class_report->evidence.ports),
                         "observed_no_wait", json_figure(class_report->observed.at_once),
                         "steady_no_wait", json_figure(class_report->evidence.steady_no_wait),
                         "replay_no_wait", json_figure(class_report->evidence.replay_no_wait)));
@@ -221,15 +216,16 @@ static void put_evidence(json_t *object, const struct class_report *class_report
             ? json_null()
             : json_pack("{so so so so}", "patience_s",
                         json_figure(class_report->traffic.patience_s), "ports",
-                        of_ports(class_report->leaving.ports), "p_no_wait",
+                        json_ports(class_report->leaving.ports), "p_no_wait",
                         json_figure(class_report->leaving.point.p_no_wait), "p_abandon",
                         json_figure(class_report->leaving.point.p_lost)));
 }
 
 static json_t *of_what_if(const struct class_report *class_report)
 {
-    json_t *object = put_outlook(json_pack("{so}", "ports", of_ports(class_report->what_if.ports)),
-                                 &class_report->what_if.outlook);
+    json_t *object =
+        put_outlook(json_pack("{so}", "ports", json_ports(class_report->what_if.ports)),
+                    &class_report->what_if.outlook);
     json_t *replay = put_outlook(json_object(), &class_report->what_if.replay);
 
     PUT(object, "p95_wait_s", json_figure(class_report->what_if.p95_wait_s));
@@ -243,7 +239,7 @@ static json_t *of_table(const struct class_report *class_report)
     json_t *rows = json_array();
 
     for (size_t i = 0; i < class_report->table_count; i++) {
-        json_t *row = json_pack("{so}", "ports", of_ports(class_report->table[i].ports));
+        json_t *row = json_pack("{so}", "ports", json_ports(class_report->table[i].ports));
         for (enum basis basis = 0; basis < BASES; basis++)
             PUT(row, basis_names[basis],
                 put_outlook(json_object(), &class_report->table[i].by[basis]));
@@ -259,8 +255,8 @@ static json_t *of_nearby(const struct class_report *class_report)
     for (size_t i = 0; i < class_report->nearby_count; i++) {
         const struct nearby_count *row = &class_report->nearby[i];
         json_array_append_new(
-            rows, json_pack("{so so so so sb so so}", "ports", of_ports(row->ports), "maxconn",
-                            of_ports(row->maxconn > 0 ? row->maxconn : NO_PORTS), "expected",
+            rows, json_pack("{so so so so sb so so}", "ports", json_ports(row->ports), "maxconn",
+                            json_ports(row->maxconn > 0 ? row->maxconn : NO_PORTS), "expected",
                             json_figure(row->expected), "replayed", json_figure(row->replayed),
                             "under_target", row->under_target, "cost", json_figure(row->cost),
                             "cost_change", json_figure(row->cost_change)));
@@ -285,13 +281,14 @@ static json_t *of_class(const struct story *story)
 
     PUT(object, "count_by",
         json_text(count_by_names[MAX(class_report->source->holders.count_by, COUNT_BY_CHECKOUT)]));
-    PUT(object, "ports_by_holder", of_ports(class_report->ports_by_holder));
+    PUT(object, "ports_by_holder", json_ports(class_report->ports_by_holder));
     put_traffic(object, class_report);
     put_demand(object, class_report);
     put_advice(object, class_report);
     PUT(object, "maxconn",
-        of_ports(story->class_report->maxconn > 0 ? story->class_report->maxconn : NO_PORTS));
-    PUT(object, "servers", of_ports(class_report->servers > 0 ? class_report->servers : NO_PORTS));
+        json_ports(story->class_report->maxconn > 0 ? story->class_report->maxconn : NO_PORTS));
+    PUT(object, "servers",
+        json_ports(class_report->servers > 0 ? class_report->servers : NO_PORTS));
     put_money(object, report, class_report);
     put_forecast(object, report, class_report);
     put_use(object, class_report);
@@ -317,7 +314,7 @@ static json_t *of_switch(const struct report *report, const struct switch_report
         json_array_append_new(
             classes, of_class(&(struct story){report, switch_report, &switch_report->classes[i]}));
     PUT(object, "switch", json_text(switch_report->label));
-    PUT(object, "ports", of_ports(switch_report->budget));
+    PUT(object, "ports", json_ports(switch_report->budget));
     PUT(object, "feasible",
         json_boolean(switch_report->shortfall == 0 && switch_report->cost_shortfall == 0));
     PUT(object, "noun", json_text(switch_report->words.port));
@@ -353,8 +350,8 @@ static json_t *of_moves(const struct report *report)
         json_array_append_new(
             list, json_pack("{so so so so so}", "switch", json_text(moves[i].switch_report->label),
                             "class", json_text(moves[i].class_report->label), "from",
-                            of_ports(moves[i].class_report->current.ports), "to",
-                            of_ports(moves[i].class_report->advised.ports), "text",
+                            json_ports(moves[i].class_report->current.ports), "to",
+                            json_ports(moves[i].class_report->advised.ports), "text",
                             json_text(story_of_move(report, &moves[i]).text)));
     return list;
 }

@@ -45,8 +45,7 @@ static json_t *of_class(const struct site_shortages *site, const struct class_sh
     json_t *rows = json_array(), *denials = json_array();
     json_t *object =
         json_pack("{so so so so so so so so so}", "class", json_text(each->label), "name",
-                  json_text(each->name), "current_ports",
-                  json_count(each->ports == NO_PORTS ? INT64_C(-1) : each->ports), "spells",
+                  json_text(each->name), "current_ports", json_ports(each->ports), "spells",
                   json_count(found->spells), "requests", json_count(found->requests), "refused",
                   json_count(found->refused), "refused_holding", json_count(found->refused_holding),
                   "shortages", rows, "denials", denials);

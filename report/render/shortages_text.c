@@ -64,7 +64,7 @@ static bool print_class(const struct site_shortages *site, const struct switch_s
                   ? " nobody was turned away or kept waiting."
                   : "");
     for (size_t i = 0; i < COUNT_OF(parts); i++)
-        words_say(&phrase, "%s%s", *parts[i].text ? " " : "", parts[i].text);
+        words_join(&phrase, parts[i].text);
     fputc('\n', out);
     table_paragraph("", phrase.text, out);
     for (size_t i = 0; details && i < found->count; i++)
